@@ -1,0 +1,25 @@
+cmake_minimum_required(VERSION 3.22)
+project(wzvc VERSION 1.0.0 DESCRIPTION "A Wyner-Ziv video codec" LANGUAGES CXX)
+
+option(WZVC_TESTS "Build the tests and benchmarks" OFF)
+option(WZVC_WERROR "Treat compiler warnings as errors" OFF)
+set(WZVC_SANITIZE "" CACHE STRING "Sanitisers to build with, such as address,undefined")
+
+if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+
+include(cmake/Toolchain.cmake)
+include(cmake/Dependencies.cmake)
+include(cmake/Targets.cmake)
+
+# Lowest layer first: a folder includes only the folders before it.
+foreach(folder support config sequences transform slepianwolf sideinfo reconstruction codec
+               evaluation apps)
+  add_subdirectory(${folder})
+endforeach()
+
+if(WZVC_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

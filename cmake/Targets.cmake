@@ -1,0 +1,28 @@
+# wzvc_library(NAME [FOLDERS subfolder...] [LINKS target...])
+# Makes wzvc_NAME from every source under the folders, so that a new file needs no listing.
+function(wzvc_library name)
+  cmake_parse_arguments(ARG "" "" "FOLDERS;LINKS" ${ARGN})
+  if(NOT ARG_FOLDERS)
+    set(ARG_FOLDERS .)
+  endif()
+  list(TRANSFORM ARG_FOLDERS APPEND /*.cpp)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${ARG_FOLDERS})
+  if(sources)
+    add_library(wzvc_${name} STATIC ${sources})
+    target_link_libraries(wzvc_${name} PUBLIC ${ARG_LINKS})
+  else()
+    add_library(wzvc_${name} INTERFACE)
+    target_link_libraries(wzvc_${name} INTERFACE ${ARG_LINKS})
+  endif()
+endfunction()
+
+# wzvc_embed(TARGET FILE SYMBOL)
+# Compiles FILE into TARGET as `std::string_view wzvc::embedded::SYMBOL()`.
+function(wzvc_embed target file symbol)
+  set(source ${CMAKE_CURRENT_BINARY_DIR}/embedded_${symbol}.cpp)
+  get_filename_component(input ${file} ABSOLUTE)
+  set(script ${PROJECT_SOURCE_DIR}/cmake/Embed.cmake)
+  add_custom_command(OUTPUT ${source} DEPENDS ${input} ${script} VERBATIM
+    COMMAND ${CMAKE_COMMAND} -DINPUT=${input} -DOUTPUT=${source} -DSYMBOL=${symbol} -P ${script})
+  target_sources(${target} PRIVATE ${source})
+endfunction()

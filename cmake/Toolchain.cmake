@@ -1,0 +1,25 @@
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
+
+# A received stream replays only if every build rounds alike, so the compiler may not fuse a
+# multiplication with an addition.
+add_compile_options(-ffp-contract=off -fno-math-errno -Wall -Wextra -Wshadow)
+add_link_options(LINKER:--as-needed)
+# SSSE3 without SSE4 is too rare to be worth compiling every kernel once more.
+add_compile_definitions(HWY_DISABLED_TARGETS=HWY_SSSE3)
+
+if(WZVC_WERROR)
+  add_compile_options(-Werror)
+endif()
+if(WZVC_SANITIZE)
+  add_compile_options(-fsanitize=${WZVC_SANITIZE} -fno-sanitize-recover=all -g1)
+  add_link_options(-fsanitize=${WZVC_SANITIZE})
+endif()
+
+find_program(CCACHE ccache)
+if(CCACHE AND NOT CMAKE_CXX_COMPILER_LAUNCHER)
+  set(CMAKE_CXX_COMPILER_LAUNCHER ${CCACHE})
+endif()

@@ -1,0 +1,1 @@
+wzvc_library(config LINKS wzvc_support tomlplusplus::tomlplusplus)

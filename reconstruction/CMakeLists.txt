@@ -1,0 +1,1 @@
+wzvc_library(reconstruction LINKS wzvc_sideinfo)

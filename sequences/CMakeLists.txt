@@ -1,0 +1,1 @@
+wzvc_library(sequences LINKS wzvc_support PkgConfig::AvFormat PkgConfig::AvCodec)

@@ -1,0 +1,51 @@
+#pragma once
+
+#include <filesystem>
+#include <functional>
+#include <memory>
+#include <optional>
+#include <string>
+
+#include "sequences/frame.h"
+
+namespace wzvc {
+
+/// What the user said about an input, as typed. Empty means not said.
+struct InputOptions {
+  std::string size;          // "WxH", "qcif" or "cif".
+  std::string rate;          // "15", "29.97" or "30000/1001".
+  std::string pixel_format;  // Of raw input: "i420", "yv12", "nv12", "grey", ...
+  int64_t max_frames = 0;    // 0 for all.
+  bool luma_only = false;
+  /// Told of each assumption and conversion.
+  std::function<void(const std::string&)> notice;
+};
+
+class VideoReader {
+ public:
+  virtual ~VideoReader() = default;
+  virtual const VideoFormat& format() const = 0;
+  /// How many frames there will be, where that is known in advance.
+  virtual std::optional<int64_t> frame_count() const = 0;
+  /// Fills `frame`, reusing its memory. False at the end.
+  virtual bool read(Frame& frame) = 0;
+};
+
+/// Opens Y4M, raw YUV or whatever FFmpeg reads. "-" is standard input, and "scene:" is the
+/// built-in scene.
+std::unique_ptr<VideoReader> open_video(const std::filesystem::path& path,
+                                        const InputOptions& options = {});
+
+class VideoWriter {
+ public:
+  virtual ~VideoWriter() = default;
+  virtual void write(const Frame& frame) = 0;
+  /// Makes the file appear. Without this call it never does.
+  virtual void commit() = 0;
+};
+
+/// Writes raw planes to a .yuv file, and Y4M to a .y4m file or to "-".
+std::unique_ptr<VideoWriter> create_video(const std::filesystem::path& path,
+                                          const VideoFormat& format);
+
+}  // namespace wzvc

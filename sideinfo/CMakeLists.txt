@@ -1,0 +1,1 @@
+wzvc_library(sideinfo LINKS wzvc_transform OpenCV::video OpenCV::imgproc OpenCV::core)

@@ -1,0 +1,70 @@
+#pragma once
+
+#include <memory>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "sideinfo/prediction/predictor.h"
+#include "transform/bands.h"
+#include "transform/domain.h"
+
+namespace wzvc {
+
+/// A probability distribution for each coefficient of one plane. Every span covers a whole band.
+class Beliefs {
+ public:
+  virtual ~Beliefs() = default;
+
+  /// Where each distribution is centred.
+  virtual std::span<const float> centre(int band) const = 0;
+
+  /// The probability that each coefficient lies between `low` and `high`: 0 where they are equal,
+  /// and with small relative error far out in either tail, since soft bits are ratios of these.
+  virtual void mass(int band, std::span<const float> low, std::span<const float> high,
+                    std::span<float> probability) const = 0;
+
+  /// The expected value of each coefficient, given that it lies between `low` and `high`.
+  virtual void mean_within(int band, std::span<const float> low, std::span<const float> high,
+                           std::span<float> mean) const = 0;
+};
+
+/// All that the decoder knows of a plane at some point in decoding it.
+struct Evidence {
+  int plane = 0;  // 0 is luma.
+  Domain domain = Domain::kTransform;
+  const References* references = nullptr;
+  const Prediction* prediction = nullptr;
+  /// The bands decoded so far.
+  const Bins* known = nullptr;
+  /// What the encoder subtracted before quantising: the middle of the dead zone. Zeros if nothing.
+  const Bands* offset = nullptr;
+  /// For each band, the quantiser's step; 0 if the band is not sent.
+  std::span<const float> steps;
+  /// The step of the H.264 quantiser in this plane of the key frames.
+  float key_step = 0;
+};
+
+/// Models the difference between a frame and its side information. One is made for each plane of
+/// each Wyner-Ziv frame, and asked before each stage of bands and once more to reconstruct.
+class NoiseModel {
+ public:
+  virtual ~NoiseModel() = default;
+
+  /// The result is valid until the next call.
+  virtual const Beliefs& estimate(const Evidence& evidence) = 0;
+};
+
+struct NoiseModelType {
+  std::string_view name;
+  /// Whether estimate() uses the bands decoded so far. If not, it is asked again only when the
+  /// prediction has changed.
+  bool uses_known_bands;
+  std::unique_ptr<NoiseModel> (*make)();
+};
+
+const NoiseModelType& find_noise_model(std::string_view name);
+std::vector<std::string> noise_model_names();
+
+}  // namespace wzvc

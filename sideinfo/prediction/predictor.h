@@ -1,0 +1,63 @@
+#pragma once
+
+#include <memory>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "sequences/frame.h"
+
+namespace wzvc {
+
+/// The decoded frames on either side of a Wyner-Ziv frame. Inside the codec every frame is padded
+/// so that the sides of its luma are multiples of 16.
+struct References {
+  const Frame* before = nullptr;
+  const Frame* after = nullptr;
+  int distance_before = 1;  // In frames.
+  int distance_after = 1;
+};
+
+/// The side information for one plane.
+struct Prediction {
+  /// The best guess at the plane.
+  FloatPlane estimate;
+  /// Guesses that disagree where the estimate is poor. There are at least two: the earlier and
+  /// the later reference, each moved onto this frame.
+  std::vector<FloatPlane> hypotheses;
+};
+
+struct MotionVector {
+  float x = 0;
+  float y = 0;
+};
+
+/// Makes the side information for one Wyner-Ziv frame. Its references outlive it.
+class Predictor {
+ public:
+  virtual ~Predictor() = default;
+
+  /// Plane 0 is luma; the chroma planes follow its motion.
+  virtual Prediction predict(int plane) = 0;
+
+  /// Estimates motion again, now that `luma` is a partly decoded picture of the frame itself.
+  /// Called only if the type says that it `refines`.
+  virtual void refine(const FloatPlane& /*luma*/) {}
+
+  /// For display: where each part of the frame lies in the earlier reference, in luma pixels, on
+  /// a grid of any pitch that covers the frame. Empty if the method has no motion.
+  virtual Grid<MotionVector> motion() const { return {}; }
+};
+
+struct PredictorType {
+  std::string_view name;
+  /// Whether it gives the same bits on every machine, as a received stream needs.
+  bool exact;
+  bool refines;
+  std::unique_ptr<Predictor> (*make)(const References& references);
+};
+
+const PredictorType& find_predictor(std::string_view name);
+std::vector<std::string> predictor_names();
+
+}  // namespace wzvc

@@ -1,0 +1,37 @@
+#include <map>
+#include <mutex>
+
+#include "slepianwolf/codes/syndrome_code.h"
+#include "support/names.h"
+
+namespace wzvc {
+namespace {
+
+const std::vector<CodeType>& code_types() {
+  static const std::vector<CodeType> types = {
+      // One line for each code.
+  };
+  return types;
+}
+
+}  // namespace
+
+const CodeType& find_code(std::string_view name) {
+  return find_named(code_types(), name, "code");
+}
+
+std::vector<std::string> code_names() {
+  return names_of(code_types());
+}
+
+const SyndromeCode& shared_code(std::string_view name, WordShape shape) {
+  static std::mutex mutex;
+  static std::map<std::pair<std::string_view, WordShape>, std::unique_ptr<SyndromeCode>> codes;
+  const CodeType& type = find_code(name);
+  const std::lock_guard lock(mutex);
+  auto& code = codes[{type.name, shape}];
+  if (!code) code = type.make(shape);
+  return *code;
+}
+
+}  // namespace wzvc

@@ -1,0 +1,26 @@
+#include "slepianwolf/decoders/word_decoder.h"
+#include "support/names.h"
+
+namespace wzvc {
+namespace {
+
+struct DecoderType {
+  std::string_view name;  // Of the code.
+  std::unique_ptr<WordDecoder> (*make)(const SyndromeCode&, const WordDecoderOptions&);
+};
+
+const std::vector<DecoderType>& decoder_types() {
+  static const std::vector<DecoderType> types = {
+      // One line for each code.
+  };
+  return types;
+}
+
+}  // namespace
+
+std::unique_ptr<WordDecoder> make_word_decoder(std::string_view name, const SyndromeCode& code,
+                                               const WordDecoderOptions& options) {
+  return find_named(decoder_types(), name, "code").make(code, options);
+}
+
+}  // namespace wzvc

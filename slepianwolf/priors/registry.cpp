@@ -1,0 +1,29 @@
+#include "slepianwolf/priors/source_prior.h"
+#include "support/names.h"
+
+namespace wzvc {
+namespace {
+
+struct PriorType {
+  std::string_view name;
+  std::unique_ptr<SourcePrior> (*make)(const WordContext&);
+};
+
+const std::vector<PriorType>& prior_types() {
+  static const std::vector<PriorType> types = {
+      {"none", [](const WordContext&) { return std::unique_ptr<SourcePrior>(); }},
+  };
+  return types;
+}
+
+}  // namespace
+
+std::unique_ptr<SourcePrior> make_source_prior(std::string_view name, const WordContext& context) {
+  return find_named(prior_types(), name, "source model").make(context);
+}
+
+std::vector<std::string> source_prior_names() {
+  return names_of(prior_types());
+}
+
+}  // namespace wzvc

@@ -1,0 +1,63 @@
+// The functions of exact_math.h on vectors of float. Highway includes this once for each target.
+#if defined(WZVC_SUPPORT_EXACT_MATH_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef WZVC_SUPPORT_EXACT_MATH_INL_H
+#undef WZVC_SUPPORT_EXACT_MATH_INL_H
+#else
+#define WZVC_SUPPORT_EXACT_MATH_INL_H
+#endif
+
+#include <hwy/highway.h>
+
+#include "support/exact_math.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace wzvc::HWY_NAMESPACE {
+namespace hn = hwy::HWY_NAMESPACE;
+
+// Never MulAdd: it is fused on some targets and not on others.
+template <class D, class V, size_t kTerms>
+HWY_INLINE V polynomial(D d, V x, const std::array<float, kTerms>& terms) {
+  V sum = hn::Set(d, terms[0]);
+  for (size_t k = 1; k < kTerms; ++k) sum = sum * x + hn::Set(d, terms[k]);
+  return sum;
+}
+
+template <class D, class V>
+HWY_INLINE V exact_exp(D d, V x) {
+  const hn::RebindToSigned<D> di;
+  x = hn::Min(hn::Max(x, hn::Set(d, -exact::kExpLimit)), hn::Set(d, exact::kExpLimit));
+  const V rounder = hn::Set(d, exact::kRounder);
+  const V octaves = (x * hn::Set(d, exact::kLog2E) + rounder) - rounder;
+  const V rest = (x - octaves * hn::Set(d, exact::kLn2High)) - octaves * hn::Set(d, exact::kLn2Low);
+  const auto power = hn::ShiftLeft<23>(hn::ConvertTo(di, octaves) + hn::Set(di, 127));
+  return polynomial(d, rest, exact::kExpSeries) * hn::BitCast(d, power);
+}
+
+template <class D, class V>
+HWY_INLINE V exact_log(D d, V x) {
+  const hn::RebindToSigned<D> di;
+  const auto octaves = hn::ShiftRight<23>(hn::BitCast(di, x) - hn::Set(di, exact::kSqrtHalfBits));
+  const V mantissa = hn::BitCast(d, hn::BitCast(di, x) - hn::ShiftLeft<23>(octaves));
+  const V ratio = (mantissa - hn::Set(d, 1)) / (mantissa + hn::Set(d, 1));
+  return polynomial(d, ratio * ratio, exact::kAtanhSeries) * ratio +
+         hn::ConvertTo(d, octaves) * hn::Set(d, exact::kLn2);
+}
+
+template <class D, class V>
+HWY_INLINE V exact_sigmoid(D d, V x) {
+  return hn::Set(d, 1) / (hn::Set(d, 1) + exact_exp(d, hn::Neg(x)));
+}
+
+/// Calls `body(d, i)` over 0 .. count - 1: whole vectors first, then one lane at a time.
+template <class T = float, class Body>
+HWY_INLINE void for_each_vector(size_t count, const Body& body) {
+  const hn::ScalableTag<T> whole;
+  size_t i = 0;
+  for (; i + hn::Lanes(whole) <= count; i += hn::Lanes(whole)) body(whole, i);
+  for (; i < count; ++i) body(hn::CappedTag<T, 1>(), i);
+}
+
+}  // namespace wzvc::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

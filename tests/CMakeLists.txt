@@ -1,0 +1,31 @@
+find_package(GTest REQUIRED)
+find_package(benchmark REQUIRED)
+find_package(rapidcheck REQUIRED)
+
+# One program for each folder: build/bin/test_FOLDER.
+function(wzvc_test folder)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${folder}/*.cpp)
+  if(NOT sources)
+    return()
+  endif()
+  add_executable(test_${folder} ${sources})
+  target_link_libraries(test_${folder} PRIVATE ${ARGN} GTest::gmock GTest::gtest_main rapidcheck)
+  target_compile_definitions(test_${folder} PRIVATE
+    WZVC_SOURCE_DIR="${PROJECT_SOURCE_DIR}" WZVC_PROGRAM_DIR="${CMAKE_RUNTIME_OUTPUT_DIRECTORY}")
+  # Tests spend their time in the code under test; optimising them only slows the build.
+  target_compile_options(test_${folder} PRIVATE -O0)
+  add_test(NAME ${folder} COMMAND test_${folder})
+  set_tests_properties(${folder} PROPERTIES ENVIRONMENT RC_PARAMS=seed=1)
+endfunction()
+
+foreach(folder support config sequences transform slepianwolf sideinfo reconstruction evaluation)
+  wzvc_test(${folder} wzvc_${folder})
+endforeach()
+wzvc_test(codec wzvc_encoder wzvc_decoder)
+wzvc_test(apps wzvc_evaluation)
+
+file(GLOB benchmarks CONFIGURE_DEPENDS benchmarks/*.cpp)
+if(benchmarks)
+  add_executable(benchmarks ${benchmarks})
+  target_link_libraries(benchmarks PRIVATE wzvc_encoder wzvc_decoder benchmark::benchmark_main)
+endif()

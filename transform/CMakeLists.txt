@@ -1,0 +1,1 @@
+wzvc_library(transform LINKS wzvc_sequences)

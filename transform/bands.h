@@ -1,0 +1,45 @@
+#pragma once
+
+#include <cstddef>
+#include <span>
+#include <vector>
+
+namespace wzvc {
+
+/// One value for each coefficient of a plane, band after band. In the transform domain there are
+/// 16 bands in zigzag order, each a grid with one value for each 4x4 block. In the pixel domain
+/// there is one band: the plane itself.
+template <class T>
+struct BandArray {
+  int count = 0;
+  int width = 0;  // Of one band's grid.
+  int height = 0;
+  std::vector<T> values;
+
+  BandArray() = default;
+  BandArray(int bands, int columns, int rows, T fill = T())
+      : count(bands), width(columns), height(rows), values(bands * band_size(), fill) {}
+
+  size_t band_size() const { return static_cast<size_t>(width) * height; }
+  std::span<T> operator[](int band) { return {values.data() + band * band_size(), band_size()}; }
+  std::span<const T> operator[](int band) const {
+    return {values.data() + band * band_size(), band_size()};
+  }
+
+  bool operator==(const BandArray&) const = default;
+};
+
+using Bands = BandArray<float>;
+
+/// Stands for no limit in Bins. It is finite, so that arithmetic on it stays finite.
+inline constexpr float kUnbounded = 1e6F;
+
+/// What the decoder knows for certain: each coefficient lies between `low` and `high`.
+struct Bins {
+  Bands low;
+  Bands high;
+  /// For each band: whether it has been decoded. If not, its limits are -+kUnbounded.
+  std::vector<bool> decoded;
+};
+
+}  // namespace wzvc

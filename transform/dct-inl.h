@@ -1,0 +1,61 @@
+// The butterflies of one 4x4 block, for floats or vectors. Included once for each SIMD target.
+#if defined(WZVC_TRANSFORM_DCT_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef WZVC_TRANSFORM_DCT_INL_H
+#undef WZVC_TRANSFORM_DCT_INL_H
+#else
+#define WZVC_TRANSFORM_DCT_INL_H
+#endif
+
+#include <hwy/highway.h>
+
+HWY_BEFORE_NAMESPACE();
+namespace wzvc::HWY_NAMESPACE {
+
+/// What makes the coefficient at `place` orthonormal: the even basis vectors (1 1 1 1) and
+/// (1 -1 -1 1) have length 2, the odd ones (2 1 -1 -2) and (1 -2 2 -1) length sqrt(10).
+constexpr float dct_scale(int place) {
+  const int odd_directions = (place & 1) + ((place >> 2) & 1);
+  if (odd_directions == 1) return 0.158113883F;
+  return odd_directions == 0 ? 0.25F : 0.1F;
+}
+
+template <class V>
+HWY_INLINE void forward_line(V& a, V& b, V& c, V& d) {
+  const V outer_sum = a + d;
+  const V inner_sum = b + c;
+  const V outer_difference = a - d;
+  const V inner_difference = b - c;
+  a = outer_sum + inner_sum;
+  b = outer_difference + outer_difference + inner_difference;
+  c = outer_sum - inner_sum;
+  d = outer_difference - (inner_difference + inner_difference);
+}
+
+template <class V>
+HWY_INLINE void inverse_line(V& a, V& b, V& c, V& d) {
+  const V outer_even = a + c;
+  const V inner_even = a - c;
+  const V outer_odd = b + b + d;
+  const V inner_odd = b - (d + d);
+  a = outer_even + outer_odd;
+  b = inner_even + inner_odd;
+  c = inner_even - inner_odd;
+  d = outer_even - outer_odd;
+}
+
+template <class V>
+HWY_INLINE void forward_block(V* v) {
+  for (int k = 0; k < 16; k += 4) forward_line(v[k], v[k + 1], v[k + 2], v[k + 3]);
+  for (int k = 0; k < 4; ++k) forward_line(v[k], v[k + 4], v[k + 8], v[k + 12]);
+}
+
+template <class V>
+HWY_INLINE void inverse_block(V* v) {
+  for (int k = 0; k < 4; ++k) inverse_line(v[k], v[k + 4], v[k + 8], v[k + 12]);
+  for (int k = 0; k < 16; k += 4) inverse_line(v[k], v[k + 1], v[k + 2], v[k + 3]);
+}
+
+}  // namespace wzvc::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

@@ -1,0 +1,156 @@
+#include "transform/dct.h"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "transform/dct.cpp"
+#include <hwy/foreach_target.h>
+#include <hwy/highway.h>
+
+#include "transform/dct-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace wzvc::HWY_NAMESPACE {
+namespace hn = hwy::HWY_NAMESPACE;
+
+// Each lane holds one block, so a vector is a run of one band and no lane talks to another.
+
+template <class D, class V>
+HWY_INLINE void load_block_row(D d, const float* pixels, V* row) {
+  hn::LoadInterleaved4(d, pixels, row[0], row[1], row[2], row[3]);
+}
+
+template <class D, class V>
+HWY_INLINE void load_block_row(D d, const uint8_t* pixels, V* row) {
+  const hn::RebindToSigned<D> di;
+#if HWY_TARGET == HWY_SCALAR
+  for (int x = 0; x < kBlockSide; ++x) row[x] = hn::ConvertTo(d, hn::Set(di, pixels[x]));
+#else
+  const auto four = hn::BitCast(di, hn::LoadU(hn::Repartition<uint8_t, D>(), pixels));
+  for (int x = 0; x < kBlockSide; ++x) {
+    row[x] = hn::ConvertTo(d, hn::ShiftRightSame(four, 8 * x) & hn::Set(di, 255));
+  }
+#endif
+}
+
+template <class D, class T>
+HWY_INLINE void forward_run(D d, const Grid<T>& plane, int x, int y, Bands& bands) {
+  hn::Vec<D> block[kBandCount];
+  for (int row = 0; row < kBlockSide; ++row) {
+    load_block_row(d, &plane.at(kBlockSide * x, kBlockSide * y + row), block + kBlockSide * row);
+  }
+  forward_block(block);
+  float* out = bands.values.data() + static_cast<size_t>(y) * bands.width + x;
+  for (int band = 0; band < kBandCount; ++band) {
+    const auto scale = hn::Set(d, dct_scale(kZigzag[band]));
+    hn::StoreU(block[kZigzag[band]] * scale, d, out + band * bands.band_size());
+  }
+}
+
+template <class D>
+HWY_INLINE void inverse_run(D d, const Bands& bands, int x, int y, FloatPlane& plane) {
+  hn::Vec<D> block[kBandCount];
+  const float* in = bands.values.data() + static_cast<size_t>(y) * bands.width + x;
+  for (int band = 0; band < kBandCount; ++band) {
+    const auto scale = hn::Set(d, dct_scale(kZigzag[band]));
+    block[kZigzag[band]] = hn::LoadU(d, in + band * bands.band_size()) * scale;
+  }
+  inverse_block(block);
+  for (int row = 0; row < kBlockSide; ++row) {
+    const auto* v = block + kBlockSide * row;
+    hn::StoreInterleaved4(v[0], v[1], v[2], v[3], d,
+                          &plane.at(kBlockSide * x, kBlockSide * y + row));
+  }
+}
+
+template <class Run>
+HWY_INLINE void for_each_run(int width, int height, const Run& run) {
+  const hn::ScalableTag<float> d;
+  const int lanes = static_cast<int>(hn::Lanes(d));
+  for (int y = 0; y < height; ++y) {
+    if (width < lanes) {
+      for (int x = 0; x < width; ++x) run(hn::CappedTag<float, 1>(), x, y);
+    } else {
+      // The last run overlaps the one before it rather than leave a tail.
+      for (int x = 0; x < width; x += lanes) run(d, std::min(x, width - lanes), y);
+    }
+  }
+}
+
+template <class T>
+Bands forward_plane(const Grid<T>& plane) {
+  Bands bands(kBandCount, plane.width / kBlockSide, plane.height / kBlockSide);
+  for_each_run(bands.width, bands.height,
+               [&](auto d, int x, int y) HWY_ATTR { forward_run(d, plane, x, y, bands); });
+  return bands;
+}
+
+Bands forward_samples(const Plane& plane) {
+  return forward_plane(plane);
+}
+
+Bands forward_floats(const FloatPlane& plane) {
+  return forward_plane(plane);
+}
+
+FloatPlane inverse_plane(const Bands& bands) {
+  FloatPlane plane(bands.width * kBlockSide, bands.height * kBlockSide);
+  for_each_run(bands.width, bands.height,
+               [&](auto d, int x, int y) HWY_ATTR { inverse_run(d, bands, x, y, plane); });
+  return plane;
+}
+
+}  // namespace wzvc::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace wzvc {
+
+HWY_EXPORT(forward_samples);
+HWY_EXPORT(forward_floats);
+HWY_EXPORT(inverse_plane);
+
+Bands forward_dct(const Plane& plane) {
+  return HWY_DYNAMIC_DISPATCH(forward_samples)(plane);
+}
+
+Bands forward_dct(const FloatPlane& plane) {
+  return HWY_DYNAMIC_DISPATCH(forward_floats)(plane);
+}
+
+FloatPlane inverse_dct(const Bands& bands) {
+  return HWY_DYNAMIC_DISPATCH(inverse_plane)(bands);
+}
+
+Bands plain::forward_dct(const FloatPlane& plane) {
+  Bands bands(kBandCount, plane.width / kBlockSide, plane.height / kBlockSide);
+  for (int y = 0; y < bands.height; ++y) {
+    for (int x = 0; x < bands.width; ++x) {
+      float block[kBandCount];
+      for (int k = 0; k < kBandCount; ++k) block[k] = plane.at(4 * x + k % 4, 4 * y + k / 4);
+      HWY_NAMESPACE::forward_block(block);
+      for (int band = 0; band < kBandCount; ++band) {
+        bands[band][y * bands.width + x] =
+            block[kZigzag[band]] * HWY_NAMESPACE::dct_scale(kZigzag[band]);
+      }
+    }
+  }
+  return bands;
+}
+
+FloatPlane plain::inverse_dct(const Bands& bands) {
+  FloatPlane plane(bands.width * kBlockSide, bands.height * kBlockSide);
+  for (int y = 0; y < bands.height; ++y) {
+    for (int x = 0; x < bands.width; ++x) {
+      float block[kBandCount];
+      for (int band = 0; band < kBandCount; ++band) {
+        block[kZigzag[band]] =
+            bands[band][y * bands.width + x] * HWY_NAMESPACE::dct_scale(kZigzag[band]);
+      }
+      HWY_NAMESPACE::inverse_block(block);
+      for (int k = 0; k < kBandCount; ++k) plane.at(4 * x + k % 4, 4 * y + k / 4) = block[k];
+    }
+  }
+  return plane;
+}
+
+}  // namespace wzvc
+#endif

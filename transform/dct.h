@@ -1,0 +1,28 @@
+#pragma once
+
+#include <array>
+
+#include "sequences/frame.h"
+#include "transform/bands.h"
+
+namespace wzvc {
+
+inline constexpr int kBlockSide = 4;
+inline constexpr int kBandCount = 16;
+
+/// For each band, its place in a block: 4 * vertical frequency + horizontal frequency.
+inline constexpr std::array<int, kBandCount> kZigzag = {0, 1,  4,  8,  5, 2,  3,  6,
+                                                        9, 12, 13, 10, 7, 11, 14, 15};
+
+/// The 4x4 transform of H.264, scaled to be orthonormal: DC is 4 times the block's mean. The
+/// plane's sides must be multiples of 4.
+Bands forward_dct(const Plane& plane);
+Bands forward_dct(const FloatPlane& plane);
+FloatPlane inverse_dct(const Bands& bands);
+
+namespace plain {
+Bands forward_dct(const FloatPlane& plane);
+FloatPlane inverse_dct(const Bands& bands);
+}  // namespace plain
+
+}  // namespace wzvc
