@@ -2,11 +2,17 @@
 #include "support/names.h"
 
 namespace wzvc {
+
+using MakeNoiseModel = std::unique_ptr<NoiseModel>();
+MakeNoiseModel make_laplace_band_model, make_laplace_coefficient_model;
+
 namespace {
 
 const std::vector<NoiseModelType>& noise_model_types() {
   static const std::vector<NoiseModelType> types = {
-      // One line for each model.
+      // One line for each model: name, uses known bands, maker.
+      {"laplace-band", false, make_laplace_band_model},
+      {"laplace-coefficient", false, make_laplace_coefficient_model},
   };
   return types;
 }

@@ -2,11 +2,20 @@
 #include "support/names.h"
 
 namespace wzvc {
+
+using MakePredictor = std::unique_ptr<Predictor>(const References&);
+MakePredictor make_block_predictor, make_previous_predictor, make_average_predictor,
+    make_optical_flow_predictor;
+
 namespace {
 
 const std::vector<PredictorType>& predictor_types() {
   static const std::vector<PredictorType> types = {
-      // One line for each method.
+      // One line for each method: name, exact, refines, maker.
+      {"block", true, false, make_block_predictor},
+      {"previous", true, false, make_previous_predictor},
+      {"average", true, false, make_average_predictor},
+      {"optical-flow", false, false, make_optical_flow_predictor},
   };
   return types;
 }

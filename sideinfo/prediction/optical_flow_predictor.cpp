@@ -1,0 +1,94 @@
+// "optical-flow": interpolation along OpenCV's dense inverse search flow. OpenCV does not promise
+// the same bits on every machine, so this method cannot make a received stream.
+
+#include <opencv2/imgproc.hpp>
+#include <opencv2/video/tracking.hpp>
+
+#include "sideinfo/prediction/blend.h"
+
+namespace wzvc {
+namespace {
+
+/// OpenCV's search needs room for its pyramid, so smaller frames are extended to this.
+constexpr int kLeastSide = 64;
+
+cv::Mat to_matrix(const Plane& plane) {
+  return cv::Mat(plane.values, true).reshape(1, plane.height);
+}
+
+/// For each pixel of `from`, the way to its place in `to`.
+cv::Mat dense_flow(const Plane& from, const Plane& to) {
+  const auto extended = [](const Plane& plane) {
+    cv::Mat result;
+    cv::copyMakeBorder(to_matrix(plane), result, 0, std::max(kLeastSide - plane.height, 0), 0,
+                       std::max(kLeastSide - plane.width, 0), cv::BORDER_REPLICATE);
+    return result;
+  };
+  const auto search = cv::DISOpticalFlow::create(cv::DISOpticalFlow::PRESET_MEDIUM);
+  search->setFinestScale(0);
+  cv::Mat flow;
+  search->calc(extended(from), extended(to), flow);
+  return flow(cv::Rect(0, 0, from.width, from.height));
+}
+
+/// Reads `image` at each pixel's place plus its `shift`.
+cv::Mat warp(const cv::Mat& image, const cv::Mat& shift, cv::InterpolationFlags interpolation) {
+  cv::Mat_<cv::Point2f> places = shift.clone();
+  for (int y = 0; y < places.rows; ++y) {
+    for (int x = 0; x < places.cols; ++x) places(y, x) += cv::Point2f(cv::Point(x, y));
+  }
+  cv::Mat result;
+  cv::remap(image, result, places, cv::noArray(), interpolation, cv::BORDER_REPLICATE);
+  return result;
+}
+
+class OpticalFlowPredictor : public Predictor {
+ public:
+  explicit OpticalFlowPredictor(const References& references)
+      : references_(references), progress_(progress_between(references)) {
+    const cv::Mat forward = dense_flow(references.before->luma(), references.after->luma());
+    const cv::Mat backward = dense_flow(references.after->luma(), references.before->luma());
+    // Each flow starts on its own reference. A first guess says where to read them for this frame.
+    const cv::Mat guess = (forward - backward) / 2;
+    flow_ = (warp(forward, -progress_ * guess, cv::INTER_LINEAR) -
+             warp(backward, (1 - progress_) * guess, cv::INTER_LINEAR)) /
+            2;
+  }
+
+  Prediction predict(int plane) override {
+    return blend(moved(references_.before->planes[plane], -progress_),
+                 moved(references_.after->planes[plane], 1 - progress_), progress_);
+  }
+
+  Grid<MotionVector> motion() const override {
+    Grid<MotionVector> result(flow_.cols, flow_.rows);
+    cv::Mat view(flow_.size(), CV_32FC2, result.values.data());
+    flow_.convertTo(view, CV_32FC2, -progress_);
+    return result;
+  }
+
+ private:
+  FloatPlane moved(const Plane& reference, float share) const {
+    const double scale = static_cast<double>(reference.width) / flow_.cols;
+    cv::Mat shift;
+    cv::resize(flow_, shift, {reference.width, reference.height}, 0, 0, cv::INTER_AREA);
+    cv::Mat samples;
+    to_matrix(reference).convertTo(samples, CV_32F);
+    const cv::Mat_<float> warped = warp(samples, shift * (share * scale), cv::INTER_LANCZOS4);
+    FloatPlane result(reference.width, reference.height);
+    std::copy(warped.begin(), warped.end(), result.values.begin());
+    return result;
+  }
+
+  References references_;
+  float progress_;
+  cv::Mat flow_;  // From the earlier reference to the later, through each pixel of this frame.
+};
+
+}  // namespace
+
+std::unique_ptr<Predictor> make_optical_flow_predictor(const References& references) {
+  return std::make_unique<OpticalFlowPredictor>(references);
+}
+
+}  // namespace wzvc

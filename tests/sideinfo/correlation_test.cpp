@@ -1,0 +1,117 @@
+#include <cmath>
+
+#include "sideinfo/correlation/laplace_beliefs.h"
+#include "sideinfo/prediction/blend.h"
+#include "support/random.h"
+#include "tests/support/every_target.h"
+
+namespace wzvc {
+namespace {
+
+TEST(Laplace, MassAndMeanEqualNumericalIntegration) {
+  Random random(1);
+  for (int trial = 0; trial < 200; ++trial) {
+    const float alpha = std::exp(random.uniform() * 7 - 6);
+    const float centre = random.normal() * 50;
+    const float low = centre + random.normal() * (trial % 2 ? 15 : 1) / alpha;
+    const float high = low + std::exp(random.uniform() * 8 - 5) / alpha;
+    constexpr int kSlices = 2000;
+    const double slice = (static_cast<double>(high) - low) / kSlices;
+    double mass = 0;
+    double moment = 0;
+    for (int k = 0; k < kSlices; ++k) {
+      const double x = low + (k + 0.5) * slice;
+      const double part = alpha / 2 * std::exp(-alpha * std::abs(x - centre)) * slice;
+      mass += part;
+      moment += part * x;
+    }
+    EXPECT_NEAR(plain::laplace_mass(centre, alpha, low, high) / mass, 1, 3e-4);
+    EXPECT_NEAR(plain::laplace_mean_within(centre, alpha, low, high), moment / mass,
+                1e-3 * (high - low) + 1e-4);
+  }
+}
+
+TEST(Laplace, EmptyUnboundedAndRemoteIntervalsStayFinite) {
+  EXPECT_EQ(plain::laplace_mass(3, 0.5F, 7, 7), 0);
+  EXPECT_EQ(plain::laplace_mean_within(3, 0.5F, 7, 7), 7);
+  EXPECT_EQ(plain::laplace_mass(3, 0.5F, -kUnbounded, kUnbounded), 1);
+  EXPECT_FLOAT_EQ(plain::laplace_mean_within(3, 0.5F, -kUnbounded, kUnbounded), 3);
+  // The exponential has no memory: beyond any point, the mean lies 1 / alpha further on.
+  EXPECT_FLOAT_EQ(plain::laplace_mean_within(3, 0.5F, 900, kUnbounded), 902);
+  EXPECT_GT(plain::laplace_mass(3, 0.5F, 900, 901), 0);
+}
+
+TEST(Laplace, EveryTargetEqualsThePlainVersion) {
+  constexpr int kCount = 203;
+  Random random(2);
+  Bands centres(1, kCount, 1);
+  Bands alphas = centres;
+  std::vector<float> low, high, masses, means;
+  for (int i = 0; i < kCount; ++i) {
+    const float centre = centres.values[i] = random.normal() * 30;
+    const float alpha = alphas.values[i] = std::exp(random.normal() - 2);
+    low.push_back(i % 7 ? random.normal() * 30 : -kUnbounded);
+    high.push_back(i % 5 ? low[i] + random.below(20) : kUnbounded);
+    masses.push_back(plain::laplace_mass(centre, alpha, low[i], high[i]));
+    means.push_back(plain::laplace_mean_within(centre, alpha, low[i], high[i]));
+  }
+  const LaplaceBeliefs beliefs(centres, alphas);
+  on_every_simd_target([&] {
+    std::vector<float> result(kCount);
+    beliefs.mass(0, low, high, result);
+    EXPECT_EQ(result, masses);
+    beliefs.mean_within(0, low, high, result);
+    EXPECT_EQ(result, means);
+  });
+}
+
+/// For each coefficient of band 0, the mean distance from the centre that the model expects.
+std::vector<float> expected_errors(std::string_view name, Domain domain,
+                                   const Prediction& prediction, float key_step) {
+  Evidence evidence;
+  evidence.domain = domain;
+  evidence.prediction = &prediction;
+  evidence.key_step = key_step;
+  const auto model = find_noise_model(name).make();
+  const Beliefs& beliefs = model->estimate(evidence);
+  const std::span<const float> centre = beliefs.centre(0);
+  std::vector<float> errors(centre.size());
+  beliefs.mean_within(0, centre, std::vector<float>(centre.size(), kUnbounded), errors);
+  for (size_t i = 0; i < errors.size(); ++i) errors[i] -= centre[i];
+  return errors;
+}
+
+TEST(LaplaceModels, ExpectKeyFrameNoiseBetweenIdenticalReferences) {
+  const FloatPlane flat(32, 32, 100);
+  for (const char* name : {"laplace-band", "laplace-coefficient"}) {
+    for (const Domain domain : {Domain::kTransform, Domain::kPixel}) {
+      EXPECT_GT(expected_errors(name, domain, blend(flat, flat, 0.5F), 0)[0], 0.1);
+      const float coarse = expected_errors(name, domain, blend(flat, flat, 0.5F), 40)[0];
+      EXPECT_GT(coarse, 2);
+      EXPECT_LT(coarse, 20);
+    }
+  }
+}
+
+TEST(LaplaceModels, OnlyTheCoefficientModelDoubtsWhereTheReferencesDisagree) {
+  const FloatPlane before(64, 64, 100);
+  FloatPlane after = before;
+  for (int k = 0; k < 16; ++k) after.at(k % 4, k / 4) = 160;
+  for (const Domain domain : {Domain::kTransform, Domain::kPixel}) {
+    const auto band = expected_errors("laplace-band", domain, blend(before, after, 0.5F), 2);
+    EXPECT_NEAR(band.front(), band.back(), 1e-3);
+    const auto each = expected_errors("laplace-coefficient", domain, blend(before, after, 0.5F), 2);
+    EXPECT_GT(each.front(), 5 * each.back());
+  }
+}
+
+TEST(LaplaceModels, DoubtThePreviousFrameMoreThanTheAverage) {
+  const FloatPlane before(16, 16, 50);
+  const FloatPlane after(16, 16, 150);
+  EXPECT_GT(
+      expected_errors("laplace-band", Domain::kPixel, blend(before, after, 0), 8)[0],
+      1.3 * expected_errors("laplace-band", Domain::kPixel, blend(before, after, 0.5F), 8)[0]);
+}
+
+}  // namespace
+}  // namespace wzvc
