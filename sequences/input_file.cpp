@@ -1,0 +1,114 @@
+#include "sequences/input_file.h"
+
+#include <fcntl.h>
+#include <sys/stat.h>
+#include <sys/uio.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <array>
+#include <cerrno>
+#include <cstring>
+
+#include "support/error.h"
+
+namespace wzvc {
+namespace {
+
+// Enough for the line that opens a Y4M frame, so that it costs no system call of its own.
+constexpr size_t kLookAhead = 128;
+
+}  // namespace
+
+InputFile::InputFile(const std::filesystem::path& path)
+    : name_(path == "-" ? "standard input" : "'" + path.string() + "'") {
+  std::error_code ignored;
+  if (path == "-" && isatty(STDIN_FILENO) != 0)
+    fail("standard input is a terminal; pipe video into it, or name a file");
+  if (path != "-" && std::filesystem::is_directory(path, ignored))
+    fail("cannot read {}: it is a folder; name a video file", name_);
+  descriptor_ = path == "-" ? fcntl(STDIN_FILENO, F_DUPFD_CLOEXEC, 0)
+                            : open(path.c_str(), O_RDONLY | O_CLOEXEC);
+  if (descriptor_ < 0)
+    fail("cannot read {}: {}; check the path and its permissions", name_, std::strerror(errno));
+
+  struct stat status = {};
+  if (fstat(descriptor_, &status) == 0 && S_ISREG(status.st_mode)) {
+    size_ = status.st_size;
+    fetched_ = lseek(descriptor_, 0, SEEK_CUR);  // Standard input may be partly read.
+  }
+}
+
+InputFile::~InputFile() {
+  close(descriptor_);
+}
+
+size_t InputFile::fetch(std::span<uint8_t> bytes, size_t extra) {
+  const size_t kept = ahead_.size();
+  ahead_.resize(kept + extra);
+  const std::array<iovec, 2> parts = {{{bytes.data(), bytes.size()}, {&ahead_[kept], extra}}};
+  ssize_t result = 0;
+  do {
+    result = size_ ? preadv(descriptor_, parts.data(), parts.size(), fetched_)
+                   : readv(descriptor_, parts.data(), parts.size());
+  } while (result < 0 && errno == EINTR);
+  const int cause = errno;
+  const size_t count = std::max<ssize_t>(result, 0);
+  ahead_.resize(kept + count - std::min(count, bytes.size()));
+  if (result < 0) fail("cannot read {}: {}", name_, std::strerror(cause));
+  fetched_ += result;
+  return count;
+}
+
+std::string_view InputFile::peek(size_t count) {
+  while (ahead_.size() < count && fetch({}, std::max(count - ahead_.size(), kLookAhead)) > 0) {
+  }
+  return std::string_view(ahead_).substr(0, count);
+}
+
+size_t InputFile::read(std::span<uint8_t> bytes) {
+  size_t done = std::min(bytes.size(), ahead_.size());
+  std::copy_n(ahead_.begin(), done, bytes.begin());
+  ahead_.erase(0, done);
+  while (done < bytes.size()) {
+    const size_t count = fetch(bytes.subspan(done), kLookAhead);
+    if (count == 0) break;
+    done = std::min(done + count, bytes.size());
+  }
+  return done;
+}
+
+size_t InputFile::skip(size_t count) {
+  if (count == 0) return 0;
+  if (size_ && position() + static_cast<int64_t>(count) <= *size_) {
+    seek(position() + static_cast<int64_t>(count));
+    return count;
+  }
+  std::array<uint8_t, 1 << 14> dropped;
+  size_t done = 0;
+  while (done < count) {
+    const size_t step = read({dropped.data(), std::min(count - done, dropped.size())});
+    if (step == 0) break;
+    done += step;
+  }
+  return done;
+}
+
+std::string InputFile::read_line(size_t limit) {
+  size_t end = ahead_.find('\n');
+  while (end == std::string::npos && ahead_.size() < limit) {
+    const size_t searched = ahead_.size();
+    if (fetch({}, std::max(searched, kLookAhead)) == 0) break;
+    end = ahead_.find('\n', searched);
+  }
+  std::string line = ahead_.substr(0, end < limit ? end + 1 : limit);
+  ahead_.erase(0, line.size());
+  return line;
+}
+
+void InputFile::seek(int64_t position) {
+  ahead_.clear();
+  fetched_ = position;
+}
+
+}  // namespace wzvc

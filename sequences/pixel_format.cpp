@@ -1,0 +1,194 @@
+#include "sequences/pixel_format.h"
+
+#include <fmt/core.h>
+
+#include <array>
+#include <cstring>
+
+#include "sequences/description.h"
+
+namespace wzvc {
+namespace {
+
+using Order = PixelFormat::Order;
+
+struct NamedFormat {
+  std::string_view name;
+  PixelFormat format;
+};
+
+// These take a depth after the name, as in "gray10le".
+constexpr std::array<NamedFormat, 8> kPlanarFormats = {{{"yuv420p", {}},
+                                                        {"yuv422p", {Order::kYuv, 1, 0}},
+                                                        {"yuv444p", {Order::kYuv, 0, 0}},
+                                                        {"yuv411p", {Order::kYuv, 2, 0}},
+                                                        {"yuva444p", {Order::kYuva, 0, 0}},
+                                                        {"grey", {Order::kGrey}},
+                                                        {"gray", {Order::kGrey}},
+                                                        {"mono", {Order::kGrey}}}};
+
+constexpr std::array<NamedFormat, 13> kByteFormats = {{{"i420", {}},
+                                                       {"iyuv", {}},
+                                                       {"i422", {Order::kYuv, 1, 0}},
+                                                       {"i444", {Order::kYuv, 0, 0}},
+                                                       {"i400", {Order::kGrey}},
+                                                       {"yv12", {Order::kYvu}},
+                                                       {"nv12", {Order::kNv12}},
+                                                       {"nv21", {Order::kNv21}},
+                                                       {"yuy2", {Order::kYuyv, 1, 0}},
+                                                       {"yuyv", {Order::kYuyv, 1, 0}},
+                                                       {"yuyv422", {Order::kYuyv, 1, 0}},
+                                                       {"uyvy", {Order::kUyvy, 1, 0}},
+                                                       {"uyvy422", {Order::kUyvy, 1, 0}}}};
+
+int shrunk(int length, int shift) {
+  return (length + (1 << shift) - 1) >> shift;
+}
+
+int sample_at(const Samples& samples, int depth, int x, int y) {
+  const uint8_t* at = samples.first + y * samples.row_step + x * samples.step;
+  return depth > 8 ? at[0] | at[1] << 8 : at[0];
+}
+
+/// Eight bits from the sum of four samples. Limited range gains depth by shifting (BT.2100),
+/// while full-range luma spans 0 to 2^depth - 1.
+uint8_t reduced(int sum, int depth, bool spans_all_codes) {
+  const int top = (1 << depth) - 1;
+  const int value = spans_all_codes ? (sum * 255 + 2 * top) / (4 * top)
+                                    : (sum + (2 << (depth - 8))) >> (depth - 6);
+  return std::min(value, 255);
+}
+
+void copy_plane(const Samples& samples, int depth, bool spans_all_codes, Plane& plane) {
+  for (int y = 0; y < plane.height; ++y) {
+    if (depth == 8 && samples.step == 1) {
+      std::memcpy(plane.row(y), samples.first + y * samples.row_step, plane.width);
+      continue;
+    }
+    for (int x = 0; x < plane.width; ++x)
+      plane.at(x, y) = reduced(4 * sample_at(samples, depth, x, y), depth, spans_all_codes);
+  }
+}
+
+/// Each sample is the mean of the source's chroma under its four luma pixels.
+void resample_chroma(const Samples& samples, const PixelFormat& format, const Plane& luma,
+                     Plane& plane) {
+  for (int y = 0; y < plane.height; ++y) {
+    for (int x = 0; x < plane.width; ++x) {
+      int sum = 0;
+      for (int corner = 0; corner < 4; ++corner) {
+        sum += sample_at(samples, format.depth,
+                         std::min(2 * x + corner % 2, luma.width - 1) >> format.shift_x,
+                         std::min(2 * y + corner / 2, luma.height - 1) >> format.shift_y);
+      }
+      plane.at(x, y) = reduced(sum, format.depth, false);
+    }
+  }
+}
+
+bool is_420(const PixelFormat& format) {
+  return format.shift_x == 1 && format.shift_y == 1;
+}
+
+}  // namespace
+
+size_t PixelFormat::frame_bytes(int width, int height) const {
+  const size_t luma = static_cast<size_t>(width) * height;
+  const size_t chroma = static_cast<size_t>(shrunk(width, shift_x)) * shrunk(height, shift_y);
+  if (order == Order::kYuyv || order == Order::kUyvy) return 4 * chroma;
+  const size_t samples =
+      order == Order::kGrey ? luma : (order == Order::kYuva ? 2 * luma : luma) + 2 * chroma;
+  return depth > 8 ? 2 * samples : samples;
+}
+
+bool PixelFormat::is_native() const {
+  return *this == PixelFormat() || *this == PixelFormat{Order::kGrey};
+}
+
+std::optional<PixelFormat> pixel_format_named(std::string_view name) {
+  for (const NamedFormat& named : kByteFormats) {
+    if (name == named.name) return named.format;
+  }
+  for (NamedFormat named : kPlanarFormats) {
+    if (name == named.name) return named.format;
+    if (!name.starts_with(named.name)) continue;
+    if (name.ends_with("le")) name.remove_suffix(2);
+    named.format.depth = parse_whole_number(name.substr(named.name.size())).value_or(0);
+    if (named.format.depth >= 8 && named.format.depth <= 16) return named.format;
+    break;
+  }
+  return {};
+}
+
+std::string conversion_notice(const PixelFormat& format, bool keep_colour) {
+  std::string notice;
+  const auto add = [&](const std::string& part) { notice += (notice.empty() ? "" : ", ") + part; };
+  if (format.depth > 8) add(fmt::format("rounding {}-bit samples to 8 bits", format.depth));
+  if (keep_colour && format.order != Order::kGrey && !is_420(format)) {
+    const int across = 4 >> format.shift_x;
+    add(fmt::format("converting 4:{}:{} chroma to 4:2:0", across, format.shift_y > 0 ? 0 : across));
+  }
+  if (format.order == Order::kYuva) add("dropping the alpha plane");
+  return notice;
+}
+
+ChromaSiting siting_after_conversion(const PixelFormat& format, ChromaSiting stated) {
+  if (is_420(format)) return stated;
+  return format.shift_x == 1 ? ChromaSiting::kLeft : ChromaSiting::kCentre;
+}
+
+void convert_samples(std::span<const Samples, 3> components, const PixelFormat& format,
+                     SampleRange range, Frame& frame) {
+  copy_plane(components[0], format.depth, range == SampleRange::kFull, frame.planes[0]);
+  for (size_t p = 1; p < frame.planes.size(); ++p) {
+    if (is_420(format)) {
+      copy_plane(components[p], format.depth, false, frame.planes[p]);
+    } else {
+      resample_chroma(components[p], format, frame.luma(), frame.planes[p]);
+    }
+  }
+}
+
+void convert_bytes(const uint8_t* bytes, const PixelFormat& format, SampleRange range,
+                   Frame& frame) {
+  const int step = format.depth > 8 ? 2 : 1;
+  const ptrdiff_t luma_row = step * frame.luma().width;
+  const ptrdiff_t row = step * shrunk(frame.luma().width, format.shift_x);
+  const uint8_t* chroma = bytes + luma_row * frame.luma().height;
+  std::array<Samples, 3> parts = {{{bytes, luma_row, step}}};
+  switch (format.order) {
+    case Order::kGrey:
+      break;
+    case Order::kYuv:
+    case Order::kYvu:
+    case Order::kYuva:
+      parts[1] = {chroma, row, step};
+      parts[2] = {chroma + row * shrunk(frame.luma().height, format.shift_y), row, step};
+      break;
+    case Order::kNv12:
+    case Order::kNv21:
+      parts[1] = {chroma, 2 * row, 2};
+      parts[2] = {chroma + 1, 2 * row, 2};
+      break;
+    case Order::kYuyv:
+      parts = {{{bytes, 4 * row, 2}, {bytes + 1, 4 * row, 4}, {bytes + 3, 4 * row, 4}}};
+      break;
+    case Order::kUyvy:
+      parts = {{{bytes + 1, 4 * row, 2}, {bytes, 4 * row, 4}, {bytes + 2, 4 * row, 4}}};
+      break;
+  }
+  if (format.order == Order::kYvu || format.order == Order::kNv21) std::swap(parts[1], parts[2]);
+  convert_samples(parts, format, range, frame);
+}
+
+void shape_frame(Frame& frame, const VideoFormat& format) {
+  frame.planes.resize(format.colour ? 3 : 1);
+  for (size_t p = 0; p < frame.planes.size(); ++p) {
+    Plane& plane = frame.planes[p];
+    plane.width = shrunk(format.width, p > 0 ? 1 : 0);
+    plane.height = shrunk(format.height, p > 0 ? 1 : 0);
+    plane.values.resize(static_cast<size_t>(plane.width) * plane.height);
+  }
+}
+
+}  // namespace wzvc
