@@ -11,9 +11,14 @@ namespace wzvc {
 namespace {
 
 struct Tuning {
+  /// The true variance over the residual's. The search chose the motion that makes the residual
+  /// small, and motion that is not straight leaves no residual at all.
+  float residual_gain = 2;
+  /// In the coefficient model, the share of a coefficient's own residual beside its band's.
+  float own_share = 0.55F;
   /// The deviation of the key frames' own noise, in key steps. Both references have lost the same
   /// detail, so the residual misses it.
-  float key_noise = 0.2F;
+  float key_noise = 0.15F;
   /// Rounding to whole samples leaves some variance even between perfect references.
   float least_variance = 0.25F;
 };
@@ -34,7 +39,7 @@ Bands squared_residual(const Evidence& evidence, const Bands& estimate) {
 
 class LaplaceModel : public NoiseModel {
  public:
-  explicit LaplaceModel(bool each_coefficient) : each_coefficient_(each_coefficient) {}
+  explicit LaplaceModel(float own_share) : own_share_(own_share) {}
 
   const Beliefs& estimate(const Evidence& evidence) override {
     Bands centres = to_bands(evidence.prediction->estimate, evidence.domain);
@@ -46,8 +51,8 @@ class LaplaceModel : public NoiseModel {
       for (const float square : alphas[band]) sum += square;
       const float band_variance = sum / static_cast<float>(alphas.band_size());
       for (float& value : alphas[band]) {
-        const float variance = each_coefficient_ ? (value + band_variance) / 2 : band_variance;
-        value = std::sqrt(2 / (variance + unseen));
+        const float variance = band_variance + own_share_ * (value - band_variance);
+        value = std::sqrt(2 / (kTuning.residual_gain * variance + unseen));
       }
     }
     beliefs_ = LaplaceBeliefs(std::move(centres), std::move(alphas));
@@ -55,18 +60,18 @@ class LaplaceModel : public NoiseModel {
   }
 
  private:
-  bool each_coefficient_;
+  float own_share_;
   LaplaceBeliefs beliefs_;
 };
 
 }  // namespace
 
 std::unique_ptr<NoiseModel> make_laplace_band_model() {
-  return std::make_unique<LaplaceModel>(false);
+  return std::make_unique<LaplaceModel>(0);
 }
 
 std::unique_ptr<NoiseModel> make_laplace_coefficient_model() {
-  return std::make_unique<LaplaceModel>(true);
+  return std::make_unique<LaplaceModel>(kTuning.own_share);
 }
 
 }  // namespace wzvc

@@ -18,13 +18,15 @@ struct Tuning {
   /// The forward search's range, in pixels.
   int range = kMaxBlockMotion;
   /// What each pixel of a vector's length adds to its cost, as a share.
-  float length_penalty = 0.05F;
+  float length_penalty = 0.1F;
   /// The same for each pixel that refinement moves a vector.
   float change_penalty = 0.05F;
   /// Refinement may go this far beyond the neighbours' vectors,
   int slack = 1;
   /// but never further than this from where it started.
-  int reach = 8;
+  int reach = 16;
+  /// Added to the mismatch for each pixel, so that noise in flat areas cannot outweigh a penalty.
+  int noise_floor = 1;
 };
 constexpr Tuning kTuning;
 
@@ -65,9 +67,10 @@ struct Matcher {
     const Trajectory ends = timing.split(vector);
     const int x = 2 * side * column;
     const int y = 2 * side * row;
-    return static_cast<float>(1 + block_difference(before.at(x + ends.before.x, y + ends.before.y),
-                                                   after.at(x + ends.after.x, y + ends.after.y),
-                                                   before.stride(), side));
+    return static_cast<float>(kTuning.noise_floor * side * side +
+                              block_difference(before.at(x + ends.before.x, y + ends.before.y),
+                                               after.at(x + ends.after.x, y + ends.after.y),
+                                               before.stride(), side));
   }
 };
 
@@ -149,8 +152,7 @@ Displacement weighted_median(const Field& field, int column, int row, const Matc
     // The block's own vector comes first, and so wins a tie.
     const int place = (k + 4) % 9;
     vectors[k] = field.clamped(column + place % 3 - 1, row + place / 3 - 1);
-    const float mismatch = matcher.mismatch(column, row, kSmallBlock, vectors[k]);
-    weights[k] = 1 / (mismatch * mismatch);
+    weights[k] = 1 / matcher.mismatch(column, row, kSmallBlock, vectors[k]);
   }
   return std::ranges::min(vectors, {}, [&](Displacement candidate) {
     float sum = 0;
