@@ -94,8 +94,8 @@ Grid<Displacement> search_rows(const PaddedPlane& from, const PaddedPlane& to, i
   for (int row = 0; row < best.height; ++row) {
     std::ranges::fill(least, std::numeric_limits<float>::max());
     const int top = row * kLargeBlock;
-    for (int y = -range; y <= range; ++y) {
-      for (int x = -range; x <= range; ++x) {
+    for (int y = -range; y <= range; y += kSearchStep) {
+      for (int x = -range; x <= range; x += kSearchStep) {
         measure(from.at(0, top), to.at(x, top + y), from.stride(), best.width, differences.data());
         const float weight = 1 + length_penalty * std::sqrt(static_cast<float>(x * x + y * y));
         for (int block = 0; block < best.width; ++block) {
@@ -118,8 +118,8 @@ uint32_t block_difference(const uint8_t* a, const uint8_t* b, ptrdiff_t stride, 
   return HWY_DYNAMIC_DISPATCH(square_difference)(a, b, stride, side);
 }
 
-Grid<Displacement> full_search(const PaddedPlane& from, const PaddedPlane& to, int range,
-                               float length_penalty) {
+Grid<Displacement> forward_search(const PaddedPlane& from, const PaddedPlane& to, int range,
+                                  float length_penalty) {
   return search_rows(from, to, range, length_penalty, [](auto... arguments) {
     HWY_DYNAMIC_DISPATCH(row_differences)(arguments...);
   });
@@ -133,8 +133,8 @@ uint32_t plain::block_difference(const uint8_t* a, const uint8_t* b, ptrdiff_t s
   return sum;
 }
 
-Grid<Displacement> plain::full_search(const PaddedPlane& from, const PaddedPlane& to, int range,
-                                      float length_penalty) {
+Grid<Displacement> plain::forward_search(const PaddedPlane& from, const PaddedPlane& to, int range,
+                                         float length_penalty) {
   return search_rows(
       from, to, range, length_penalty,
       [](const uint8_t* a, const uint8_t* b, ptrdiff_t stride, int blocks, uint32_t* differences) {

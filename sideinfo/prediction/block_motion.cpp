@@ -152,6 +152,9 @@ Displacement weighted_median(const Field& field, int column, int row, const Matc
     // The block's own vector comes first, and so wins a tie.
     const int place = (k + 4) % 9;
     vectors[k] = field.clamped(column + place % 3 - 1, row + place / 3 - 1);
+  }
+  if (std::ranges::count(vectors, vectors[0]) == 9) return vectors[0];
+  for (int k = 0; k < 9; ++k) {
     weights[k] = 1 / matcher.mismatch(column, row, kSmallBlock, vectors[k]);
   }
   return std::ranges::min(vectors, {}, [&](Displacement candidate) {
@@ -166,7 +169,7 @@ Displacement weighted_median(const Field& field, int column, int row, const Matc
 Grid<Trajectory> estimate_block_motion(const References& references) {
   PaddedPlane before = pad_for_motion(references.before->luma()).low_pass();
   PaddedPlane after = pad_for_motion(references.after->luma()).low_pass();
-  const Field forward = full_search(after, before, kTuning.range, kTuning.length_penalty);
+  const Field forward = forward_search(after, before, kTuning.range, kTuning.length_penalty);
 
   const Matcher matcher = {HalfPixelPlane(std::move(before)), HalfPixelPlane(std::move(after)),
                            Timing(references)};

@@ -11,13 +11,13 @@ Frame qcif(double x) {
   return drifting_texture(176, 144, x, x / 2);
 }
 
-void motion_search(benchmark::State& state, decltype(full_search)* search) {
+void motion_search(benchmark::State& state, decltype(forward_search)* search) {
   const PaddedPlane before = pad_for_motion(qcif(0).luma());
   const PaddedPlane after = pad_for_motion(qcif(5).luma());
   for (auto _ : state) benchmark::DoNotOptimize(search(after, before, kMaxBlockMotion, 0.1F));
 }
-BENCHMARK_CAPTURE(motion_search, simd, full_search)->Unit(benchmark::kMillisecond);
-BENCHMARK_CAPTURE(motion_search, plain, plain::full_search)->Unit(benchmark::kMillisecond);
+BENCHMARK_CAPTURE(motion_search, simd, forward_search)->Unit(benchmark::kMillisecond);
+BENCHMARK_CAPTURE(motion_search, plain, plain::forward_search)->Unit(benchmark::kMillisecond);
 
 void side_information(benchmark::State& state, const char* name) {
   const Frame before = qcif(0);

@@ -40,9 +40,9 @@ TEST(BlockMatching, EveryTargetEqualsThePlainVersion) {
   for (const int width : {16, 48, 112}) {
     const PaddedPlane a(drifting_texture(width, 32, 0, 0, 1).luma(), 6);
     const PaddedPlane b(drifting_texture(width, 32, 0, 0, 2).luma(), 6);
-    const auto expected = plain::full_search(a, b, 6, 0.05F);
+    const auto expected = plain::forward_search(a, b, 6, 0.05F);
     on_every_simd_target([&] {
-      EXPECT_EQ(full_search(a, b, 6, 0.05F), expected);
+      EXPECT_EQ(forward_search(a, b, 6, 0.05F), expected);
       for (const int side : {kSmallBlock, kLargeBlock}) {
         EXPECT_EQ(block_difference(a.at(1, 2), b.at(-3, 5), a.stride(), side),
                   plain::block_difference(a.at(1, 2), b.at(-3, 5), a.stride(), side));
@@ -53,10 +53,10 @@ TEST(BlockMatching, EveryTargetEqualsThePlainVersion) {
 
 TEST(BlockMatching, FindsAShiftAndStaysPutOnAFlatPicture) {
   const PaddedPlane from(drifting_texture(48, 48, 0, 0).luma(), 16);
-  const PaddedPlane to(drifting_texture(48, 48, 11, -7).luma(), 16);
-  EXPECT_EQ(full_search(from, to, 16, 0.05F).at(1, 1), (Displacement{11, -7}));
+  const PaddedPlane to(drifting_texture(48, 48, 12, -6).luma(), 16);
+  EXPECT_EQ(forward_search(from, to, 16, 0.05F).at(1, 1), (Displacement{12, -6}));
   const PaddedPlane flat(Plane(32, 32, 90), 16);
-  EXPECT_EQ(full_search(flat, flat, 16, 0.05F), Grid<Displacement>(2, 2));
+  EXPECT_EQ(forward_search(flat, flat, 16, 0.05F), Grid<Displacement>(2, 2));
 }
 
 TEST(Predictors, FollowSteadyMotionInEveryPlaneAtAnyDistances) {
