@@ -1,6 +1,7 @@
 #include <map>
 #include <mutex>
 
+#include "slepianwolf/codes/ldpca.h"
 #include "slepianwolf/codes/syndrome_code.h"
 #include "support/names.h"
 
@@ -10,6 +11,7 @@ namespace {
 const std::vector<CodeType>& code_types() {
   static const std::vector<CodeType> types = {
       // One line for each code.
+      {"ldpca", false, kLdpcaMaxLength, make_ldpca},
   };
   return types;
 }

@@ -1,3 +1,4 @@
+#include "slepianwolf/decoders/ldpc_decoder.h"
 #include "slepianwolf/decoders/word_decoder.h"
 #include "support/names.h"
 
@@ -12,6 +13,7 @@ struct DecoderType {
 const std::vector<DecoderType>& decoder_types() {
   static const std::vector<DecoderType> types = {
       // One line for each code.
+      {"ldpca", make_ldpc_decoder},
   };
   return types;
 }

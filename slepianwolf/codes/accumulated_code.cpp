@@ -1,0 +1,127 @@
+#include "slepianwolf/codes/accumulated_code.h"
+
+#include <algorithm>
+#include <cstring>
+#include <numeric>
+
+namespace wzvc {
+namespace {
+
+/// This many lanes of eight words each are summed at a time.
+constexpr size_t kRun = sizeof(uint64_t);
+
+}  // namespace
+
+AccumulatedCode::AccumulatedCode(size_t length, AccumulatedDesign design)
+    : length_(length), design_(std::move(design)), crc_(kCheckBits, kCrc8Polynomial, length) {
+  for (const Circulant& edge : design_.matrix.edges) {
+    edge_offsets_.push_back(2 * edge.column * design_.matrix.lift + edge.shift);
+  }
+}
+
+void AccumulatedCode::encode(std::span<const uint8_t> symbols, std::span<uint8_t> syndrome) const {
+  crc_.compute(symbols, syndrome);
+  const ParityMatrix& matrix = design_.matrix;
+  const size_t lift = matrix.lift;
+  const size_t slots = matrix.slots();
+
+  // With each column laid out twice, every rotation of it is one run of bytes.
+  std::vector<uint8_t> memory(3 * slots + kRun);
+  uint8_t* const padded = memory.data();
+  uint8_t* const columns = padded + slots;
+  std::copy_n(symbols.begin(), length_, padded);
+  const int* position = design_.positions.data();
+  for (uint8_t* column = columns; column < columns + 2 * slots; column += 2 * lift) {
+    for (size_t lane = 0; lane < lift; ++lane) {
+      column[lane] = column[lift + lane] = padded[*position++];
+    }
+  }
+
+  std::vector<uint64_t> sums(edge_offsets_.size() + 1);
+  for (size_t lane = 0; lane < lift; lane += kRun) {
+    uint64_t sum = 0;
+    uint64_t* next = sums.data();
+    for (const uint32_t offset : edge_offsets_) {
+      uint64_t run = 0;
+      std::memcpy(&run, columns + offset + lane, kRun);
+      *++next = sum ^= run;
+    }
+    uint8_t* out = syndrome.data() + kCheckBits + lane;
+    for (const int row : design_.order) {
+      const auto* run = reinterpret_cast<const uint8_t*>(&sums[matrix.row_start[row + 1]]);
+      if (lane + kRun <= lift) {
+        std::memcpy(out, run, kRun);
+      } else {
+        for (size_t k = 0; k < kRun && lane + k < lift; ++k) out[k] = run[k];
+      }
+      out += lift;
+    }
+  }
+}
+
+void AccumulatedCode::invert(std::span<const uint8_t> syndrome, std::span<uint8_t> symbols) const {
+  const int lift = design_.matrix.lift;
+  std::vector<uint8_t> checks(design_.matrix.slots());
+  for (int sent = 0; sent < design_.matrix.size; ++sent) {
+    std::copy_n(&syndrome[bits_for(sent)], lift, &checks[design_.order[sent] * lift]);
+  }
+  for (int check = design_.matrix.slots() - 1; check >= lift; --check) {
+    checks[check] ^= checks[check - lift];
+  }
+  const std::vector<uint8_t> bits = design_.inverse.solve(checks);
+  for (size_t slot = 0; slot < bits.size(); ++slot) {
+    const size_t position = design_.positions[slot];
+    if (position < length_) symbols[position] = bits[slot];
+  }
+}
+
+std::vector<int> bisecting_order(int count) {
+  struct Run {
+    int first;
+    int length;
+  };
+  std::vector<int> order = {count - 1};
+  std::vector<Run> runs = {{0, count}};
+  while (static_cast<int>(order.size()) < count) {
+    const auto longest = std::ranges::max_element(runs, {}, &Run::length);
+    const Run second = {longest->first + longest->length / 2, (longest->length + 1) / 2};
+    longest->length /= 2;
+    order.push_back(second.first - 1);
+    runs.insert(longest + 1, second);
+  }
+  return order;
+}
+
+std::vector<int> merged_checks(std::span<const int> order, int sent) {
+  std::vector<int> checks(order.size());
+  for (const int row : order.first(sent)) checks[row] = 1;
+  std::exclusive_scan(checks.begin(), checks.end(), checks.begin(), 0);
+  return checks;
+}
+
+std::vector<uint8_t> plain::encode(const AccumulatedCode& code, std::span<const uint8_t> bits) {
+  const AccumulatedDesign& design = code.design();
+  const int lift = design.matrix.lift;
+  uint8_t crc = 0;
+  for (const uint8_t bit : bits) crc = (crc << 1) ^ ((crc >> 7) != bit ? kCrc8Polynomial : 0);
+  std::vector<uint8_t> syndrome;
+  for (int bit = 7; bit >= 0; --bit) syndrome.push_back(crc >> bit & 1);
+
+  std::vector<uint8_t> sums(design.matrix.slots());
+  for (int lane = 0; lane < lift; ++lane) {
+    uint8_t sum = 0;
+    for (int row = 0; row < design.matrix.size; ++row) {
+      for (const Circulant& edge : design.matrix.row(row)) {
+        const size_t position = design.positions[edge.column * lift + (lane + edge.shift) % lift];
+        if (position < bits.size()) sum ^= bits[position];
+      }
+      sums[row * lift + lane] = sum;
+    }
+  }
+  for (const int row : design.order) {
+    syndrome.insert(syndrome.end(), sums.begin() + row * lift, sums.begin() + (row + 1) * lift);
+  }
+  return syndrome;
+}
+
+}  // namespace wzvc

@@ -1,0 +1,155 @@
+#include "slepianwolf/codes/parity_matrix.h"
+
+#include <algorithm>
+#include <bit>
+#include <numeric>
+
+namespace wzvc {
+namespace {
+
+size_t words_for(size_t bits) {
+  return (bits + 63) / 64;
+}
+
+ParityMatrix transposed(const ParityMatrix& matrix) {
+  std::vector<Circulant> edges = matrix.edges;
+  for (Circulant& edge : edges) std::swap(edge.row, edge.column);
+  return {matrix.size, 1, std::move(edges)};
+}
+
+}  // namespace
+
+ParityMatrix::ParityMatrix(int blocks, int lanes, std::vector<Circulant> circulants)
+    : size(blocks), lift(lanes), edges(std::move(circulants)), row_start(blocks + 1) {
+  for (const Circulant& edge : edges) ++row_start[edge.row + 1];
+  std::partial_sum(row_start.begin(), row_start.end(), row_start.begin());
+  std::vector<int> next = row_start;
+  for (const Circulant& edge : std::vector(edges)) edges[next[edge.row]++] = edge;
+}
+
+ParityMatrix ParityMatrix::expanded() const {
+  std::vector<Circulant> ones;
+  ones.reserve(edges.size() * lift);
+  for (const Circulant& edge : edges) {
+    for (int lane = 0; lane < lift; ++lane) {
+      ones.push_back({edge.row * lift + lane, edge.column * lift + (lane + edge.shift) % lift, 0});
+    }
+  }
+  return {slots(), 1, std::move(ones)};
+}
+
+std::optional<MatrixInverse> MatrixInverse::of(const ParityMatrix& matrix) {
+  MatrixInverse inverse(matrix);
+  inverse.triangulate();
+  if (!inverse.invert_core()) return std::nullopt;
+  return inverse;
+}
+
+void MatrixInverse::triangulate() {
+  const int size = matrix_.size;
+  const ParityMatrix rows_of = transposed(matrix_);
+  std::vector<int> unknowns(size);
+  std::vector<uint8_t> known(size);
+  std::vector<uint8_t> is_pivot(size);
+  // Rows by their count of unknowns. An entry goes stale when the count falls.
+  std::vector<std::vector<int>> waiting(2);
+  for (int row = 0; row < size; ++row) {
+    const size_t count = matrix_.row(row).size();
+    unknowns[row] = static_cast<int>(count);
+    waiting.resize(std::max(waiting.size(), count + 1));
+    waiting[count].push_back(row);
+  }
+  for (size_t count = 1; count < waiting.size();) {
+    if (waiting[count].empty()) {
+      ++count;
+      continue;
+    }
+    const int row = waiting[count].back();
+    waiting[count].pop_back();
+    if (unknowns[row] != static_cast<int>(count)) continue;
+    // If a column must be set aside, the one in most rows helps most.
+    int column = -1;
+    for (const Circulant& edge : matrix_.row(row)) {
+      if (known[edge.column] != 0) continue;
+      if (column < 0 || rows_of.row(edge.column).size() > rows_of.row(column).size()) {
+        column = edge.column;
+      }
+    }
+    if (count == 1) {
+      pivots_.push_back({row, column});
+      is_pivot[row] = 1;
+    } else {
+      core_columns_.push_back(column);
+    }
+    known[column] = 1;
+    for (const Circulant& edge : rows_of.row(column)) {
+      waiting[--unknowns[edge.column]].push_back(edge.column);
+    }
+    count = 1;
+  }
+  for (int row = 0; row < size; ++row) {
+    if (is_pivot[row] == 0) core_rows_.push_back(row);
+  }
+}
+
+template <class T>
+T MatrixInverse::row_sum(int row, const std::vector<T>& values) const {
+  T sum = 0;
+  for (const Circulant& edge : matrix_.row(row)) sum ^= values[edge.column];
+  return sum;
+}
+
+bool MatrixInverse::invert_core() {
+  const size_t core = core_rows_.size();
+  if (core_columns_.size() != core) return false;  // Some column is in no row.
+  const size_t words = words_for(core);
+  // Each row holds the core's row, then the identity's. Substitution runs on 64 columns at a time.
+  std::vector<std::vector<uint64_t>> rows(core, std::vector<uint64_t>(2 * words));
+  for (size_t word = 0; word < words; ++word) {
+    std::vector<uint64_t> values(matrix_.size);
+    for (size_t k = 64 * word; k < std::min(core, 64 * word + 64); ++k) {
+      values[core_columns_[k]] = rows[k][words + word] = uint64_t{1} << k % 64;
+    }
+    for (const Pivot& pivot : pivots_) values[pivot.column] = row_sum(pivot.row, values);
+    for (size_t k = 0; k < core; ++k) rows[k][word] = row_sum(core_rows_[k], values);
+  }
+  for (size_t k = 0; k < core; ++k) {
+    const auto has_bit = [k](const auto& row) { return (row[k / 64] >> k % 64 & 1) != 0; };
+    const auto pivot = std::find_if(rows.begin() + k, rows.end(), has_bit);
+    if (pivot == rows.end()) return false;
+    std::swap(*pivot, rows[k]);
+    for (size_t other = 0; other < core; ++other) {
+      if (other == k || !has_bit(rows[other])) continue;
+      for (size_t word = k / 64; word < 2 * words; ++word) rows[other][word] ^= rows[k][word];
+    }
+  }
+  for (const auto& row : rows) core_inverse_.emplace_back(row.begin() + words, row.end());
+  return true;
+}
+
+std::vector<uint8_t> MatrixInverse::solve(std::span<const uint8_t> checks) const {
+  std::vector<uint8_t> bits(matrix_.size);
+  const auto substitute = [&] {
+    for (const Pivot& pivot : pivots_) {
+      bits[pivot.column] ^= checks[pivot.row] ^ row_sum(pivot.row, bits);
+    }
+  };
+  // With the core's unknowns at zero, what its rows lack tells their true values.
+  substitute();
+  std::vector<uint64_t> remainders(words_for(core_rows_.size()));
+  for (size_t k = 0; k < core_rows_.size(); ++k) {
+    const uint64_t remainder = checks[core_rows_[k]] ^ row_sum(core_rows_[k], bits);
+    remainders[k / 64] |= remainder << k % 64;
+  }
+  for (size_t k = 0; k < core_columns_.size(); ++k) {
+    uint64_t sum = 0;
+    for (size_t word = 0; word < remainders.size(); ++word) {
+      sum ^= core_inverse_[k][word] & remainders[word];
+    }
+    bits[core_columns_[k]] = std::popcount(sum) & 1;
+  }
+  substitute();
+  return bits;
+}
+
+}  // namespace wzvc
