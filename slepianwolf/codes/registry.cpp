@@ -3,6 +3,7 @@
 
 #include "slepianwolf/codes/ldpca.h"
 #include "slepianwolf/codes/syndrome_code.h"
+#include "slepianwolf/codes/turbo_code.h"
 #include "support/names.h"
 
 namespace wzvc {
@@ -12,6 +13,8 @@ const std::vector<CodeType>& code_types() {
   static const std::vector<CodeType> types = {
       // One line for each code.
       {"ldpca", false, kLdpcaMaxLength, make_ldpca},
+      {"turbo", false, kMaxTurboPlaneLength, make_turbo_code},
+      {"turbo-symbol", true, kMaxTurboSymbolLength, make_turbo_symbol_code},
   };
   return types;
 }

@@ -1,4 +1,5 @@
 #include "slepianwolf/decoders/ldpc_decoder.h"
+#include "slepianwolf/decoders/turbo_decoder.h"
 #include "slepianwolf/decoders/word_decoder.h"
 #include "support/names.h"
 
@@ -14,6 +15,8 @@ const std::vector<DecoderType>& decoder_types() {
   static const std::vector<DecoderType> types = {
       // One line for each code.
       {"ldpca", make_ldpc_decoder},
+      {"turbo", make_turbo_decoder},
+      {"turbo-symbol", make_turbo_symbol_decoder},
   };
   return types;
 }

@@ -1,0 +1,129 @@
+#include "slepianwolf/codes/turbo_code.h"
+
+#include <algorithm>
+#include <numeric>
+
+#include "support/error.h"
+#include "support/random.h"
+
+namespace wzvc {
+namespace {
+
+// A heavily punctured turbo code has many codewords of low weight, so its decoder often settles
+// on a wrong word that fits all the parity. A CRC-8 alone would pass some of them. This second
+// CRC, x^12 + x^6 + x^4 + x + 1, is primitive and so shares no factor with the first.
+constexpr int kSecondCrcWidth = 12;
+constexpr uint32_t kSecondCrcPolynomial = 0x053;
+constexpr uint64_t kInterleaverSeed = 0x7475'7262'6f00;
+
+// Past a rate of 1/3, parity from the first encoder alone serves a plane as well as parity from
+// both, and a plane of nearly full entropy then costs 7/6 of its length rather than 3/2.
+constexpr TurboDesign kPlaneDesign = {kDiscoverConstituent, kMaxTurboPlaneLength, 6};
+// Both encoders alike up to a rate of 1, as in the hyper-trellis paper.
+constexpr TurboDesign kSymbolDesign = {k3gppConstituent, kTurboSymbolBlockBits, 2};
+
+/// Orders the bits so that every prefix is spread evenly, the last bit first. Multiples of the
+/// golden ratio leave gaps of three sizes, which cannot fall in step with the encoder's period
+/// as the single gap of periodic puncturing can.
+std::vector<uint32_t> puncturing_order(size_t count) {
+  constexpr uint32_t kGoldenFraction = 0x9e3779b9;
+  const auto last = static_cast<uint32_t>(count - 1);
+  std::vector<uint32_t> order(count);
+  std::iota(order.begin(), order.end(), 0);
+  std::ranges::sort(order, {}, [&](uint32_t bit) { return (last - bit) * kGoldenFraction; });
+  return order;
+}
+
+WordShape checked(WordShape shape) {
+  if (shape.length == 0 || shape.symbol_bits < 1 || shape.symbol_bits > 8) {
+    fail("a turbo code needs at least one symbol of 1 to 8 bits, not {} of {} bits", shape.length,
+         shape.symbol_bits);
+  }
+  return shape;
+}
+
+}  // namespace
+
+TurboCode::TurboCode(WordShape shape, const TurboDesign& design)
+    : shape_(checked(shape)),
+      constituent_(design.constituent),
+      crc_(8, kCrc8Polynomial, bit_count()),
+      second_crc_(kSecondCrcWidth, kSecondCrcPolynomial, bit_count()) {
+  // Dealing makes the blocks alike, which matters because they all get the same rate.
+  const size_t block_length = design.max_block_bits / shape.symbol_bits;
+  const size_t blocks = (shape.length + block_length - 1) / block_length;
+  Random random(kInterleaverSeed + shape.length);
+  for (size_t block = 0; block < blocks; ++block) {
+    block_starts_.push_back(orders_[0].size());
+    std::vector<uint32_t> positions;
+    for (size_t at = block; at < shape.length; at += blocks) positions.push_back(at);
+    orders_[0].insert(orders_[0].end(), positions.begin(), positions.end());
+    random.shuffle(positions);
+    orders_[1].insert(orders_[1].end(), positions.begin(), positions.end());
+  }
+  block_starts_.push_back(shape.length);
+
+  const std::vector<uint32_t> bits = puncturing_order(bit_count());
+  for (size_t rank = 0; rank < bits.size(); ++rank) {
+    places_.push_back({0, bits[rank]});
+    if (rank < bits.size() / design.second_encoder_pitch) places_.push_back({1, bits[rank]});
+  }
+}
+
+void TurboCode::read_bits(std::span<const uint8_t> symbols, int encoder,
+                          std::span<uint8_t> bits) const {
+  uint8_t* next = bits.data();
+  if (shape_.symbol_bits == 1) {
+    for (const uint32_t position : orders_[encoder]) *next++ = symbols[position];
+    return;
+  }
+  for (const uint32_t position : orders_[encoder]) {
+    for (int bit = shape_.symbol_bits - 1; bit >= 0; --bit) *next++ = symbols[position] >> bit & 1;
+  }
+}
+
+void TurboCode::run_blocks(const RecursiveCode& code, std::span<uint8_t> bits) const {
+  for (size_t block = 0; block + 1 < block_starts_.size(); ++block) {
+    const size_t length = block_starts_[block + 1] - block_starts_[block];
+    const auto part =
+        bits.subspan(block_starts_[block] * shape_.symbol_bits, length * shape_.symbol_bits);
+    code.encode(part, part);
+  }
+}
+
+void TurboCode::encode(std::span<const uint8_t> symbols, std::span<uint8_t> syndrome) const {
+  std::vector<uint8_t> storage(2 * bit_count());
+  const std::array streams = {std::span(storage).first(bit_count()),
+                              std::span(storage).last(bit_count())};
+  for (const int encoder : {0, 1}) read_bits(symbols, encoder, streams[encoder]);
+  crc_.compute(streams[0], syndrome);
+  second_crc_.compute(streams[0], syndrome.subspan(crc_.width()));
+  for (const auto& stream : streams) run_blocks(constituent_, stream);
+  uint8_t* next = syndrome.data() + check_length();
+  for (const Place place : places_) *next++ = streams[place.encoder][place.bit];
+}
+
+void TurboCode::invert(std::span<const uint8_t> syndrome, std::span<uint8_t> symbols) const {
+  std::vector<uint8_t> bits(bit_count());
+  const uint8_t* parity = syndrome.data() + check_length();
+  for (size_t k = 0; k < places_.size(); ++k) {
+    if (places_[k].encoder == 0) bits[places_[k].bit] = parity[k] & 1;
+  }
+  run_blocks(constituent_.inverse(), bits);
+  const uint8_t* next = bits.data();
+  for (const uint32_t position : orders_[0]) {
+    unsigned symbol = 0;
+    for (int bit = 0; bit < shape_.symbol_bits; ++bit) symbol = symbol << 1 | *next++;
+    symbols[position] = symbol;
+  }
+}
+
+std::unique_ptr<SyndromeCode> make_turbo_code(WordShape shape) {
+  return std::make_unique<TurboCode>(shape, kPlaneDesign);
+}
+
+std::unique_ptr<SyndromeCode> make_turbo_symbol_code(WordShape shape) {
+  return std::make_unique<TurboCode>(shape, kSymbolDesign);
+}
+
+}  // namespace wzvc

@@ -1,0 +1,75 @@
+#pragma once
+
+#include <array>
+#include <memory>
+#include <vector>
+
+#include "slepianwolf/codes/convolutional.h"
+#include "slepianwolf/codes/crc.h"
+#include "slepianwolf/codes/syndrome_code.h"
+
+namespace wzvc {
+
+struct TurboDesign {
+  RecursiveCode constituent;
+  /// A longer word is dealt out, symbol by symbol, to equal blocks. Each has its own interleaver
+  /// and starts from state 0. No block is terminated.
+  size_t max_block_bits;
+  /// At most one in this many of the second encoder's parity bits is ever sent.
+  size_t second_encoder_pitch;
+};
+
+/// Two recursive encoders read a word's symbols in different orders, and only their parity is
+/// sent. The syndrome is the check, then parity from each encoder in turn, then the rest
+/// of the first encoder's parity, which determines the word.
+class TurboCode : public SyndromeCode {
+ public:
+  TurboCode(WordShape shape, const TurboDesign& design);
+
+  WordShape shape() const override { return shape_; }
+  size_t syndrome_length() const override { return check_length() + places_.size(); }
+  size_t check_length() const override { return crc_.width() + second_crc_.width(); }
+  void encode(std::span<const uint8_t> symbols, std::span<uint8_t> syndrome) const override;
+
+  /// The word whose whole syndrome this is.
+  void invert(std::span<const uint8_t> syndrome, std::span<uint8_t> symbols) const;
+
+  /// Where a parity bit comes from: an encoder, and how many bits it had read before.
+  struct Place {
+    uint32_t encoder : 1;
+    uint32_t bit : 31;
+  };
+  /// One for each bit of the syndrome after the check.
+  std::span<const Place> places() const { return places_; }
+
+  const RecursiveCode& constituent() const { return constituent_; }
+  /// The positions of the symbols as encoder 0 or 1 reads them, block after block.
+  std::span<const uint32_t> order(int encoder) const { return orders_[encoder]; }
+  /// Where each block starts in order(), and last of all the word's length.
+  std::span<const size_t> block_starts() const { return block_starts_; }
+
+ private:
+  size_t bit_count() const { return shape_.length * shape_.symbol_bits; }
+  void read_bits(std::span<const uint8_t> symbols, int encoder, std::span<uint8_t> bits) const;
+  void run_blocks(const RecursiveCode& code, std::span<uint8_t> bits) const;
+
+  WordShape shape_;
+  RecursiveCode constituent_;
+  Crc crc_;
+  Crc second_crc_;
+  std::array<std::vector<uint32_t>, 2> orders_;
+  std::vector<size_t> block_starts_;
+  std::vector<Place> places_;
+};
+
+inline constexpr size_t kMaxTurboPlaneLength = 1 << 15;
+inline constexpr size_t kTurboSymbolBlockBits = 4800;
+/// One block of two-bit symbols. Longer words would share one rate among more blocks.
+inline constexpr size_t kMaxTurboSymbolLength = kTurboSymbolBlockBits / 2;
+
+/// "turbo": DISCOVER's turbo code, on bit planes.
+std::unique_ptr<SyndromeCode> make_turbo_code(WordShape shape);
+/// "turbo-symbol": the pixel-domain codec's code, on whole symbols.
+std::unique_ptr<SyndromeCode> make_turbo_symbol_code(WordShape shape);
+
+}  // namespace wzvc

@@ -1,0 +1,232 @@
+#include "slepianwolf/decoders/turbo_decoder.h"
+
+#include <algorithm>
+#include <array>
+#include <limits>
+#include <utility>
+
+#include "slepianwolf/codes/turbo_code.h"
+#include "slepianwolf/decoders/hyper_trellis.h"
+#include "support/exact_math.h"
+
+namespace wzvc {
+namespace {
+
+/// When to ask, iterate and give up. A change here changes the requests of a received stream.
+struct Schedule {
+  /// The first request, as a share of the word's entropy.
+  float first_share = 0.9F;
+  /// A later request is the larger of a share of the word's bits and a share of what has arrived.
+  size_t word_bits_per_step = 128;
+  size_t arrived_bits_per_step = 24;
+  int max_iterations = 24;
+  /// An attempt ends after `patience` iterations in which the doubt, the expected number of wrong
+  /// symbols, has not fallen under `progress` times its lowest.
+  int patience = 3;
+  float progress = 0.97F;
+  /// Decisions are tried against the check only under this doubt, since each try could pass
+  /// wrongly.
+  float max_doubt = 8;
+  /// Each level of caution has a decoded word confirmed by this share of the syndrome more.
+  size_t syndrome_bits_per_caution = 8;
+};
+constexpr Schedule kSchedule;
+
+/// The form of a word's beliefs, and so what a section of the trellis carries.
+enum class Sections : uint8_t { kPlaneBits, kSymbols, kMarginalisedBits };
+
+class TurboDecoder : public WordDecoder {
+ public:
+  TurboDecoder(const SyndromeCode& code, Sections sections)
+      : code_(dynamic_cast<const TurboCode&>(code)),
+        sections_(sections),
+        symbol_bits_(code.shape().symbol_bits),
+        section_bits_(sections == Sections::kSymbols ? symbol_bits_ : 1),
+        sections_per_symbol_(symbol_bits_ / section_bits_),
+        trellis_(code_.constituent(), section_bits_),
+        decisions_(code.shape().length * sections_per_symbol_),
+        channel_(decisions_.size() * trellis_.values),
+        own_syndrome_(code.syndrome_length()) {
+    for (const int encoder : {0, 1}) {
+      for (const uint32_t position : code_.order(encoder)) {
+        for (size_t k = 0; k < sections_per_symbol_; ++k) {
+          orders_[encoder].push_back(position * sections_per_symbol_ + k);
+        }
+      }
+    }
+  }
+
+  bool decode(const SoftWord& word, SyndromeSource& source, std::span<uint8_t> symbols) override {
+    const size_t whole = code_.syndrome_length();
+    const size_t word_bits = code_.shape().length * symbol_bits_;
+    const float first = std::clamp(word.entropy * kSchedule.first_share, 0.0F, 1.0F * word_bits);
+    size_t wanted = code_.check_length() + static_cast<size_t>(first);
+    size_t confirmation = word.caution * (whole / kSchedule.syndrome_bits_per_caution + 1);
+    for (bool started = false;; started = true) {
+      wanted = std::min(wanted, whole);
+      const std::span<const uint8_t> arrived = source.ask(wanted);
+      if (arrived.size() >= whole) {
+        code_.invert(arrived, symbols);
+        return true;
+      }
+      if (!started) start(word);
+      take_parity(arrived);
+      const bool last = arrived.size() < wanted;
+      const bool decoded = attempt(word, arrived, symbols);
+      if (last || (decoded && confirmation == 0)) return decoded;
+      wanted = arrived.size() + std::max({size_t{1}, word_bits / kSchedule.word_bits_per_step,
+                                          arrived.size() / kSchedule.arrived_bits_per_step});
+      if (decoded) wanted += std::exchange(confirmation, 0);
+    }
+  }
+
+ private:
+  void start(const SoftWord& word) {
+    if (sections_ == Sections::kPlaneBits) {
+      set_soft_bits(word.beliefs);
+    } else if (sections_ == Sections::kSymbols) {
+      std::ranges::transform(word.beliefs, channel_.begin(),
+                             [](float belief) { return belief + kLeastProbability; });
+    } else {
+      marginalise(word.beliefs);
+    }
+    for (auto& parity : parity_) parity.assign(decisions_.size(), {});
+    parity_taken_ = 0;
+    own_syndrome_of_.clear();
+  }
+
+  void set_soft_bits(std::span<const float> soft) {
+    for (size_t i = 0; i < soft.size(); ++i) {
+      const float odds = exact::exp(soft[i]);
+      const float one = 1 / (1 + odds);
+      channel_[2 * i] = odds * one + kLeastProbability;
+      channel_[2 * i + 1] = one + kLeastProbability;
+    }
+  }
+
+  /// Treats the bits of a symbol as independent, which they are not: the hyper-trellis avoids this.
+  void marginalise(std::span<const float> beliefs) {
+    std::ranges::fill(channel_, kLeastProbability);
+    const size_t values = size_t{1} << symbol_bits_;
+    for (size_t i = 0; i < code_.shape().length; ++i) {
+      for (int k = 0; k < symbol_bits_; ++k) {
+        float* pair = &channel_[2 * (i * symbol_bits_ + k)];
+        const int shift = symbol_bits_ - 1 - k;
+        for (size_t x = 0; x < values; ++x) pair[x >> shift & 1] += beliefs[i * values + x];
+      }
+    }
+  }
+
+  void take_parity(std::span<const uint8_t> arrived) {
+    for (; code_.check_length() + parity_taken_ < arrived.size(); ++parity_taken_) {
+      const TurboCode::Place place = code_.places()[parity_taken_];
+      SectionParity& parity = parity_[place.encoder][place.bit / section_bits_];
+      const int shift = section_bits_ - 1 - place.bit % section_bits_;
+      parity.sent |= 1 << shift;
+      parity.bits |= arrived[code_.check_length() + parity_taken_] << shift;
+    }
+  }
+
+  /// Iterates until the word decodes or progress stops. It starts afresh, because the attempt
+  /// before may have grown sure of a wrong word.
+  bool attempt(const SoftWord& word, std::span<const uint8_t> arrived, std::span<uint8_t> symbols) {
+    for (auto& extrinsic : extrinsic_) extrinsic.assign(channel_.size(), 1);
+    float lowest = std::numeric_limits<float>::max();
+    for (int iteration = 0, idle = 0;
+         iteration < kSchedule.max_iterations && idle < kSchedule.patience; ++iteration) {
+      if (word.prior != nullptr && sections_ == Sections::kPlaneBits) consult_prior(word);
+      run_constituent(0);
+      const float doubt = run_constituent(1);
+      if (doubt < kSchedule.max_doubt) {
+        write_symbols(symbols);
+        if (explains(symbols, arrived)) return true;
+      }
+      idle = doubt < lowest * kSchedule.progress ? 0 : idle + 1;
+      lowest = std::min(lowest, doubt);
+    }
+    write_symbols(symbols);
+    return false;
+  }
+
+  float run_constituent(int encoder) {
+    const std::span<const size_t> starts = code_.block_starts();
+    float doubt = 0;
+    for (size_t block = 0; block + 1 < starts.size(); ++block) {
+      const size_t first = starts[block] * sections_per_symbol_;
+      const size_t count = starts[block + 1] * sections_per_symbol_ - first;
+      doubt += run_bcjr(trellis_,
+                        {.order = std::span(orders_[encoder]).subspan(first, count),
+                         .parity = std::span(parity_[encoder]).subspan(first, count),
+                         .channel = channel_.data(),
+                         .a_priori = extrinsic_[1 - encoder].data(),
+                         .extrinsic = extrinsic_[encoder].data(),
+                         .decisions = decisions_.data()},
+                        scratch_);
+    }
+    return doubt;
+  }
+
+  void consult_prior(const SoftWord& word) {
+    code_soft_.resize(decisions_.size());
+    prior_soft_.resize(decisions_.size());
+    for (size_t i = 0; i < decisions_.size(); ++i) {
+      const auto soft = [&](const std::vector<float>& odds) {
+        return exact::log(odds[2 * i] / odds[2 * i + 1]);
+      };
+      code_soft_[i] =
+          std::clamp(soft(extrinsic_[0]) + soft(extrinsic_[1]), -kMaxSoftBit, kMaxSoftBit);
+    }
+    word.prior->update(word.beliefs, code_soft_, prior_soft_);
+    set_soft_bits(prior_soft_);
+  }
+
+  void write_symbols(std::span<uint8_t> symbols) const {
+    const uint8_t* next = decisions_.data();
+    for (uint8_t& symbol : symbols) {
+      symbol = *next++;
+      for (size_t k = 1; k < sections_per_symbol_; ++k) symbol = symbol << 1 | *next++;
+    }
+  }
+
+  /// Whether the decisions have the check and all the parity that has arrived.
+  bool explains(std::span<const uint8_t> symbols, std::span<const uint8_t> arrived) {
+    if (own_syndrome_of_ != decisions_) {
+      code_.encode(symbols, own_syndrome_);
+      own_syndrome_of_ = decisions_;
+    }
+    return std::equal(arrived.begin(), arrived.end(), own_syndrome_.begin());
+  }
+
+  const TurboCode& code_;
+  Sections sections_;
+  int symbol_bits_;
+  int section_bits_;
+  size_t sections_per_symbol_;
+  HyperTrellis trellis_;
+  std::array<std::vector<uint32_t>, 2> orders_;
+  std::array<std::vector<SectionParity>, 2> parity_;
+  size_t parity_taken_ = 0;
+  std::vector<uint8_t> decisions_;
+  std::vector<float> channel_;
+  std::array<std::vector<float>, 2> extrinsic_;
+  std::vector<float> scratch_;
+  std::vector<float> code_soft_;
+  std::vector<float> prior_soft_;
+  std::vector<uint8_t> own_syndrome_;
+  std::vector<uint8_t> own_syndrome_of_;
+};
+
+}  // namespace
+
+std::unique_ptr<WordDecoder> make_turbo_decoder(const SyndromeCode& code,
+                                                const WordDecoderOptions& /*options*/) {
+  return std::make_unique<TurboDecoder>(code, Sections::kPlaneBits);
+}
+
+std::unique_ptr<WordDecoder> make_turbo_symbol_decoder(const SyndromeCode& code,
+                                                       const WordDecoderOptions& options) {
+  return std::make_unique<TurboDecoder>(
+      code, options.hyper_trellis ? Sections::kSymbols : Sections::kMarginalisedBits);
+}
+
+}  // namespace wzvc

@@ -1,0 +1,355 @@
+#include <bit>
+#include <cmath>
+#include <numeric>
+
+#include "slepianwolf/codes/turbo_code.h"
+#include "slepianwolf/decoders/hyper_trellis.h"
+#include "slepianwolf/decoders/stored_syndrome.h"
+#include "support/error.h"
+#include "support/random.h"
+#include "tests/support/every_target.h"
+
+namespace wzvc {
+namespace {
+
+using Bytes = std::vector<uint8_t>;
+
+TEST(RecursiveCode, HasTheBranchOfThePapersFigure2) {
+  // Input 11 from state 00 gives parity 1 then 0, and leaves only the older cell set.
+  const auto branch = kFiveSevenCode.run(0, 0b11, 2);
+  EXPECT_EQ(branch.parity, 0b10U);
+  EXPECT_EQ(branch.state, 0b10U);
+}
+
+TEST(RecursiveCode, ImpulseResponseIsTheLongDivisionOfItsPolynomials) {
+  Bytes bits(12);
+  bits[0] = 1;
+  k3gppConstituent.encode(bits, bits);
+  EXPECT_EQ(bits, Bytes({1, 1, 1, 1, 0, 0, 1, 0, 1, 1, 1, 0}));
+}
+
+/// Random inputs for one constituent decoder, with parity from a random word.
+struct RandomBlock {
+  RandomBlock(const RecursiveCode& code, int bits, size_t length, double sent_share)
+      : order(length),
+        channel(length << bits),
+        a_priori(channel),
+        extrinsic(channel),
+        decisions(length) {
+    Random random(length * 16 + bits);
+    std::iota(order.begin(), order.end(), 0);
+    random.shuffle(order);
+    for (float& probability : channel) probability = 0.01 + std::pow(random.uniform(), 3);
+    for (float& probability : a_priori) probability = 0.1 + random.uniform();
+    unsigned state = 0;
+    for (size_t k = 0; k < length; ++k) {
+      const auto branch = code.run(state, random.below(1 << bits), bits);
+      state = branch.state;
+      uint8_t sent = 0;
+      for (int bit = 0; bit < bits; ++bit) sent |= random.chance(sent_share) ? 1 << bit : 0;
+      parity.push_back({sent, static_cast<uint8_t>(branch.parity & sent)});
+    }
+  }
+
+  BcjrBlock view() {
+    return {order, parity, channel.data(), a_priori.data(), extrinsic.data(), decisions.data()};
+  }
+  double input(size_t index) const { return double{channel[index]} * a_priori[index]; }
+  double posterior(size_t position, int values, int x) const {
+    const auto weight = [&](int v) {
+      return input(position * values + v) * extrinsic[position * values + v];
+    };
+    double sum = 0;
+    for (int v = 0; v < values; ++v) sum += weight(v);
+    return weight(x) / sum;
+  }
+
+  std::vector<uint32_t> order;
+  std::vector<SectionParity> parity;
+  std::vector<float> channel, a_priori, extrinsic;
+  Bytes decisions;
+};
+
+/// The posterior of every value of every symbol, from encoding each possible word.
+std::vector<double> brute_force(const RecursiveCode& code, int bits, const RandomBlock& block) {
+  const size_t length = block.order.size();
+  std::vector<double> posterior(block.channel.size());
+  double total = 0;
+  Bytes stream(length * bits);
+  for (unsigned word = 0; word < 1U << stream.size(); ++word) {
+    const auto index = [&](size_t k) {
+      return (block.order[k] << bits) + (word >> (length - 1 - k) * bits & ((1 << bits) - 1));
+    };
+    for (size_t k = 0; k < stream.size(); ++k) stream[k] = word >> (stream.size() - 1 - k) & 1;
+    code.encode(stream, stream);
+    double weight = 1;
+    for (size_t k = 0; k < length; ++k) {
+      int parity = 0;
+      for (int bit = 0; bit < bits; ++bit) parity = parity << 1 | stream[k * bits + bit];
+      weight *= (parity & block.parity[k].sent) == block.parity[k].bits ? block.input(index(k)) : 0;
+    }
+    for (size_t k = 0; k < length; ++k) posterior[index(k)] += weight;
+    total += weight;
+  }
+  for (double& probability : posterior) probability /= total;
+  return posterior;
+}
+
+TEST(HyperTrellis, BcjrEqualsBruteForceOnShortBlocks) {
+  for (const RecursiveCode& code : {k3gppConstituent, kDiscoverConstituent}) {
+    for (const int bits : {1, 2, 3, 4, 6}) {
+      RandomBlock block(code, bits, 12 / bits, 0.4);
+      std::vector<float> scratch;
+      const float doubt = run_bcjr(HyperTrellis(code, bits), block.view(), scratch);
+      const std::vector<double> expected = brute_force(code, bits, block);
+      double expected_doubt = 0;
+      for (size_t i = 0; i < block.order.size(); ++i) {
+        const double* row = &expected[i << bits];
+        for (int x = 0; x < 1 << bits; ++x) {
+          EXPECT_NEAR(block.posterior(i, 1 << bits, x), row[x], 1e-5) << bits << " bits";
+        }
+        EXPECT_EQ(block.decisions[i], std::max_element(row, row + (1 << bits)) - row);
+        expected_doubt += 1 - row[block.decisions[i]];
+      }
+      EXPECT_NEAR(doubt, expected_doubt, 1e-4);
+    }
+  }
+}
+
+/// Log-MAP as textbooks have it, on the register's own states. Returns ln P(0) / P(1) by section.
+std::vector<double> log_map(const RecursiveCode& code, const RandomBlock& block) {
+  constexpr double kNever = -1e9;
+  const auto max_star = [](double& a, double b) {
+    a = std::max(a, b) + std::log1p(std::exp(-std::abs(a - b)));
+  };
+  const size_t length = block.order.size();
+  const auto branches = [&](size_t k, const auto& visit) {
+    for (unsigned branch = 0; branch < 2 * code.state_count(); ++branch) {
+      const auto [to, parity] = code.run(branch / 2, branch % 2);
+      if ((parity & block.parity[k].sent) != block.parity[k].bits) continue;
+      visit(branch / 2, to, branch % 2, std::log(block.input(2 * block.order[k] + branch % 2)));
+    }
+  };
+  std::vector alpha(length + 1, std::vector(code.state_count(), kNever));
+  auto beta = alpha;
+  alpha[0][0] = 0;
+  beta[length].assign(code.state_count(), 0);
+  for (size_t k = 0; k < length; ++k) {
+    branches(k, [&](int from, int to, int, double gamma) {
+      max_star(alpha[k + 1][to], alpha[k][from] + gamma);
+    });
+  }
+  std::vector<double> soft(length);
+  for (size_t k = length; k-- > 0;) {
+    double sums[2] = {kNever, kNever};
+    branches(k, [&](int from, int to, int x, double gamma) {
+      max_star(beta[k][from], gamma + beta[k + 1][to]);
+      max_star(sums[x], alpha[k][from] + gamma + beta[k + 1][to]);
+    });
+    soft[k] = sums[0] - sums[1];
+  }
+  return soft;
+}
+
+TEST(HyperTrellis, BcjrEqualsLogMapOnALongBlock) {
+  RandomBlock block(kDiscoverConstituent, 1, 1000, 0.5);
+  std::vector<float> scratch;
+  run_bcjr(HyperTrellis(kDiscoverConstituent, 1), block.view(), scratch);
+  const std::vector<double> soft = log_map(kDiscoverConstituent, block);
+  for (size_t k = 0; k < soft.size(); ++k) {
+    ASSERT_NEAR(block.posterior(block.order[k], 2, 0), 1 / (1 + std::exp(-soft[k])), 1e-4) << k;
+  }
+}
+
+TEST(HyperTrellis, EveryTargetEqualsThePlainVersion) {
+  for (const RecursiveCode& code : {k3gppConstituent, kDiscoverConstituent}) {
+    for (const int bits : {1, 2, 4, 8}) {
+      const HyperTrellis trellis(code, bits);
+      RandomBlock expected(code, bits, 101, 0.3);
+      const RandomBlock fresh = expected;
+      std::vector<float> scratch;
+      const float doubt = plain::run_bcjr(trellis, expected.view(), scratch);
+      on_every_simd_target([&] {
+        RandomBlock block = fresh;
+        EXPECT_EQ(run_bcjr(trellis, block.view(), scratch), doubt);
+        EXPECT_EQ(block.extrinsic, expected.extrinsic);
+        EXPECT_EQ(block.decisions, expected.decisions);
+      });
+    }
+  }
+}
+
+TEST(TurboCode, SendsACrc8FirstAndEncodesEightPlanesAtOnce) {
+  const SyndromeCode& code = shared_code("turbo", {72, 1});
+  Bytes planes(72);
+  Random random(1);
+  for (size_t k = 0; k < planes.size(); ++k) {
+    planes[k] = random.below(128) << 1 | ("123456789"[k / 8] >> (7 - k % 8) & 1);
+  }
+  Bytes together(code.syndrome_length());
+  code.encode(planes, together);
+  int crc = 0;
+  for (int k = 0; k < 8; ++k) crc = crc << 1 | (together[k] & 1);
+  EXPECT_EQ(crc, 0xf4);  // The published check value of CRC-8/SMBUS.
+
+  for (uint8_t& bits : planes) bits = bits >> 5 & 1;
+  for (uint8_t& bits : together) bits = bits >> 5 & 1;
+  Bytes alone(code.syndrome_length());
+  code.encode(planes, alone);
+  EXPECT_EQ(alone, together);
+}
+
+TEST(TurboCode, KeepsBlocksWithin4800BitsAndInterleavesInsideThem) {
+  const auto& code = dynamic_cast<const TurboCode&>(shared_code("turbo-symbol", {2399, 5}));
+  const auto starts = code.block_starts();
+  ASSERT_EQ(starts.size(), 4U);
+  for (size_t block = 0; block < 3; ++block) {
+    const size_t length = starts[block + 1] - starts[block];
+    EXPECT_LE(length * 5, 4800U);
+    const auto first = code.order(0).subspan(starts[block], length);
+    const auto second = code.order(1).subspan(starts[block], length);
+    EXPECT_TRUE(std::ranges::is_permutation(first, second));
+    EXPECT_FALSE(std::ranges::equal(first, second));
+  }
+  EXPECT_THROW(shared_code("turbo-symbol", {10, 9}), Error);
+}
+
+/// Symbols that differ from a guess by rounded Laplacian noise, and the true beliefs about them.
+struct NoisyWord {
+  NoisyWord(std::string_view code, WordShape word_shape, double spread, uint64_t seed)
+      : name(code), shape(word_shape) {
+    Random random(seed);
+    const int values = 1 << shape.symbol_bits;
+    for (size_t i = 0; i < shape.length; ++i) {
+      const double guess = random.uniform() * values;
+      symbols.push_back(std::clamp<int>(guess + spread * random.laplacian(), 0, values - 1));
+      const auto below = [&](int edge) {
+        if (edge == 0 || edge == values) return edge == 0 ? 0.0 : 1.0;
+        const double tail = std::exp(-std::abs(edge - guess) / spread) / 2;
+        return edge < guess ? tail : 1 - tail;
+      };
+      for (int x = 0; x < values; ++x) {
+        const double mass = below(x + 1) - below(x);
+        if (mass > 0) entropy -= mass * std::log2(mass);
+        if (code != "turbo") beliefs.push_back(mass);
+      }
+      if (code == "turbo") beliefs.push_back(std::log(below(1) / (1 - below(1))));
+    }
+  }
+
+  struct Outcome {
+    bool decoded;
+    Bytes symbols;
+    size_t bits;
+    bool operator==(const Outcome&) const = default;
+  };
+
+  Outcome decode(bool hyper = true, size_t fixed_length = SIZE_MAX) const {
+    const SyndromeCode& code = shared_code(name, shape);
+    StoredSyndrome source(code, symbols, fixed_length);
+    Bytes result(shape.length);
+    const bool decoded = make_word_decoder(name, code, {hyper})
+                             ->decode({beliefs, entropy, prior, caution}, source, result);
+    return {decoded, result, source.bits_sent()};
+  }
+
+  std::string_view name;
+  WordShape shape;
+  Bytes symbols;
+  std::vector<float> beliefs;
+  float entropy = 0;
+  SourcePrior* prior = nullptr;
+  int caution = 0;
+};
+
+TEST(TurboDecoder, DecodesPlanesNearTheirEntropy) {
+  double bits = 0;
+  double entropy = 0;
+  for (int seed = 0; seed < 20; ++seed) {
+    const NoisyWord word("turbo", {1584, 1}, 0.1 + 0.01 * seed, seed);
+    const auto outcome = word.decode();
+    ASSERT_TRUE(outcome.decoded);
+    ASSERT_EQ(outcome.symbols, word.symbols);
+    bits += outcome.bits;
+    entropy += word.entropy;
+  }
+  EXPECT_GT(bits, entropy);
+  EXPECT_LT(bits, 1.35 * entropy);
+}
+
+TEST(TurboDecoder, RecoversAnyShapeFromBeliefsThatAreCertainAndWrong) {
+  for (const size_t length : {1, 2, 3, 17, 100}) {
+    for (const int bits : {0, 1, 3, 8}) {
+      NoisyWord word(bits == 0 ? "turbo" : "turbo-symbol", {length, std::max(bits, 1)}, 0.03, 3);
+      Random random(length);
+      for (uint8_t& symbol : word.symbols) symbol = random.below(1 << word.shape.symbol_bits);
+      for (const bool hyper : {true, false}) {
+        EXPECT_EQ(word.decode(hyper).symbols, word.symbols) << length << " of " << bits;
+        EXPECT_EQ(word.decode(hyper, 10000).symbols, word.symbols) << length << " of " << bits;
+      }
+    }
+  }
+}
+
+TEST(TurboDecoder, BothTrellisesAgreeOnSymbolsOfOneBit) {
+  const NoisyWord word("turbo-symbol", {1000, 1}, 0.2, 4);
+  EXPECT_EQ(word.decode(true), word.decode(false));
+  EXPECT_EQ(word.decode(true, 150), word.decode(false, 150));
+}
+
+TEST(TurboDecoder, TheHyperTrellisNeedsFewerBitsThanMarginalising) {
+  const NoisyWord word("turbo-symbol", {1500, 4}, 0.3, 5);  // Two blocks.
+  const auto hyper = word.decode(true);
+  const auto marginalised = word.decode(false);
+  EXPECT_EQ(hyper.symbols, word.symbols);
+  EXPECT_EQ(marginalised.symbols, word.symbols);
+  EXPECT_LT(hyper.bits, 1.25 * word.entropy);
+  EXPECT_LT(hyper.bits, 0.8 * marginalised.bits);
+}
+
+TEST(TurboDecoder, SaysWhenTheSourceRanOutAndStillGuessesWell) {
+  const NoisyWord word("turbo", {1584, 1}, 0.1, 6);
+  for (const size_t sent : {0, 5, 100}) {
+    const auto outcome = word.decode(true, sent);
+    EXPECT_FALSE(outcome.decoded);
+    EXPECT_LT(std::inner_product(word.symbols.begin(), word.symbols.end(), outcome.symbols.begin(),
+                                 0, std::plus(), std::not_equal_to()),
+              130);
+  }
+  EXPECT_TRUE(word.decode(true, 600).decoded);
+}
+
+TEST(TurboDecoder, CautionAsksForMore) {
+  NoisyWord word("turbo", {500, 1}, 0.1, 7);
+  size_t before = 0;
+  for (word.caution = 0; word.caution < 3; ++word.caution) {
+    const auto outcome = word.decode();
+    EXPECT_EQ(outcome.symbols, word.symbols);
+    EXPECT_GT(outcome.bits, std::exchange(before, outcome.bits));
+  }
+}
+
+TEST(TurboDecoder, TradesExtrinsicInformationWithASourcePrior) {
+  /// Knows that the bits come in equal pairs, which only helps if it hears from the code.
+  struct Pairs : SourcePrior {
+    static size_t twin(size_t i) { return i < 500 ? 500 + i * 137 % 500 : i * 73 % 500; }
+    void update(std::span<const float> channel, std::span<const float> extrinsic,
+                std::span<float> soft) override {
+      for (size_t i = 0; i < soft.size(); ++i) soft[i] = channel[i] + extrinsic[twin(i)];
+    }
+  } pairs;
+  NoisyWord word("turbo", {1000, 1}, 0.15, 8);
+  for (size_t i = 0; i < 500; ++i) {
+    word.symbols[Pairs::twin(i)] = word.symbols[i];
+    word.beliefs[Pairs::twin(i)] = word.beliefs[i];
+  }
+  word.entropy /= 2;
+  const size_t alone = word.decode().bits;
+  word.prior = &pairs;
+  const auto outcome = word.decode();
+  EXPECT_EQ(outcome.symbols, word.symbols);
+  EXPECT_LT(outcome.bits, 0.95 * alone);
+}
+
+}  // namespace
+}  // namespace wzvc
