@@ -2,6 +2,7 @@
 #include <mutex>
 
 #include "slepianwolf/codes/ldpca.h"
+#include "slepianwolf/codes/polar_code.h"
 #include "slepianwolf/codes/syndrome_code.h"
 #include "slepianwolf/codes/turbo_code.h"
 #include "support/names.h"
@@ -15,6 +16,7 @@ const std::vector<CodeType>& code_types() {
       {"ldpca", false, kLdpcaMaxLength, make_ldpca},
       {"turbo", false, kMaxTurboPlaneLength, make_turbo_code},
       {"turbo-symbol", true, kMaxTurboSymbolLength, make_turbo_symbol_code},
+      {"polar", false, PolarCode::kMaxLength, make_polar_code},
   };
   return types;
 }

@@ -1,4 +1,5 @@
 #include "slepianwolf/decoders/ldpc_decoder.h"
+#include "slepianwolf/decoders/polar_decoder.h"
 #include "slepianwolf/decoders/turbo_decoder.h"
 #include "slepianwolf/decoders/word_decoder.h"
 #include "support/names.h"
@@ -17,6 +18,7 @@ const std::vector<DecoderType>& decoder_types() {
       {"ldpca", make_ldpc_decoder},
       {"turbo", make_turbo_decoder},
       {"turbo-symbol", make_turbo_symbol_decoder},
+      {"polar", make_polar_decoder},
   };
   return types;
 }

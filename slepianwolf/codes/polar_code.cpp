@@ -1,0 +1,168 @@
+#include "slepianwolf/codes/polar_code.h"
+
+#include <algorithm>
+#include <bit>
+#include <cmath>
+#include <numeric>
+
+#include "support/error.h"
+#include "support/random.h"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "slepianwolf/codes/polar_code.cpp"
+#include <hwy/foreach_target.h>
+#include <hwy/highway.h>
+
+HWY_BEFORE_NAMESPACE();
+namespace wzvc::HWY_NAMESPACE {
+namespace hn = hwy::HWY_NAMESPACE;
+
+HWY_INLINE void add_bytes(const uint8_t* from, uint8_t* to, size_t count) {
+  const hn::CappedTag<uint8_t, 64> wide;
+  const hn::CappedTag<uint8_t, 16> narrow;
+  size_t i = 0;
+  for (; i + hn::Lanes(wide) <= count; i += hn::Lanes(wide)) {
+    hn::StoreU(hn::LoadU(wide, to + i) ^ hn::LoadU(wide, from + i), wide, to + i);
+  }
+  for (; i + hn::Lanes(narrow) <= count; i += hn::Lanes(narrow)) {
+    hn::StoreU(hn::LoadU(narrow, to + i) ^ hn::LoadU(narrow, from + i), narrow, to + i);
+  }
+  for (; i < count; ++i) to[i] ^= from[i];
+}
+
+/// The butterflies that span `half` bytes or more.
+HWY_INLINE void add_halves(uint8_t* bytes, size_t size, size_t half) {
+  for (; half < size; half *= 2) {
+    for (size_t i = 0; i + half < size; i += 2 * half) {
+      add_bytes(bytes + i + half, bytes + i, std::min(half, size - i - half));
+    }
+  }
+}
+
+void transform_bytes(uint8_t* bytes, size_t size) {
+#if HWY_TARGET == HWY_SCALAR
+  add_halves(bytes, size, 1);
+#else
+  // The four shortest butterflies are shifts within lanes of 16, 32, 64 and 128 bits.
+  const hn::CappedTag<uint8_t, 64> d;
+  const hn::Repartition<uint16_t, decltype(d)> d16;
+  const hn::Repartition<uint32_t, decltype(d)> d32;
+  const hn::Repartition<uint64_t, decltype(d)> d64;
+  size_t i = 0;
+  for (; i + hn::Lanes(d) <= size; i += hn::Lanes(d)) {
+    auto v = hn::LoadU(d, bytes + i);
+    v = v ^ hn::BitCast(d, hn::ShiftRight<8>(hn::BitCast(d16, v)));
+    v = v ^ hn::BitCast(d, hn::ShiftRight<16>(hn::BitCast(d32, v)));
+    v = v ^ hn::BitCast(d, hn::ShiftRight<32>(hn::BitCast(d64, v)));
+    hn::StoreU(v ^ hn::ShiftRightBytes<8>(d, v), d, bytes + i);
+  }
+  for (; i < size; i += 16) add_halves(bytes + i, std::min<size_t>(16, size - i), 1);
+  add_halves(bytes, size, 16);
+#endif
+}
+
+void fold_bytes(const uint8_t* bytes, size_t size, uint8_t* folded, size_t period) {
+  for (size_t i = 0; i < size; i += period)
+    add_bytes(bytes + i, folded, std::min(period, size - i));
+}
+
+}  // namespace wzvc::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace wzvc {
+namespace {
+
+HWY_EXPORT(transform_bytes);
+HWY_EXPORT(fold_bytes);
+
+/// An output counts as hard to guess when an erasure channel would lose it this often.
+constexpr double kHardOutput = 0.1;
+
+/// For each output of a transform, the erasure rate of the inputs at which it becomes hard to
+/// guess. This runs the erasure channel's recursion backwards, so one order serves every rate.
+std::vector<double> breaking_points(size_t length) {
+  if (length == 1) return {kHardOutput};
+  const size_t half = std::bit_ceil(length) / 2;
+  std::vector<double> points = breaking_points(half);
+  const std::vector<double> second = length == 2 * half ? points : breaking_points(length - half);
+  // The first half sees erasures at z + paired (z - z^2), and the second at z^2.
+  const double paired = static_cast<double>(length - half) / static_cast<double>(half);
+  for (double& z : points) {
+    z = 2 * z / (1 + paired + std::sqrt((1 + paired) * (1 + paired) - 4 * paired * z));
+  }
+  for (const double z : second) points.push_back(std::sqrt(z));
+  return points;
+}
+
+std::vector<uint16_t> sending_order(size_t length) {
+  const std::vector<double> points = breaking_points(length);
+  std::vector<uint16_t> order(length);
+  std::iota(order.begin(), order.end(), 0);
+  std::ranges::stable_sort(order, {}, [&](uint16_t output) { return points[output]; });
+  return order;
+}
+
+void gather(const uint8_t* from, std::span<const uint16_t> positions, uint8_t* to) {
+#pragma GCC unroll 8
+  for (const uint16_t position : positions) *to++ = from[position];
+}
+
+}  // namespace
+
+PolarCode::PolarCode(WordShape shape) {
+  if (shape.symbol_bits != 1 || shape.length < 1 || shape.length > kMaxLength) {
+    fail("a polar code takes 1 to {} symbols of one bit, not {} of {}", kMaxLength, shape.length,
+         shape.symbol_bits);
+  }
+  order_ = sending_order(shape.length);
+  Random random(shape.length);
+  shuffle_.resize(shape.length);
+  std::iota(shuffle_.begin(), shuffle_.end(), 0);
+  random.shuffle(shuffle_);
+  for (uint16_t& signature : signatures_) signature = 1 + random.below((1 << kCheckLength) - 1);
+}
+
+void PolarCode::write_check(std::span<const uint8_t> symbols, std::span<uint8_t> check) const {
+  std::array<uint8_t, kCheckPeriod> folded{};
+  HWY_DYNAMIC_DISPATCH(fold_bytes)(symbols.data(), symbols.size(), folded.data(), kCheckPeriod);
+  for (size_t bit = 0; bit < check.size(); ++bit) {
+    uint8_t parity = 0;
+    for (size_t i = 0; i < kCheckPeriod; ++i) parity ^= folded[i] & -((signatures_[i] >> bit) & 1);
+    check[bit] = parity;
+  }
+}
+
+void PolarCode::encode(std::span<const uint8_t> symbols, std::span<uint8_t> syndrome) const {
+  write_check(symbols, syndrome.first(kCheckLength));
+  std::vector<uint8_t> outputs(symbols.size());
+  gather(symbols.data(), shuffle_, outputs.data());
+  polar_transform(outputs);
+  gather(outputs.data(), order_, syndrome.data() + kCheckLength);
+}
+
+void PolarCode::invert(std::span<const uint8_t> syndrome, std::span<uint8_t> symbols) const {
+  std::vector<uint8_t> inputs(order_.size());
+  for (size_t i = 0; i < order_.size(); ++i) inputs[order_[i]] = syndrome[kCheckLength + i];
+  polar_transform(inputs);
+  for (size_t i = 0; i < inputs.size(); ++i) symbols[shuffle_[i]] = inputs[i];
+}
+
+std::unique_ptr<SyndromeCode> make_polar_code(WordShape shape) {
+  return std::make_unique<PolarCode>(shape);
+}
+
+void polar_transform(std::span<uint8_t> bytes) {
+  HWY_DYNAMIC_DISPATCH(transform_bytes)(bytes.data(), bytes.size());
+}
+
+void plain::polar_transform(std::span<uint8_t> bytes) {
+  for (size_t half = 1; half < bytes.size(); half *= 2) {
+    for (size_t i = 0; i + half < bytes.size(); ++i) {
+      if ((i & half) == 0) bytes[i] ^= bytes[i + half];
+    }
+  }
+}
+
+}  // namespace wzvc
+#endif

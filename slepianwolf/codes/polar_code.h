@@ -1,0 +1,54 @@
+#pragma once
+
+#include <array>
+
+#include "slepianwolf/codes/syndrome_code.h"
+
+namespace wzvc {
+
+/// A rate-adaptive polar syndrome code. The word is shuffled and transformed, and the bits of the
+/// transform are sent from the hardest to guess to the easiest, after a short parity check.
+class PolarCode final : public SyndromeCode {
+ public:
+  static constexpr size_t kMaxLength = 65536;
+  static constexpr size_t kCheckLength = 10;
+
+  explicit PolarCode(WordShape shape);
+
+  WordShape shape() const override { return {order_.size(), 1}; }
+  size_t syndrome_length() const override { return kCheckLength + order_.size(); }
+  size_t check_length() const override { return kCheckLength; }
+  void encode(std::span<const uint8_t> symbols, std::span<uint8_t> syndrome) const override;
+
+  /// The word that has this whole syndrome.
+  void invert(std::span<const uint8_t> syndrome, std::span<uint8_t> symbols) const;
+
+  /// For each input of the transform, the position in the word that it takes.
+  std::span<const uint16_t> shuffle() const { return shuffle_; }
+  /// For each syndrome bit after the check, the output of the transform that it is.
+  std::span<const uint16_t> order() const { return order_; }
+  /// The check bits that a position of the word adds to, the first in the lowest bit.
+  uint16_t signature(size_t position) const { return signatures_[position % kCheckPeriod]; }
+
+ private:
+  /// Signatures repeat, so that the encoder can fold the word before it takes the parities.
+  static constexpr size_t kCheckPeriod = 251;
+
+  void write_check(std::span<const uint8_t> symbols, std::span<uint8_t> check) const;
+
+  std::vector<uint16_t> shuffle_;
+  std::vector<uint16_t> order_;
+  std::array<uint16_t, kCheckPeriod> signatures_{};
+};
+
+std::unique_ptr<SyndromeCode> make_polar_code(WordShape shape);
+
+/// Replaces bytes[i] by the XOR of all bytes[j] where j has every binary digit of i. This is its
+/// own inverse. Any size works, as if zeros followed up to a power of two.
+void polar_transform(std::span<uint8_t> bytes);
+
+namespace plain {
+void polar_transform(std::span<uint8_t> bytes);
+}
+
+}  // namespace wzvc

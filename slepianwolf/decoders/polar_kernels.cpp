@@ -1,0 +1,257 @@
+#include "slepianwolf/decoders/polar_kernels.h"
+
+#include <algorithm>
+#include <cstdlib>
+#include <numeric>
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "slepianwolf/decoders/polar_kernels.cpp"
+#include <hwy/foreach_target.h>
+#include <hwy/highway.h>
+
+HWY_BEFORE_NAMESPACE();
+namespace wzvc::HWY_NAMESPACE {
+namespace hn = hwy::HWY_NAMESPACE;
+
+using Wide = hn::CappedTag<PolarSoft, 32>;
+using Narrow = hn::CappedTag<PolarSoft, 16>;
+
+// ln(1 + e^-x) is within 0.02 of ln 2 (1 - x / 5.84)^4, which takes three multiplications.
+constexpr int kDoubtScale = 10;
+
+/// ln(1 + e^-x) for x >= 0: the cost of the likelier bit.
+template <class D, class V>
+HWY_INLINE V doubt(D d, V x) {
+  const hn::RebindToUnsigned<D> du;
+  const auto rest = hn::SaturatedSub(hn::Set(du, kDoubtReach), hn::BitCast(du, x));
+  const V root = hn::BitCast(d, rest) * hn::Set(d, kDoubtScale);
+  const V square = hn::MulHigh(root, root);
+  return hn::MulHigh(square, square);
+}
+
+template <class D, class V, class M>
+HWY_INLINE V resolve(D d, V a, V b, M differ) {
+  return hn::Max(hn::IfThenElse(differ, hn::SaturatedSub(b, a), hn::SaturatedAdd(b, a)),
+                 hn::Set(d, -kPolarSure));
+}
+
+/// Calls `body(d, i)` with the widest vectors that divide `count`.
+template <class Body>
+HWY_INLINE void for_each_run(size_t count, const Body& body) {
+  if (count % 32 == 0) {
+    for (size_t i = 0; i < count; i += hn::Lanes(Wide())) body(Wide(), i);
+  } else {
+    for (size_t i = 0; i < count; i += hn::Lanes(Narrow())) body(Narrow(), i);
+  }
+}
+
+void combine(const PolarSoft* a, const PolarSoft* b, PolarSoft* out, size_t count) {
+  for_each_run(count, [&](auto d, size_t i) HWY_ATTR {
+    const auto first = hn::LoadU(d, a + i);
+    const auto second = hn::LoadU(d, b + i);
+    const auto low = hn::Min(hn::Abs(first), hn::Abs(second));
+    const auto high = hn::Max(hn::Abs(first), hn::Abs(second));
+    const auto size = low - doubt(d, high - low) + doubt(d, hn::SaturatedAdd(high, low));
+    const auto sign = hn::ShiftRight<15>(first ^ second);
+    hn::StoreU((size ^ sign) - sign, d, out + i);
+  });
+}
+
+void resolve_node(const PolarSoft* a, const PolarSoft* b, const uint16_t* sums, PolarSoft* out,
+                  size_t count) {
+  for_each_run(count, [&](auto d, size_t i) HWY_ATTR {
+#if HWY_TARGET == HWY_SCALAR
+    const auto differ = hn::FirstN(d, (sums[i / 16] >> (i % 16)) & 1);
+#else
+    const auto differ = hn::LoadMaskBits(d, reinterpret_cast<const uint8_t*>(sums) + i / 8);
+#endif
+    hn::StoreU(resolve(d, hn::LoadU(d, a + i), hn::LoadU(d, b + i), differ), d, out + i);
+  });
+}
+
+template <class D>
+HWY_INLINE int harden_run(D d, const PolarSoft* soft, uint16_t* bits, size_t count) {
+  auto least = hn::Set(d, kPolarSure);
+  for (size_t i = 0; i < count; i += hn::Lanes(d)) {
+    const auto v = hn::LoadU(d, soft + i);
+    least = hn::Min(least, hn::Abs(v));
+#if HWY_TARGET == HWY_SCALAR
+    bits[i / 16] = (bits[i / 16] >> 1) | (soft[i] & 0x8000);
+#else
+    hn::StoreMaskBits(d, v < hn::Zero(d), reinterpret_cast<uint8_t*>(bits) + i / 8);
+#endif
+  }
+  return hn::GetLane(hn::MinOfLanes(d, least));
+}
+
+int harden_node(const PolarSoft* soft, uint16_t* bits, size_t count) {
+  return count % 32 == 0 ? harden_run(Wide(), soft, bits, count)
+                         : harden_run(Narrow(), soft, bits, count);
+}
+
+int doubt_node(const PolarSoft* soft, size_t count) {
+  const Narrow d;
+  auto sum = hn::Zero(d);
+  for (size_t i = 0; i < count; i += hn::Lanes(d)) {
+    sum = hn::SaturatedAdd(sum, doubt(d, hn::Abs(hn::LoadU(d, soft + i))));
+  }
+  PolarSoft lanes[16] = {};
+  hn::StoreU(sum, d, lanes);
+  return std::min<int>(std::accumulate(lanes, lanes + 16, 0), kPolarSure);
+}
+
+void resolve_lanes(const PolarSoft* a, const PolarSoft* b, const uint16_t* sums, int first,
+                   int rows, PolarSoft* out, size_t count) {
+  const Wide d;
+  const hn::RebindToUnsigned<Wide> du;
+  for (int row = 0; row < rows; ++row, a += count, b += count, out += count) {
+    const auto place = hn::Set(du, 1 << (first + row));
+    for (size_t i = 0; i < count; i += hn::Lanes(d)) {
+      const auto differ = hn::RebindMask(d, hn::TestBit(hn::LoadU(du, sums + i), place));
+      hn::StoreU(resolve(d, hn::LoadU(d, a + i), hn::LoadU(d, b + i), differ), d, out + i);
+    }
+  }
+}
+
+void charge_lanes(const PolarSoft* soft, bool bit, PolarSoft* costs, size_t count) {
+  const Wide d;
+  for (size_t i = 0; i < count; i += hn::Lanes(d)) {
+    const auto v = hn::LoadU(d, soft + i);
+    const auto surprise = hn::Max(bit ? v : hn::Neg(v), hn::Zero(d));
+    const auto cost = hn::SaturatedAdd(hn::LoadU(d, costs + i), surprise + doubt(d, hn::Abs(v)));
+    hn::StoreU(cost, d, costs + i);
+  }
+}
+
+PolarCostRange guess_lanes(const PolarSoft* soft, int place, uint16_t* sums, PolarSoft* costs,
+                           PolarSoft* others, size_t count) {
+  const Wide d;
+  const hn::RebindToUnsigned<Wide> du;
+  auto best = hn::Set(d, kPolarSure);
+  auto best_other = best;
+  auto worst = hn::Zero(d);
+  for (size_t i = 0; i < count; i += hn::Lanes(d)) {
+    const auto v = hn::LoadU(d, soft + i);
+    const auto cost = hn::SaturatedAdd(hn::LoadU(d, costs + i), doubt(d, hn::Abs(v)));
+    const auto other = hn::SaturatedAdd(cost, hn::Abs(v));
+    const auto bit = hn::BitCast(du, hn::ShiftRight<15>(v)) & hn::Set(du, 1 << place);
+    hn::StoreU(hn::LoadU(du, sums + i) | bit, du, sums + i);
+    hn::StoreU(cost, d, costs + i);
+    hn::StoreU(other, d, others + i);
+    best = hn::Min(best, cost);
+    worst = hn::Max(worst, cost);
+    best_other = hn::Min(best_other, other);
+  }
+  return {hn::GetLane(hn::MinOfLanes(d, best)), hn::GetLane(hn::MaxOfLanes(d, worst)),
+          hn::GetLane(hn::MinOfLanes(d, best_other))};
+}
+
+size_t count_below(const PolarSoft* costs, int limit, size_t count) {
+  const Wide d;
+  size_t below = 0;
+  for (size_t i = 0; i < count; i += hn::Lanes(d)) {
+    below += hn::CountTrue(d, hn::LoadU(d, costs + i) < hn::Set(d, limit));
+  }
+  return below;
+}
+
+PolarKernels kernel_table() {
+  return {combine,       resolve_node, harden_node, doubt_node,
+          resolve_lanes, charge_lanes, guess_lanes, count_below};
+}
+
+}  // namespace wzvc::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace wzvc {
+namespace {
+
+HWY_EXPORT(kernel_table);
+
+PolarSoft saturate(int value) {
+  return std::clamp<int>(value, -kPolarSure, kPolarSure);
+}
+
+int doubt(int x) {
+  const int root = std::max(kDoubtReach - x, 0) * HWY_NAMESPACE::kDoubtScale;
+  const int square = (root * root) >> 16;
+  return (square * square) >> 16;
+}
+
+void combine(const PolarSoft* a, const PolarSoft* b, PolarSoft* out, size_t count) {
+  for (size_t i = 0; i < count; ++i) {
+    const int x = std::abs(a[i]);
+    const int y = std::abs(b[i]);
+    const int size = std::min(x, y) - doubt(std::abs(x - y)) + doubt(x + y);
+    out[i] = (a[i] < 0) != (b[i] < 0) ? -size : size;
+  }
+}
+
+void resolve_node(const PolarSoft* a, const PolarSoft* b, const uint16_t* sums, PolarSoft* out,
+                  size_t count) {
+  for (size_t i = 0; i < count; ++i) {
+    out[i] = saturate((sums[i / 16] >> (i % 16)) & 1 ? b[i] - a[i] : b[i] + a[i]);
+  }
+}
+
+int harden_node(const PolarSoft* soft, uint16_t* bits, size_t count) {
+  std::fill_n(bits, count / 16, 0);
+  int least = kPolarSure;
+  for (size_t i = 0; i < count; ++i) {
+    if (soft[i] < 0) bits[i / 16] |= 1 << (i % 16);
+    least = std::min(least, std::abs(soft[i]));
+  }
+  return least;
+}
+
+int doubt_node(const PolarSoft* soft, size_t count) {
+  int sum = 0;
+  for (size_t i = 0; i < count; ++i) sum += doubt(std::abs(soft[i]));
+  return saturate(sum);
+}
+
+void resolve_lanes(const PolarSoft* a, const PolarSoft* b, const uint16_t* sums, int first,
+                   int rows, PolarSoft* out, size_t count) {
+  for (int row = 0; row < rows; ++row) {
+    for (size_t lane = 0, i = row * count; lane < count; ++lane, ++i) {
+      out[i] = saturate((sums[lane] >> (first + row)) & 1 ? b[i] - a[i] : b[i] + a[i]);
+    }
+  }
+}
+
+void charge_lanes(const PolarSoft* soft, bool bit, PolarSoft* costs, size_t count) {
+  for (size_t i = 0; i < count; ++i) {
+    const int size = std::abs(soft[i]);
+    costs[i] = saturate(costs[i] + doubt(size) + ((soft[i] < 0) == bit ? 0 : size));
+  }
+}
+
+PolarCostRange guess_lanes(const PolarSoft* soft, int place, uint16_t* sums, PolarSoft* costs,
+                           PolarSoft* others, size_t count) {
+  for (size_t i = 0; i < count; ++i) {
+    if (soft[i] < 0) sums[i] |= 1 << place;
+    costs[i] = saturate(costs[i] + doubt(std::abs(soft[i])));
+    others[i] = saturate(costs[i] + std::abs(soft[i]));
+  }
+  const auto [best, worst] = std::minmax_element(costs, costs + count);
+  return {*best, *worst, *std::min_element(others, others + count)};
+}
+
+size_t count_below(const PolarSoft* costs, int limit, size_t count) {
+  return std::count_if(costs, costs + count, [&](int cost) { return cost < limit; });
+}
+
+}  // namespace
+
+PolarKernels polar_kernels() {
+  return HWY_DYNAMIC_DISPATCH(kernel_table)();
+}
+
+PolarKernels plain::polar_kernels() {
+  return {combine,       resolve_node, harden_node, doubt_node,
+          resolve_lanes, charge_lanes, guess_lanes, count_below};
+}
+
+}  // namespace wzvc
+#endif

@@ -1,0 +1,299 @@
+#include "slepianwolf/decoders/polar_list.h"
+
+#include <algorithm>
+#include <bit>
+
+#include "support/exact_math.h"
+
+namespace wzvc {
+namespace {
+
+constexpr float kLeastWeight = 1e-30F;
+constexpr float kMostWeight = 1e30F;
+
+/// e^-cost, to the nearest 16th of a nat.
+float weight_of(int cost) {
+  static const auto table = [] {
+    std::array<float, (kPolarSure + 1) / 16> weights{};
+    for (int i = 0; i < 60 * 16; ++i) weights[i] = exact::exp(static_cast<float>(-i) / 16);
+    return weights;
+  }();
+  return table[cost / (kPolarNat / 16)];
+}
+
+int level_of(size_t blocks) {
+  return static_cast<int>(std::bit_width(blocks - 1));
+}
+
+}  // namespace
+
+PolarList::PolarList(size_t length, const PolarKernels& kernels)
+    : kernels_(kernels),
+      blocks_((length + kBlock - 1) / kBlock),
+      top_(level_of(blocks_)),
+      inputs_(kBlock << top_, kPolarSure),
+      known_(size_t{1} << top_),
+      value_(known_.size()) {}
+
+void PolarList::start(std::span<const PolarSoft> soft) {
+  std::ranges::copy(soft, inputs_.begin());
+  std::ranges::fill(known_, 0);
+  std::ranges::fill(value_, 0);
+}
+
+void PolarList::reveal(size_t output, bool bit) {
+  known_[output / kBlock] |= 1 << (output % kBlock);
+  value_[output / kBlock] |= static_cast<int>(bit) << (output % kBlock);
+}
+
+void PolarList::reserve(size_t paths) {
+  if (paths <= capacity_) return;
+  capacity_ = paths;
+  soft_ = hwy::AllocateAligned<PolarSoft>(paths * (kBlock << top_));
+  rows_ = hwy::AllocateAligned<PolarSoft>(paths * 2 * kBlock);
+  std::fill_n(rows_.get(), paths * 2 * kBlock, 0);
+  bits_.resize((paths * 4 << top_) + 4);
+  slots_.resize(paths);
+  sums_.resize(paths);
+  free_.resize(paths);
+  forks_.resize(paths);
+}
+
+PolarSoft* PolarList::soft(int level, size_t slot) {
+  if (level == top_) return inputs_.data();
+  return soft_.get() + ((limits_.paths + slot) << level) * kBlock - limits_.paths * kBlock;
+}
+
+uint16_t* PolarList::bits(int level, Half half, size_t slot) {
+  return bits_.data() + (((2 + half) * limits_.paths + slot) << level);
+}
+
+PolarList::Result PolarList::search(const Limits& limits) {
+  limits_ = limits;
+  reserve(limits.paths);
+  costs_.assign(2 * limits.paths, kPolarSure);
+  costs_[0] = 0;
+  missed_ = 0;
+  reached_ = 0;
+  given_up_ = false;
+  take_stock();
+  decode_node(top_, 0, kFirst);
+
+  Result result{{}, missed_, reached_};
+  if (given_up_) return result;
+  std::ranges::stable_sort(live_, {}, [&](uint16_t lane) { return costs_[lane]; });
+  for (const uint16_t lane : live_) {
+    result.candidates.push_back({{bits(top_, kFirst, lane), blocks_}, weight_of(costs_[lane])});
+  }
+  return result;
+}
+
+/// Leaves each path's estimate of the node's inputs in bits(level, half, its lane).
+void PolarList::decode_node(int level, size_t block, Half half) {
+  const auto known = std::span(known_).subspan(block, size_t{1} << level);
+  if (std::ranges::all_of(known, [](uint16_t mask) { return mask == 0; }) && harden(level, half)) {
+    return;
+  }
+  if (level == 0) return decode_block(block, half);
+
+  const int below = level - 1;
+  const size_t words = size_t{1} << below;
+  const size_t size = words * kBlock;
+  for (const uint16_t lane : live_) {
+    const PolarSoft* in = soft(level, slots_[lane].soft[level]);
+    kernels_.combine(in, in + size, soft(below, lane), size);
+    slots_[lane].soft[below] = lane;
+  }
+  decode_node(below, block, kFirst);
+  if (given_up_) return;
+
+  // Past the end of the word all is zero, so the second half may be a smaller node.
+  const int second = level_of(std::min(words, blocks_ - block - words));
+  const size_t second_words = size_t{1} << second;
+  for (const uint16_t lane : live_) {
+    const PolarSoft* in = soft(level, slots_[lane].soft[level]);
+    kernels_.resolve_node(in, in + size, bits(below, kFirst, lane), soft(second, lane),
+                          second_words * kBlock);
+    slots_[lane].soft[second] = lane;
+    slots_[lane].first_half[below] = lane;
+  }
+  decode_node(second, block + words, kSecond);
+  if (given_up_) return;
+
+  for (const uint16_t lane : live_) {
+    const uint16_t* sum = bits(below, kFirst, slots_[lane].first_half[below]);
+    const uint16_t* rest = bits(second, kSecond, lane);
+    uint16_t* out = bits(level, half, lane);
+    for (size_t i = 0; i < second_words; ++i) {
+      out[i] = sum[i] ^ rest[i];
+      out[words + i] = rest[i];
+    }
+    for (size_t i = second_words; i < words; ++i) {
+      out[i] = sum[i];
+      out[words + i] = 0;
+    }
+  }
+}
+
+/// Settles a node with no known output by its likelier inputs, unless some path would fork in it.
+bool PolarList::harden(int level, Half half) {
+  const size_t size = kBlock << level;
+  PolarSoft* least = costs_.data() + limits_.paths;
+  for (const uint16_t lane : live_) {
+    least[lane] =
+        kernels_.harden_node(soft(level, slots_[lane].soft[level]), bits(level, half, lane), size);
+    if (costs_[lane] + least[lane] < entry_limit_) return false;
+  }
+  for (const uint16_t lane : live_) {
+    const int before = costs_[lane];
+    const int doubt = least[lane] < kDoubtReach
+                          ? kernels_.doubt_node(soft(level, slots_[lane].soft[level]), size)
+                          : 0;
+    costs_[lane] = std::min<int>(before + doubt, kPolarSure);
+    const float lost = weight_of(before) - weight_of(costs_[lane]);
+    missed_ += std::max(lost, weight_of(std::min<int>(before + least[lane], kPolarSure)));
+  }
+  return true;
+}
+
+void PolarList::decode_block(size_t block, Half half) {
+  PolarSoft* rows = lane_rows(kBlock);
+  const size_t lanes = limits_.paths;
+  for (const uint16_t lane : live_) {
+    const PolarSoft* in = soft(0, slots_[lane].soft[0]);
+    for (size_t row = 0; row < kBlock; ++row) rows[row * lanes + lane] = in[row];
+  }
+  std::fill_n(sums_.begin(), lanes, 0);
+  decode_lanes<kBlock>(block, 0);
+  std::copy_n(sums_.begin(), lanes, bits(0, half, 0));
+  reached_ = (block + 1) * kBlock;
+  take_stock();
+}
+
+/// The node of kSize outputs from `place` in a block. Its soft bits are in lane_rows(kSize).
+template <int kSize>
+void PolarList::decode_lanes(size_t block, int place) {
+  const size_t lanes = limits_.paths;
+  const PolarSoft* in = lane_rows(kSize);
+  uint16_t* sums = sums_.data();
+  if constexpr (kSize == 1) {
+    if (((known_[block] >> place) & 1) == 0) return guess(place);
+    const uint16_t bit = value_[block] & (1 << place);
+    kernels_.charge_lanes(in, bit != 0, costs_.data(), lanes);
+    for (size_t lane = 0; lane < lanes; ++lane) sums[lane] |= bit;
+    missed_ /= 2;  // A path that we no longer follow agrees with this output half the time.
+  } else {
+    constexpr int kHalf = kSize / 2;
+    kernels_.combine(in, in + kHalf * lanes, lane_rows(kHalf), kHalf * lanes);
+    decode_lanes<kHalf>(block, place);
+    kernels_.resolve_lanes(in, in + kHalf * lanes, sums, place, kHalf, lane_rows(kHalf), lanes);
+    decode_lanes<kHalf>(block, place + kHalf);
+    const uint16_t first = ((1 << kHalf) - 1) << place;
+    for (size_t lane = 0; lane < lanes; ++lane) sums[lane] ^= (sums[lane] >> kHalf) & first;
+  }
+}
+
+void PolarList::guess(int place) {
+  const size_t lanes = limits_.paths;
+  const PolarCostRange range = kernels_.guess_lanes(lane_rows(1), place, sums_.data(),
+                                                    costs_.data(), costs_.data() + lanes, lanes);
+  const int limit =
+      std::min({range.worst + 1, range.best + limits_.beam * kPolarNat, int{kPolarSure}});
+  if (range.best_other < limit) {
+    keep_best(place, range.best, limit);
+  } else {
+    missed_ += weight_of(range.best_other);
+  }
+}
+
+/// Of both guesses of every path, keeps the cheapest that fit the list and cost less than `limit`.
+void PolarList::keep_best(int place, int best, int limit) {
+  const size_t lanes = limits_.paths;
+  PolarSoft* costs = costs_.data();
+  PolarSoft* others = costs + lanes;
+  // Bisect for the highest limit that leaves no more than fit; ties at it then fill the rest.
+  size_t kept = kernels_.count_below(costs, limit, 2 * lanes);
+  size_t ties = 0;
+  if (kept > lanes) {
+    int high = limit;
+    limit = best;
+    kept = 0;
+    while (high - limit > 1 && kept < lanes) {
+      const int middle = (limit + high) / 2;
+      const size_t below = kernels_.count_below(costs, middle, 2 * lanes);
+      if (below > lanes) {
+        high = middle;
+      } else {
+        limit = middle;
+        kept = below;
+      }
+    }
+    ties = lanes - kept;
+  }
+  const auto keeps = [&](int cost) {
+    if (cost == limit && ties > 0) {
+      --ties;
+      return true;
+    }
+    return cost < limit;
+  };
+
+  size_t free_count = 0;
+  size_t fork_count = 0;
+  float missed = 0;
+  for (size_t lane = 0; lane < lanes; ++lane) {
+    free_[free_count] = lane;
+    free_count += keeps(costs[lane]) ? 0 : 1;
+  }
+  for (size_t lane = 0; lane < lanes; ++lane) {
+    const bool forks = keeps(others[lane]);
+    forks_[fork_count] = lane;
+    fork_count += forks ? 1 : 0;
+    missed += weight_of(forks ? kPolarSure : others[lane]);
+  }
+  for (size_t i = 0; i < free_count; ++i) {
+    missed += weight_of(costs[free_[i]]);
+    costs[free_[i]] = kPolarSure;
+  }
+  missed_ += missed;
+  for (size_t i = 0; i < fork_count; ++i) fork(forks_[i], free_[i], place);
+}
+
+void PolarList::fork(size_t from, size_t to, int place) {
+  const size_t lanes = limits_.paths;
+  costs_[to] = costs_[lanes + from];
+  sums_[to] = sums_[from] ^ (1 << place);
+  slots_[to] = slots_[from];
+  // A node's soft bits are read again only if its second half is still to come.
+  for (size_t size = 2; size <= kBlock; size *= 2) {
+    if ((place & (size / 2)) != 0) continue;
+    PolarSoft* rows = lane_rows(size);
+    for (size_t row = 0; row < size; ++row) rows[row * lanes + to] = rows[row * lanes + from];
+  }
+}
+
+/// Between blocks: makes the best cost zero, lists the live lanes, and judges whether to go on.
+void PolarList::take_stock() {
+  const auto costs = std::span(costs_).first(limits_.paths);
+  const int best = std::ranges::min(costs);
+  const int beam = limits_.beam * kPolarNat;
+  missed_ = std::clamp(missed_, kLeastWeight, kMostWeight);
+  missed_ = std::min(missed_ * exact::exp(static_cast<float>(best) / kPolarNat), kMostWeight);
+  live_.clear();
+  entry_limit_ = 0;
+  float listed = 0;
+  for (size_t lane = 0; lane < costs.size(); ++lane) {
+    const int cost = costs[lane] == kPolarSure ? kPolarSure : costs[lane] - best;
+    if (cost < beam) {
+      live_.push_back(lane);
+      listed += weight_of(cost);
+    } else {
+      missed_ += weight_of(cost);
+    }
+    costs[lane] = cost < beam ? cost : kPolarSure;
+    entry_limit_ = std::max(entry_limit_, std::min(cost, beam));
+  }
+  given_up_ = live_.empty() || missed_ > limits_.hopeless * listed;
+}
+
+}  // namespace wzvc

@@ -1,0 +1,227 @@
+#include <bit>
+#include <cmath>
+#include <map>
+
+#include "slepianwolf/codes/polar_code.h"
+#include "slepianwolf/decoders/polar_list.h"
+#include "slepianwolf/decoders/stored_syndrome.h"
+#include "support/error.h"
+#include "tests/support/every_target.h"
+#include "tests/support/uneven_word.h"
+
+namespace wzvc {
+namespace {
+
+std::vector<uint8_t> random_bytes(size_t count, Random& random) {
+  std::vector<uint8_t> bytes(count);
+  for (uint8_t& byte : bytes) byte = random.below(256);
+  return bytes;
+}
+
+struct Outcome {
+  bool accepted;
+  std::vector<uint8_t> bits;
+  size_t sent;
+
+  bool operator==(const Outcome&) const = default;
+};
+
+Outcome send(const UnevenWord& word, const SoftWord& soft, size_t fixed_length = SIZE_MAX) {
+  const SyndromeCode& code = shared_code("polar", {word.bits.size(), 1});
+  StoredSyndrome syndrome(code, word.bits, fixed_length);
+  std::vector<uint8_t> bits(word.bits.size());
+  const bool accepted = make_word_decoder("polar", code)->decode(soft, syndrome, bits);
+  return {accepted, bits, syndrome.bits_sent()};
+}
+
+TEST(PolarCode, TheTransformSumsOverSupersetsOnEveryTarget) {
+  Random random(1);
+  for (const size_t size : {1, 2, 15, 16, 17, 64, 100, 333}) {
+    const std::vector<uint8_t> inputs = random_bytes(size, random);
+    std::vector<uint8_t> expected(size);
+    for (size_t i = 0; i < size; ++i) {
+      for (size_t j = 0; j < size; ++j) expected[i] ^= (j & i) == i ? inputs[j] : 0;
+    }
+    std::vector<uint8_t> bytes = inputs;
+    plain::polar_transform(bytes);
+    EXPECT_EQ(bytes, expected);
+    on_every_simd_target([&] {
+      bytes = inputs;
+      polar_transform(bytes);
+      EXPECT_EQ(bytes, expected);
+    });
+  }
+}
+
+TEST(PolarCode, TheWholeSyndromeGivesBackEightWordsOfAnyLength) {
+  Random random(2);
+  for (const size_t length : {1, 2, 3, 31, 1584, 4097, 65536}) {
+    const PolarCode code({length, 1});
+    const std::vector<uint8_t> words = random_bytes(length, random);
+    std::vector<uint8_t> syndrome(code.syndrome_length());
+    std::vector<uint8_t> back(length);
+    code.encode(words, syndrome);
+    code.invert(syndrome, back);
+    EXPECT_EQ(back, words) << length;
+  }
+}
+
+TEST(PolarCode, RefusesShapesItCannotCode) {
+  EXPECT_THROW(PolarCode({0, 1}), Error);
+  EXPECT_THROW(PolarCode({65537, 1}), Error);
+  EXPECT_THROW(PolarCode({100, 2}), Error);
+}
+
+TEST(PolarList, AListWithRoomForAllWeighsEveryWordByItsProbability) {
+  constexpr size_t kLength = 40;
+  Random random(3);
+  std::vector<PolarSoft> soft(kLength);
+  for (PolarSoft& value : soft) value = static_cast<PolarSoft>(0.7 * kPolarNat * random.normal());
+  PolarList list(kLength);
+  list.start(soft);
+  const std::vector<size_t> open = {7, 15, 22, 31, 38};
+  std::vector<uint8_t> outputs(kLength);
+  for (size_t i = 0; i < kLength; ++i) {
+    outputs[i] = random.below(2);
+    if (std::ranges::count(open, i) == 0) list.reveal(i, outputs[i] != 0);
+  }
+
+  std::map<uint64_t, double> cost_of_word;
+  for (int choice = 0; choice < 32; ++choice) {
+    for (size_t k = 0; k < open.size(); ++k) outputs[open[k]] = (choice >> k) & 1;
+    std::vector<uint8_t> inputs = outputs;
+    plain::polar_transform(inputs);
+    uint64_t word = 0;
+    double cost = 0;
+    for (size_t i = 0; i < kLength; ++i) {
+      word |= uint64_t{inputs[i]} << i;
+      cost += inputs[i] * soft[i] / double{kPolarNat};
+    }
+    cost_of_word[word] = cost;
+  }
+
+  const auto cost_of = [&](const PolarList::Candidate& candidate) {
+    uint64_t word = 0;
+    for (size_t i = 0; i < candidate.bits.size(); ++i)
+      word |= uint64_t{candidate.bits[i]} << 16 * i;
+    return cost_of_word.at(word);
+  };
+  const PolarList::Result result = list.search({.paths = 32, .beam = 25});
+  ASSERT_EQ(result.candidates.size(), 32U);
+  for (const PolarList::Candidate& candidate : result.candidates) {
+    EXPECT_NEAR(-std::log(candidate.weight), cost_of(candidate) - cost_of(result.candidates[0]),
+                0.4);
+  }
+}
+
+TEST(PolarList, EveryTargetEqualsThePlainKernels) {
+  Random random(4);
+  const UnevenWord word = uneven_word(1000, 0.1, random);
+  const PolarCode code({word.bits.size(), 1});
+  std::vector<uint8_t> outputs = word.bits;
+  polar_transform(outputs);
+  std::vector<PolarSoft> soft;
+  for (const float belief : word.beliefs)
+    soft.push_back(static_cast<PolarSoft>(belief * kPolarNat));
+
+  const auto search = [&](const PolarKernels& kernels) {
+    PolarList list(soft.size(), kernels);
+    list.start(soft);
+    for (const size_t output : code.order().first(100)) list.reveal(output, outputs[output] != 0);
+    const PolarList::Result result = list.search({.paths = 64});
+    std::vector<float> seen = {result.missed_weight};
+    for (const PolarList::Candidate& candidate : result.candidates) {
+      seen.push_back(candidate.weight);
+      seen.insert(seen.end(), candidate.bits.begin(), candidate.bits.end());
+    }
+    return seen;
+  };
+  const std::vector<float> expected = search(plain::polar_kernels());
+  ASSERT_GT(expected.size(), 1000U);
+  on_every_simd_target([&] { EXPECT_EQ(search(polar_kernels()), expected); });
+}
+
+TEST(PolarDecoder, SendsLittleMoreThanTheIdealLength) {
+  Random random(5);
+  double ideal = 0;
+  double sent = 0;
+  for (int trial = 0; trial < 20; ++trial) {
+    const UnevenWord word = uneven_word(3168, 0.1, random);
+    const Outcome outcome = send(word, word.soft());
+    EXPECT_TRUE(outcome.accepted);
+    EXPECT_EQ(outcome.bits, word.bits);
+    ideal += word.ideal_bits;
+    sent += static_cast<double>(outcome.sent);
+  }
+  EXPECT_GT(sent, ideal);
+  EXPECT_LT(sent, 1.25 * ideal);
+}
+
+TEST(PolarDecoder, SeldomAcceptsAWrongWordAndCautionCostsBits) {
+  Random random(6);
+  int wrong = 0;
+  size_t sent = 0;
+  size_t sent_with_caution = 0;
+  for (int trial = 0; trial < 400; ++trial) {
+    const UnevenWord word = uneven_word(1 + trial, 0.08, random);
+    SoftWord soft = word.soft();
+    const Outcome outcome = send(word, soft);
+    wrong += outcome.bits == word.bits ? 0 : 1;
+    sent += outcome.sent;
+    soft.caution = 2;
+    const Outcome careful = send(word, soft);
+    EXPECT_EQ(careful.bits, word.bits);
+    sent_with_caution += careful.sent;
+  }
+  EXPECT_LE(wrong, 5);
+  EXPECT_GT(sent_with_caution, sent + 400 * 8);
+}
+
+TEST(PolarDecoder, RecoversAWordFromBeliefsThatAreEmptyOrSureAndWrong) {
+  Random random(7);
+  for (const float belief : {0.0F, kMaxSoftBit, -kMaxSoftBit}) {
+    UnevenWord word = uneven_word(500, 0.1, random);
+    std::ranges::fill(word.beliefs, belief);
+    const Outcome outcome = send(word, {.beliefs = word.beliefs, .caution = 2});
+    EXPECT_TRUE(outcome.accepted);
+    EXPECT_EQ(outcome.bits, word.bits) << belief << " after " << outcome.sent;
+  }
+}
+
+TEST(PolarDecoder, WithoutFeedbackItDecodesOrSaysThatItFailed) {
+  Random random(8);
+  const UnevenWord word = uneven_word(1584, 0.2, random);
+  const auto ideal = static_cast<size_t>(word.ideal_bits);
+  const Outcome enough = send(word, word.soft(), ideal * 3 / 2);
+  EXPECT_TRUE(enough.accepted);
+  EXPECT_EQ(enough.bits, word.bits);
+  for (const size_t too_few : {size_t{0}, size_t{3}, ideal / 2}) {
+    const Outcome outcome = send(word, word.soft(), too_few);
+    EXPECT_FALSE(outcome.accepted);
+    for (size_t i = 0; i < word.bits.size(); ++i) {
+      if (std::abs(word.beliefs[i]) > 0.01F) {
+        ASSERT_EQ(outcome.bits[i], word.beliefs[i] < 0);
+      }
+    }
+  }
+}
+
+TEST(PolarDecoder, TakesItsSoftBitsFromThePrior) {
+  struct Oracle : SourcePrior {
+    std::vector<float> knowledge;
+    void update(std::span<const float> /*channel*/, std::span<const float> /*extrinsic*/,
+                std::span<float> soft) override {
+      std::ranges::copy(knowledge, soft.begin());
+    }
+  } oracle;
+  Random random(9);
+  const UnevenWord word = uneven_word(1000, 0.05, random);
+  oracle.knowledge = word.beliefs;
+  const std::vector<float> ignorance(word.bits.size());
+  const Outcome outcome = send(word, {ignorance, word.entropy, &oracle});
+  EXPECT_EQ(outcome.bits, word.bits);
+  EXPECT_LT(outcome.sent, 150U);
+}
+
+}  // namespace
+}  // namespace wzvc
