@@ -62,6 +62,8 @@ class TurboDecoder : public WordDecoder {
     const float first = std::clamp(word.entropy * kSchedule.first_share, 0.0F, 1.0F * word_bits);
     size_t wanted = code_.check_length() + static_cast<size_t>(first);
     size_t confirmation = word.caution * (whole / kSchedule.syndrome_bits_per_caution + 1);
+    size_t tried = 0;
+    bool decoded = false;
     for (bool started = false;; started = true) {
       wanted = std::min(wanted, whole);
       const std::span<const uint8_t> arrived = source.ask(wanted);
@@ -69,11 +71,13 @@ class TurboDecoder : public WordDecoder {
         code_.invert(arrived, symbols);
         return true;
       }
-      if (!started) start(word);
-      take_parity(arrived);
-      const bool last = arrived.size() < wanted;
-      const bool decoded = attempt(word, arrived, symbols);
-      if (last || (decoded && confirmation == 0)) return decoded;
+      if (arrived.size() > tried || !started) {
+        if (!started) start(word);
+        take_parity(arrived);
+        decoded = attempt(word, arrived, symbols);
+        tried = arrived.size();
+      }
+      if (arrived.size() < wanted || (decoded && confirmation == 0)) return decoded;
       wanted = arrived.size() + std::max({size_t{1}, word_bits / kSchedule.word_bits_per_step,
                                           arrived.size() / kSchedule.arrived_bits_per_step});
       if (decoded) wanted += std::exchange(confirmation, 0);

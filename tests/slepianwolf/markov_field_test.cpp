@@ -1,0 +1,153 @@
+#include "slepianwolf/priors/markov_field.h"
+
+#include <cmath>
+#include <numeric>
+
+#include "slepianwolf/codes/convolutional.h"
+#include "slepianwolf/decoders/soft_bcjr.h"
+#include "slepianwolf/estimators/field_weights.h"
+#include "support/random.h"
+#include "tests/support/every_target.h"
+
+namespace wzvc {
+namespace {
+
+std::vector<float> normal_noise(size_t count, double deviation, Random& random) {
+  std::vector<float> noise(count);
+  for (float& value : noise) value = deviation * random.normal();
+  return noise;
+}
+
+struct RandomCodewords {
+  RandomCodewords(size_t length, double deviation) : order(length) {
+    Random random(length);
+    std::iota(order.begin(), order.end(), 0);
+    random.shuffle(order);
+    for (auto* soft : {&systematic, &parity, &a_priori}) {
+      *soft = normal_noise(length * kWordsAtOnce, deviation, random);
+    }
+  }
+
+  std::vector<float> decode(decltype(run_soft_bcjr) kernel) const {
+    std::vector<float> extrinsic(a_priori.size());
+    std::vector<float> scratch;
+    kernel({order, systematic, parity}, a_priori, extrinsic, scratch);
+    return extrinsic;
+  }
+
+  std::vector<uint32_t> order;
+  std::vector<float> systematic, parity, a_priori;
+};
+
+TEST(SoftBcjr, EqualsBruteForce) {
+  constexpr size_t kLength = 9;
+  const RandomCodewords words(kLength, 2);
+  const std::vector<float> extrinsic = words.decode(run_soft_bcjr);
+  for (size_t word = 0; word < kWordsAtOnce; ++word) {
+    const auto placed = [&](size_t k) { return words.order[k] * kWordsAtOnce + word; };
+    double sums[kLength][2] = {};
+    for (unsigned input = 0; input < 1 << kLength; ++input) {
+      const unsigned parity = kFiveSevenCode.run(0, input, kLength).parity;
+      const auto bit = [](unsigned bits, size_t k) { return bits >> (kLength - 1 - k) & 1; };
+      double energy = 0;
+      for (size_t k = 0; k < kLength; ++k) {
+        const size_t sent = k * kWordsAtOnce + word;
+        energy += bit(input, k) * (words.systematic[sent] + words.a_priori[placed(k)]) +
+                  bit(parity, k) * words.parity[sent];
+      }
+      for (size_t k = 0; k < kLength; ++k) sums[k][bit(input, k)] += std::exp(-energy);
+    }
+    for (size_t k = 0; k < kLength; ++k) {
+      EXPECT_NEAR(extrinsic[placed(k)] + words.a_priori[placed(k)],
+                  std::log(sums[k][0] / sums[k][1]), 1e-3);
+    }
+  }
+}
+
+TEST(SoftBcjr, EveryTargetEqualsThePlainVersionAndStaysFinite) {
+  for (const double deviation : {2, 1000}) {
+    const RandomCodewords words(301, deviation);
+    const std::vector<float> expected = words.decode(plain::run_soft_bcjr);
+    EXPECT_TRUE(std::ranges::all_of(expected, [](float soft) { return std::isfinite(soft); }));
+    on_every_simd_target([&] { EXPECT_EQ(words.decode(run_soft_bcjr), expected); });
+  }
+}
+
+TEST(MarkovField, SumsOnlyTheNeighboursThatExist) {
+  // . 1 2
+  // 4 8 16
+  // 32
+  const std::vector<float> spins = {1, 2, 4, 8, 16, 32};
+  std::vector<float> sums(spins.size());
+  sum_neighbours({.row_length = 3, .first_column = 1}, spins, sums);
+  EXPECT_EQ(sums, std::vector<float>({2 + 8, 1 + 16, 8 + 32, 1 + 4 + 16, 2 + 8, 4}));
+}
+
+TEST(MarkovField, ANeighbourThatIsLikelyZeroHasAPositiveSpin) {
+  const std::vector<float> soft = {std::log(3.0F), 0, -100};
+  std::vector<float> spins(soft.size());
+  to_spins(soft, spins);
+  EXPECT_NEAR(spins[0], 0.75 - 0.25, 1e-5);
+  EXPECT_NEAR(spins[1], 0, 1e-5);
+  EXPECT_NEAR(spins[2], -1, 1e-5);
+}
+
+TEST(MarkovField, EveryTargetEqualsThePlainVersion) {
+  Random random(1);
+  for (int trial = 0; trial < 40; ++trial) {
+    Lattice lattice = {.row_length = 1 + random.below(40),
+                       .planes = trial % 2 == 0 ? 1 : kWordsAtOnce};
+    lattice.first_column = random.below(lattice.row_length);
+    const auto soft = normal_noise((1 + random.below(150)) * lattice.planes, 4, random);
+    const auto field = [&](decltype(to_spins) spins_of, decltype(sum_neighbours) sum) {
+      std::vector<float> spins(soft.size());
+      std::vector<float> sums(soft.size(), 99);
+      spins_of(soft, spins);
+      sum(lattice, spins, sums);
+      return sums;
+    };
+    const auto expected = field(plain::to_spins, plain::sum_neighbours);
+    on_every_simd_target([&] { EXPECT_EQ(field(to_spins, sum_neighbours), expected); });
+  }
+}
+
+TEST(FieldWeights, RecoversTheWeightsOfAGibbsSample) {
+  constexpr int kSide = 128;
+  constexpr int kPlane = 6;
+  Random random(2);
+  Grid<uint8_t> twins(kSide, kSide);
+  for (uint8_t& twin : twins.values) twin = random.below(256);
+  Grid<uint8_t> bits(kSide, kSide);
+  for (uint8_t& byte : bits.values) byte = random.below(256);
+  for (int sweep = 0; sweep < 12; ++sweep) {
+    for (int y = 1; y + 1 < kSide; ++y) {
+      for (int x = 1; x + 1 < kSide; ++x) {
+        const auto spin = [](uint8_t byte) { return 1 - 2 * (byte >> kPlane & 1); };
+        const int around = spin(bits.at(x - 1, y)) + spin(bits.at(x + 1, y)) +
+                           spin(bits.at(x, y - 1)) + spin(bits.at(x, y + 1));
+        const double one = 1 / (1 + std::exp(0.5 * around + 1.2 * spin(twins.at(x, y))));
+        bits.at(x, y) = (bits.at(x, y) & ~(1 << kPlane)) | (random.chance(one) ? 1 << kPlane : 0);
+      }
+    }
+  }
+  const auto weights = estimate_field_weights(bits, twins, {});
+  EXPECT_NEAR(weights[kPlane].spatial, 0.5, 0.05);
+  EXPECT_NEAR(weights[kPlane].temporal, 1.2, 0.1);
+  EXPECT_NEAR(weights[0].spatial, 0, 0.05);
+  EXPECT_NEAR(weights[0].temporal, 0, 0.05);
+  EXPECT_EQ(estimate_field_weights(bits, {}, {.temporal = false})[kPlane].temporal, 0);
+}
+
+TEST(FieldWeights, AConstantPlaneGetsTheShortestExactFit) {
+  const Grid<uint8_t> flat(12, 12, 0xf0);
+  const double odds = std::log(100.5 / 0.5);
+  for (const FieldWeights& weights : estimate_field_weights(flat, flat, {})) {
+    EXPECT_NEAR(weights.spatial, odds * 4 / 17, 1e-4);
+    EXPECT_NEAR(weights.temporal, odds / 17, 1e-4);
+  }
+  const Grid<uint8_t> tiny(2, 1);
+  EXPECT_EQ(estimate_field_weights(tiny, tiny, {})[0].spatial, 0);
+}
+
+}  // namespace
+}  // namespace wzvc
