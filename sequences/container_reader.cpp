@@ -4,6 +4,7 @@
 extern "C" {
 #include <libavcodec/avcodec.h>
 #include <libavformat/avformat.h>
+#include <libavutil/avstring.h>
 #include <libavutil/display.h>
 #include <libavutil/pixdesc.h>
 #include <libswscale/swscale.h>
@@ -42,6 +43,18 @@ std::string error_text(int code) {
   std::array<char, AV_ERROR_MAX_STRING_SIZE> text = {};
   av_strerror(code, text.data(), text.size());
   return text.data();
+}
+
+/// Keeps FFmpeg quiet, but notes a complaint of the Matroska demuxer: that one passes over damage
+/// and ends as if the file were whole, and tells only the log.
+void note_complaint(void* source, int level, const char* /*message*/, va_list /*values*/) {
+  if (level > AV_LOG_ERROR || source == nullptr) return;
+  if (*static_cast<const AVClass**>(source) != avformat_get_class()) return;
+  const auto* demuxer = static_cast<const AVFormatContext*>(source);
+  if (demuxer->opaque != nullptr && demuxer->iformat != nullptr &&
+      av_match_name("matroska", demuxer->iformat->name) != 0) {
+    *static_cast<bool*>(demuxer->opaque) = true;
+  }
 }
 
 int read_input(void* input, uint8_t* bytes, int count) {
@@ -90,7 +103,7 @@ class ContainerReader final : public CountingReader {
       : CountingReader(options),
         input_(std::move(input)),
         name_(input_ ? input_->name() : "'" + path.string() + "'") {
-    av_log_set_level(AV_LOG_QUIET);
+    av_log_set_callback(note_complaint);
     open_demuxer(path);
     open_decoder();
     if (!options.pixel_format.empty())
@@ -103,6 +116,7 @@ class ContainerReader final : public CountingReader {
  private:
   void open_demuxer(const fs::path& path) {
     AVFormatContext* context = avformat_alloc_context();
+    context->opaque = &demuxer_complained_;
     if (input_) {
       io_.reset(avio_alloc_context(static_cast<uint8_t*>(av_malloc(kBufferBytes)), kBufferBytes, 0,
                                    input_.get(), read_input, nullptr,
@@ -213,7 +227,10 @@ class ContainerReader final : public CountingReader {
       }
       check(status);
     }
-    if (status == AVERROR_EOF) return false;
+    if (status == AVERROR_EOF) {
+      check(demuxer_complained_ ? AVERROR_INVALIDDATA : 0);
+      return false;
+    }
     check(picture_->decode_error_flags != 0 ? AVERROR_INVALIDDATA : status);
     return true;
   }
@@ -270,6 +287,7 @@ class ContainerReader final : public CountingReader {
 
   std::unique_ptr<InputFile> input_;
   std::string name_;
+  bool demuxer_complained_ = false;
   Owned<AVIOContext> io_;
   Owned<AVFormatContext> demuxer_;
   Owned<AVCodecContext> decoder_;
@@ -290,7 +308,7 @@ bool is_container(InputFile& input, const fs::path& path) {
   const AVProbeData probe = {path.c_str(), reinterpret_cast<uint8_t*>(start.data()), count,
                              nullptr};
   int score = 0;
-  av_log_set_level(AV_LOG_QUIET);
+  av_log_set_callback(note_complaint);
   const AVInputFormat* format = av_probe_input_format3(&probe, 1, &score);
   return format != nullptr &&
          (score >= AVPROBE_SCORE_EXTENSION || av_match_ext(path.c_str(), format->extensions) != 0);
