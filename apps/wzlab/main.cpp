@@ -1,0 +1,69 @@
+#include <CLI/CLI.hpp>
+
+#include "apps/common/program.h"
+#include "evaluation/experiments/experiment.h"
+#include "evaluation/process.h"
+#include "support/names.h"
+
+namespace wzvc {
+namespace {
+
+void add_options(CLI::App& command, Experiment::Kind kind, Lab& lab) {
+  if (kind == Experiment::Kind::kTransmission) {
+    command.add_option("input", lab.input, "The video to send")->required();
+    command.add_option("-o,--output", lab.output, "The video received: .y4m, .yuv or -")
+        ->required();
+    command.add_option("--ebn0", lab.ebn0, "The channel's Eb/N0 in dB")
+        ->required()
+        ->check(CLI::Range(-30.0, 100.0));
+  } else {
+    command.add_option("--out", lab.out, "The folder for CSV tables and SVG plots")->required();
+    command.add_option("--clips", lab.clip_paths,
+                       "Video files, or folders of them (default: the built-in scene)");
+    command.add_flag("--quick", lab.quick, "A short run, with wide error bars");
+  }
+  command.add_option("--seed", lab.seed, "The seed of all random draws (default: 1)");
+  command.add_option("--threads", lab.threads, "Threads to use (default: one for each core)")
+      ->check(CLI::Range(1, 1024));
+  command.add_option("--frames", lab.frames, "Use only the first N frames of each clip")
+      ->check(CLI::Range(1, 1 << 30));
+  command.add_option("--size", lab.input_options.size, "Frame size of raw video: WxH, qcif or cif");
+  command.add_option("--fps", lab.input_options.rate, "Frame rate of raw video");
+  command.add_flag_callback(
+      "--quiet", [] { set_quiet(true); }, "Print only results, warnings and errors");
+}
+
+int run(int argc, char** argv) {
+  CLI::App app("Repeats the experiments of the papers that wzvc implements.", "wzlab");
+  app.set_version_flag("--version", version());
+  app.require_subcommand(1);
+  app.footer("`wzlab EXPERIMENT --help` lists an experiment's options.");
+  Lab lab;
+  for (const Experiment& experiment : experiments()) {
+    CLI::App* command =
+        app.add_subcommand(std::string(experiment.name), std::string(experiment.summary));
+    add_options(*command->group("Experiments"), experiment.kind, lab);
+  }
+  const Experiment* chosen = nullptr;
+  try {
+    if (argc > 1 && argv[1][0] != '-') chosen = &find_named(experiments(), argv[1], "experiment");
+    app.parse(argc, argv);
+  } catch (const CLI::ParseError& fault) {
+    return app.exit(fault) == 0 ? 0 : kExitUsage;
+  }
+  if (chosen == nullptr) return kExitUsage;
+
+  check_distinct({lab.input}, {lab.output});
+  if (!lab.out.empty()) make_folder(lab.out);
+  lab.input_options.notice = log_notice;
+  lab.input_options.max_frames = lab.frames;
+  chosen->run(lab);
+  return 0;
+}
+
+}  // namespace
+}  // namespace wzvc
+
+int main(int argc, char** argv) {
+  return wzvc::run_program("wzlab", [&] { return wzvc::run(argc, argv); });
+}

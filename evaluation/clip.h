@@ -1,0 +1,39 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+#include <vector>
+
+#include "sequences/test_conditions.h"
+#include "sequences/video_io.h"
+
+namespace wzvc {
+
+/// The frames of a video that an evaluation uses. It can be read any number of times.
+struct Clip {
+  std::string name;  // The file's name without its extension, or "scene".
+  std::filesystem::path path;
+  InputOptions input;  // Selects exactly these frames, and gives no notices.
+  VideoFormat format;
+  int frames = 0;
+  const TestConditions* conditions = nullptr;  // Null unless it is a standard clip.
+
+  /// Bits spread over the clip's duration, in units of 1000 a second.
+  double kbps(double bits) const { return bits * format.rate.value() / frames / 1000; }
+  /// Keeps only the first `count` frames.
+  void shorten(int count);
+  /// Keeps only the luma.
+  void drop_colour();
+};
+
+Clip open_clip(const std::filesystem::path& path, const InputOptions& options = {});
+
+/// The video files in a folder, by their extensions, in order of name. Throws if there are none.
+std::vector<std::filesystem::path> videos_in(const std::filesystem::path& folder);
+
+std::vector<Frame> load_frames(const Clip& clip);
+
+/// Writes the clip as a .y4m or .yuv file.
+void save_clip(const Clip& clip, const std::filesystem::path& path);
+
+}  // namespace wzvc

@@ -1,0 +1,71 @@
+#pragma once
+
+#include <filesystem>
+#include <optional>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "evaluation/clip.h"
+#include "evaluation/output/plot.h"
+#include "evaluation/output/table.h"
+
+/// The frame of wzlab. A new experiment is a function `void run_NAME(const Lab&)` in a file of
+/// its own, and one line in registry.cpp. See also evaluation/codec_point.h for running the codec
+/// and evaluation/process.h for for_each_in_parallel().
+namespace wzvc {
+
+/// Which clips an experiment is about.
+struct ClipRequest {
+  /// From a folder, for each of these, the file with the shortest name that has all its words:
+  /// "hall qcif 15". If the folder has none of them, or none are given, all its videos.
+  std::vector<std::string> names = {};
+  int frames = kStandardFrames;  // At most, unless --frames says otherwise.
+  int quick_frames = 5;
+  bool colour = false;
+  std::string scene_size = "qcif";
+};
+
+/// What the user asked of an experiment, and the place for its results.
+struct Lab {
+  std::filesystem::path out;
+  uint64_t seed = 1;
+  bool quick = false;
+  int threads = 0;                                // 0 for one on each core.
+  int frames = 0;                                 // 0 leaves it to the experiment.
+  std::vector<std::filesystem::path> clip_paths;  // Files and folders.
+  InputOptions input_options;                     // --size, --fps and notices.
+
+  // Only for an experiment of the kind kTransmission.
+  std::filesystem::path input;
+  std::filesystem::path output;
+  double ebn0 = 0;
+
+  /// The user's clips, or the built-in scene if there are none. Unless --frames is given, each has
+  /// an odd number of frames, so that GOP 2 ends on a key frame.
+  std::vector<Clip> clips(const ClipRequest& request = {}) const;
+
+  /// Prints the table under its title, and writes it to NAME.csv.
+  void report(const std::string& name, const std::string& title, const Table& table) const;
+  /// Writes the plot to NAME.svg.
+  void report(const std::string& name, const Plot& plot) const;
+  /// Tells the user, on standard error, what is being worked on.
+  void note(const std::string& text) const;
+};
+
+struct Experiment {
+  enum class Kind : uint8_t {
+    kStudy,        // wzlab NAME --out DIR [--clips ...]
+    kTransmission  // wzlab NAME IN -o OUT --ebn0 DB
+  };
+
+  std::string_view name;
+  std::string_view summary;  // One line, for --help.
+  void (*run)(const Lab& lab);
+  Kind kind = Kind::kStudy;
+};
+
+std::span<const Experiment> experiments();
+
+}  // namespace wzvc

@@ -1,0 +1,217 @@
+#include "evaluation/output/plot.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+
+#include "evaluation/output/escape.h"
+
+namespace wzvc {
+namespace {
+
+// In pixels.
+constexpr double kLeft = 66;
+constexpr double kRight = 586;
+constexpr double kTop = 40;
+constexpr double kBottom = 380;
+constexpr double kLegendLeft = kRight + 20;
+constexpr double kLegendRow = 20;
+constexpr double kLetterWidth = 7.6;
+
+// Mostly Okabe and Ito's, which colour-blind readers can tell apart. Markers do so in print.
+constexpr std::array<std::string_view, 9> kColours = {"#0072b2", "#d55e00", "#009e73",
+                                                      "#cc79a7", "#e69f00", "#56b4e9",
+                                                      "#222222", "#7b52ab", "#8c6d31"};
+constexpr std::array<std::string_view, 5> kMarkers = {
+    "m-3.5 0a3.5 3.5 0 1 0 7 0a3.5 3.5 0 1 0 -7 0", "m-3 -3h6v6h-6z", "m0 -4.5l4 7.5h-8z",
+    "m0 -4.5l4.5 4.5l-4.5 4.5l-4.5 -4.5z", "m0 4.5l4 -7.5h-8z"};
+
+bool can_show(const Axis& axis, double value) {
+  return std::abs(value) < 1e100 && (axis.scale == Scale::kLinear || value > 1e-100);
+}
+
+/// Turns an axis's values into pixels, between ends that fall on round numbers.
+class Ruler {
+ public:
+  Ruler(const Axis& axis, const std::vector<double>& values, double from, double to)
+      : log_(axis.scale == Scale::kLog), from_(from), to_(to) {
+    if (!values.empty()) {
+      low_ = scaled(std::ranges::min(values));
+      high_ = scaled(std::ranges::max(values));
+    }
+    if (axis.low) low_ = scaled(*axis.low);
+    if (axis.high) high_ = scaled(*axis.high);
+    if (high_ - low_ <= 1e-9 * std::max(std::abs(low_), 1e-20)) {
+      const double margin = log_ || low_ == 0 ? 0.5 : 0.1 * std::abs(low_);
+      high_ = low_ + margin;
+      low_ -= margin;
+    }
+    const std::vector<double> marks = log_ ? log_marks() : linear_marks();
+    const double slack = 1e-9 * (high_ - low_);
+    if (!axis.low) low_ = *(std::ranges::upper_bound(marks, low_ + slack) - 1);
+    if (!axis.high) high_ = *std::ranges::lower_bound(marks, high_ - slack);
+    for (const double mark : marks) {
+      if (mark >= low_ - slack && mark <= high_ + slack)
+        ticks_.push_back(log_ ? std::pow(10, mark) : mark);
+    }
+  }
+
+  const std::vector<double>& ticks() const { return ticks_; }
+
+  bool holds(double value) const { return std::abs(share(value) - 0.5) < 0.5 + 1e-6; }
+
+  /// A value past an end is put at that end.
+  double pixel(double value) const {
+    return from_ + (to_ - from_) * std::clamp(share(value), 0.0, 1.0);
+  }
+
+ private:
+  double scaled(double value) const { return log_ ? std::log10(std::max(value, 1e-300)) : value; }
+  double share(double value) const { return (scaled(value) - low_) / (high_ - low_); }
+
+  std::vector<double> multiples_of(double step) const {
+    std::vector<double> marks;
+    const auto last = static_cast<int64_t>(std::ceil(high_ / step));
+    for (auto k = static_cast<int64_t>(std::floor(low_ / step)); k <= last; ++k)
+      marks.push_back(static_cast<double>(k) * step);
+    return marks;
+  }
+
+  std::vector<double> linear_marks() const {
+    const double least = (high_ - low_) / 8;
+    const double power = std::pow(10, std::floor(std::log10(least)));
+    return multiples_of(power * (least <= power       ? 1
+                                 : least <= 2 * power ? 2
+                                 : least <= 5 * power ? 5
+                                                      : 10));
+  }
+
+  std::vector<double> log_marks() const {
+    if (high_ - low_ > 3) return multiples_of(std::ceil((high_ - low_) / 10));
+    std::vector<double> marks;
+    for (const double decade : multiples_of(1)) {
+      for (const double digit : {1, 2, 5}) marks.push_back(decade + std::log10(digit));
+    }
+    return marks;
+  }
+
+  bool log_;
+  double from_;
+  double to_;
+  double low_ = 0;
+  double high_ = 1;
+  std::vector<double> ticks_;
+};
+
+std::string label(double x, double y, std::string_view text, std::string_view attributes) {
+  return fmt::format("<text x=\"{:.1f}\" y=\"{:.1f}\" {}>{}</text>\n", x, y, attributes,
+                     escape_markup(text));
+}
+
+std::string grid(const Ruler& across, const Ruler& up) {
+  std::string lines;
+  std::string labels;
+  for (const double tick : across.ticks()) {
+    const double x = across.pixel(tick);
+    lines += fmt::format("M{:.1f} {}V{}", x, kTop, kBottom);
+    labels += label(x, kBottom + 18, fmt::format("{:g}", tick), "text-anchor=\"middle\"");
+  }
+  for (const double tick : up.ticks()) {
+    const double y = up.pixel(tick);
+    lines += fmt::format("M{} {:.1f}H{}", kLeft, y, kRight);
+    labels += label(kLeft - 6, y + 4, fmt::format("{:g}", tick), "text-anchor=\"end\"");
+  }
+  return fmt::format(
+      "<path d=\"{}\" stroke=\"#e3e3e3\"/>\n<path d=\"M{} {}H{}V{}H{}z\" fill=\"none\" "
+      "stroke=\"#444\"/>\n{}",
+      lines, kLeft, kTop, kRight, kBottom, kLeft, labels);
+}
+
+/// A series and its entry in the legend.
+std::string draw(const Series& series, const Ruler& across, const Ruler& up, double legend_y) {
+  const std::string_view colour = kColours[series.colour % kColours.size()];
+  const auto marker = [&](double x, double y, const std::string& tip) {
+    if (series.stroke == Stroke::kLineOnly) return std::string();
+    return fmt::format("<path d=\"M{:.1f} {:.1f}{}\"><title>{}</title></path>\n", x, y,
+                       kMarkers[series.colour % kMarkers.size()], escape_markup(tip));
+  };
+  std::string line;
+  std::string bars;
+  std::string markers = marker(kLegendLeft + 14, legend_y, series.name);
+  for (const auto& [value, estimate] : series.points) {
+    if (!across.holds(value) || !up.holds(estimate.value)) continue;
+    const double x = across.pixel(value);
+    const double y = up.pixel(estimate.value);
+    line += fmt::format("{}{:.1f} {:.1f}", line.empty() ? 'M' : 'L', x, y);
+    markers += marker(x, y, fmt::format("{}: {:.5g}, {:.5g}", series.name, value, estimate.value));
+    if (estimate.low < estimate.high) {
+      bars += fmt::format("M{:.1f} {:.1f}h6h-3V{:.1f}h-3h6", x - 3, up.pixel(estimate.low),
+                          up.pixel(estimate.high));
+    }
+  }
+  std::string text = fmt::format("<g class=\"series\" stroke=\"{0}\" fill=\"{1}\">\n", colour,
+                                 series.stroke == Stroke::kDashed ? "white" : colour);
+  if (series.stroke != Stroke::kMarkersOnly) {
+    text += fmt::format(
+        "<path d=\"M{} {}h28{}\" fill=\"none\" stroke-width=\"1.6\" "
+        "stroke-linejoin=\"round\"{}/>\n",
+        kLegendLeft, legend_y, line,
+        series.stroke == Stroke::kDashed ? " stroke-dasharray=\"6 4\"" : "");
+  }
+  if (!bars.empty()) text += fmt::format("<path d=\"{}\" fill=\"none\"/>\n", bars);
+  return text + markers +
+         label(kLegendLeft + 36, legend_y + 4, series.name, "stroke=\"none\" fill=\"#222\"") +
+         "</g>\n";
+}
+
+/// A generous guess, since the reader's font is unknown. Characters of three bytes or more are
+/// mostly of the wide scripts.
+double width_of(const std::string& text) {
+  const auto wide = std::ranges::count_if(text, [](unsigned char byte) { return byte >= 0xe0; });
+  return kLetterWidth * static_cast<double>(character_count(text) + wide);
+}
+
+}  // namespace
+
+Series& Plot::series(const std::string& name, Stroke stroke) {
+  const auto found = std::ranges::find(series_, name, &Series::name);
+  if (found != series_.end()) return *found;
+  return series_.emplace_back(Series{name, stroke, series_.size(), {}});
+}
+
+std::string Plot::svg() const {
+  std::vector<double> xs;
+  std::vector<double> ys;
+  double width = kLeft + 1.25 * width_of(title);
+  for (const Series& one : series_) {
+    width = std::max(width, kLegendLeft + 46 + width_of(one.name));
+    for (const auto& [value, estimate] : one.points) {
+      if (!can_show(x, value) || !can_show(y, estimate.value)) continue;
+      xs.push_back(value);
+      for (const double end : {estimate.value, estimate.low, estimate.high}) {
+        if (can_show(y, end)) ys.push_back(end);
+      }
+    }
+  }
+  const Ruler across(x, xs, kLeft, kRight);
+  const Ruler up(y, ys, kBottom, kTop);
+  const double height = std::max(kBottom + 50, kTop + kLegendRow * (series_.size() + 1.0));
+
+  std::string text = fmt::format(
+      "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{0:.0f}\" height=\"{1:.0f}\" "
+      "viewBox=\"0 0 {0:.0f} {1:.0f}\" font-family=\"Helvetica, Arial, sans-serif\" "
+      "font-size=\"13\" fill=\"#222\" role=\"img\" aria-label=\"{2}\">\n"
+      "<rect width=\"100%\" height=\"100%\" fill=\"white\"/>\n",
+      std::max(width, kLegendLeft), height, escape_markup(title));
+  text += label(kLeft, kTop - 14, title, "font-size=\"15\" font-weight=\"bold\"");
+  text += label((kLeft + kRight) / 2, kBottom + 40, x.label, "text-anchor=\"middle\"");
+  text +=
+      label(-(kTop + kBottom) / 2, 16, y.label, "text-anchor=\"middle\" transform=\"rotate(-90)\"");
+  text += grid(across, up);
+  for (size_t index = 0; index < series_.size(); ++index)
+    text += draw(series_[index], across, up, kTop + kLegendRow * (index + 0.5));
+  return text + "</svg>\n";
+}
+
+}  // namespace wzvc

@@ -1,0 +1,177 @@
+#include "evaluation/process.h"
+
+#include <fcntl.h>
+#include <sched.h>
+#include <spawn.h>
+#include <sys/resource.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <array>
+#include <atomic>
+#include <chrono>
+#include <cstring>
+#include <thread>
+
+#include "support/error.h"
+
+namespace wzvc {
+namespace {
+
+namespace fs = std::filesystem;
+
+constexpr size_t kLastWords = 600;
+
+std::string read_to_end(int descriptor) {
+  std::string text;
+  std::array<char, 4096> part;
+  ssize_t count = 0;
+  while ((count = read(descriptor, part.data(), part.size())) != 0) {
+    if (count > 0) text.append(part.data(), count);
+    if (count < 0 && errno != EINTR) break;
+  }
+  return text;
+}
+
+double seconds_in(const timeval& time) {
+  return static_cast<double>(time.tv_sec) + 1e-6 * static_cast<double>(time.tv_usec);
+}
+
+/// Fewer than the machine has under `taskset` or a cluster's scheduler.
+int usable_cores() {
+  cpu_set_t cores;
+  return sched_getaffinity(0, sizeof cores, &cores) == 0 ? CPU_COUNT(&cores) : 1;
+}
+
+}  // namespace
+
+ProcessResult run_process(const Arguments& command) {
+  std::vector<char*> words;
+  for (const std::string& word : command) words.push_back(const_cast<char*>(word.c_str()));
+  words.push_back(nullptr);
+
+  std::array<int, 2> ends = {};
+  if (pipe2(ends.data(), O_CLOEXEC) != 0) fail("cannot make a pipe: {}", std::strerror(errno));
+  posix_spawn_file_actions_t actions;
+  posix_spawn_file_actions_init(&actions);
+  posix_spawn_file_actions_addopen(&actions, STDIN_FILENO, "/dev/null", O_RDONLY, 0);
+  posix_spawn_file_actions_adddup2(&actions, ends[1], STDOUT_FILENO);
+  posix_spawn_file_actions_adddup2(&actions, ends[1], STDERR_FILENO);
+  const auto start = std::chrono::steady_clock::now();
+  pid_t child = 0;
+  const int fault = posix_spawnp(&child, words[0], &actions, nullptr, words.data(), environ);
+  posix_spawn_file_actions_destroy(&actions);
+  close(ends[1]);
+  ProcessResult result;
+  result.output = read_to_end(ends[0]);
+  close(ends[0]);
+  if (fault != 0)
+    fail("cannot run {}: {}; install it, or add its folder to PATH", command[0],
+         std::strerror(fault));
+
+  int status = 0;
+  rusage usage = {};
+  while (wait4(child, &status, 0, &usage) < 0) {
+    if (errno != EINTR) fail("lost track of {}: {}", command[0], std::strerror(errno));
+  }
+  result.exit_code = WIFEXITED(status) ? WEXITSTATUS(status) : 128 + WTERMSIG(status);
+  result.time = {std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count(),
+                 seconds_in(usage.ru_utime) + seconds_in(usage.ru_stime)};
+  return result;
+}
+
+ProcessResult run_checked(const Arguments& command) {
+  ProcessResult result = run_process(command);
+  if (result.exit_code == 0) return result;
+  std::string& words = result.output;
+  words.erase(words.find_last_not_of('\n') + 1);
+  fail("{} ended with exit code {}: {}", fs::path(command[0]).filename().string(), result.exit_code,
+       words.substr(words.size() - std::min(words.size(), kLastWords)));
+}
+
+std::string sibling_program(const std::string& name) {
+  std::error_code ignored;
+  const fs::path beside = fs::read_symlink("/proc/self/exe", ignored).parent_path() / name;
+  return fs::exists(beside, ignored) ? beside.string() : name;
+}
+
+std::string shell_line(const Arguments& command) {
+  const auto is_plain = [](unsigned char letter) {
+    return std::isalnum(letter) != 0 || std::strchr("_-+=.,/:@", letter) != nullptr;
+  };
+  std::string line;
+  for (const std::string& word : command) {
+    if (!line.empty()) line += ' ';
+    if (!word.empty() && std::ranges::all_of(word, is_plain)) {
+      line += word;
+      continue;
+    }
+    line += '\'';
+    for (const char letter : word) line += letter == '\'' ? "'\\''" : std::string(1, letter);
+    line += '\'';
+  }
+  return line;
+}
+
+Arguments split_arguments(const std::string& text) {
+  Arguments words;
+  bool in_word = false;
+  char quote = 0;
+  for (const char letter : text) {
+    if (quote == 0 && std::isspace(static_cast<unsigned char>(letter)) != 0) {
+      in_word = false;
+      continue;
+    }
+    if (!std::exchange(in_word, true)) words.emplace_back();
+    if (quote == 0 ? letter == '\'' || letter == '"' : letter == quote) {
+      quote = quote == 0 ? letter : '\0';
+    } else {
+      words.back() += letter;
+    }
+  }
+  if (quote != 0) fail("a quote is left open in: {}", text);
+  return words;
+}
+
+void for_each_in_parallel(size_t count, int threads, const std::function<void(size_t)>& work) {
+  std::atomic<size_t> next = 0;
+  std::atomic<bool> failed = false;
+  std::exception_ptr fault;
+  const auto serve = [&] {
+    try {
+      for (size_t index = next++; index < count && !failed; index = next++) work(index);
+    } catch (...) {
+      if (!failed.exchange(true)) fault = std::current_exception();
+    }
+  };
+  {
+    std::vector<std::jthread> others;
+    const size_t wanted = std::min<size_t>(count, threads > 0 ? threads : usable_cores());
+    while (others.size() + 1 < wanted) others.emplace_back(serve);
+    serve();
+  }
+  if (fault) std::rethrow_exception(fault);
+}
+
+void make_folder(const fs::path& path) {
+  std::error_code fault;
+  fs::create_directories(path, fault);
+  if (fault) fail("cannot make the folder '{}': {}; name another", path.string(), fault.message());
+}
+
+TemporaryFolder::TemporaryFolder(const fs::path& parent) {
+  const fs::path place = fs::absolute(parent.empty() ? fs::temp_directory_path() : parent);
+  make_folder(place);
+  std::string name = place / "wzvc-XXXXXX";
+  if (mkdtemp(name.data()) == nullptr)
+    fail("cannot make a folder in '{}': {}", place.string(), std::strerror(errno));
+  path_ = name;
+}
+
+TemporaryFolder::~TemporaryFolder() {
+  std::error_code ignored;
+  fs::remove_all(path_, ignored);
+}
+
+}  // namespace wzvc
