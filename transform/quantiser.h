@@ -1,0 +1,71 @@
+#pragma once
+
+#include <cstdint>
+#include <span>
+
+#include "transform/bands.h"
+
+namespace wzvc {
+
+using Indices = BandArray<int16_t>;
+
+/// A scalar quantiser for one band. A value v, less its offset, gets the *index*
+/// sign(v) * floor(|v| / step + rounding). What is sent is the *level*, index + bias, which lies
+/// in 0 .. 2^bits - 1.
+struct Quantiser {
+  float step = 0;  // 0 if the band is not sent.
+  float rounding = 0;
+  int bits = 0;
+  int bias = 0;
+  /// Moves every edge. Whole-numbered samples have their edges half-way between them.
+  float shift = 0;
+  /// No value lies outside these.
+  float lowest = -kUnbounded;
+  float highest = kUnbounded;
+
+  /// 2^bits equal bins over 0 .. range.
+  static Quantiser uniform(int bits, float range, float shift);
+  /// DISCOVER's AC quantiser: 2^bits - 1 bins over -range .. range, the middle one twice as wide.
+  static Quantiser symmetric(int bits, int range);
+  /// A fixed step, with levels enough for `bits`-bit signed indices.
+  static Quantiser dead_zone(float step, float rounding, int bits);
+};
+
+/// The fewest bits that hold every signed index from `lowest` to `highest`; 0 if both are 0.
+int signed_bits(int lowest, int highest);
+
+/// The number of bit planes of a band in DISCOVER's matrix `quality` (1 to 8); 0 if not sent.
+int matrix_bits(int quality, int band);
+
+/// The step of the H.264 quantiser on an orthonormal transform.
+float h264_step(int qp, bool chroma);
+
+struct IndexRange {
+  int lowest = 0;
+  int highest = 0;
+};
+
+/// Quantises `values` less `offset` (which may be empty). Uses only the step and the rounding.
+IndexRange quantise(const Quantiser& quantiser, std::span<const float> values,
+                    std::span<const float> offset, std::span<int16_t> indices);
+
+/// The largest magnitude of `values` less `offset` (which may be empty).
+float largest_magnitude(std::span<const float> values, std::span<const float> offset);
+
+/// Adds index * step to each value.
+void add_dequantised(float step, std::span<const int16_t> indices, std::span<float> values);
+
+/// The lower edge of the bin of each level + `add`, which is the upper edge of the one below.
+/// Levels outside the quantiser's have empty bins.
+void lower_edges(const Quantiser& quantiser, std::span<const int32_t> levels, int add,
+                 std::span<const float> offset, std::span<float> edges);
+
+/// first * (1 - weight) + second * weight.
+Bands blend(const Bands& first, const Bands& second, float weight);
+
+namespace plain {
+int quantise(const Quantiser& quantiser, float value);
+float lower_edge(const Quantiser& quantiser, int level);
+}  // namespace plain
+
+}  // namespace wzvc

@@ -1,0 +1,136 @@
+#include "transform/quantiser.h"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "transform/quantiser_kernels.cpp"
+#include <hwy/foreach_target.h>
+#include <hwy/highway.h>
+
+#include "support/exact_math-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace wzvc::HWY_NAMESPACE {
+
+template <class D>
+HWY_INLINE auto load_difference(D d, const float* values, const float* offset, size_t i) {
+  const auto value = hn::LoadU(d, values + i);
+  return offset == nullptr ? value : value - hn::LoadU(d, offset + i);
+}
+
+/// Calls `body(d, i, lowest, highest)` along a band; the body widens the range in those vectors.
+template <class Body>
+HWY_INLINE std::pair<float, float> range_over(size_t count, const Body& body) {
+  float lowest = 0;
+  float highest = 0;
+  size_t i = 0;
+  const auto run = [&](auto d) HWY_ATTR {
+    auto low = hn::Set(d, lowest);
+    auto high = hn::Set(d, highest);
+    for (; i + hn::Lanes(d) <= count; i += hn::Lanes(d)) body(d, i, low, high);
+    lowest = hn::GetLane(hn::MinOfLanes(d, low));
+    highest = hn::GetLane(hn::MaxOfLanes(d, high));
+  };
+  run(hn::ScalableTag<float>());
+  run(hn::CappedTag<float, 1>());
+  return {lowest, highest};
+}
+
+IndexRange quantise_band(const Quantiser& quantiser, const float* values, const float* offset,
+                         int16_t* indices, size_t count) {
+  const float inverse = 1 / quantiser.step;
+  const float rounding = quantiser.rounding;
+  const auto range = range_over(count, [=](auto d, size_t i, auto& low, auto& high) HWY_ATTR {
+    const hn::RebindToSigned<decltype(d)> di;
+    const hn::Rebind<int16_t, decltype(d)> d16;
+    const auto value = load_difference(d, values, offset, i);
+    const auto steps = value * hn::Set(d, inverse) + hn::CopySignToAbs(hn::Set(d, rounding), value);
+    low = hn::Min(low, steps);
+    high = hn::Max(high, steps);
+    hn::StoreU(hn::DemoteTo(d16, hn::ConvertTo(di, steps)), d16, indices + i);
+  });
+  return {static_cast<int>(range.first), static_cast<int>(range.second)};
+}
+
+float largest_in_band(const float* values, const float* offset, size_t count) {
+  return range_over(count,
+                    [=](auto d, size_t i, auto&, auto& high) HWY_ATTR {
+                      high = hn::Max(high, hn::Abs(load_difference(d, values, offset, i)));
+                    })
+      .second;
+}
+
+void dequantise_band(float step, const int16_t* indices, float* values, size_t count) {
+  for_each_vector(count, [=](auto d, size_t i) HWY_ATTR {
+    const hn::RebindToSigned<decltype(d)> di;
+    const auto index =
+        hn::PromoteTo(di, hn::LoadU(hn::Rebind<int16_t, decltype(d)>(), indices + i));
+    hn::StoreU(hn::LoadU(d, values + i) + hn::ConvertTo(d, index) * hn::Set(d, step), d,
+               values + i);
+  });
+}
+
+void band_edges(const Quantiser& quantiser, const int32_t* levels, int add, const float* offset,
+                float* edges, size_t count) {
+  for_each_vector(count, [=, q = quantiser](auto d, size_t i) HWY_ATTR {
+    const hn::RebindToSigned<decltype(d)> di;
+    const auto level = hn::Clamp(hn::LoadU(di, levels + i) + hn::Set(di, add), hn::Zero(di),
+                                 hn::Set(di, 1 << q.bits));
+    const auto index = hn::ConvertTo(d, level - hn::Set(di, q.bias));
+    const auto steps = index - hn::IfThenElse(index > hn::Zero(d), hn::Set(d, q.rounding),
+                                              hn::Set(d, 1 - q.rounding));
+    const auto edge = hn::Clamp(steps * hn::Set(d, q.step) + hn::Set(d, q.shift),
+                                hn::Set(d, q.lowest), hn::Set(d, q.highest));
+    hn::StoreU(edge + hn::LoadU(d, offset + i), d, edges + i);
+  });
+}
+
+void blend_values(const float* first, const float* second, float weight, float* out, size_t count) {
+  for_each_vector(count, [=](auto d, size_t i) HWY_ATTR {
+    hn::StoreU(hn::LoadU(d, first + i) * hn::Set(d, 1 - weight) +
+                   hn::LoadU(d, second + i) * hn::Set(d, weight),
+               d, out + i);
+  });
+}
+
+}  // namespace wzvc::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace wzvc {
+
+HWY_EXPORT(quantise_band);
+HWY_EXPORT(largest_in_band);
+HWY_EXPORT(dequantise_band);
+HWY_EXPORT(band_edges);
+HWY_EXPORT(blend_values);
+
+IndexRange quantise(const Quantiser& quantiser, std::span<const float> values,
+                    std::span<const float> offset, std::span<int16_t> indices) {
+  return HWY_DYNAMIC_DISPATCH(quantise_band)(quantiser, values.data(),
+                                             offset.empty() ? nullptr : offset.data(),
+                                             indices.data(), values.size());
+}
+
+float largest_magnitude(std::span<const float> values, std::span<const float> offset) {
+  return HWY_DYNAMIC_DISPATCH(largest_in_band)(
+      values.data(), offset.empty() ? nullptr : offset.data(), values.size());
+}
+
+void add_dequantised(float step, std::span<const int16_t> indices, std::span<float> values) {
+  HWY_DYNAMIC_DISPATCH(dequantise_band)(step, indices.data(), values.data(), values.size());
+}
+
+void lower_edges(const Quantiser& quantiser, std::span<const int32_t> levels, int add,
+                 std::span<const float> offset, std::span<float> edges) {
+  HWY_DYNAMIC_DISPATCH(band_edges)
+  (quantiser, levels.data(), add, offset.data(), edges.data(), levels.size());
+}
+
+Bands blend(const Bands& first, const Bands& second, float weight) {
+  Bands result(first.count, first.width, first.height);
+  HWY_DYNAMIC_DISPATCH(blend_values)
+  (first.values.data(), second.values.data(), weight, result.values.data(), result.values.size());
+  return result;
+}
+
+}  // namespace wzvc
+#endif
