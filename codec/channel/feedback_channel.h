@@ -1,0 +1,56 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <span>
+
+#include "codec/format/group.h"
+#include "codec/format/header.h"
+
+/// The decoder's only way to the encoder's bits. The other end is a buffer, a received stream or
+/// a socket.
+namespace wzvc {
+
+/// The channel of one Wyner-Ziv frame. Different frames may be used from different threads.
+/// Every call throws DamageError if the other end cannot answer.
+class FrameChannel {
+ public:
+  virtual ~FrameChannel() = default;
+
+  /// The frame's header, which comes unasked. Call it first, and once.
+  virtual Bits header(size_t length) = 0;
+  /// One round trip. Returns the answers end to end.
+  virtual Bits fetch(std::span<const Request> requests) = 0;
+  /// Without feedback, all that was sent; null with feedback.
+  virtual const StoredFrame* sent_unasked() const { return nullptr; }
+  /// Says that the frame is decoded.
+  virtual void close() {}
+};
+
+struct IncomingGroup {
+  std::vector<std::unique_ptr<FrameChannel>> frames;
+  Bytes key;
+};
+
+class FeedbackChannel {
+ public:
+  virtual ~FeedbackChannel() = default;
+
+  virtual const FileHeader& header() const = 0;
+  /// Nothing after the last. Throws DamageError.
+  virtual std::optional<IncomingGroup> next_group() = 0;
+  /// After a DamageError: moves to the next intact group, and returns how many frames are lost
+  /// before it. Nothing if there is none.
+  virtual std::optional<int64_t> skip_damage() { return std::nullopt; }
+  /// Says that the oldest `count` frames not yet acknowledged are done with.
+  virtual void acknowledge(int /*count*/) {}
+  /// Says that every frame is done with, or, if not `whole`, that no more will be. Wakes any call
+  /// that waits.
+  virtual void hang_up(bool /*whole*/) {}
+  /// Whether a round trip takes time, so that it pays to have many frames under way.
+  virtual bool is_remote() const { return false; }
+  /// The share of the input that has been read, if known. Safe to call from any thread.
+  virtual std::optional<double> progress() const { return std::nullopt; }
+};
+
+}  // namespace wzvc

@@ -1,0 +1,161 @@
+#include "codec/channel/file_channel.h"
+
+#include <fcntl.h>
+#include <unistd.h>
+
+#include <atomic>
+#include <cerrno>
+#include <cstring>
+
+#include "support/error.h"
+
+namespace wzvc {
+namespace {
+
+/// The encoder's end: any bit can be asked for.
+class BufferedFrame : public FrameChannel {
+ public:
+  BufferedFrame(Bytes bytes, bool feedback) : frame_(std::move(bytes)), feedback_(feedback) {}
+
+  Bits header(size_t length) override {
+    const Request whole = {0, 0, length};
+    return fetch({&whole, 1});
+  }
+  Bits fetch(std::span<const Request> requests) override { return frame_.answer(requests); }
+  const StoredFrame* sent_unasked() const override { return feedback_ ? nullptr : &frame_; }
+
+ private:
+  StoredFrame frame_;
+  bool feedback_;
+};
+
+/// A recording of the answers, in order. The requests need no recording: the decoder repeats them.
+class RecordedFrame : public FrameChannel {
+ public:
+  explicit RecordedFrame(Bytes bytes) : bytes_(std::move(bytes)) {}
+
+  Bits header(size_t length) override { return take(length); }
+
+  Bits fetch(std::span<const Request> requests) override {
+    size_t count = 0;
+    for (const Request& request : requests) count += request.count;
+    return take(count);
+  }
+
+  void close() override {
+    if ((position_ + 7) / 8 != bytes_.size()) fail_to_replay("more");
+  }
+
+ private:
+  Bits take(size_t count) {
+    if (position_ + count > 8 * bytes_.size()) fail_to_replay("fewer");
+    Bits bits;
+    unpack_bits(bytes_, position_, count, bits);
+    position_ += count;
+    return bits;
+  }
+
+  [[noreturn]] static void fail_to_replay(const char* comparison) {
+    fail<DamageError>(
+        "the stream holds {} bits than this decoder asks for, so a changed decoder received it; "
+        "replay it with that one, or decode the buffer again",
+        comparison);
+  }
+
+  Bytes bytes_;
+  size_t position_ = 0;
+};
+
+class ContainerChannel : public FeedbackChannel {
+ public:
+  ContainerChannel(ContainerReader::Source source, std::string name, std::optional<uint64_t> size)
+      : reader_(std::move(source), std::move(name)), size_(size) {}
+
+  const FileHeader& header() const override { return reader_.header(); }
+
+  std::optional<IncomingGroup> next_group() override {
+    std::optional<Group> group = reader_.next();
+    position_ = reader_.position();
+    if (!group) return std::nullopt;
+    IncomingGroup incoming;
+    incoming.key = std::move(group->key);
+    for (Bytes& frame : group->frames) {
+      if (header().decoder) {
+        incoming.frames.push_back(std::make_unique<RecordedFrame>(std::move(frame)));
+      } else {
+        incoming.frames.push_back(
+            std::make_unique<BufferedFrame>(std::move(frame), header().coding.feedback));
+      }
+    }
+    return incoming;
+  }
+
+  std::optional<int64_t> skip_damage() override { return reader_.skip_damage(); }
+
+  std::optional<double> progress() const override {
+    if (!size_) return std::nullopt;
+    return static_cast<double>(position_) / static_cast<double>(*size_);
+  }
+
+ private:
+  ContainerReader reader_;
+  std::optional<uint64_t> size_;
+  std::atomic<uint64_t> position_ = 0;
+};
+
+class InputFile {
+ public:
+  explicit InputFile(const std::filesystem::path& path)
+      : name_(path == "-" ? "standard input" : "'" + path.string() + "'"),
+        descriptor_(path == "-" ? dup(STDIN_FILENO) : open(path.c_str(), O_RDONLY | O_CLOEXEC)) {
+    if (descriptor_ < 0) fail_to_read();
+  }
+  ~InputFile() { close(descriptor_); }
+  InputFile(const InputFile&) = delete;
+  InputFile& operator=(const InputFile&) = delete;
+
+  /// Returns what a pipe has now rather than wait for a full span.
+  size_t read_some(std::span<uint8_t> into) const {
+    while (true) {
+      const ssize_t count = read(descriptor_, into.data(), into.size());
+      if (count >= 0) return static_cast<size_t>(count);
+      if (errno != EINTR) fail_to_read();
+    }
+  }
+  const std::string& name() const { return name_; }
+
+ private:
+  [[noreturn]] void fail_to_read() const {
+    fail<DamageError>("cannot read {}: {}; check the path", name_, std::strerror(errno));
+  }
+
+  std::string name_;
+  int descriptor_;
+};
+
+}  // namespace
+
+std::unique_ptr<FeedbackChannel> open_file_channel(const std::filesystem::path& path) {
+  const auto file = std::make_shared<InputFile>(path);
+  std::error_code unknown;
+  const uint64_t size = std::filesystem::file_size(path, unknown);
+  return open_byte_channel([file](std::span<uint8_t> into) { return file->read_some(into); },
+                           file->name(), unknown ? std::nullopt : std::optional(size));
+}
+
+std::unique_ptr<FeedbackChannel> open_byte_channel(ContainerReader::Source source, std::string name,
+                                                   std::optional<uint64_t> size) {
+  return std::make_unique<ContainerChannel>(std::move(source), std::move(name), size);
+}
+
+std::unique_ptr<FeedbackChannel> open_memory_channel(ByteSpan bytes) {
+  const auto source = [rest = bytes](std::span<uint8_t> into) mutable {
+    const size_t count = std::min(rest.size(), into.size());
+    std::copy_n(rest.begin(), count, into.begin());
+    rest = rest.subspan(count);
+    return count;
+  };
+  return open_byte_channel(source, "the input", bytes.size());
+}
+
+}  // namespace wzvc

@@ -1,0 +1,79 @@
+#include "codec/decoder/frame_model.h"
+
+#include "reconstruction/reconstruct.h"
+
+namespace wzvc {
+
+FrameModel::FrameModel(const FrameTask& task, const FrameLayout& layout)
+    : task_(&task),
+      stage_count_(static_cast<int>(layout.stages().size())),
+      uses_known_bands_(find_noise_model(task.settings->noise_model).uses_known_bands),
+      predictor_(find_predictor(task.settings->side_info).make(task.references)),
+      planes_(task.header->plane_count()) {
+  for (int plane = 0; plane < task.header->plane_count(); ++plane) {
+    PlaneState& state = planes_[plane];
+    if (task.offset->empty()) state.zeros = layout.make_bands<float>(plane);
+    state.offset = task.offset->empty() ? &state.zeros : &(*task.offset)[plane];
+    state.bins = unknown_bins(*state.offset);
+    state.steps = layout.steps(plane);
+    state.noise = find_noise_model(task.settings->noise_model).make();
+  }
+  planes_[0].prediction = predictor_->predict(0);
+  side_information_ = to_samples(planes_[0].prediction->estimate);
+}
+
+void FrameModel::update(int plane, int stage) {
+  if (motion_is_stale_) refine_motion();
+  const PlaneState& state = planes_[plane];
+  if (state.beliefs == nullptr || state.new_motion || (state.new_bins && uses_known_bands_)) {
+    estimate(plane, stage);
+  }
+}
+
+const Beliefs& FrameModel::beliefs(int plane) {
+  if (planes_[plane].beliefs == nullptr) estimate(plane, 0);
+  return *planes_[plane].beliefs;
+}
+
+Bins& FrameModel::bins_to_change(int plane) {
+  planes_[plane].new_bins = true;
+  motion_is_stale_ = motion_is_stale_ || (plane == 0 && task_->settings->refine);
+  return planes_[plane].bins;
+}
+
+Frame FrameModel::reconstruct_frame() {
+  Frame frame;
+  for (int plane = 0; plane < task_->header->plane_count(); ++plane) {
+    update(plane, stage_count_);
+    frame.planes.push_back(to_samples(reconstruct(beliefs(plane), planes_[plane].bins)));
+  }
+  return frame;
+}
+
+void FrameModel::refine_motion() {
+  predictor_->refine(reconstruct_partly(beliefs(0), planes_[0].bins));
+  motion_is_stale_ = false;
+  for (PlaneState& state : planes_) state.new_motion = true;
+}
+
+void FrameModel::estimate(int plane, int stage) {
+  PlaneState& state = planes_[plane];
+  if (!state.prediction || state.new_motion) state.prediction = predictor_->predict(plane);
+  const Evidence evidence = {.plane = plane,
+                             .domain = task_->header->domain,
+                             .references = &task_->references,
+                             .prediction = &*state.prediction,
+                             .known = &state.bins,
+                             .offset = state.offset,
+                             .steps = state.steps,
+                             .key_step = h264_step(task_->header->key_qp, plane > 0)};
+  DecoderObserver* observer = task_->observer;
+  if (observer != nullptr) observer->on_evidence(task_->index, stage, evidence);
+  state.beliefs = &state.noise->estimate(evidence);
+  state.new_bins = state.new_motion = false;
+  if (observer != nullptr) {
+    observer->on_beliefs(task_->index, stage, evidence, *state.beliefs, *predictor_);
+  }
+}
+
+}  // namespace wzvc

@@ -1,0 +1,66 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <vector>
+
+#include "codec/decoder/observer.h"
+#include "codec/format/hierarchy.h"
+
+namespace wzvc {
+
+/// What the decoder has of a Wyner-Ziv frame before any bit of it.
+struct FrameTask {
+  const CodingHeader* header = nullptr;
+  const DecoderSettings* settings = nullptr;
+  DecoderObserver* observer = nullptr;  // May be null.
+  int64_t index = 0;
+  int depth = 0;
+  References references;
+  const FrameBands* offset = nullptr;  // Points to an empty list if nothing was subtracted.
+};
+
+/// The side information and the correlation model of one frame, kept up to date as bands arrive.
+class FrameModel {
+ public:
+  FrameModel(const FrameTask& task, const FrameLayout& layout);
+
+  /// Lets the bands decoded so far improve the motion and the beliefs about `plane`. The work is
+  /// done only if they have changed and can matter.
+  void update(int plane, int stage);
+  /// As of the last update.
+  const Beliefs& beliefs(int plane);
+
+  std::span<const float> offset(BandId id) const { return (*planes_[id.plane].offset)[id.band]; }
+  Bins& bins_to_change(int plane);
+  /// The luma as first predicted.
+  const Plane& side_information() const { return side_information_; }
+
+  Frame reconstruct_frame();
+
+ private:
+  struct PlaneState {
+    Bands zeros;
+    const Bands* offset = nullptr;
+    Bins bins;
+    std::vector<float> steps;
+    std::optional<Prediction> prediction;
+    std::unique_ptr<NoiseModel> noise;
+    const Beliefs* beliefs = nullptr;
+    bool new_bins = false;
+    bool new_motion = false;
+  };
+
+  void refine_motion();
+  void estimate(int plane, int stage);
+
+  const FrameTask* task_;
+  int stage_count_;
+  bool uses_known_bands_;
+  std::unique_ptr<Predictor> predictor_;
+  std::vector<PlaneState> planes_;
+  bool motion_is_stale_ = false;
+  Plane side_information_;
+};
+
+}  // namespace wzvc

@@ -1,0 +1,38 @@
+#pragma once
+
+#include <cstdint>
+
+#include "sequences/frame.h"
+
+namespace wzvc {
+
+/// A frame's share of the received stream.
+struct FrameBits {
+  size_t key = 0;       // The H.264 slice.
+  size_t header = 0;    // Band ranges, or the numbers of bit planes.
+  size_t check = 0;     // Checks of words, stages and the frame.
+  size_t syndrome = 0;  // Syndrome or parity bits.
+  size_t framing = 0;   // Lengths, padding and, on a key frame, its GOP's checksum.
+
+  size_t total() const { return key + header + check + syndrome + framing; }
+};
+
+enum class FrameType : uint8_t { kKey, kWynerZiv, kLost };
+
+struct FrameReport {
+  int64_t index = 0;
+  FrameType type = FrameType::kKey;
+  FrameBits bits;
+  /// The code length of the decoded indices under the decoder's own model.
+  double ideal_bits = 0;
+  int requests = 0;
+  int words = 0;
+  int failed_words = 0;   // Only without feedback.
+  int failed_checks = 0;  // Of stages and the frame; each made the decoder ask for more.
+  double seconds = 0;
+  float step = 0;  // Of the luma's quantiser.
+  /// The luma as predicted before any syndrome bit. Empty for a key frame.
+  Plane side_information;
+};
+
+}  // namespace wzvc

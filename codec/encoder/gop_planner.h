@@ -1,0 +1,31 @@
+#pragma once
+
+#include <optional>
+
+#include "sequences/frame.h"
+
+namespace wzvc {
+
+/// Decides, frame by frame and with no look-ahead, where the key frames go.
+class GopPlanner {
+ public:
+  /// A GOP ends at `max_length` frames. With a `budget` it ends sooner: at a scene cut, or once
+  /// the activity of its frames adds up to the budget.
+  GopPlanner(int max_length, std::optional<double> budget)
+      : max_length_(max_length), budget_(budget) {}
+
+  /// Call it once for each frame but the first, which is always a key frame.
+  bool is_key(const Plane& luma, const Plane& previous);
+
+ private:
+  int max_length_;
+  std::optional<double> budget_;
+  int length_ = 0;
+  double spent_ = 0;
+  std::optional<double> last_activity_;
+};
+
+/// The mean absolute difference between two frames, on every fourth row.
+double activity(const Plane& first, const Plane& second);
+
+}  // namespace wzvc

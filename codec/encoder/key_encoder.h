@@ -1,0 +1,29 @@
+#pragma once
+
+#include <memory>
+#include <string>
+
+#include "codec/format/header.h"
+
+struct x264_t;
+
+namespace wzvc {
+
+/// Codes key frames as H.264 IDR pictures with libx264, at exactly the header's QP.
+class KeyEncoder {
+ public:
+  /// Fills in the header's parameter sets. `speed` is an x264 preset, and `options` further x264
+  /// settings as "name=value:name=value".
+  KeyEncoder(CodingHeader& header, const std::string& speed, const std::string& options);
+
+  /// Returns the slice of a padded frame. If the header has a residual, `decoded` becomes the
+  /// picture that a decoder will see, padded likewise.
+  Bytes encode(const Frame& frame, Frame& decoded);
+
+ private:
+  const CodingHeader* header_;
+  std::unique_ptr<x264_t, void (*)(x264_t*)> encoder_;
+  int64_t count_ = 0;
+};
+
+}  // namespace wzvc

@@ -1,0 +1,47 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <vector>
+
+namespace wzvc {
+
+using Bytes = std::vector<uint8_t>;
+using ByteSpan = std::span<const uint8_t>;
+/// One bit in each byte.
+using Bits = std::vector<uint8_t>;
+
+/// Appends an unsigned LEB128 number: seven bits to a byte, lowest first.
+void put_number(Bytes& out, uint64_t value);
+/// Appends the length, then the bytes.
+void put_sized(Bytes& out, ByteSpan bytes);
+size_t number_size(uint64_t value);
+
+/// Takes a number from the front of `bytes`. Nothing, and `bytes` as it was, if none is there
+/// whole.
+std::optional<uint64_t> take_number(ByteSpan& bytes);
+
+/// Reads what put_number and put_sized wrote. Throws DamageError rather than pass the end.
+class ByteReader {
+ public:
+  /// `what` names the thing being read, for errors.
+  ByteReader(ByteSpan bytes, const char* what) : bytes_(bytes), what_(what) {}
+
+  uint64_t number(uint64_t limit);
+  ByteSpan sized();
+  ByteSpan rest() const { return bytes_; }
+
+ private:
+  ByteSpan bytes_;
+  const char* what_;
+};
+
+/// Eight bits to a byte, the first in the lowest bit.
+Bytes pack_bits(const Bits& bits);
+/// Appends bits `first` .. `first + count - 1` of `packed` to `bits`.
+void unpack_bits(ByteSpan packed, size_t first, size_t count, Bits& bits);
+
+uint32_t crc32(ByteSpan bytes, uint32_t earlier = 0);
+
+}  // namespace wzvc

@@ -1,0 +1,83 @@
+#pragma once
+
+#include <functional>
+#include <optional>
+#include <string>
+
+#include "codec/format/group.h"
+#include "codec/format/header.h"
+
+/// The framing that buffers and received streams share: a signature, then records, each with a
+/// length and a CRC-32. docs/file-formats.md has the details.
+namespace wzvc {
+
+inline constexpr int kFormatVersion = 1;
+
+/// The bytes of a group's record that belong to no Wyner-Ziv frame and are not the key frame.
+size_t group_overhead(const Group& group);
+
+class ContainerWriter {
+ public:
+  using Sink = std::function<void(ByteSpan)>;
+
+  /// Writes the start of a received stream if the header names a decoder, and else of a buffer.
+  ContainerWriter(const FileHeader& header, Sink sink);
+
+  void write(const Group& group);
+  /// Writes the mark that tells a whole file from a cut one.
+  void finish();
+  /// Bytes written so far.
+  uint64_t size() const { return size_; }
+
+ private:
+  void write_record(ByteSpan payload);
+
+  Sink sink_;
+  Bytes payload_;
+  int64_t frames_ = 0;
+  uint64_t size_ = 0;
+};
+
+class ContainerReader {
+ public:
+  /// Fills the front of the span and returns how much; 0 only at the end.
+  using Source = std::function<size_t(std::span<uint8_t>)>;
+
+  /// Reads the header. `name` is for errors.
+  ContainerReader(Source source, std::string name);
+
+  const FileHeader& header() const { return header_; }
+  /// Nothing after the last group. Throws DamageError if the file is cut or damaged here.
+  std::optional<Group> next();
+  /// After a DamageError: moves to the next intact group, and returns how many frames lie between.
+  /// Nothing if there is none.
+  std::optional<int64_t> skip_damage();
+  /// Bytes consumed so far.
+  uint64_t position() const { return position_; }
+
+ private:
+  struct Record {
+    ByteSpan payload;
+    size_t size;  // With its length and check.
+  };
+
+  bool fill(size_t count);
+  ByteSpan window() const { return ByteSpan(buffer_).subspan(start_); }
+  void consume(size_t count);
+  std::optional<Record> peek_record();
+  uint32_t frame_number_in_check(const Record& record) const;
+  bool read_signature();
+
+  Source source_;
+  std::string name_;
+  FileHeader header_;
+  Bytes buffer_;
+  size_t start_ = 0;
+  uint64_t position_ = 0;
+  uint64_t max_record_ = 4096;  // Until the header tells the size of a frame.
+  int64_t frames_ = 0;
+  bool at_end_ = false;   // The source has no more.
+  bool ran_out_ = false;  // The last record looked at runs past the end.
+};
+
+}  // namespace wzvc
