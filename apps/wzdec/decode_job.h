@@ -1,0 +1,22 @@
+#pragma once
+
+#include <string>
+
+#include "codec/decoder/sequence_decoder.h"
+
+namespace wzvc {
+
+/// Paths are empty where the user asked for no such file.
+struct DecodeJob {
+  std::string output;
+  std::string stream;
+  std::string keys;
+  std::string stats;
+  std::string reference;
+  DecodeOptions options;
+};
+
+/// Returns the exit code.
+int run_job(const DecodeJob& job, FeedbackChannel& channel);
+
+}  // namespace wzvc

@@ -1,0 +1,117 @@
+#include <fmt/format.h>
+
+#include "apps/common/setting_options.h"
+#include "apps/wzdec/decode_job.h"
+#include "codec/channel/file_channel.h"
+#include "slepianwolf/priors/source_prior.h"
+#include "support/error.h"
+#include "support/simd.h"
+
+namespace wzvc {
+namespace {
+
+std::string listed(const char* what, const std::vector<std::string>& names) {
+  return fmt::format("{}: {}", what, fmt::join(names, ", "));
+}
+
+void add_settings(SettingOptions& settings) {
+  settings.option("--side-info", "side_info", "NAME",
+                  listed("Side information", predictor_names()));
+  settings.option("--noise-model", "noise_model", "NAME",
+                  listed("Correlation model", noise_model_names()));
+  settings.option("--source-model", "source_model", "NAME",
+                  listed("Model of the memory in bit planes", source_prior_names()));
+  settings.option("--turbo-trellis", "turbo_trellis", "hyper|bit",
+                  "Decoder of the pixel-domain turbo code");
+  settings.option("--max-requests", "max_requests", "N", "The most round trips for each frame");
+}
+
+DecoderSettings choose_settings(const SettingOptions& options, const FileHeader& header) {
+  Settings settings = settings_for(header);
+  options.apply(settings);
+  if (!find_predictor(settings.decoder.side_info).refines) {
+    // The preset's refinement goes with its side information, unless the user asks for it again.
+    settings.decoder.refine = false;
+    options.apply(settings);
+  }
+  if (header.decoder) {
+    DecoderSettings recorded = *header.decoder;
+    recorded.enhance = settings.decoder.enhance;  // It changes no request.
+    if (recorded != settings.decoder) {
+      fail(
+          "a received stream replays only with the settings that made its requests; to try "
+          "others, decode the buffer");
+    }
+  }
+  return settings.decoder;
+}
+
+int run(int argc, char** argv) {
+  DecodeJob job;
+  std::string input;
+  std::string connect;
+  double timeout = 30;
+  std::string simd = "auto";
+  CLI::App app("Decodes Wyner-Ziv video, asking for syndrome bits until each word decodes.",
+               "wzdec");
+  app.set_version_flag("--version", version());
+  auto* file = app.add_option("input", input,
+                              "A buffer (.wzb) or a received stream (.wzs); - for standard input");
+  auto* link = app.add_option("--connect", connect, "Decode live from wzenc --listen")
+                   ->type_name("HOST:PORT")
+                   ->excludes(file);
+  app.add_option("--timeout", timeout,
+                 "With --connect: give up on a silent encoder after this long (30)")
+      ->type_name("SECONDS")
+      ->check(CLI::Range(0.1, 1e6).description(""))
+      ->needs(link);
+  app.add_option("-o,--output", job.output, "The decoded video; - for Y4M on standard output")
+      ->type_name("OUT.y4m|OUT.yuv|-");
+  auto* stream = app.add_option("--save-stream", job.stream,
+                                "Save what crossed the channel: the compressed video")
+                     ->type_name("STREAM.wzs");
+  app.add_option("--save-keys", job.keys, "Save the key frames as Annex B H.264")
+      ->type_name("KEYS.264");
+  app.add_option("--stats", job.stats, "Save each frame's bits, requests, time and quality")
+      ->type_name("FILE.json");
+  app.add_option("--reference", job.reference,
+                 "The original, for PSNR and SSIM; it changes nothing else")
+      ->type_name("VIDEO");
+  SettingOptions settings(app, Side::kDecoder);
+  add_settings(settings);
+  app.add_flag("--conceal", job.options.conceal,
+               "After damage, go on from the next intact key frame")
+      ->excludes(stream)
+      ->excludes(link);
+  app.add_option("--threads", job.options.threads, "Threads (one for each core)")
+      ->type_name("N")
+      ->check(CLI::Range(1, 1024).description(""));
+  app.add_option("--simd", simd, listed("SIMD target: auto, or one of", simd_targets()))
+      ->type_name("NAME");
+  app.add_flag_callback(
+      "--quiet", [] { set_quiet(true); }, "Print only warnings and errors");
+  if (const auto code = parse_command_line(app, argc, argv)) return *code;
+
+  if (input.empty() && connect.empty()) {
+    log_error("say what to decode: a .wzb or .wzs file, or --connect HOST:PORT");
+    return kExitUsage;
+  }
+  if (job.output.empty() && job.stream.empty() && job.keys.empty() && job.stats.empty() &&
+      job.reference.empty()) {
+    log_error("say where the video goes: -o OUT.y4m, -o OUT.yuv or -o -");
+    return kExitUsage;
+  }
+  use_simd_target(simd);
+  check_distinct({input, job.reference, settings.config_file()},
+                 {job.output, job.stream, job.keys, job.stats});
+  const std::unique_ptr<FeedbackChannel> channel = open_file_channel(input);
+  job.options.settings = choose_settings(settings, channel->header());
+  return run_job(job, *channel);
+}
+
+}  // namespace
+}  // namespace wzvc
+
+int main(int argc, char** argv) {
+  return wzvc::run_program("wzdec", [=] { return wzvc::run(argc, argv); });
+}

@@ -1,0 +1,23 @@
+#pragma once
+
+#include <string>
+
+#include "config/settings.h"
+#include "sequences/video_io.h"
+
+namespace wzvc {
+
+struct EncodeJob {
+  std::string input;
+  InputOptions input_options;
+  std::string output;  // A buffer file, or else
+  std::string listen;  // an address to serve a decoder on.
+  double timeout = 30;
+  int threads = 1;
+  Settings settings;
+};
+
+/// Returns the exit code.
+int run_job(const EncodeJob& job);
+
+}  // namespace wzvc

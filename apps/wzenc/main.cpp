@@ -1,0 +1,101 @@
+#include <fmt/format.h>
+
+#include "apps/common/setting_options.h"
+#include "apps/wzenc/encode_job.h"
+#include "slepianwolf/codes/syndrome_code.h"
+#include "support/error.h"
+#include "support/names.h"
+#include "support/simd.h"
+
+namespace wzvc {
+namespace {
+
+void add_settings(SettingOptions& settings) {
+  settings.option("-q,--quality", "quality", "1..8", "Quality point (4)");
+  settings.option("--key-qp", "key_qp", "1..51",
+                  "QP of the key frames, in place of the point's own");
+  settings.option("--gop", "gop", "N|auto", "Frames from one key frame to the next");
+  settings.flag("--luma-only", "luma_only", "true", "Leave out the colour");
+  settings.option("--code", "code", "NAME",
+                  fmt::format("Slepian-Wolf code: {}", fmt::join(code_names(), ", ")));
+  settings.option("--domain", "domain", "transform|pixel", "What is quantised");
+  settings.flag("--no-feedback", "feedback", "false",
+                "Choose the rates here, and write a compact file that is the whole transmission");
+  settings.option("--margin", "margin", "FACTOR",
+                  "With --no-feedback: scales the bits sent; more means fewer failed words (1)");
+}
+
+int run(int argc, char** argv) {
+  EncodeJob job;
+  std::string preset;
+  std::string simd = "auto";
+  CLI::App app("Encodes video into a Wyner-Ziv buffer, or serves it live to a decoder.", "wzenc");
+  app.set_version_flag("--version", version());
+  app.add_option("input", job.input,
+                 "Y4M, raw YUV or any video that FFmpeg reads; - for standard input; scene: for "
+                 "the built-in scene")
+      ->required();
+  auto* output =
+      app.add_option("-o,--output", job.output, "The buffer to write")->type_name("BUFFER.wzb");
+  auto* listen = app.add_option("--listen", job.listen,
+                                "Serve one decoder over TCP, on loopback unless a host is named")
+                     ->type_name("[HOST:]PORT")
+                     ->excludes(output);
+  app.add_option("--timeout", job.timeout,
+                 "With --listen: give up on a silent decoder after this long (30)")
+      ->type_name("SECONDS")
+      ->check(CLI::Range(0.1, 1e6).description(""))
+      ->needs(listen);
+  app.add_option("--preset", preset, "The settings to start from (default)")
+      ->type_name("default|discover|sensor");
+  SettingOptions settings(app, Side::kEncoder);
+  add_settings(settings);
+  InputOptions& input = job.input_options;
+  app.add_option("--size", input.size, "Frame size of raw input")->type_name("WxH|qcif|cif");
+  app.add_option("--fps", input.rate, "Frame rate, such as 15 or 30000/1001")->type_name("RATE");
+  app.add_option("--pixel-format", input.pixel_format,
+                 "Layout of raw input: i420, yv12, nv12, grey and others")
+      ->type_name("NAME");
+  app.add_option("--frames", input.max_frames, "Encode only the first N frames")
+      ->type_name("N")
+      ->check(CLI::Range(int64_t{1}, int64_t{1} << 40).description(""));
+  app.add_option("--threads", job.threads, "Threads; more than one adds a GOP of delay (1)")
+      ->type_name("N")
+      ->check(CLI::Range(1, 1024).description(""));
+  app.add_option("--simd", simd,
+                 fmt::format("SIMD target: auto, {}", fmt::join(simd_targets(), ", ")))
+      ->type_name("NAME");
+  app.add_flag_callback(
+      "--quiet", [] { set_quiet(true); }, "Print only warnings and errors");
+  if (const auto code = parse_command_line(app, argc, argv)) return *code;
+
+  if (job.output.empty() && job.listen.empty()) {
+    log_error("say where the result goes: -o BUFFER.wzb or --listen PORT");
+    return kExitUsage;
+  }
+  use_simd_target(simd);
+  job.settings = load_preset(preset.empty() ? "default" : preset);
+  settings.apply(job.settings);
+  if (preset.empty() && job.settings.encoder.pixel_domain) {
+    log_notice("the pixel domain starts from --preset discover");
+    job.settings = load_preset("discover");
+    settings.apply(job.settings);
+  }
+  if (app.count("--margin") > 0 && job.settings.encoder.feedback) {
+    fail("--margin has no meaning with a feedback channel; add --no-feedback");
+  }
+  if (lower_case(job.output).ends_with(".wzs")) {
+    fail("a .wzs stream comes from wzdec --save-stream; name the buffer .wzb");
+  }
+  check_distinct({job.input, settings.config_file()}, {job.output});
+  input.luma_only = job.settings.encoder.luma_only;
+  input.notice = log_notice;
+  return run_job(job);
+}
+
+}  // namespace
+}  // namespace wzvc
+
+int main(int argc, char** argv) {
+  return wzvc::run_program("wzenc", [=] { return wzvc::run(argc, argv); });
+}

@@ -1,0 +1,72 @@
+#include "evaluation/stats_file.h"
+
+#include <array>
+#include <nlohmann/json.hpp>
+
+#include "evaluation/metrics.h"
+
+namespace wzvc {
+
+using Json = nlohmann::ordered_json;
+
+FrameQuality measure_quality(const Frame& original, const Frame& decoded,
+                             const FrameReport& report) {
+  FrameQuality quality;
+  for (size_t p = 0; p < std::min(original.planes.size(), decoded.planes.size()); ++p) {
+    quality.errors.push_back(mean_squared_error(original.planes[p], decoded.planes[p]));
+  }
+  quality.ssim = ssim(original.luma(), decoded.luma());
+  if (report.side_information.size() > 0) {
+    quality.side_information_error = mean_squared_error(original.luma(), report.side_information);
+  }
+  return quality;
+}
+
+StatsFile::StatsFile(const std::filesystem::path& path) : file_(path) {
+  file_.write(R"({"format":1,"frames":[)");
+}
+
+void StatsFile::add(const FrameReport& report, const std::optional<FrameQuality>& quality) {
+  constexpr std::array<const char*, 3> kTypeNames = {"key", "wz", "lost"};
+  const FrameBits& bits = report.bits;
+  Json frame = {{"index", report.index},
+                {"type", kTypeNames.at(static_cast<size_t>(report.type))},
+                {"bits",
+                 {{"key", bits.key},
+                  {"header", bits.header},
+                  {"check", bits.check},
+                  {"syndrome", bits.syndrome},
+                  {"framing", bits.framing}}},
+                {"ideal_bits", report.ideal_bits},
+                {"requests", report.requests},
+                {"seconds", report.seconds},
+                {"words", report.words},
+                {"failed_words", report.failed_words},
+                {"failed_checks", report.failed_checks}};
+  if (quality) {
+    for (const double error : quality->errors) frame["psnr"].push_back(psnr(error));
+    frame["mse"] = quality->errors;
+    frame["ssim"] = quality->ssim;
+    if (quality->side_information_error) {
+      frame["side_info_psnr"] = psnr(*quality->side_information_error);
+    }
+  }
+  file_.write((frames_++ == 0 ? "\n" : ",\n") + frame.dump());
+}
+
+void StatsFile::commit(const VideoFormat& video, uint64_t stream_bytes, uint64_t header_bytes,
+                       uint64_t trailer_bytes) {
+  const Json totals = {{"video",
+                        {{"width", video.width},
+                         {"height", video.height},
+                         {"fps", video.rate.value()},
+                         {"frames", frames_}}},
+                       {"stream_bytes", stream_bytes},
+                       {"header_bits", 8 * header_bytes},
+                       {"trailer_bits", 8 * trailer_bytes}};
+  // Without its opening brace, the totals go on with the object that is open.
+  file_.write("\n],\n" + totals.dump().substr(1) + "\n");
+  file_.commit();
+}
+
+}  // namespace wzvc

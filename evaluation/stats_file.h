@@ -1,0 +1,37 @@
+#pragma once
+
+#include <filesystem>
+#include <optional>
+#include <vector>
+
+#include "codec/decoder/frame_report.h"
+#include "support/output_file.h"
+
+namespace wzvc {
+
+/// A decoded frame against its original.
+struct FrameQuality {
+  std::vector<double> errors;  // The mean squared error of each plane that both have.
+  double ssim = 0;
+  std::optional<double> side_information_error;
+};
+
+FrameQuality measure_quality(const Frame& original, const Frame& decoded,
+                             const FrameReport& report);
+
+/// Writes the JSON of `wzdec --stats` frame by frame, so that its memory does not grow.
+class StatsFile {
+ public:
+  explicit StatsFile(const std::filesystem::path& path);
+
+  void add(const FrameReport& report, const std::optional<FrameQuality>& quality);
+  /// `header_bytes` and `trailer_bytes` are the parts of the stream that belong to no frame.
+  void commit(const VideoFormat& video, uint64_t stream_bytes, uint64_t header_bytes,
+              uint64_t trailer_bytes);
+
+ private:
+  OutputFile file_;
+  int64_t frames_ = 0;
+};
+
+}  // namespace wzvc
