@@ -34,6 +34,19 @@ std::vector<uint32_t> puncturing_order(size_t count) {
   return order;
 }
 
+/// The bits of the symbols at `positions`, highest first. Bit planes keep all eight words.
+void read_bits(std::span<const uint8_t> symbols, std::span<const uint32_t> positions,
+               int symbol_bits, std::span<uint8_t> bits) {
+  uint8_t* next = bits.data();
+  if (symbol_bits == 1) {
+    for (const uint32_t position : positions) *next++ = symbols[position];
+    return;
+  }
+  for (const uint32_t position : positions) {
+    for (int bit = symbol_bits - 1; bit >= 0; --bit) *next++ = symbols[position] >> bit & 1;
+  }
+}
+
 WordShape checked(WordShape shape) {
   if (shape.length == 0 || shape.symbol_bits < 1 || shape.symbol_bits > 8) {
     fail("a turbo code needs at least one symbol of 1 to 8 bits, not {} of {} bits", shape.length,
@@ -57,9 +70,12 @@ TurboCode::TurboCode(WordShape shape, const TurboDesign& design)
     block_starts_.push_back(orders_[0].size());
     std::vector<uint32_t> positions;
     for (size_t at = block; at < shape.length; at += blocks) positions.push_back(at);
-    orders_[0].insert(orders_[0].end(), positions.begin(), positions.end());
-    random.shuffle(positions);
-    orders_[1].insert(orders_[1].end(), positions.begin(), positions.end());
+    // The first encoder has an interleaver too. Doubtful symbols gather where the picture moves,
+    // and in their own order they would swamp the few parity bits that fall among them.
+    for (std::vector<uint32_t>& order : orders_) {
+      random.shuffle(positions);
+      order.insert(order.end(), positions.begin(), positions.end());
+    }
   }
   block_starts_.push_back(shape.length);
 
@@ -67,18 +83,6 @@ TurboCode::TurboCode(WordShape shape, const TurboDesign& design)
   for (size_t rank = 0; rank < bits.size(); ++rank) {
     places_.push_back({0, bits[rank]});
     if (rank < bits.size() / design.second_encoder_pitch) places_.push_back({1, bits[rank]});
-  }
-}
-
-void TurboCode::read_bits(std::span<const uint8_t> symbols, int encoder,
-                          std::span<uint8_t> bits) const {
-  uint8_t* next = bits.data();
-  if (shape_.symbol_bits == 1) {
-    for (const uint32_t position : orders_[encoder]) *next++ = symbols[position];
-    return;
-  }
-  for (const uint32_t position : orders_[encoder]) {
-    for (int bit = shape_.symbol_bits - 1; bit >= 0; --bit) *next++ = symbols[position] >> bit & 1;
   }
 }
 
@@ -95,7 +99,9 @@ void TurboCode::encode(std::span<const uint8_t> symbols, std::span<uint8_t> synd
   std::vector<uint8_t> storage(2 * bit_count());
   const std::array streams = {std::span(storage).first(bit_count()),
                               std::span(storage).last(bit_count())};
-  for (const int encoder : {0, 1}) read_bits(symbols, encoder, streams[encoder]);
+  for (const int encoder : {0, 1})
+    read_bits(symbols, orders_[encoder], shape_.symbol_bits, streams[encoder]);
+  // The checks cover the bits in the first encoder's order.
   crc_.compute(streams[0], syndrome);
   second_crc_.compute(streams[0], syndrome.subspan(crc_.width()));
   for (const auto& stream : streams) run_blocks(constituent_, stream);

@@ -12,7 +12,7 @@ namespace wzvc {
 
 struct TurboDesign {
   RecursiveCode constituent;
-  /// A longer word is dealt out, symbol by symbol, to equal blocks. Each has its own interleaver
+  /// A longer word is dealt out, symbol by symbol, to equal blocks. Each has its own interleavers
   /// and starts from state 0. No block is terminated.
   size_t max_block_bits;
   /// At most one in this many of the second encoder's parity bits is ever sent.
@@ -50,7 +50,6 @@ class TurboCode : public SyndromeCode {
 
  private:
   size_t bit_count() const { return shape_.length * shape_.symbol_bits; }
-  void read_bits(std::span<const uint8_t> symbols, int encoder, std::span<uint8_t> bits) const;
   void run_blocks(const RecursiveCode& code, std::span<uint8_t> bits) const;
 
   WordShape shape_;

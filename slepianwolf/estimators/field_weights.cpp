@@ -25,6 +25,41 @@ constexpr std::array<uint64_t, 256> kSpread = [] {
   return spread;
 }();
 
+/// The normal equations of a weighted least-squares fit of y = spatial * s + temporal * t.
+class FieldFit {
+ public:
+  void add(double s, double t, double y, double weight) {
+    ss_ += weight * s * s;
+    st_ += weight * s * t;
+    tt_ += weight * t * t;
+    sy_ += weight * s * y;
+    ty_ += weight * t * y;
+  }
+
+  /// By the pseudoinverse: if several fits are equally good, the one with the smallest weights.
+  FieldWeights solve() const;
+
+ private:
+  double ss_ = 0;
+  double st_ = 0;
+  double tt_ = 0;
+  double sy_ = 0;
+  double ty_ = 0;
+};
+
+FieldWeights FieldFit::solve() const {
+  constexpr double kSingular = 1e-12;
+  const double trace = ss_ + tt_;
+  if (trace == 0) return {};
+  const double determinant = ss_ * tt_ - st_ * st_;
+  if (determinant > kSingular * trace * trace) {
+    return {static_cast<float>((tt_ * sy_ - st_ * ty_) / determinant),
+            static_cast<float>((ss_ * ty_ - st_ * sy_) / determinant)};
+  }
+  // At rank 1 the right-hand side is an eigenvector, whose eigenvalue is the trace.
+  return {static_cast<float>(sy_ / trace), static_cast<float>(ty_ / trace)};
+}
+
 FieldWeights fit(const Histogram& counts, Neighbourhood neighbourhood) {
   FieldFit equations;
   for (unsigned around = 0; around < kConfigurations; around += 2) {
@@ -40,19 +75,6 @@ FieldWeights fit(const Histogram& counts, Neighbourhood neighbourhood) {
 }
 
 }  // namespace
-
-FieldWeights FieldFit::solve() const {
-  constexpr double kSingular = 1e-12;
-  const double trace = ss_ + tt_;
-  if (trace == 0) return {};
-  const double determinant = ss_ * tt_ - st_ * st_;
-  if (determinant > kSingular * trace * trace) {
-    return {static_cast<float>((tt_ * sy_ - st_ * ty_) / determinant),
-            static_cast<float>((ss_ * ty_ - st_ * sy_) / determinant)};
-  }
-  // At rank 1 the right-hand side is an eigenvector, whose eigenvalue is the trace.
-  return {static_cast<float>(sy_ / trace), static_cast<float>(ty_ / trace)};
-}
 
 std::array<FieldWeights, 8> estimate_field_weights(const Grid<uint8_t>& bits,
                                                    const Grid<uint8_t>& twins,

@@ -8,28 +8,6 @@
 
 namespace wzvc {
 
-/// The normal equations of a weighted least-squares fit of y = spatial * s + temporal * t.
-class FieldFit {
- public:
-  void add(double s, double t, double y, double weight) {
-    ss_ += weight * s * s;
-    st_ += weight * s * t;
-    tt_ += weight * t * t;
-    sy_ += weight * s * y;
-    ty_ += weight * t * y;
-  }
-
-  /// By the pseudoinverse: if several fits are equally good, the one with the smallest weights.
-  FieldWeights solve() const;
-
- private:
-  double ss_ = 0;
-  double st_ = 0;
-  double tt_ = 0;
-  double sy_ = 0;
-  double ty_ = 0;
-};
-
 /// Which neighbours a model has.
 struct Neighbourhood {
   bool spatial = true;

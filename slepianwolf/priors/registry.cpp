@@ -1,3 +1,4 @@
+#include "slepianwolf/priors/mrf_prior.h"
 #include "slepianwolf/priors/source_prior.h"
 #include "support/names.h"
 
@@ -12,6 +13,7 @@ struct PriorType {
 const std::vector<PriorType>& prior_types() {
   static const std::vector<PriorType> types = {
       {"none", [](const WordContext&) { return std::unique_ptr<SourcePrior>(); }},
+      {"mrf", make_mrf_prior},
   };
   return types;
 }

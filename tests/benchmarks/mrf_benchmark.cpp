@@ -4,6 +4,7 @@
 
 #include "slepianwolf/decoders/soft_bcjr.h"
 #include "slepianwolf/priors/markov_field.h"
+#include "slepianwolf/priors/mrf_prior.h"
 #include "support/random.h"
 
 namespace wzvc {
@@ -43,6 +44,16 @@ void markov_field_cif(benchmark::State& state, decltype(to_spins) spins_of,
 }
 BENCHMARK_CAPTURE(markov_field_cif, simd, to_spins, sum_neighbours);
 BENCHMARK_CAPTURE(markov_field_cif, plain, plain::to_spins, plain::sum_neighbours);
+
+void mrf_prior_plane(benchmark::State& state, decltype(apply_field) kernel) {
+  const std::vector<float> numbers = soft_picture();
+  const auto part = [&](size_t k) { return std::span(numbers).subspan(k * 1584, 1584); };
+  const FieldTerms field = {{part(0), part(1), part(2)}, part(3), part(4)};
+  std::vector<float> soft(1584);
+  while (state.KeepRunning()) benchmark::DoNotOptimize(kernel(field, {0.3F, 0.1F, -0.3F}, soft));
+}
+BENCHMARK_CAPTURE(mrf_prior_plane, simd, apply_field);
+BENCHMARK_CAPTURE(mrf_prior_plane, plain, plain::apply_field);
 
 }  // namespace
 }  // namespace wzvc

@@ -5,7 +5,9 @@
 
 #include "slepianwolf/codes/convolutional.h"
 #include "slepianwolf/decoders/soft_bcjr.h"
+#include "slepianwolf/decoders/stored_syndrome.h"
 #include "slepianwolf/estimators/field_weights.h"
+#include "slepianwolf/priors/mrf_prior.h"
 #include "support/random.h"
 #include "tests/support/every_target.h"
 
@@ -147,6 +149,47 @@ TEST(FieldWeights, AConstantPlaneGetsTheShortestExactFit) {
   }
   const Grid<uint8_t> tiny(2, 1);
   EXPECT_EQ(estimate_field_weights(tiny, tiny, {})[0].spatial, 0);
+}
+
+TEST(MrfPrior, EveryTargetEqualsThePlainVersion) {
+  Random random(3);
+  std::array<std::vector<float>, 5> inputs;
+  for (auto& input : inputs) input = normal_noise(10 * FieldTerms::kLanes, 9, random);
+  const FieldTerms field = {{inputs[0], inputs[1], inputs[2]}, inputs[3], inputs[4]};
+  const std::array weights = {0.5F, 0.25F, -1.0F};
+  std::vector<float> expected(inputs[0].size());
+  const FieldEquations equations = plain::apply_field(field, weights, expected);
+  on_every_simd_target([&] {
+    std::vector<float> soft(expected.size());
+    EXPECT_EQ(apply_field(field, weights, soft), equations);
+    EXPECT_EQ(soft, expected);
+  });
+}
+
+/// What a plane of 44x36 bits costs, whose side information has one bit in ten wrong.
+size_t bits_sent(const char* code_name, const char* prior_name, int patch_side) {
+  Random random(4);
+  std::vector<uint8_t> bits, side_bits;
+  std::vector<float> channel;
+  for (int i = 0; i < 44 * 36; ++i) {
+    bits.push_back(Random(i % 44 / patch_side * 100 + i / 44 / patch_side).below(2));
+    side_bits.push_back(bits.back() ^ (random.chance(0.1) ? 1 : 0));
+    channel.push_back((1 - 2 * side_bits.back()) * std::log(9.0F));
+  }
+  const SyndromeCode& code = shared_code(code_name, {bits.size(), 1});
+  StoredSyndrome source(code, bits);
+  const auto prior = make_source_prior(prior_name, {.row_length = 44, .side_bits = side_bits});
+  std::vector<uint8_t> decoded(bits.size());
+  make_word_decoder(code_name, code)->decode({channel, 200, prior.get()}, source, decoded);
+  EXPECT_EQ(decoded, bits);
+  return source.bits_sent();
+}
+
+TEST(MrfPrior, SavesBitsOnPatchesAndCostsLittleOnNoise) {
+  for (const char* code : {"ldpca", "turbo"}) {
+    EXPECT_LT(bits_sent(code, "mrf", 9), 0.7 * bits_sent(code, "none", 9)) << code;
+    EXPECT_LT(bits_sent(code, "mrf", 1), 1.06 * bits_sent(code, "none", 1)) << code;
+  }
 }
 
 }  // namespace

@@ -180,11 +180,11 @@ TEST(HyperTrellis, EveryTargetEqualsThePlainVersion) {
 }
 
 TEST(TurboCode, SendsACrc8FirstAndEncodesEightPlanesAtOnce) {
-  const SyndromeCode& code = shared_code("turbo", {72, 1});
+  const auto& code = dynamic_cast<const TurboCode&>(shared_code("turbo", {72, 1}));
   Bytes planes(72);
   Random random(1);
   for (size_t k = 0; k < planes.size(); ++k) {
-    planes[k] = random.below(128) << 1 | ("123456789"[k / 8] >> (7 - k % 8) & 1);
+    planes[code.order(0)[k]] = random.below(128) << 1 | ("123456789"[k / 8] >> (7 - k % 8) & 1);
   }
   Bytes together(code.syndrome_length());
   code.encode(planes, together);
