@@ -4,6 +4,8 @@
 #include <cstring>
 #include <numeric>
 
+#include "support/error.h"
+
 namespace wzvc {
 namespace {
 
@@ -72,6 +74,13 @@ void AccumulatedCode::invert(std::span<const uint8_t> syndrome, std::span<uint8_
   for (size_t slot = 0; slot < bits.size(); ++slot) {
     const size_t position = design_.positions[slot];
     if (position < length_) symbols[position] = bits[slot];
+  }
+}
+
+void require_plane(std::string_view code, WordShape shape, size_t max_length) {
+  if (shape.symbol_bits != 1 || shape.length < 1 || shape.length > max_length) {
+    fail("{} codes bit planes of 1 to {} bits, not {} symbols of {} bits", code, max_length,
+         shape.length, shape.symbol_bits);
   }
 }
 

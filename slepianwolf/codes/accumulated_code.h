@@ -52,6 +52,9 @@ class AccumulatedCode : public SyndromeCode {
   std::vector<uint32_t> edge_offsets_;  // Into the columns, each laid out twice in a row.
 };
 
+/// Fails unless `shape` is a bit plane of 1 to `max_length` bits.
+void require_plane(std::string_view code, WordShape shape, size_t max_length);
+
 /// 0 .. count - 1, starting with the last. Each next one halves the longest run not yet cut, so
 /// the checks of every sub-code are as equal as they can be.
 std::vector<int> bisecting_order(int count);

@@ -6,7 +6,6 @@
 #include <numeric>
 
 #include "slepianwolf/codes/accumulated_code.h"
-#include "support/error.h"
 #include "support/grid.h"
 #include "support/random.h"
 
@@ -144,10 +143,7 @@ bool base_is_invertible(const std::vector<Column>& columns) {
 }  // namespace
 
 std::unique_ptr<SyndromeCode> make_ldpca(WordShape shape) {
-  if (shape.symbol_bits != 1 || shape.length < 1 || shape.length > kLdpcaMaxLength) {
-    fail("ldpca codes bit planes of 1 to {} bits, not {} symbols of {} bits", kLdpcaMaxLength,
-         shape.length, shape.symbol_bits);
-  }
+  require_plane("ldpca", shape, kLdpcaMaxLength);
   const int lift = static_cast<int>(shape.length + kRates - 1) / kRates;
   const int fewest_rows = (kFewestChecks + lift - 1) / lift;
   const std::vector<int> order = bisecting_order(kRates);

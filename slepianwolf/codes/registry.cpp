@@ -1,6 +1,7 @@
 #include <map>
 #include <mutex>
 
+#include "slepianwolf/codes/ldpc_merge.h"
 #include "slepianwolf/codes/ldpca.h"
 #include "slepianwolf/codes/polar_code.h"
 #include "slepianwolf/codes/syndrome_code.h"
@@ -14,6 +15,7 @@ const std::vector<CodeType>& code_types() {
   static const std::vector<CodeType> types = {
       // One line for each code.
       {"ldpca", false, kLdpcaMaxLength, make_ldpca},
+      {"ldpc-merge", false, kLdpcMergeMaxLength, make_ldpc_merge},
       {"turbo", false, kMaxTurboPlaneLength, make_turbo_code},
       {"turbo-symbol", true, kMaxTurboSymbolLength, make_turbo_symbol_code},
       {"polar", false, PolarCode::kMaxLength, make_polar_code},

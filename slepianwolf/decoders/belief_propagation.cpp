@@ -139,7 +139,8 @@ HWY_EXPORT(iterate_layers);
 
 BeliefPropagation::BeliefPropagation(const ParityMatrix& matrix) : matrix_(matrix) {
   state_.lift = matrix.lift;
-  state_.width = (matrix.lift + kWidestVector - 1) / kWidestVector * kWidestVector;
+  const int lanes = matrix.lift == 1 ? 1 : kWidestVector;
+  state_.width = (matrix.lift + lanes - 1) / lanes * lanes;
   for (const Circulant& edge : matrix.edges) {
     state_.edges.push_back({column_start(edge.column) + edge.shift, edge.shift});
   }
@@ -171,7 +172,7 @@ void BeliefPropagation::set_layers(std::span<const int> last_rows,
 }
 
 BeliefPropagation::Progress BeliefPropagation::iterate() {
-  return HWY_DYNAMIC_DISPATCH(iterate_layers)(state_);
+  return state_.lift == 1 ? iterate_plainly() : HWY_DYNAMIC_DISPATCH(iterate_layers)(state_);
 }
 
 BeliefPropagation::Progress BeliefPropagation::iterate_plainly() {

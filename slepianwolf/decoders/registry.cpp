@@ -16,6 +16,7 @@ const std::vector<DecoderType>& decoder_types() {
   static const std::vector<DecoderType> types = {
       // One line for each code.
       {"ldpca", make_ldpc_decoder},
+      {"ldpc-merge", make_ldpc_decoder},
       {"turbo", make_turbo_decoder},
       {"turbo-symbol", make_turbo_symbol_decoder},
       {"polar", make_polar_decoder},
