@@ -26,7 +26,8 @@ constexpr int kAceLeast = 7;
 constexpr int kMostInARow = 5;
 constexpr int kFewestPeriods = 24;
 constexpr int kShortestPeriod = 4;
-constexpr int kStepsInAPosition = 3;
+/// A step of rate sends the next position of this share of the periods.
+constexpr int kStepsInAPosition = 4;
 /// Each edge goes to the best of this many rows that the rules allow.
 constexpr int kCandidates = 12;
 constexpr uint64_t kSeed = 2;
@@ -49,7 +50,7 @@ std::vector<int> column_degrees(int size) {
 int count_periods(int length) {
   const auto pairs = std::ranges::count(column_degrees(length), 2);
   int fewest = kFewestPeriods;
-  while (fewest * (fewest - 1) / 2 < pairs + pairs / 8) ++fewest;
+  while (fewest * (fewest - 1) / 2 < pairs + pairs / 20) ++fewest;
   int best = fewest;
   const auto padding = [&](int periods) { return (periods - length % periods) % periods; };
   for (int periods = fewest; periods < fewest + 4; ++periods) {
@@ -198,7 +199,14 @@ std::vector<int> place_columns(std::span<const int> degrees, Random& random) {
 }
 
 bool add_columns(BaseGraph& graph, std::span<const int> degrees, Random& random) {
-  return std::ranges::all_of(degrees, [&](int degree) { return graph.add_column(degree, random); });
+  // A column's first edges may leave no room for its last.
+  constexpr int kTries = 20;
+  return std::ranges::all_of(degrees, [&](int degree) {
+    for (int tries = 0; tries < kTries; ++tries) {
+      if (graph.add_column(degree, random)) return true;
+    }
+    return false;
+  });
 }
 
 }  // namespace

@@ -4,6 +4,7 @@
 #include <array>
 #include <limits>
 #include <numeric>
+#include <set>
 
 #include "slepianwolf/codes/accumulated_code.h"
 #include "support/grid.h"
@@ -19,8 +20,12 @@ struct ColumnKind {
   int count;
 };
 // Buffers depend on all of these.
-constexpr std::array<ColumnKind, 3> kColumns = {{{2, 6}, {3, 48}, {8, 12}}};
-constexpr uint64_t kSeed = 1;
+constexpr std::array<ColumnKind, 3> kColumns = {{{2, 9}, {3, 52}, {14, 5}}};
+constexpr uint64_t kSeed = 3;
+/// What an edge costs in an even and in an odd row. Merged checks come out equal, while the highest
+/// rates get some light checks, from which decoding can start.
+constexpr std::array<int, 2> kLoadCost = {8, 14};
+constexpr int kLastColumnDraws = 3;
 /// The lowest rate has at least this many checks.
 constexpr int kFewestChecks = 24;
 /// The sub-codes, by their rows, whose short cycles the choice of shifts avoids.
@@ -43,29 +48,17 @@ int cheapest(int count, Random& random, const Cost& cost_of) {
   return best;
 }
 
-/// One sub-code while its matrix grows.
 struct SubCode {
-  SubCode(std::span<const int> order, int rows, int lanes)
-      : checks(merged_checks(order, rows)), size(rows), lift(lanes), paths(rows * rows * lanes) {}
-
-  /// Two columns that join the same two checks at the same difference of shifts close a 4-cycle.
-  int& paths_like(const Circulant& from, const Circulant& to) {
-    const int difference = to.shift - from.shift + (to.shift < from.shift ? lift : 0);
-    return paths[(checks[from.row] * size + checks[to.row]) * lift + difference];
-  }
-
-  std::vector<int> checks;
   int size;
-  int lift;
-  std::vector<int> paths;
+  std::vector<int> checks;  // Of each row.
 };
 
-/// Gives each edge a row. Rows fill evenly, and a column's edges part as soon as checks split.
-std::vector<Column> choose_rows(std::span<const SubCode> sub_codes, Random& random) {
-  constexpr int kLoadCost = 8;
+/// Gives each edge a row. Rows fill by kLoadCost, and a column's edges part as soon as checks
+/// split.
+std::vector<Column> choose_rows(std::span<const SubCode> sub_codes, int lift, Random& random) {
   constexpr int kClashCost = 1000;
   // With a lift of 1, no shifts can part two edges that meet in the lowest rate.
-  const SubCode& strictest = sub_codes[0].lift == 1 ? sub_codes.front() : sub_codes.back();
+  const SubCode& strictest = lift == 1 ? sub_codes.front() : sub_codes.back();
   Grid<int> closeness(kRates, kRates);
   for (const SubCode& sub_code : sub_codes) {
     for (int a = 0; a < kRates; ++a) {
@@ -85,7 +78,7 @@ std::vector<Column> choose_rows(std::span<const SubCode> sub_codes, Random& rand
     columns.resize(columns.size() + kind.count);
     for (const int column : turns) {
       const int row = cheapest(kRates, random, [&](int candidate) {
-        int cost = kLoadCost * load[candidate];
+        int cost = kLoadCost[candidate % 2] * (2 * load[candidate] + 1) / 2;
         for (const Circulant& edge : columns[column]) cost += closeness.at(candidate, edge.row);
         return cost;
       });
@@ -97,47 +90,89 @@ std::vector<Column> choose_rows(std::span<const SubCode> sub_codes, Random& rand
 }
 
 /// Gives each edge the shift that closes the fewest 4-cycles, weighing most those of low degree.
-std::vector<Circulant> choose_shifts(std::vector<Column> columns, std::vector<SubCode> sub_codes,
-                                     Random& random) {
-  constexpr int64_t kDoubleEdge = int64_t{1} << 50;
-  std::vector<Circulant> edges;
-  for (Column& column : columns) {
-    const int weight = 1 + 4096 / (1 << 2 * std::min<size_t>(column.size(), 6));
+class ShiftChooser {
+ public:
+  ShiftChooser(std::span<const SubCode> sub_codes, int lift) : sub_codes_(sub_codes), lift_(lift) {
+    for (const SubCode& code : sub_codes) paths_.emplace_back(lift, code.size * code.size);
+  }
+
+  void choose(Column& column, Random& random) {
+    const int weight = 1 + (4096 >> 2 * std::min<size_t>(column.size(), 6));
     for (size_t k = 0; k < column.size(); ++k) {
       const std::span<const Circulant> earlier(column.data(), k);
       Circulant& edge = column[k];
-      edge.shift = cheapest(sub_codes[0].lift, random, [&](int shift) {
-        const Circulant candidate = {edge.row, edge.column, shift};
-        int64_t cost = 0;
-        for (SubCode& sub_code : sub_codes) {
-          for (const Circulant& other : earlier) {
-            const int64_t cycles = sub_code.paths_like(other, candidate);
-            cost += cycles * sub_code.size;
-            if (sub_code.checks[other.row] != sub_code.checks[edge.row]) continue;
-            if (other.shift == shift) cost += kDoubleEdge;
-            // Half a turn joins each two checks twice.
-            if (2 * std::abs(other.shift - shift) == sub_code.lift) cost += weight * sub_code.size;
-          }
-        }
-        return cost;
+      const std::vector<int64_t> costs = shift_costs(earlier, edge.row, weight);
+      const bool may_be_twin = k + 1 == column.size() && column.size() <= 3;
+      edge.shift = cheapest(lift_, random, [&](int shift) {
+        edge.shift = shift;
+        return costs[shift] + (may_be_twin && outlines_.contains(outline(column)) ? kTwin : 0);
       });
-      for (SubCode& sub_code : sub_codes) {
+      for (size_t code = 0; code < sub_codes_.size(); ++code) {
         for (const Circulant& other : earlier) {
-          sub_code.paths_like(other, edge) += weight;
-          sub_code.paths_like(edge, other) += weight;
+          const int cost = weight * sub_codes_[code].size;
+          paths(code, other.row, edge.row)[turn(other.shift, edge.shift)] += cost;
+          paths(code, edge.row, other.row)[turn(edge.shift, other.shift)] += cost;
         }
       }
-      edges.push_back(edge);
     }
+    outlines_.insert(outline(column));
   }
-  return edges;
-}
 
-/// A matrix can be invertible only if it is so with every circulant counted as a single 1.
-bool base_is_invertible(const std::vector<Column>& columns) {
+ private:
+  static constexpr int64_t kDoubleEdge = int64_t{1} << 50;
+  static constexpr int64_t kTwin = int64_t{1} << 40;
+
+  int turn(int from, int to) const { return to - from + (to < from ? lift_ : 0); }
+
+  /// By turn, the columns that join the checks of two rows. Two at one turn close a 4-cycle.
+  int* paths(size_t code, int from, int to) {
+    const auto& [size, checks] = sub_codes_[code];
+    return &paths_[code].at(0, checks[from] * size + checks[to]);
+  }
+
+  std::vector<int64_t> shift_costs(std::span<const Circulant> earlier, int row, int weight) {
+    std::vector<int64_t> costs(lift_);
+    for (size_t code = 0; code < sub_codes_.size(); ++code) {
+      const auto& [size, checks] = sub_codes_[code];
+      for (const Circulant& other : earlier) {
+        const int* cycles = paths(code, other.row, row);
+        for (int shift = 0; shift < lift_; ++shift)
+          costs[shift] += cycles[turn(other.shift, shift)];
+        if (checks[other.row] != checks[row]) continue;
+        costs[other.shift] += kDoubleEdge;
+        // Half a turn joins each two checks twice.
+        if (lift_ % 2 == 0) costs[(other.shift + lift_ / 2) % lift_] += weight * size;
+      }
+    }
+    return costs;
+  }
+
+  /// A column's checks at the lowest rate, in the lane that gives the least list. Columns with one
+  /// outline are twins: no check tells their bits apart. Empty if the column is its own twin.
+  std::vector<int> outline(const Column& column) const {
+    std::vector<int> least;
+    std::vector<int> checks(column.size());
+    for (const Circulant& origin : column) {
+      std::ranges::transform(column, checks.begin(), [&](const Circulant& edge) {
+        return sub_codes_[0].checks[edge.row] * lift_ + turn(origin.shift, edge.shift);
+      });
+      std::ranges::sort(checks);
+      if (checks == least) return {};
+      if (least.empty() || checks < least) least = checks;
+    }
+    return least;
+  }
+
+  std::span<const SubCode> sub_codes_;
+  int lift_;
+  std::vector<Grid<int>> paths_;
+  std::set<std::vector<int>> outlines_ = {{}};
+};
+
+ParityMatrix matrix_of(const std::vector<Column>& columns, int lift) {
   std::vector<Circulant> edges;
   for (const Column& column : columns) edges.insert(edges.end(), column.begin(), column.end());
-  return MatrixInverse::of({kRates, 1, edges}).has_value();
+  return {kRates, lift, std::move(edges)};
 }
 
 }  // namespace
@@ -147,9 +182,9 @@ std::unique_ptr<SyndromeCode> make_ldpca(WordShape shape) {
   const int lift = static_cast<int>(shape.length + kRates - 1) / kRates;
   const int fewest_rows = (kFewestChecks + lift - 1) / lift;
   const std::vector<int> order = bisecting_order(kRates);
-  std::vector<SubCode> sub_codes = {{order, fewest_rows, lift}};
+  std::vector<SubCode> sub_codes = {{fewest_rows, merged_checks(order, fewest_rows)}};
   for (const int rows : kWatchedRates) {
-    if (rows > fewest_rows) sub_codes.emplace_back(order, rows, lift);
+    if (rows > fewest_rows) sub_codes.push_back({rows, merged_checks(order, rows)});
   }
 
   Random random(kSeed);
@@ -158,13 +193,20 @@ std::unique_ptr<SyndromeCode> make_ldpca(WordShape shape) {
   std::iota(positions.begin(), positions.end(), 0);
   random.shuffle(positions);
   while (true) {
-    const std::vector<Column> columns = choose_rows(sub_codes, random);
-    if (!base_is_invertible(columns)) continue;
-    ParityMatrix matrix(kRates, lift, choose_shifts(columns, sub_codes, random));
-    if (auto inverse = MatrixInverse::of(matrix)) {
-      return std::make_unique<AccumulatedCode>(
-          shape.length, AccumulatedDesign{std::move(matrix), std::move(*inverse), order,
-                                          std::move(positions), fewest_rows, 1});
+    std::vector<Column> columns = choose_rows(sub_codes, lift, random);
+    // The matrix can be invertible only if it is so with a single 1 for each circulant.
+    if (!MatrixInverse::of(matrix_of(columns, 1))) continue;
+    ShiftChooser shifts(sub_codes, lift);
+    for (Column& column : std::span(columns).first(kRates - 1)) shifts.choose(column, random);
+    // The rest of its rank is luck, which drawing the last column again is enough to change.
+    for (int draw = 0; draw < kLastColumnDraws; ++draw) {
+      shifts.choose(columns.back(), random);
+      ParityMatrix matrix = matrix_of(columns, lift);
+      if (auto inverse = MatrixInverse::of(matrix)) {
+        return std::make_unique<AccumulatedCode>(
+            shape.length, AccumulatedDesign{std::move(matrix), std::move(*inverse), order,
+                                            std::move(positions), fewest_rows, 1});
+      }
     }
   }
 }

@@ -11,12 +11,6 @@ size_t words_for(size_t bits) {
   return (bits + 63) / 64;
 }
 
-ParityMatrix transposed(const ParityMatrix& matrix) {
-  std::vector<Circulant> edges = matrix.edges;
-  for (Circulant& edge : edges) std::swap(edge.row, edge.column);
-  return {matrix.size, 1, std::move(edges)};
-}
-
 }  // namespace
 
 ParityMatrix::ParityMatrix(int blocks, int lanes, std::vector<Circulant> circulants)
@@ -38,6 +32,12 @@ ParityMatrix ParityMatrix::expanded() const {
   return {slots(), 1, std::move(ones)};
 }
 
+ParityMatrix ParityMatrix::transposed() const {
+  std::vector<Circulant> turned = edges;
+  for (Circulant& edge : turned) edge = {edge.column, edge.row, (lift - edge.shift) % lift};
+  return {size, lift, std::move(turned)};
+}
+
 std::optional<MatrixInverse> MatrixInverse::of(const ParityMatrix& matrix) {
   MatrixInverse inverse(matrix);
   inverse.triangulate();
@@ -47,7 +47,7 @@ std::optional<MatrixInverse> MatrixInverse::of(const ParityMatrix& matrix) {
 
 void MatrixInverse::triangulate() {
   const int size = matrix_.size;
-  const ParityMatrix rows_of = transposed(matrix_);
+  const ParityMatrix rows_of = matrix_.transposed();
   std::vector<int> unknowns(size);
   std::vector<uint8_t> known(size);
   std::vector<uint8_t> is_pivot(size);

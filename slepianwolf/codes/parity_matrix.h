@@ -27,6 +27,7 @@ struct ParityMatrix {
 
   /// The same matrix with a lift of 1.
   ParityMatrix expanded() const;
+  ParityMatrix transposed() const;
 
   int size;
   int lift;

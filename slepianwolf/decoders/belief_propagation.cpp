@@ -94,15 +94,15 @@ HWY_INLINE void add_changes(int16_t* changes, int16_t* beliefs, int lift) {
   }
 }
 
-BeliefPropagation::Progress iterate_layers(BeliefPropagation::State& state) {
-  BeliefPropagation::Progress progress;
+int iterate_layers(BeliefPropagation::State& state) {
+  int total = 0;
   const int lift = state.lift;
   const size_t width = state.width;
   int first = 0;
   for (size_t layer = 0; layer < state.layer_ends.size(); ++layer) {
     const int end = state.layer_ends[layer];
     for (int lane = 0; lane < lift; lane += static_cast<int>(hn::Lanes(Signed()))) {
-      progress.unsatisfied += update_checks(state, static_cast<int>(layer), first, end, lane);
+      total += update_checks(state, static_cast<int>(layer), first, end, lane);
     }
     // At low rates a layer meets a column several times, so beliefs change only now.
     int16_t* const beliefs = state.beliefs.data();
@@ -113,7 +113,7 @@ BeliefPropagation::Progress iterate_layers(BeliefPropagation::State& state) {
     }
     first = end;
   }
-  return progress;
+  return total;
 }
 
 }  // namespace wzvc::HWY_NAMESPACE
@@ -125,12 +125,31 @@ namespace {
 
 constexpr int kWidestVector = 32;
 
-/// A curve as a table, whose last entry is the curve's final 0.
-template <class Curve>
-std::vector<int16_t> tabulate(const Curve& curve) {
-  std::vector<int16_t> table = {static_cast<int16_t>(curve(0))};
-  while (table.back() != 0) table.push_back(curve(static_cast<int>(table.size())));
-  return table;
+/// A curve of phi.h as a table, up to where it reaches 0.
+class Table {
+ public:
+  template <class Curve>
+  explicit Table(const Curve& curve) {
+    do {
+      values_.push_back(curve(++last_));
+    } while (values_.back() != 0);
+  }
+
+  int operator()(int x) const { return values_[std::min(x, last_)]; }
+
+ private:
+  std::vector<int16_t> values_;
+  int last_ = -1;
+};
+
+struct Tables {
+  Table of_soft_bit{phi::kOfSoftBit};
+  Table to_soft_bit{phi::kToSoftBit};
+};
+
+const Tables& tables() {
+  static const Tables shared;
+  return shared;
 }
 
 }  // namespace
@@ -171,17 +190,44 @@ void BeliefPropagation::set_layers(std::span<const int> last_rows,
   }
 }
 
-BeliefPropagation::Progress BeliefPropagation::iterate() {
-  return state_.lift == 1 ? iterate_plainly() : HWY_DYNAMIC_DISPATCH(iterate_layers)(state_);
+int BeliefPropagation::iterate() {
+  return state_.lift == 1 ? iterate_single_lane() : HWY_DYNAMIC_DISPATCH(iterate_layers)(state_);
 }
 
-BeliefPropagation::Progress BeliefPropagation::iterate_plainly() {
-  static const std::vector<int16_t> of_soft_bit = tabulate(phi::kOfSoftBit);
-  static const std::vector<int16_t> to_soft_bit = tabulate(phi::kToSoftBit);
-  const auto look_up = [](const std::vector<int16_t>& table, size_t x) {
-    return table[std::min(x, table.size() - 1)];
-  };
-  Progress progress;
+/// With one lane there is nothing to rotate or repeat, and no layer meets a column twice.
+int BeliefPropagation::iterate_single_lane() {
+  const auto& [of_soft_bit, to_soft_bit] = tables();
+  const State::Edge* edges = state_.edges.data();
+  int16_t* beliefs = state_.beliefs.data();
+  int16_t* messages = state_.messages.data();
+  int16_t* terms = state_.scratch.data();
+  int total = 0;
+  int first = 0;
+  for (size_t layer = 0; layer < state_.layer_ends.size(); ++layer) {
+    const int end = state_.layer_ends[layer];
+    int signs = state_.parities[layer];
+    int broken = signs;
+    int sum = 0;
+    for (int edge = first; edge < end; ++edge) {
+      int16_t& belief = beliefs[edges[edge].start];
+      broken ^= belief;
+      signs ^= belief -= messages[edge];
+      sum += terms[edge] = of_soft_bit(std::abs(belief));
+    }
+    total += broken < 0 ? 1 : 0;
+    for (int edge = first; edge < end; ++edge) {
+      int16_t& belief = beliefs[edges[edge].start];
+      const int negative = (signs ^ belief) >> 15;
+      belief += messages[edge] = (to_soft_bit(sum - terms[edge]) ^ negative) - negative;
+    }
+    first = end;
+  }
+  return total;
+}
+
+int BeliefPropagation::iterate_plainly() {
+  const auto& [of_soft_bit, to_soft_bit] = tables();
+  int total = 0;
   const int lift = state_.lift;
   const int width = state_.width;
   int first = 0;
@@ -196,13 +242,13 @@ BeliefPropagation::Progress BeliefPropagation::iterate_plainly() {
         const int input = belief - state_.messages[edge * width + lane];
         broken ^= belief;
         signs ^= input;
-        sum += look_up(of_soft_bit, std::abs(input));
+        sum += of_soft_bit(std::abs(input));
         state_.scratch[edge * width + lane] = input;
       }
-      progress.unsatisfied += broken < 0 ? 1 : 0;
+      total += broken < 0 ? 1 : 0;
       for (int edge = first; edge < end; ++edge) {
         int16_t& input = state_.scratch[edge * width + lane];
-        const int size = look_up(to_soft_bit, sum - look_up(of_soft_bit, std::abs(input)));
+        const int size = to_soft_bit(sum - of_soft_bit(std::abs(input)));
         const int message = (signs ^ input) < 0 ? -size : size;
         input = message - std::exchange(state_.messages[edge * width + lane], message);
       }
@@ -216,7 +262,7 @@ BeliefPropagation::Progress BeliefPropagation::iterate_plainly() {
     }
     first = end;
   }
-  return progress;
+  return total;
 }
 
 void BeliefPropagation::read_beliefs(std::span<int16_t> beliefs) const {

@@ -16,12 +16,6 @@ class BeliefPropagation {
   /// Beliefs and messages count this many to a unit of ln P(0) / P(1).
   static constexpr int kSoftUnit = 32;
 
-  /// What one iteration saw of the checks, each just before its update.
-  struct Progress {
-    int unsatisfied = 0;
-    bool operator==(const Progress&) const = default;
-  };
-
   /// The matrix outlives the decoder.
   explicit BeliefPropagation(const ParityMatrix& matrix);
 
@@ -32,9 +26,10 @@ class BeliefPropagation {
   /// check may hold a slot twice.
   void set_layers(std::span<const int> last_rows, std::span<const uint8_t> parities);
 
-  Progress iterate();
-  /// The same, bit for bit, without SIMD. It is also the faster of the two with a lift of 1.
-  Progress iterate_plainly();
+  /// Updates every layer once. Returns how many checks were broken just before their update.
+  int iterate();
+  /// The same, bit for bit, one check at a time.
+  int iterate_plainly();
 
   /// Each slot's soft bit plus all its messages.
   void read_beliefs(std::span<int16_t> beliefs) const;
@@ -61,6 +56,7 @@ class BeliefPropagation {
 
  private:
   int column_start(int column) const;
+  int iterate_single_lane();
 
   const ParityMatrix& matrix_;
   State state_;
