@@ -3,10 +3,18 @@
 namespace wzvc {
 
 // Each experiment's function, from the file named after it.
+void run_hyper_trellis(const Lab& lab);
+void run_mrf(const Lab& lab);
+void run_mrf_transmit(const Lab& lab);
 
 std::span<const Experiment> experiments() {
   static const std::vector<Experiment> all = {
       // {"name", "What it shows", run_name},
+      {"hyper-trellis", "Pixel-domain turbo decoding, on whole symbols and on marginalised bits",
+       run_hyper_trellis},
+      {"mrf", "Video over a noisy link with the 3D-MRF decoder: PSNR and EXIT charts", run_mrf},
+      {"mrf-transmit", "Sends your video over that link, and decodes it", run_mrf_transmit,
+       Experiment::Kind::kTransmission},
   };
   return all;
 }

@@ -1,0 +1,177 @@
+// Hung, Lin, Lin and Yeh: uncompressed video over a noisy link, decoded with the 3D-MRF prior.
+// `mrf` gives their Figures 4 and 5; `mrf-transmit` runs the system on any video.
+
+#include <fmt/core.h>
+
+#include <array>
+#include <chrono>
+#include <utility>
+
+#include "evaluation/experiments/experiment.h"
+#include "evaluation/metrics.h"
+#include "evaluation/process.h"
+#include "evaluation/transmission/exit_chart.h"
+#include "support/error.h"
+#include "support/names.h"
+
+namespace wzvc {
+namespace {
+
+struct Receiver {
+  const char* name;
+  Neighbourhood neighbourhood;
+};
+constexpr std::array kReceivers = {
+    Receiver{"plain", {false, false}}, Receiver{"spatial", {true, false}},
+    Receiver{"temporal", {false, true}}, Receiver{"joint", {true, true}}};
+/// Counted from the highest, which is 1.
+constexpr std::array kChartedPlanes = {1, 3, 5};
+
+MrfReceiver make_receiver(Neighbourhood neighbourhood) {
+  ReceiverOptions options;
+  options.neighbourhood = neighbourhood;
+  return MrfReceiver(options);
+}
+
+/// For each receiver, the PSNR of each frame. All hear the same noise.
+using ReceiverPsnrs = std::array<std::vector<double>, kReceivers.size()>;
+
+ReceiverPsnrs measure_receivers(const std::vector<Frame>& frames, double ebn0, uint64_t seed) {
+  NoisyLink link(frames[0].luma().width, frames[0].luma().height, ebn0, seed);
+  std::vector<MrfReceiver> receivers;
+  receivers.reserve(kReceivers.size());
+  for (const Receiver& kind : kReceivers) receivers.push_back(make_receiver(kind.neighbourhood));
+  ReceiverPsnrs psnrs;
+  const auto score = [&](size_t r, const Plane& picture) {
+    psnrs[r].push_back(psnr(mean_squared_error(frames[psnrs[r].size()].luma(), picture)));
+  };
+  for (const Frame& frame : frames) {
+    const auto received = link.send(frame.luma());
+    for (size_t r = 0; r < receivers.size(); ++r) {
+      if (const auto picture = receivers[r].receive(received)) score(r, *picture);
+    }
+  }
+  for (size_t r = 0; r < receivers.size(); ++r) score(r, receivers[r].newest());
+  return psnrs;
+}
+
+/// The paper states its gain at 0 and 1 dB only.
+const char* paper_gain(const Clip& clip, int ebn0) {
+  const auto is = [&](const char* name) { return lower_case(clip.name).starts_with(name); };
+  if (ebn0 > 1) return "";
+  if (is("stefan")) return "5";
+  return is("akiyo") || is("hall") || is("foreman") ? "10" : "";
+}
+
+void measure_gains(const Lab& lab, const Clip& clip, const std::vector<Frame>& frames,
+                   Table& table) {
+  std::vector<ReceiverPsnrs> psnrs(lab.quick ? 2 : 6);  // One for each whole dB from 0.
+  for_each_in_parallel(psnrs.size(), lab.threads, [&](size_t ebn0) {
+    psnrs[ebn0] = measure_receivers(frames, static_cast<double>(ebn0), lab.seed);
+  });
+  Plot plot(clip.name + " over a noisy link", "Eb/N0 (dB)", "PSNR (dB)");
+  for (int ebn0 = 0; std::cmp_less(ebn0, psnrs.size()); ++ebn0) {
+    std::vector<Cell> row = {clip.name, ebn0};
+    for (size_t r = 0; r < kReceivers.size(); ++r) {
+      const Estimate mean = estimate_mean(psnrs[ebn0][r]);
+      row.emplace_back(mean.value);
+      plot.series(kReceivers[r].name).add(ebn0, mean);
+    }
+    std::vector<double> gains = psnrs[ebn0].back();
+    for (size_t n = 0; n < gains.size(); ++n) gains[n] -= psnrs[ebn0].front()[n];
+    row.emplace_back(estimate_mean(gains));
+    row.emplace_back(paper_gain(clip, ebn0));
+    table.add(row);
+  }
+  lab.report("mrf-" + clip.name, plot);
+}
+
+void chart_exit(const Lab& lab, const Clip& clip, const std::vector<Frame>& frames, Table& table) {
+  const ExitChart chart = measure_exit_chart(frames[0].luma(), frames[1].luma(), 0, lab.seed);
+  Plot plot(clip.name + ": EXIT chart at 0 dB", "Information from the source decoder (bits)",
+            "Information from the channel decoder (bits)");
+  const auto draw = [&](const std::string& name, Stroke stroke, int plane,
+                        const std::vector<ExitChart::Point>& points) -> Series& {
+    Series& series = plot.series(name, stroke);
+    for (const ExitChart::Point& point : points) {
+      const double to_channel = point.to_channel[kWordsAtOnce - plane];
+      const double to_source = point.to_source[kWordsAtOnce - plane];
+      series.add(to_channel, to_source);
+      table.add({clip.name, name, {to_channel, 4}, {to_source, 4}});
+    }
+    return series;
+  };
+  // The code is linear, so every plane has the same curve.
+  draw("channel decoder", Stroke::kSolid, 1, chart.channel_curve);
+  for (const int plane : kChartedPlanes) {
+    const Series& curve = draw(fmt::format("source decoder, plane {}", plane), Stroke::kDashed,
+                               plane, chart.source_curve);
+    draw(fmt::format("trajectory, plane {}", plane), Stroke::kLineOnly, plane, chart.trajectory)
+        .colour = curve.colour;
+  }
+  lab.report("mrf-exit-" + clip.name, plot);
+}
+
+}  // namespace
+
+void run_mrf(const Lab& lab) {
+  Table gains({"clip", "Eb/N0 dB", "plain dB", "spatial dB", "temporal dB", "joint dB",
+               "joint gain dB", "paper"});
+  Table charts({"clip", "curve", "from source decoder", "from channel decoder"});
+  for (const Clip& clip : lab.clips({.names = {"akiyo cif", "hall cif", "foreman cif", "stefan"},
+                          .frames = 30,
+                          .quick_frames = 3})) {
+    if (clip.frames < 2) fail("{}: this experiment needs at least 2 frames", clip.name);
+    lab.note(clip.name);
+    const std::vector<Frame> frames = load_frames(clip);
+    measure_gains(lab, clip, frames, gains);
+    chart_exit(lab, clip, frames, charts);
+  }
+  lab.report("mrf-exit", "EXIT charts at 0 dB; plane 1 is the highest", charts);
+  lab.report("mrf", "PSNR after a noisy link", gains);
+}
+
+void run_mrf_transmit(const Lab& lab) {
+  InputOptions options = lab.input_options;
+  options.max_frames = lab.frames;
+  const auto reader = open_video(lab.input, options);
+  const VideoFormat& format = reader->format();
+  Frame decoded(format.width, format.height, format.colour);
+  // Each colour plane is a video of its own.
+  std::vector<NoisyLink> links;
+  std::vector<MrfReceiver> receivers;
+  Random seeds(lab.seed);
+  for (const Plane& plane : decoded.planes) {
+    links.emplace_back(plane.width, plane.height, lab.ebn0, seeds.next());
+    receivers.push_back(make_receiver({}));
+  }
+
+  const auto writer = create_video(lab.output, format);
+  const auto start = std::chrono::steady_clock::now();
+  std::vector<double> psnrs;
+  const auto deliver = [&](const Frame& original) {
+    writer->write(decoded);
+    psnrs.push_back(psnr(mean_squared_error(original.luma(), decoded.luma())));
+  };
+  Frame waiting;  // Sent, but not final until the next has arrived.
+  for (Frame frame; reader->read(frame); waiting = frame) {
+    for_each_in_parallel(links.size(), lab.threads, [&](size_t p) {
+      if (auto picture = receivers[p].receive(links[p].send(frame.planes[p]))) {
+        decoded.planes[p] = std::move(*picture);
+      }
+    });
+    if (!waiting.planes.empty()) deliver(waiting);
+  }
+  if (waiting.planes.empty()) fail("{} has no frames", lab.input.string());
+  for (size_t p = 0; p < receivers.size(); ++p) decoded.planes[p] = receivers[p].newest();
+  deliver(waiting);
+  writer->commit();
+
+  const std::chrono::duration<double> took = std::chrono::steady_clock::now() - start;
+  // On standard error, since the video may be going to standard output.
+  lab.note(fmt::format("{} frames at Eb/N0 {} dB: luma PSNR {:.2f} dB, {:.1f} frames a second",
+                       psnrs.size(), lab.ebn0, estimate_mean(psnrs).value,
+                       psnrs.size() / took.count()));
+}
+
+}  // namespace wzvc

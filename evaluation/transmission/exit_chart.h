@@ -1,0 +1,37 @@
+#pragma once
+
+#include <array>
+#include <vector>
+
+#include "evaluation/transmission/mrf_receiver.h"
+
+namespace wzvc {
+
+/// For each bit plane, lowest first, in bits.
+using PlaneInformation = std::array<double, kWordsAtOnce>;
+
+/// 1 - mean(log2(1 + e^(-u L))), with u = +1 for a bit of 0 and -1 for a 1. This is the mutual
+/// information if the soft bits L are true and the bits even; soft bits that mislead score less.
+PlaneInformation mutual_information(const SoftPicture& soft, const Plane& truth);
+
+/// The soft bits of a Gaussian channel, which have this deviation and a mean of half its square.
+SoftPicture gaussian_soft_bits(const Plane& truth, double deviation, Random& random);
+
+/// What passes between the two decoders of the 3D-MRF receiver.
+struct ExitChart {
+  struct Point {
+    PlaneInformation to_channel;  // The source decoder's output, and the channel decoder's input.
+    PlaneInformation to_source;
+  };
+  /// Each decoder alone, given Gaussian soft bits of growing strength.
+  std::vector<Point> channel_curve;
+  std::vector<Point> source_curve;
+  /// Both together, after each half of each iteration.
+  std::vector<Point> trajectory;
+};
+
+/// The chart of `picture`, when it is decoded together with `earlier`.
+ExitChart measure_exit_chart(const Plane& earlier, const Plane& picture, double ebn0_db,
+                             uint64_t seed);
+
+}  // namespace wzvc

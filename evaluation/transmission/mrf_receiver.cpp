@@ -1,0 +1,160 @@
+#include "evaluation/transmission/mrf_receiver.h"
+
+#include <utility>
+
+#include "sideinfo/prediction/block_matching.h"
+#include "support/error.h"
+
+namespace wzvc {
+namespace {
+
+constexpr int kSearchRange = 12;
+using PlaneWeights = std::array<FieldWeights, kWordsAtOnce>;
+
+Displacement best_match(const PaddedPlane& picture, const PaddedPlane& earlier, int x, int y) {
+  const auto difference = [&](int dx, int dy) {
+    return block_difference(picture.at(x, y), earlier.at(x + dx, y + dy), picture.stride(),
+                            kLargeBlock);
+  };
+  Displacement best;
+  uint32_t least = difference(0, 0);
+  for (int dy = -kSearchRange; dy <= kSearchRange; ++dy) {
+    for (int dx = -kSearchRange; dx <= kSearchRange; ++dx) {
+      if (const uint32_t cost = difference(dx, dy); cost < least) {
+        least = cost;
+        best = {dx, dy};
+      }
+    }
+  }
+  return best;
+}
+
+void add(const SoftPicture& from, SoftPicture& to) {
+  for (size_t i = 0; i < from.size(); ++i) to[i] += from[i];
+}
+
+/// Adds one pixel's weighted spins to another's soft bits.
+void add_temporal(const PlaneWeights& weights, const float* spins, float* soft) {
+  std::array<float, kWordsAtOnce> sums;  // A copy, so that the compiler need not fear overlap.
+  for (size_t k = 0; k < kWordsAtOnce; ++k) sums[k] = soft[k] + weights[k].temporal * spins[k];
+  std::ranges::copy(sums, soft);
+}
+
+/// Adds the spatial extrinsic soft bits to the temporal ones.
+void finish_field(const PlaneWeights& weights, const SoftPicture& spins, FieldPicture& picture) {
+  picture.from_source.resize(spins.size());
+  sum_neighbours({.row_length = static_cast<size_t>(picture.guess.width), .planes = kWordsAtOnce},
+                 spins, picture.from_source);
+  float* soft = picture.from_source.data();
+  const float* temporal = picture.temporal.data();
+  for (size_t i = 0; i < spins.size(); i += kWordsAtOnce) {
+    std::array<float, kWordsAtOnce> sums;
+    for (size_t k = 0; k < kWordsAtOnce; ++k) {
+      sums[k] = weights[k].spatial * soft[i + k] + temporal[i + k];
+    }
+    std::ranges::copy(sums, soft + i);
+  }
+}
+
+SoftPicture start_field(FieldPicture& picture) {
+  picture.temporal.assign(picture.from_channel.size(), 0);
+  SoftPicture spins(picture.from_channel.size());
+  to_spins(picture.from_channel, spins);
+  return spins;
+}
+
+void update_guess(FieldPicture& picture, const ReceivedPicture& received) {
+  picture.guess =
+      decide_picture(picture.from_channel, picture.from_source, received.width, received.height);
+}
+
+}  // namespace
+
+Plane decide_picture(const SoftPicture& a, const SoftPicture& b, int width, int height) {
+  Plane picture(width, height);
+  for (size_t i = 0; i < picture.size(); ++i) {
+    unsigned pixel = 0;
+    for (size_t k = 0; k < kWordsAtOnce; ++k) {
+      pixel |= static_cast<unsigned>(a[i * kWordsAtOnce + k] + b[i * kWordsAtOnce + k] < 0) << k;
+    }
+    picture.values[i] = pixel;
+  }
+  return picture;
+}
+
+std::vector<uint32_t> find_twins(const Plane& picture, const Plane& earlier) {
+  const PaddedPlane padded(picture, kSearchRange + kLargeBlock);
+  const PaddedPlane padded_earlier(earlier, kSearchRange + kLargeBlock);
+  std::vector<uint32_t> twins(picture.size());
+  for (int top = 0; top < picture.height; top += kLargeBlock) {
+    for (int left = 0; left < picture.width; left += kLargeBlock) {
+      const Displacement motion = best_match(padded, padded_earlier, left, top);
+      for (int y = top; y < std::min(top + kLargeBlock, picture.height); ++y) {
+        for (int x = left; x < std::min(left + kLargeBlock, picture.width); ++x) {
+          twins[y * picture.width + x] =
+              &earlier.clamped(x + motion.x, y + motion.y) - earlier.row(0);
+        }
+      }
+    }
+  }
+  return twins;
+}
+
+void decode_field(Neighbourhood neighbourhood, FieldPicture& current, FieldPicture* earlier) {
+  const SoftPicture spins = start_field(current);
+  if (earlier == nullptr || !neighbourhood.temporal) {
+    neighbourhood.temporal = false;
+    finish_field(estimate_field_weights(current.guess, {}, neighbourhood), spins, current);
+    return;
+  }
+  const std::vector<uint32_t> twins = find_twins(current.guess, earlier->guess);
+  Plane moved(current.guess.width, current.guess.height);
+  for (size_t i = 0; i < twins.size(); ++i) moved.values[i] = earlier->guess.values[twins[i]];
+  const PlaneWeights weights = estimate_field_weights(current.guess, moved, neighbourhood);
+
+  // Each link of the field carries a message both ways. An earlier pixel may have several or none.
+  const SoftPicture earlier_spins = start_field(*earlier);
+  for (size_t i = 0; i < twins.size(); ++i) {
+    const size_t here = i * kWordsAtOnce;
+    const size_t there = twins[i] * kWordsAtOnce;
+    add_temporal(weights, &earlier_spins[there], &current.temporal[here]);
+    add_temporal(weights, &spins[here], &earlier->temporal[there]);
+  }
+  finish_field(weights, spins, current);
+  finish_field(weights, earlier_spins, *earlier);
+}
+
+MrfReceiver::MrfReceiver(ReceiverOptions options) : options_(std::move(options)) {
+  if (options_.iterations < 1) fail("iterations must be 1 or more, not {}", options_.iterations);
+}
+
+void MrfReceiver::decode_channel(const ReceivedPicture& received, FieldPicture& picture) {
+  picture.from_channel.resize(picture.from_source.size());
+  run_soft_bcjr(received.words(), picture.from_source, picture.from_channel, scratch_);
+  update_guess(picture, received);
+}
+
+std::optional<Plane> MrfReceiver::receive(std::shared_ptr<const ReceivedPicture> picture) {
+  const auto earlier = std::exchange(received_, std::move(picture));
+  const Neighbourhood neighbourhood = options_.neighbourhood;
+  const bool paired = earlier && neighbourhood.temporal;
+  std::swap(current_, earlier_);
+  std::swap(buffered_, earlier_.temporal);
+  current_.from_source.assign(received_->systematic.size(), 0);
+  if (paired) earlier_.from_source = current_.from_source;
+
+  for (int iteration = 0; iteration < options_.iterations; ++iteration) {
+    decode_channel(*received_, current_);
+    if (!neighbourhood.spatial && !neighbourhood.temporal) break;
+    if (paired) decode_channel(*earlier, earlier_);
+    decode_field(neighbourhood, current_, paired ? &earlier_ : nullptr);
+    if (paired) add(buffered_, earlier_.from_source);
+    if (options_.observe) options_.observe(current_);
+  }
+  update_guess(current_, *received_);
+  if (!earlier) return std::nullopt;
+  if (paired) update_guess(earlier_, *earlier);
+  return earlier_.guess;
+}
+
+}  // namespace wzvc

@@ -1,0 +1,67 @@
+#pragma once
+
+#include <functional>
+#include <optional>
+
+#include "evaluation/transmission/noisy_link.h"
+#include "slepianwolf/estimators/field_weights.h"
+
+namespace wzvc {
+
+/// Soft bits of a picture: eight for each pixel, lowest plane first.
+using SoftPicture = std::vector<float>;
+
+/// The picture whose bits have the signs of `a` + `b`.
+Plane decide_picture(const SoftPicture& a, const SoftPicture& b, int width, int height);
+
+/// For each pixel of `picture`, the index of its twin in `earlier`: a full search for each block
+/// of 16x16, by the mean absolute difference.
+std::vector<uint32_t> find_twins(const Plane& picture, const Plane& earlier);
+
+/// One picture as the source decoder sees it.
+struct FieldPicture {
+  /// The best guess so far, for motion and weights.
+  Plane guess;
+  /// In: the channel decoder's extrinsic soft bits.
+  SoftPicture from_channel;
+  /// Out: the source decoder's, and the part of them that came from the other picture.
+  SoftPicture from_source;
+  SoftPicture temporal;
+};
+
+/// Estimates motion and weights, and runs the source decoder on a picture and, if there is one,
+/// the picture before it. Each is the other's temporal neighbour.
+void decode_field(Neighbourhood neighbourhood, FieldPicture& current, FieldPicture* earlier);
+
+struct ReceiverOptions {
+  /// With no neighbours, the receiver is BCJR alone.
+  Neighbourhood neighbourhood;
+  int iterations = 3;
+  /// Shown the newest picture after each iteration.
+  std::function<void(const FieldPicture&)> observe;
+};
+
+/// The iterative source-channel decoder of Hung, Lin, Lin and Yeh. With temporal neighbours it
+/// decodes each picture twice: with the one before it, and then with the one after.
+class MrfReceiver {
+ public:
+  explicit MrfReceiver(ReceiverOptions options);
+
+  /// Returns the picture before this one, which is now final; nothing the first time.
+  std::optional<Plane> receive(std::shared_ptr<const ReceivedPicture> picture);
+  /// The newest picture, as far as it can be decoded without another.
+  const Plane& newest() const { return current_.guess; }
+
+ private:
+  void decode_channel(const ReceivedPicture& received, FieldPicture& picture);
+
+  ReceiverOptions options_;
+  std::shared_ptr<const ReceivedPicture> received_;
+  FieldPicture current_;
+  FieldPicture earlier_;
+  /// What the earlier picture heard from the one before it.
+  SoftPicture buffered_;
+  std::vector<float> scratch_;
+};
+
+}  // namespace wzvc
