@@ -17,6 +17,8 @@ HWY_BEFORE_NAMESPACE();
 namespace wzvc::HWY_NAMESPACE {
 namespace hn = hwy::HWY_NAMESPACE;
 
+constexpr size_t kMargin = 64;
+
 HWY_INLINE void add_bytes(const uint8_t* from, uint8_t* to, size_t count) {
   const hn::CappedTag<uint8_t, 64> wide;
   const hn::CappedTag<uint8_t, 16> narrow;
@@ -61,6 +63,18 @@ void transform_bytes(uint8_t* bytes, size_t size) {
 #endif
 }
 
+/// Works down from the end, so that it reads only what it has not yet changed. Zeros lie before
+/// `bytes`, and room for a vector after them.
+void precode_bytes(uint8_t* bytes, size_t size) {
+  const hn::CappedTag<uint8_t, kMargin> d;
+  for (const auto [a, b] : kPolarDelays) {
+    for (size_t run = (size + hn::Lanes(d) - 1) / hn::Lanes(d); run-- > 0;) {
+      uint8_t* at = bytes + run * hn::Lanes(d);
+      hn::StoreU(hn::LoadU(d, at) ^ hn::LoadU(d, at - a) ^ hn::LoadU(d, at - b), d, at);
+    }
+  }
+}
+
 void fold_bytes(const uint8_t* bytes, size_t size, uint8_t* folded, size_t period) {
   for (size_t i = 0; i < size; i += period)
     add_bytes(bytes + i, folded, std::min(period, size - i));
@@ -74,10 +88,11 @@ namespace wzvc {
 namespace {
 
 HWY_EXPORT(transform_bytes);
+HWY_EXPORT(precode_bytes);
 HWY_EXPORT(fold_bytes);
 
 /// An output counts as hard to guess when an erasure channel would lose it this often.
-constexpr double kHardOutput = 0.1;
+constexpr double kHardOutput = 0.008;
 
 /// For each output of a transform, the erasure rate of the inputs at which it becomes hard to
 /// guess. This runs the erasure channel's recursion backwards, so one order serves every rate.
@@ -135,15 +150,22 @@ void PolarCode::write_check(std::span<const uint8_t> symbols, std::span<uint8_t>
 
 void PolarCode::encode(std::span<const uint8_t> symbols, std::span<uint8_t> syndrome) const {
   write_check(symbols, syndrome.first(kCheckLength));
-  std::vector<uint8_t> outputs(symbols.size());
+  std::vector<uint8_t> padded(symbols.size() + 2 * HWY_NAMESPACE::kMargin);
+  const auto outputs = std::span(padded).subspan(HWY_NAMESPACE::kMargin, symbols.size());
   gather(symbols.data(), shuffle_, outputs.data());
   polar_transform(outputs);
+  HWY_DYNAMIC_DISPATCH(precode_bytes)(outputs.data(), outputs.size());
   gather(outputs.data(), order_, syndrome.data() + kCheckLength);
 }
 
 void PolarCode::invert(std::span<const uint8_t> syndrome, std::span<uint8_t> symbols) const {
   std::vector<uint8_t> inputs(order_.size());
   for (size_t i = 0; i < order_.size(); ++i) inputs[order_[i]] = syndrome[kCheckLength + i];
+  for (const auto& delays : kPolarDelays) {
+    for (size_t i = 0; i < inputs.size(); ++i) {
+      for (const size_t delay : delays) inputs[i] ^= i >= delay ? inputs[i - delay] : 0;
+    }
+  }
   polar_transform(inputs);
   for (size_t i = 0; i < inputs.size(); ++i) symbols[shuffle_[i]] = inputs[i];
 }

@@ -6,8 +6,18 @@
 
 namespace wzvc {
 
-/// A rate-adaptive polar syndrome code. The word is shuffled and transformed, and the bits of the
-/// transform are sent from the hardest to guess to the easiest, after a short parity check.
+/// The precoder adds earlier outputs of the transform to each one, so that a decoder's wrong guess
+/// soon shows. It is three filters in a row, each 1 + D^a + D^b for a pair of these delays.
+inline constexpr std::array<std::array<int, 2>, 3> kPolarDelays = {{{1, 3}, {5, 13}, {11, 32}}};
+
+/// The precoder on 64 outputs, the earliest in the lowest bit.
+constexpr uint64_t polar_precode(uint64_t outputs) {
+  for (const auto [a, b] : kPolarDelays) outputs ^= (outputs << a) ^ (outputs << b);
+  return outputs;
+}
+
+/// A rate-adaptive polar syndrome code. The word is shuffled, transformed and precoded, and the
+/// outputs are sent from the hardest to guess to the easiest, after a short parity check.
 class PolarCode final : public SyndromeCode {
  public:
   static constexpr size_t kMaxLength = 65536;
@@ -25,7 +35,7 @@ class PolarCode final : public SyndromeCode {
 
   /// For each input of the transform, the position in the word that it takes.
   std::span<const uint16_t> shuffle() const { return shuffle_; }
-  /// For each syndrome bit after the check, the output of the transform that it is.
+  /// For each syndrome bit after the check, the precoded output that it is.
   std::span<const uint16_t> order() const { return order_; }
   /// The check bits that a position of the word adds to, the first in the lowest bit.
   uint16_t signature(size_t position) const { return signatures_[position % kCheckPeriod]; }

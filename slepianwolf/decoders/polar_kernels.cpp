@@ -4,6 +4,8 @@
 #include <cstdlib>
 #include <numeric>
 
+#include "slepianwolf/codes/polar_code.h"
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "slepianwolf/decoders/polar_kernels.cpp"
 #include <hwy/foreach_target.h>
@@ -14,10 +16,13 @@ namespace wzvc::HWY_NAMESPACE {
 namespace hn = hwy::HWY_NAMESPACE;
 
 using Wide = hn::CappedTag<PolarSoft, 32>;
+using WideBits = hn::RebindToUnsigned<Wide>;
 using Narrow = hn::CappedTag<PolarSoft, 16>;
 
 // ln(1 + e^-x) is within 0.02 of ln 2 (1 - x / 5.84)^4, which takes three multiplications.
 constexpr int kDoubtScale = 10;
+// The same curve, over this, stands in for e^-x.
+constexpr float kDoubtPerWeight = 200;
 
 /// ln(1 + e^-x) for x >= 0: the cost of the likelier bit.
 template <class D, class V>
@@ -33,6 +38,24 @@ template <class D, class V, class M>
 HWY_INLINE V resolve(D d, V a, V b, M differ) {
   return hn::Max(hn::IfThenElse(differ, hn::SaturatedSub(b, a), hn::SaturatedAdd(b, a)),
                  hn::Set(d, -kPolarSure));
+}
+
+/// Writes the mask of elements `first` onward into packed bits.
+template <class D, class M>
+HWY_INLINE void store_bits(D d, M mask, size_t first, uint8_t* bits) {
+#if HWY_TARGET == HWY_SCALAR
+  bits[first / 8] = (bits[first / 8] >> 1) | (hn::CountTrue(d, mask) << 7);
+#else
+  hn::StoreMaskBits(d, mask, bits + first / 8);
+#endif
+}
+
+/// The saturated sum of lanes that are not negative.
+template <class D, class V>
+HWY_INLINE int total(D d, V v) {
+  PolarSoft lanes[hn::MaxLanes(D())] = {};
+  hn::StoreU(v, d, lanes);
+  return std::min<int>(std::accumulate(std::begin(lanes), std::end(lanes), 0), kPolarSure);
 }
 
 /// Calls `body(d, i)` with the widest vectors that divide `count`.
@@ -75,11 +98,7 @@ HWY_INLINE int harden_run(D d, const PolarSoft* soft, uint16_t* bits, size_t cou
   for (size_t i = 0; i < count; i += hn::Lanes(d)) {
     const auto v = hn::LoadU(d, soft + i);
     least = hn::Min(least, hn::Abs(v));
-#if HWY_TARGET == HWY_SCALAR
-    bits[i / 16] = (bits[i / 16] >> 1) | (soft[i] & 0x8000);
-#else
-    hn::StoreMaskBits(d, v < hn::Zero(d), reinterpret_cast<uint8_t*>(bits) + i / 8);
-#endif
+    store_bits(d, v < hn::Zero(d), i, reinterpret_cast<uint8_t*>(bits));
   }
   return hn::GetLane(hn::MinOfLanes(d, least));
 }
@@ -95,15 +114,13 @@ int doubt_node(const PolarSoft* soft, size_t count) {
   for (size_t i = 0; i < count; i += hn::Lanes(d)) {
     sum = hn::SaturatedAdd(sum, doubt(d, hn::Abs(hn::LoadU(d, soft + i))));
   }
-  PolarSoft lanes[16] = {};
-  hn::StoreU(sum, d, lanes);
-  return std::min<int>(std::accumulate(lanes, lanes + 16, 0), kPolarSure);
+  return total(d, sum);
 }
 
 void resolve_lanes(const PolarSoft* a, const PolarSoft* b, const uint16_t* sums, int first,
                    int rows, PolarSoft* out, size_t count) {
   const Wide d;
-  const hn::RebindToUnsigned<Wide> du;
+  const WideBits du;
   for (int row = 0; row < rows; ++row, a += count, b += count, out += count) {
     const auto place = hn::Set(du, 1 << (first + row));
     for (size_t i = 0; i < count; i += hn::Lanes(d)) {
@@ -113,31 +130,41 @@ void resolve_lanes(const PolarSoft* a, const PolarSoft* b, const uint16_t* sums,
   }
 }
 
-void charge_lanes(const PolarSoft* soft, bool bit, PolarSoft* costs, size_t count) {
+template <class M>
+HWY_INLINE void take_ones(M ones, int place, const PolarLanes& lanes, size_t i) {
+  const WideBits du;
+  const auto all = hn::BitCast(du, hn::VecFromMask(Wide(), ones));
+  const auto echo = all & hn::Set(du, static_cast<uint16_t>(polar_precode(1) << place));
+  hn::StoreU(hn::LoadU(du, lanes.sums + i) | (all & hn::Set(du, 1 << place)), du, lanes.sums + i);
+  hn::StoreU(hn::LoadU(du, lanes.precoded + i) ^ echo, du, lanes.precoded + i);
+}
+
+void obey_lanes(const PolarSoft* soft, int place, bool bit, PolarLanes lanes) {
   const Wide d;
-  for (size_t i = 0; i < count; i += hn::Lanes(d)) {
+  const WideBits du;
+  for (size_t i = 0; i < lanes.count; i += hn::Lanes(d)) {
+    const auto wanted = hn::LoadU(du, lanes.precoded + i) ^ hn::Set(du, bit ? 0xffff : 0);
+    const auto ones = hn::RebindMask(d, hn::TestBit(wanted, hn::Set(du, 1 << place)));
     const auto v = hn::LoadU(d, soft + i);
-    const auto surprise = hn::Max(bit ? v : hn::Neg(v), hn::Zero(d));
-    const auto cost = hn::SaturatedAdd(hn::LoadU(d, costs + i), surprise + doubt(d, hn::Abs(v)));
-    hn::StoreU(cost, d, costs + i);
+    const auto price =
+        hn::Max(hn::IfThenElse(ones, v, hn::Neg(v)), hn::Zero(d)) + doubt(d, hn::Abs(v));
+    hn::StoreU(hn::SaturatedAdd(hn::LoadU(d, lanes.costs + i), price), d, lanes.costs + i);
+    take_ones(ones, place, lanes, i);
   }
 }
 
-PolarCostRange guess_lanes(const PolarSoft* soft, int place, uint16_t* sums, PolarSoft* costs,
-                           PolarSoft* others, size_t count) {
+PolarCostRange guess_lanes(const PolarSoft* soft, int place, PolarLanes lanes) {
   const Wide d;
-  const hn::RebindToUnsigned<Wide> du;
   auto best = hn::Set(d, kPolarSure);
   auto best_other = best;
   auto worst = hn::Zero(d);
-  for (size_t i = 0; i < count; i += hn::Lanes(d)) {
+  for (size_t i = 0; i < lanes.count; i += hn::Lanes(d)) {
     const auto v = hn::LoadU(d, soft + i);
-    const auto cost = hn::SaturatedAdd(hn::LoadU(d, costs + i), doubt(d, hn::Abs(v)));
+    const auto cost = hn::SaturatedAdd(hn::LoadU(d, lanes.costs + i), doubt(d, hn::Abs(v)));
     const auto other = hn::SaturatedAdd(cost, hn::Abs(v));
-    const auto bit = hn::BitCast(du, hn::ShiftRight<15>(v)) & hn::Set(du, 1 << place);
-    hn::StoreU(hn::LoadU(du, sums + i) | bit, du, sums + i);
-    hn::StoreU(cost, d, costs + i);
-    hn::StoreU(other, d, others + i);
+    hn::StoreU(cost, d, lanes.costs + i);
+    hn::StoreU(other, d, lanes.costs + lanes.count + i);
+    take_ones(v < hn::Zero(d), place, lanes, i);
     best = hn::Min(best, cost);
     worst = hn::Max(worst, cost);
     best_other = hn::Min(best_other, other);
@@ -155,9 +182,23 @@ size_t count_below(const PolarSoft* costs, int limit, size_t count) {
   return below;
 }
 
+float drop_lanes(PolarSoft* costs, int limit, uint32_t* kept, size_t count) {
+  const Wide d;
+  auto sum = hn::Zero(d);
+  for (size_t i = 0; i < count; i += hn::Lanes(d)) {
+    const auto cost = hn::LoadU(d, costs + i);
+    const auto keep = cost < hn::Set(d, limit);
+    store_bits(d, keep, i, reinterpret_cast<uint8_t*>(kept));
+    const auto left = hn::IfThenElse(keep, hn::Set(d, kPolarSure), cost);
+    sum = hn::SaturatedAdd(sum, doubt(d, left - hn::Set(d, limit)));
+    hn::StoreU(hn::IfThenElse(keep, cost, hn::Set(d, kPolarSure)), d, costs + i);
+  }
+  return static_cast<float>(total(d, sum)) / kDoubtPerWeight;
+}
+
 PolarKernels kernel_table() {
-  return {combine,       resolve_node, harden_node, doubt_node,
-          resolve_lanes, charge_lanes, guess_lanes, count_below};
+  return {combine,    resolve_node, harden_node, doubt_node, resolve_lanes,
+          obey_lanes, guess_lanes,  count_below, drop_lanes};
 }
 
 }  // namespace wzvc::HWY_NAMESPACE
@@ -220,26 +261,47 @@ void resolve_lanes(const PolarSoft* a, const PolarSoft* b, const uint16_t* sums,
   }
 }
 
-void charge_lanes(const PolarSoft* soft, bool bit, PolarSoft* costs, size_t count) {
-  for (size_t i = 0; i < count; ++i) {
-    const int size = std::abs(soft[i]);
-    costs[i] = saturate(costs[i] + doubt(size) + ((soft[i] < 0) == bit ? 0 : size));
+void take(bool one, int soft, int place, const PolarLanes& lanes, size_t i) {
+  const int size = std::abs(soft);
+  lanes.costs[i] = saturate(lanes.costs[i] + doubt(size) + ((soft < 0) == one ? 0 : size));
+  if (!one) return;
+  lanes.sums[i] |= 1 << place;
+  lanes.precoded[i] ^= polar_precode(1) << place;
+}
+
+void obey_lanes(const PolarSoft* soft, int place, bool bit, PolarLanes lanes) {
+  for (size_t i = 0; i < lanes.count; ++i) {
+    take((((lanes.precoded[i] >> place) & 1) != 0) != bit, soft[i], place, lanes, i);
   }
 }
 
-PolarCostRange guess_lanes(const PolarSoft* soft, int place, uint16_t* sums, PolarSoft* costs,
-                           PolarSoft* others, size_t count) {
-  for (size_t i = 0; i < count; ++i) {
-    if (soft[i] < 0) sums[i] |= 1 << place;
-    costs[i] = saturate(costs[i] + doubt(std::abs(soft[i])));
-    others[i] = saturate(costs[i] + std::abs(soft[i]));
+PolarCostRange guess_lanes(const PolarSoft* soft, int place, PolarLanes lanes) {
+  PolarSoft* others = lanes.costs + lanes.count;
+  for (size_t i = 0; i < lanes.count; ++i) {
+    take(soft[i] < 0, soft[i], place, lanes, i);
+    others[i] = saturate(lanes.costs[i] + std::abs(soft[i]));
   }
-  const auto [best, worst] = std::minmax_element(costs, costs + count);
-  return {*best, *worst, *std::min_element(others, others + count)};
+  const auto [best, worst] = std::minmax_element(lanes.costs, others);
+  return {*best, *worst, *std::min_element(others, others + lanes.count)};
 }
 
 size_t count_below(const PolarSoft* costs, int limit, size_t count) {
   return std::count_if(costs, costs + count, [&](int cost) { return cost < limit; });
+}
+
+float drop_lanes(PolarSoft* costs, int limit, uint32_t* kept, size_t count) {
+  std::fill_n(kept, count / 32, 0);
+  int sum = 0;
+  for (size_t i = 0; i < count; ++i) {
+    const bool keep = costs[i] < limit;
+    sum += doubt((keep ? kPolarSure : costs[i]) - limit);
+    if (keep) {
+      kept[i / 32] |= 1U << (i % 32);
+    } else {
+      costs[i] = kPolarSure;
+    }
+  }
+  return static_cast<float>(saturate(sum)) / HWY_NAMESPACE::kDoubtPerWeight;
 }
 
 }  // namespace
@@ -249,8 +311,8 @@ PolarKernels polar_kernels() {
 }
 
 PolarKernels plain::polar_kernels() {
-  return {combine,       resolve_node, harden_node, doubt_node,
-          resolve_lanes, charge_lanes, guess_lanes, count_below};
+  return {combine,    resolve_node, harden_node, doubt_node, resolve_lanes,
+          obey_lanes, guess_lanes,  count_below, drop_lanes};
 }
 
 }  // namespace wzvc

@@ -21,6 +21,14 @@ struct PolarCostRange {
   int best_other;  // Of the paths with the other guess.
 };
 
+/// The state of every path within a block of 16 outputs.
+struct PolarLanes {
+  size_t count;
+  PolarSoft* costs;
+  uint16_t* sums;      // The partial sums of the transform.
+  uint16_t* precoded;  // What the bits taken so far add to each precoded output.
+};
+
 /// The inner loops of list decoding. Every count is a multiple of 32. A *node* kernel runs along
 /// one path's soft bits, and a *lane* kernel across the paths of the list.
 struct PolarKernels {
@@ -37,13 +45,16 @@ struct PolarKernels {
   /// As resolve_node, for `rows` rows of lanes: row r goes by bit `first` + r of each lane's sums.
   void (*resolve_lanes)(const PolarSoft* a, const PolarSoft* b, const uint16_t* sums, int first,
                         int rows, PolarSoft* out, size_t count);
-  /// Charges each path for an output that is known to be `bit`.
-  void (*charge_lanes)(const PolarSoft* soft, bool bit, PolarSoft* costs, size_t count);
-  /// Each path takes its likelier bit into bit `place` of its sums, and is charged for it.
-  /// `others` gets the costs of the opposite choices.
-  PolarCostRange (*guess_lanes)(const PolarSoft* soft, int place, uint16_t* sums, PolarSoft* costs,
-                                PolarSoft* others, size_t count);
+  /// Each path takes the bit that makes its precoded output at `place` equal `bit`, and pays for
+  /// it.
+  void (*obey_lanes)(const PolarSoft* soft, int place, bool bit, PolarLanes lanes);
+  /// Each path takes its likelier bit, and pays for it. The costs of the opposite choices follow
+  /// the list's own in `lanes.costs`.
+  PolarCostRange (*guess_lanes)(const PolarSoft* soft, int place, PolarLanes lanes);
   size_t (*count_below)(const PolarSoft* costs, int limit, size_t count);
+  /// Frees the lanes that cost `limit` or more, and sets a bit of `kept` for each of the rest.
+  /// Returns roughly the sum of e^(limit - cost) over those that it freed.
+  float (*drop_lanes)(PolarSoft* costs, int limit, uint32_t* kept, size_t count);
 };
 
 /// For the best SIMD target.

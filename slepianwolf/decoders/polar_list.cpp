@@ -2,7 +2,9 @@
 
 #include <algorithm>
 #include <bit>
+#include <cstring>
 
+#include "slepianwolf/codes/polar_code.h"
 #include "support/exact_math.h"
 
 namespace wzvc {
@@ -11,14 +13,30 @@ namespace {
 constexpr float kLeastWeight = 1e-30F;
 constexpr float kMostWeight = 1e30F;
 
-/// e^-cost, to the nearest 16th of a nat.
+constexpr int kWeightStep = kPolarNat / 16;
+constexpr auto kWeights = [] {
+  std::array<float, (kPolarSure + 1) / kWeightStep> weights{};
+  double weight = 1;
+  for (size_t i = 0; weight > kLeastWeight; ++i) {
+    weights[i] = static_cast<float>(weight);
+    weight *= 0.9394130628134758;  // e^(-1/16)
+  }
+  return weights;
+}();
+
+/// e^-cost, to a 16th of a nat.
 float weight_of(int cost) {
-  static const auto table = [] {
-    std::array<float, (kPolarSure + 1) / 16> weights{};
-    for (int i = 0; i < 60 * 16; ++i) weights[i] = exact::exp(static_cast<float>(-i) / 16);
-    return weights;
-  }();
-  return table[cost / (kPolarNat / 16)];
+  return kWeights[cost / kWeightStep];
+}
+
+/// polar_transform() on 64 bits.
+uint64_t transform_bits(uint64_t bits) {
+  bits ^= (bits >> 1) & 0x5555555555555555;
+  bits ^= (bits >> 2) & 0x3333333333333333;
+  bits ^= (bits >> 4) & 0x0f0f0f0f0f0f0f0f;
+  bits ^= (bits >> 8) & 0x00ff00ff00ff00ff;
+  bits ^= (bits >> 16) & 0x0000ffff0000ffff;
+  return bits ^ (bits >> 32);
 }
 
 int level_of(size_t blocks) {
@@ -55,8 +73,8 @@ void PolarList::reserve(size_t paths) {
   bits_.resize((paths * 4 << top_) + 4);
   slots_.resize(paths);
   sums_.resize(paths);
-  free_.resize(paths);
-  forks_.resize(paths);
+  precoded_.resize(paths);
+  kept_.resize(2 * paths / 32 + 2);
 }
 
 PolarSoft* PolarList::soft(int level, size_t slot) {
@@ -73,6 +91,7 @@ PolarList::Result PolarList::search(const Limits& limits) {
   reserve(limits.paths);
   costs_.assign(2 * limits.paths, kPolarSure);
   costs_[0] = 0;
+  slots_[0].history = 0;
   missed_ = 0;
   reached_ = 0;
   given_up_ = false;
@@ -92,7 +111,7 @@ PolarList::Result PolarList::search(const Limits& limits) {
 void PolarList::decode_node(int level, size_t block, Half half) {
   const auto known = std::span(known_).subspan(block, size_t{1} << level);
   if (std::ranges::all_of(known, [](uint16_t mask) { return mask == 0; }) && harden(level, half)) {
-    return;
+    return remember(level, half);
   }
   if (level == 0) return decode_block(block, half);
 
@@ -135,6 +154,22 @@ void PolarList::decode_node(int level, size_t block, Half half) {
   }
 }
 
+/// Adds a finished node to each path's history. Its last outputs depend on its last inputs alone.
+void PolarList::remember(int level, Half half) {
+  const size_t words = size_t{1} << level;
+  const size_t last = std::min<size_t>(words, 4);
+  for (const uint16_t lane : live_) {
+    uint64_t inputs = 0;
+    std::memcpy(&inputs, bits(level, half, lane) + words - last, sizeof inputs);
+    uint64_t& history = slots_[lane].history;
+    const size_t fresh = last * kBlock;
+    history = fresh == 64
+                  ? transform_bits(inputs)
+                  : (history >> fresh) |
+                        (transform_bits(inputs & ((uint64_t{1} << fresh) - 1)) << (64 - fresh));
+  }
+}
+
 /// Settles a node with no known output by its likelier inputs, unless some path would fork in it.
 bool PolarList::harden(int level, Half half) {
   const size_t size = kBlock << level;
@@ -162,12 +197,14 @@ void PolarList::decode_block(size_t block, Half half) {
   for (const uint16_t lane : live_) {
     const PolarSoft* in = soft(0, slots_[lane].soft[0]);
     for (size_t row = 0; row < kBlock; ++row) rows[row * lanes + lane] = in[row];
+    precoded_[lane] = polar_precode(slots_[lane].history >> kBlock) >> (64 - kBlock);
   }
   std::fill_n(sums_.begin(), lanes, 0);
   decode_lanes<kBlock>(block, 0);
   std::copy_n(sums_.begin(), lanes, bits(0, half, 0));
   reached_ = (block + 1) * kBlock;
   take_stock();
+  remember(0, half);
 }
 
 /// The node of kSize outputs from `place` in a block. Its soft bits are in lane_rows(kSize).
@@ -178,9 +215,7 @@ void PolarList::decode_lanes(size_t block, int place) {
   uint16_t* sums = sums_.data();
   if constexpr (kSize == 1) {
     if (((known_[block] >> place) & 1) == 0) return guess(place);
-    const uint16_t bit = value_[block] & (1 << place);
-    kernels_.charge_lanes(in, bit != 0, costs_.data(), lanes);
-    for (size_t lane = 0; lane < lanes; ++lane) sums[lane] |= bit;
+    kernels_.obey_lanes(in, place, ((value_[block] >> place) & 1) != 0, lane_state());
     missed_ /= 2;  // A path that we no longer follow agrees with this output half the time.
   } else {
     constexpr int kHalf = kSize / 2;
@@ -194,9 +229,7 @@ void PolarList::decode_lanes(size_t block, int place) {
 }
 
 void PolarList::guess(int place) {
-  const size_t lanes = limits_.paths;
-  const PolarCostRange range = kernels_.guess_lanes(lane_rows(1), place, sums_.data(),
-                                                    costs_.data(), costs_.data() + lanes, lanes);
+  const PolarCostRange range = kernels_.guess_lanes(lane_rows(1), place, lane_state());
   const int limit =
       std::min({range.worst + 1, range.best + limits_.beam * kPolarNat, int{kPolarSure}});
   if (range.best_other < limit) {
@@ -210,15 +243,13 @@ void PolarList::guess(int place) {
 void PolarList::keep_best(int place, int best, int limit) {
   const size_t lanes = limits_.paths;
   PolarSoft* costs = costs_.data();
-  PolarSoft* others = costs + lanes;
-  // Bisect for the highest limit that leaves no more than fit; ties at it then fill the rest.
   size_t kept = kernels_.count_below(costs, limit, 2 * lanes);
-  size_t ties = 0;
   if (kept > lanes) {
+    // Bisect for a limit that all but fills the list.
     int high = limit;
     limit = best;
     kept = 0;
-    while (high - limit > 1 && kept < lanes) {
+    while (high - limit > 1 && kept < lanes - lanes / 64) {
       const int middle = (limit + high) / 2;
       const size_t below = kernels_.count_below(costs, middle, 2 * lanes);
       if (below > lanes) {
@@ -228,41 +259,33 @@ void PolarList::keep_best(int place, int best, int limit) {
         kept = below;
       }
     }
-    ties = lanes - kept;
-  }
-  const auto keeps = [&](int cost) {
-    if (cost == limit && ties > 0) {
-      --ties;
-      return true;
+    // Equal soft bits make for many ties at the limit. Nudge as many in as fit.
+    for (size_t i = 0; kept < lanes - lanes / 8 && i < 2 * lanes; ++i) {
+      if (costs[i] != limit) continue;
+      --costs[i];
+      ++kept;
     }
-    return cost < limit;
-  };
+  }
 
-  size_t free_count = 0;
-  size_t fork_count = 0;
-  float missed = 0;
-  for (size_t lane = 0; lane < lanes; ++lane) {
-    free_[free_count] = lane;
-    free_count += keeps(costs[lane]) ? 0 : 1;
+  missed_ += weight_of(limit) * kernels_.drop_lanes(costs, limit, kept_.data(), 2 * lanes);
+  const size_t words = lanes / 32;
+  size_t free_word = 0;
+  uint32_t free_lanes = ~kept_[0];
+  for (size_t word = 0; word < words; ++word) {
+    for (uint32_t forks = kept_[words + word]; forks != 0; forks &= forks - 1) {
+      while (free_lanes == 0) free_lanes = ~kept_[++free_word];
+      fork(32 * word + std::countr_zero(forks), 32 * free_word + std::countr_zero(free_lanes),
+           place);
+      free_lanes &= free_lanes - 1;
+    }
   }
-  for (size_t lane = 0; lane < lanes; ++lane) {
-    const bool forks = keeps(others[lane]);
-    forks_[fork_count] = lane;
-    fork_count += forks ? 1 : 0;
-    missed += weight_of(forks ? kPolarSure : others[lane]);
-  }
-  for (size_t i = 0; i < free_count; ++i) {
-    missed += weight_of(costs[free_[i]]);
-    costs[free_[i]] = kPolarSure;
-  }
-  missed_ += missed;
-  for (size_t i = 0; i < fork_count; ++i) fork(forks_[i], free_[i], place);
 }
 
 void PolarList::fork(size_t from, size_t to, int place) {
   const size_t lanes = limits_.paths;
   costs_[to] = costs_[lanes + from];
   sums_[to] = sums_[from] ^ (1 << place);
+  precoded_[to] = precoded_[from] ^ (polar_precode(1) << place);
   slots_[to] = slots_[from];
   // A node's soft bits are read again only if its second half is still to come.
   for (size_t size = 2; size <= kBlock; size *= 2) {

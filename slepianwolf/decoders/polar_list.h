@@ -59,6 +59,7 @@ class PolarList {
   struct Slots {
     std::array<uint16_t, kMaxLevels> soft;
     std::array<uint16_t, kMaxLevels> first_half;
+    uint64_t history;  // The path's last 64 outputs, the latest in the highest bit.
   };
   enum Half { kFirst, kSecond };
 
@@ -67,6 +68,9 @@ class PolarList {
   uint16_t* bits(int level, Half half, size_t slot);
   PolarSoft* lane_rows(size_t size) { return rows_.get() + size * limits_.paths; }
 
+  PolarLanes lane_state() { return {limits_.paths, costs_.data(), sums_.data(), precoded_.data()}; }
+
+  void remember(int level, Half half);
   void decode_node(int level, size_t block, Half half);
   bool harden(int level, Half half);
   void decode_block(size_t block, Half half);
@@ -91,10 +95,10 @@ class PolarList {
   std::vector<uint16_t> bits_;
   std::vector<Slots> slots_;
   std::vector<PolarSoft> costs_;  // One for each lane, then one for each lane's other guess.
-  std::vector<uint16_t> sums_;    // Each lane's partial sums in this block.
+  std::vector<uint16_t> sums_;
+  std::vector<uint16_t> precoded_;
   std::vector<uint16_t> live_;
-  std::vector<uint16_t> free_;
-  std::vector<uint16_t> forks_;
+  std::vector<uint32_t> kept_;
   int entry_limit_ = 0;  // What a new path must cost less than, between blocks.
   float missed_ = 0;
   size_t reached_ = 0;

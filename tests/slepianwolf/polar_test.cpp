@@ -63,6 +63,11 @@ TEST(PolarCode, TheWholeSyndromeGivesBackEightWordsOfAnyLength) {
     code.encode(words, syndrome);
     code.invert(syndrome, back);
     EXPECT_EQ(back, words) << length;
+    on_every_simd_target([&] {
+      std::vector<uint8_t> again(syndrome.size());
+      code.encode(words, again);
+      EXPECT_EQ(again, syndrome);
+    });
   }
 }
 
@@ -90,6 +95,10 @@ TEST(PolarList, AListWithRoomForAllWeighsEveryWordByItsProbability) {
   for (int choice = 0; choice < 32; ++choice) {
     for (size_t k = 0; k < open.size(); ++k) outputs[open[k]] = (choice >> k) & 1;
     std::vector<uint8_t> inputs = outputs;
+    for (size_t i = 0; i < kLength; ++i) {
+      for (size_t delay = 1; delay <= i; ++delay)
+        inputs[i] ^= inputs[i - delay] & (polar_precode(1) >> delay);
+    }
     plain::polar_transform(inputs);
     uint64_t word = 0;
     double cost = 0;
@@ -118,16 +127,19 @@ TEST(PolarList, EveryTargetEqualsThePlainKernels) {
   Random random(4);
   const UnevenWord word = uneven_word(1000, 0.1, random);
   const PolarCode code({word.bits.size(), 1});
-  std::vector<uint8_t> outputs = word.bits;
-  polar_transform(outputs);
+  std::vector<uint8_t> syndrome(code.syndrome_length());
+  code.encode(word.bits, syndrome);
   std::vector<PolarSoft> soft;
-  for (const float belief : word.beliefs)
-    soft.push_back(static_cast<PolarSoft>(belief * kPolarNat));
+  for (const size_t position : code.shuffle()) {
+    soft.push_back(static_cast<PolarSoft>(word.beliefs[position] * kPolarNat));
+  }
 
   const auto search = [&](const PolarKernels& kernels) {
     PolarList list(soft.size(), kernels);
     list.start(soft);
-    for (const size_t output : code.order().first(100)) list.reveal(output, outputs[output] != 0);
+    for (size_t i = 0; i < 100; ++i) {
+      list.reveal(code.order()[i], syndrome[code.check_length() + i] != 0);
+    }
     const PolarList::Result result = list.search({.paths = 64});
     std::vector<float> seen = {result.missed_weight};
     for (const PolarList::Candidate& candidate : result.candidates) {
