@@ -1,3 +1,4 @@
+#include "slepianwolf/priors/gilbert_elliott.h"
 #include "slepianwolf/priors/mrf_prior.h"
 #include "slepianwolf/priors/source_prior.h"
 #include "support/names.h"
@@ -13,6 +14,8 @@ struct PriorType {
 const std::vector<PriorType>& prior_types() {
   static const std::vector<PriorType> types = {
       {"none", [](const WordContext&) { return std::unique_ptr<SourcePrior>(); }},
+      {"gilbert-elliott", make_gilbert_elliott_prior},
+      {"gilbert-elliott-noise", make_burst_noise_prior},
       {"mrf", make_mrf_prior},
   };
   return types;

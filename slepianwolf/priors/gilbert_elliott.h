@@ -1,0 +1,73 @@
+#pragma once
+
+#include <array>
+#include <vector>
+
+#include "slepianwolf/priors/source_prior.h"
+
+/// The hidden Markov source of Toto-Zarasoa, Roumy and Guillemot (ICIP 2010): two hidden states,
+/// each with its own chance of a 1, learned by expectation-maximisation during decoding.
+namespace wzvc {
+
+/// The chance of leaving state 0, and of leaving state 1: the paper's t01 and t10.
+using Transitions = std::array<float, 2>;
+
+struct GilbertElliott {
+  std::array<float, 2> ones;  // P(1) in each state: p0 and p1.
+  Transitions leave;
+};
+
+/// Forward-backward on a stationary chain of two states.
+class StateChain {
+ public:
+  /// odds[n] is how much likelier what is known of position n is in state 1 than in state 0.
+  /// Returns the transitions that explain it best.
+  Transitions run(std::span<const float> odds, const Transitions& leave);
+
+  /// After run(): the odds of state 1 at each position, given all the other positions.
+  std::span<const float> extrinsic_odds() const { return forward_; }
+
+ private:
+  std::vector<float> forward_;
+  std::vector<float> backward_;
+};
+
+/// The chain as a model of the word's bits. Each update is one step of EM.
+class GilbertElliottSource : public SourcePrior {
+ public:
+  /// What the channel's soft bits are.
+  enum class Channel : uint8_t {
+    /// Likelihoods alone, to which the chain's soft bits add.
+    kLikelihoods,
+    /// Beliefs that already know part of what the chain knows, as those centred on side
+    /// information do. The chain's soft bits then get a weight, which is learned too.
+    kBeliefs
+  };
+
+  GilbertElliottSource(const GilbertElliott& start, Channel channel);
+
+  void update(std::span<const float> channel, std::span<const float> extrinsic,
+              std::span<float> soft) override;
+
+  const GilbertElliott& model() const { return model_; }
+
+ private:
+  void learn_chances();
+  void learn_weight(std::span<const float> soft, std::span<const float> extrinsic);
+
+  GilbertElliott model_;
+  Channel channel_;
+  float weight_;
+  StateChain chain_;
+  std::vector<float> chances_;
+  std::vector<float> odds_;
+  std::vector<float> own_soft_;  // The chain's soft bits, before their weight.
+};
+
+/// "gilbert-elliott": a GilbertElliottSource set up for the planes of video.
+std::unique_ptr<SourcePrior> make_gilbert_elliott_prior(const WordContext& context);
+
+/// "gilbert-elliott-noise": the chain as a model of bursts in the correlation noise.
+std::unique_ptr<SourcePrior> make_burst_noise_prior(const WordContext& context);
+
+}  // namespace wzvc
