@@ -128,6 +128,8 @@ int run_job(const DecodeJob& job, FeedbackChannel& channel) {
         job.options.settings.side_info);
   }
   Outputs outputs(job, header);
+  // A live stream may have no end but Ctrl-C, and cannot be had again.
+  if (channel.is_remote()) finish_on_interrupt();
   Progress progress("frames");
   const DecodeSummary summary =
       decode_sequence(channel, job.options,
@@ -135,6 +137,7 @@ int run_job(const DecodeJob& job, FeedbackChannel& channel) {
                            [&](const Frame& frame, const FrameReport& report) {
                              outputs.add_frame(frame, report);
                              progress.update(report.index + 1, channel.progress());
+                             if (interrupted()) channel.hang_up(false);
                            },
                        .received = [&](const Group& group) { outputs.add_group(group); }});
   if (summary.frames == 0) throw Error(summary.damage.value_or("the video has no frames"));

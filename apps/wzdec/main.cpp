@@ -3,6 +3,7 @@
 #include "apps/common/setting_options.h"
 #include "apps/wzdec/decode_job.h"
 #include "codec/channel/file_channel.h"
+#include "codec/channel/socket_channel.h"
 #include "slepianwolf/priors/source_prior.h"
 #include "support/error.h"
 #include "support/simd.h"
@@ -104,7 +105,10 @@ int run(int argc, char** argv) {
   use_simd_target(simd);
   check_distinct({input, job.reference, settings.config_file()},
                  {job.output, job.stream, job.keys, job.stats});
-  const std::unique_ptr<FeedbackChannel> channel = open_file_channel(input);
+  const std::unique_ptr<FeedbackChannel> channel =
+      connect.empty()
+          ? open_file_channel(input)
+          : open_socket_channel(Connection::connect(parse_address(connect), timeout), timeout);
   job.options.settings = choose_settings(settings, channel->header());
   return run_job(job, *channel);
 }

@@ -2,6 +2,7 @@
 
 #include "apps/common/program.h"
 #include "apps/common/progress.h"
+#include "codec/encoder/live_server.h"
 #include "codec/encoder/sequence_encoder.h"
 #include "codec/format/container.h"
 #include "support/error.h"
@@ -68,11 +69,38 @@ Outcome encode_to_file(const EncodeJob& job, VideoReader& reader) {
   return outcome;
 }
 
+Outcome encode_live(const EncodeJob& job, VideoReader& reader) {
+  std::optional<LiveServer> server;
+  SequenceEncoder encoder(job.settings, reader.format(), job.threads,
+                          [&](Group group) { server->send(std::move(group)); });
+  auto connection =
+      Connection::accept(parse_address(job.listen), [](const Address& own, bool loopback) {
+        if (!loopback) {
+          log_warning(
+              "the link has no authentication and no encryption: whoever connects first gets "
+              "the video. Listen on loopback behind an SSH tunnel instead");
+        }
+        log_notice(fmt::format("listening on {}:{}", own.host, own.port));
+      });
+  finish_on_interrupt();
+  // The main thread may be waiting for a camera, and there is no file to clean up.
+  server.emplace(std::move(connection), encoder.header(), job.timeout, [](const std::string& why) {
+    log_error(why);
+    std::_Exit(kExitFailure);
+  });
+  Outcome outcome = encode_all(job, reader, encoder);
+  server->finish();
+  log_notice(fmt::format("{} frames; {} bytes went to the decoder and {} came back", outcome.frames,
+                         server->connection().bytes_sent(), server->connection().bytes_received()));
+  return outcome;
+}
+
 }  // namespace
 
 int run_job(const EncodeJob& job) {
   const std::unique_ptr<VideoReader> reader = open_video(job.input, job.input_options);
-  const Outcome outcome = encode_to_file(job, *reader);
+  const Outcome outcome =
+      job.listen.empty() ? encode_to_file(job, *reader) : encode_live(job, *reader);
   if (!outcome.damage) return 0;
   log_error(fmt::format("{}. The {} whole frames before that were encoded.", *outcome.damage,
                         outcome.frames));

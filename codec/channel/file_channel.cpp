@@ -83,8 +83,7 @@ class ContainerChannel : public FeedbackChannel {
       if (header().decoder) {
         incoming.frames.push_back(std::make_unique<RecordedFrame>(std::move(frame)));
       } else {
-        incoming.frames.push_back(
-            std::make_unique<BufferedFrame>(std::move(frame), header().coding.feedback));
+        incoming.frames.push_back(open_stored_frame(std::move(frame), header().coding.feedback));
       }
     }
     return incoming;
@@ -134,6 +133,10 @@ class InputFile {
 };
 
 }  // namespace
+
+std::unique_ptr<FrameChannel> open_stored_frame(Bytes bytes, bool feedback) {
+  return std::make_unique<BufferedFrame>(std::move(bytes), feedback);
+}
 
 std::unique_ptr<FeedbackChannel> open_file_channel(const std::filesystem::path& path) {
   const auto file = std::make_shared<InputFile>(path);

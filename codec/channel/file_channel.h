@@ -7,6 +7,9 @@
 
 namespace wzvc {
 
+/// A channel to a StoredFrame.
+std::unique_ptr<FrameChannel> open_stored_frame(Bytes bytes, bool feedback);
+
 /// Opens a buffer or a received stream, whichever the file is. "-" is standard input.
 std::unique_ptr<FeedbackChannel> open_file_channel(const std::filesystem::path& path);
 

@@ -24,9 +24,8 @@ size_t number_size(uint64_t value) {
 }
 
 std::optional<uint64_t> take_number(ByteSpan& bytes) {
-  constexpr size_t kMaxBytes = 9;
   uint64_t value = 0;
-  for (size_t i = 0; i < bytes.size() && i < kMaxBytes; ++i) {
+  for (size_t i = 0; i < bytes.size() && i < kMaxNumberSize; ++i) {
     value |= static_cast<uint64_t>(bytes[i] & 127) << (7 * i);
     if (bytes[i] < 128) {
       bytes = bytes.subspan(i + 1);
@@ -69,6 +68,16 @@ void unpack_bits(ByteSpan packed, size_t first, size_t count, Bits& bits) {
 
 uint32_t crc32(ByteSpan bytes, uint32_t earlier) {
   return bytes.empty() ? earlier : libdeflate_crc32(earlier, bytes.data(), bytes.size());
+}
+
+void put_crc(Bytes& out, uint32_t crc) {
+  for (size_t k = 0; k < kCrcSize; ++k) out.push_back(static_cast<uint8_t>(crc >> (8 * k)));
+}
+
+uint32_t read_crc(ByteSpan bytes) {
+  uint32_t crc = 0;
+  for (size_t k = 0; k < kCrcSize; ++k) crc |= uint32_t{bytes[k]} << (8 * k);
+  return crc;
 }
 
 }  // namespace wzvc

@@ -12,6 +12,9 @@ using ByteSpan = std::span<const uint8_t>;
 /// One bit in each byte.
 using Bits = std::vector<uint8_t>;
 
+inline constexpr size_t kMaxNumberSize = 9;
+inline constexpr size_t kCrcSize = 4;
+
 /// Appends an unsigned LEB128 number: seven bits to a byte, lowest first.
 void put_number(Bytes& out, uint64_t value);
 /// Appends the length, then the bytes.
@@ -43,5 +46,8 @@ Bytes pack_bits(const Bits& bits);
 void unpack_bits(ByteSpan packed, size_t first, size_t count, Bits& bits);
 
 uint32_t crc32(ByteSpan bytes, uint32_t earlier = 0);
+/// Lowest byte first.
+void put_crc(Bytes& out, uint32_t crc);
+uint32_t read_crc(ByteSpan bytes);
 
 }  // namespace wzvc

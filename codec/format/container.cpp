@@ -7,7 +7,6 @@
 namespace wzvc {
 namespace {
 
-constexpr size_t kCheckSize = 4;
 constexpr size_t kSignatureSize = 4;
 /// How far ahead a group may claim to be and still be believed after damage.
 constexpr uint32_t kMaxLostFrames = 1 << 16;
@@ -22,7 +21,7 @@ bool is_end_mark(ByteSpan payload) {
 size_t group_overhead(const Group& group) {
   size_t payload = number_size(group.length()) + group.key.size();
   for (const Bytes& frame : group.frames) payload += number_size(frame.size()) + frame.size();
-  return number_size(payload) + number_size(group.length()) + kCheckSize;
+  return number_size(payload) + number_size(group.length()) + kCrcSize;
 }
 
 ContainerWriter::ContainerWriter(const FileHeader& header, Sink sink) : sink_(std::move(sink)) {
@@ -47,9 +46,8 @@ void ContainerWriter::write_record(ByteSpan payload) {
   put_number(length, payload.size());
   // Folding the frame number into the check costs no bits. It catches a record that is out of
   // place, and tells a reader that has skipped damage where it is.
-  const uint32_t check = crc32(payload, crc32(length)) ^ static_cast<uint32_t>(frames_);
   Bytes trailer;
-  for (size_t k = 0; k < kCheckSize; ++k) trailer.push_back(static_cast<uint8_t>(check >> (8 * k)));
+  put_crc(trailer, crc32(payload, crc32(length)) ^ static_cast<uint32_t>(frames_));
   for (const ByteSpan part : {ByteSpan(length), payload, ByteSpan(trailer)}) {
     sink_(part);
     size_ += part.size();
@@ -70,10 +68,7 @@ ContainerReader::ContainerReader(Source source, std::string name)
     fail("cannot decode {}: {}", name_, error.what());
   }
   consume(record->size);
-  // No code stores more than 32 bytes for each pixel, or a frame's small parts more than 64 kB.
-  const CodingHeader& coding = header_.coding;
-  max_record_ =
-      (uint64_t{32} * coding.padded_width() * coding.padded_height() + 65536) * coding.max_gop;
+  max_record_ = header_.coding.max_group_size();
 }
 
 bool ContainerReader::read_signature() {
@@ -165,23 +160,21 @@ void ContainerReader::consume(size_t count) {
 }
 
 std::optional<ContainerReader::Record> ContainerReader::peek_record() {
-  constexpr size_t kSmallestRecord = 2 + kCheckSize;
+  constexpr size_t kSmallestRecord = 2 + kCrcSize;
   ran_out_ = !fill(kSmallestRecord);
   if (ran_out_) return std::nullopt;
   ByteSpan rest = window().first(kSmallestRecord);
   const auto size = take_number(rest);
   if (!size || *size == 0 || *size > max_record_) return std::nullopt;
   const size_t prefix = kSmallestRecord - rest.size();
-  ran_out_ = !fill(prefix + *size + kCheckSize);
+  ran_out_ = !fill(prefix + *size + kCrcSize);
   if (ran_out_) return std::nullopt;
-  return Record{window().subspan(prefix, *size), prefix + *size + kCheckSize};
+  return Record{window().subspan(prefix, *size), prefix + *size + kCrcSize};
 }
 
 uint32_t ContainerReader::frame_number_in_check(const Record& record) const {
-  const size_t covered = record.size - kCheckSize;
-  uint32_t check = crc32(window().first(covered));
-  for (size_t k = 0; k < kCheckSize; ++k) check ^= uint32_t{window()[covered + k]} << (8 * k);
-  return check;
+  const size_t covered = record.size - kCrcSize;
+  return crc32(window().first(covered)) ^ read_crc(window().subspan(covered));
 }
 
 }  // namespace wzvc

@@ -74,7 +74,7 @@ class ContainerReader {
   Bytes buffer_;
   size_t start_ = 0;
   uint64_t position_ = 0;
-  uint64_t max_record_ = 4096;  // Until the header tells the size of a frame.
+  uint64_t max_record_ = kMaxHeaderSize;  // Until the header tells the size of a frame.
   int64_t frames_ = 0;
   bool at_end_ = false;   // The source has no more.
   bool ran_out_ = false;  // The last record looked at runs past the end.

@@ -102,6 +102,10 @@ int CodingHeader::gop_limit() const {
       std::min<int64_t>(kMaxGop, kMaxGopPixels / (int64_t{padded_width()} * padded_height())));
 }
 
+uint64_t CodingHeader::max_group_size() const {
+  return (uint64_t{16} * padded_width() * padded_height() + 65536) * max_gop;
+}
+
 void check_limits(const CodingHeader& header) {
   FieldWriter ranges;
   visit_coding(header, ranges);

@@ -18,6 +18,8 @@ inline constexpr int kDecoderRevision = 1;
 /// The most padded luma pixels that one GOP may hold: 128 frames of 1080p.
 inline constexpr int64_t kMaxGopPixels = int64_t{1} << 28;
 
+inline constexpr size_t kMaxHeaderSize = 4096;
+
 /// What the encoder did to every frame. Fractions are in thousandths, so that they survive a file.
 struct CodingHeader {
   VideoFormat video;
@@ -43,6 +45,8 @@ struct CodingHeader {
   int plane_count() const { return video.colour ? 3 : 1; }
   /// The longest GOP that kMaxGopPixels allows at this size.
   int gop_limit() const;
+  /// More bytes than any code can fill a group with.
+  uint64_t max_group_size() const;
 
   bool operator==(const CodingHeader&) const = default;
 };

@@ -1,0 +1,67 @@
+#pragma once
+
+#include <chrono>
+#include <optional>
+
+#include "codec/format/bytes.h"
+
+/// What both ends of the live link share. docs/live.md specifies the protocol.
+namespace wzvc {
+
+inline constexpr uint8_t kProtocolVersion = 1;
+
+/// A message's first byte. All are even: toward the decoder, an odd byte starts an answer.
+enum Tag : uint8_t {
+  kTagAlive = 0,
+  kTagHeader = 2,
+  kTagGroup = 4,
+  kTagEnd = 6,
+  kTagRequest = 8,
+  kTagAcknowledge = 10,
+};
+
+/// The encoder sends a group only while fewer frames than this are unacknowledged.
+int window_frames(int max_gop);
+
+/// Takes in the bytes of a peer, and hands out what has arrived whole. Methods that return nothing
+/// have found too few bytes; those that find nonsense throw an Error.
+class MessageReader {
+ public:
+  void add(ByteSpan bytes);
+  /// Drops what has been read. Until then, rewind() goes back to the start of the message.
+  void commit() { start_ = position_; }
+  void rewind() { position_ = start_; }
+
+  std::optional<uint8_t> peek() const;
+  std::optional<ByteSpan> bytes(size_t count);
+  std::optional<uint64_t> number();
+  /// A length, that many bytes, and their CRC-32.
+  std::optional<ByteSpan> checked_block(uint64_t max_size);
+  /// The greeting. Returns the peer's time-out in seconds.
+  std::optional<double> hello();
+
+ private:
+  Bytes buffer_;
+  size_t start_ = 0;
+  size_t position_ = 0;
+};
+
+Bytes hello_message(double timeout);
+Bytes block_message(Tag tag, ByteSpan payload);
+
+/// Says when to send kTagAlive, so that a peer can tell a quiet end from a dead one.
+class Heartbeat {
+ public:
+  void set_peer_timeout(double seconds) { interval_ = seconds / 4; }
+  void note_sent() { last_ = std::chrono::steady_clock::now(); }
+  bool due() const {
+    return interval_ &&
+           std::chrono::steady_clock::now() - last_ > std::chrono::duration<double>(*interval_);
+  }
+
+ private:
+  std::optional<double> interval_;
+  std::chrono::steady_clock::time_point last_ = std::chrono::steady_clock::now();
+};
+
+}  // namespace wzvc
