@@ -212,7 +212,7 @@ float bcjr_of(const HyperTrellis& trellis, const BcjrBlock block, const Memory m
       };
       beta = retreat(allowed).rescaled();
     }
-    doubt += decide(block, block.order[k], values, input);
+    if (block.decisions != nullptr) doubt += decide(block, block.order[k], values, input);
   }
   return doubt;
 }
@@ -324,7 +324,7 @@ float plain::run_bcjr(const HyperTrellis& trellis, const BcjrBlock& block,
     }
     beta = before;
     if (block.parity[k].sent != 0) rescale(beta, states);
-    doubt += decide(block, block.order[k], values, input);
+    if (block.decisions != nullptr) doubt += decide(block, block.order[k], values, input);
   }
   return doubt;
 }

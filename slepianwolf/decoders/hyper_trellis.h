@@ -47,7 +47,7 @@ struct BcjrBlock {
   const float* a_priori = nullptr;
   /// Written: what the parity and all other symbols say of each symbol.
   float* extrinsic = nullptr;
-  /// Written: the likeliest symbol at each position.
+  /// Written unless null: the likeliest symbol at each position.
   uint8_t* decisions = nullptr;
 };
 
@@ -56,7 +56,8 @@ inline constexpr float kLeastProbability = 1e-9F;
 
 /// The BCJR algorithm from state 0 to an unknown last state. It gives the values of Log-MAP, but
 /// works on rescaled probabilities, where Log-MAP's max* is a plain addition. Returns the expected
-/// number of wrong decisions. `scratch` is working memory, which the caller keeps between calls.
+/// number of wrong decisions, if it makes any. `scratch` is working memory, which the caller keeps
+/// between calls.
 float run_bcjr(const HyperTrellis& trellis, const BcjrBlock& block, std::vector<float>& scratch);
 
 namespace plain {

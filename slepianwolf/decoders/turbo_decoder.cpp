@@ -152,6 +152,7 @@ class TurboDecoder : public WordDecoder {
     return false;
   }
 
+  /// The second one also decides, and returns the doubt.
   float run_constituent(int encoder) {
     const std::span<const size_t> starts = code_.block_starts();
     float doubt = 0;
@@ -164,7 +165,7 @@ class TurboDecoder : public WordDecoder {
                          .channel = channel_.data(),
                          .a_priori = extrinsic_[1 - encoder].data(),
                          .extrinsic = extrinsic_[encoder].data(),
-                         .decisions = decisions_.data()},
+                         .decisions = encoder == 1 ? decisions_.data() : nullptr},
                         scratch_);
     }
     return doubt;
