@@ -1,5 +1,6 @@
 // Hung, Lin, Lin and Yeh: uncompressed video over a noisy link, decoded with the 3D-MRF prior.
-// `mrf` gives their Figures 4 and 5; `mrf-transmit` runs the system on any video.
+// `mrf` gives their Figures 4 and 5; `mrf-transmit` runs the system on any video; `mrf-prior`
+// measures the same prior inside the Wyner-Ziv codec.
 
 #include <fmt/core.h>
 
@@ -7,6 +8,7 @@
 #include <chrono>
 #include <utility>
 
+#include "evaluation/codec_point.h"
 #include "evaluation/experiments/experiment.h"
 #include "evaluation/metrics.h"
 #include "evaluation/process.h"
@@ -129,6 +131,32 @@ void run_mrf(const Lab& lab) {
   }
   lab.report("mrf-exit", "EXIT charts at 0 dB; plane 1 is the highest", charts);
   lab.report("mrf", "PSNR after a noisy link", gains);
+}
+
+void run_mrf_prior(const Lab& lab) {
+  const std::vector<int> qualities = lab.quick ? std::vector{4} : std::vector{1, 4, 8};
+  Table table({"clip", "domain", "Q", "WZ kbit/s", "with the prior", "saved %"});
+  Plot plot("What the 3D-MRF prior saves", "Quality point", "WZ rate saved (%)");
+  for (const Clip& clip :
+       lab.clips({.names = {"foreman qcif 15", "hall qcif 15", "coastguard qcif 15"}})) {
+    lab.note(clip.name);
+    for (const std::string domain : {"transform", "pixel"}) {
+      std::vector<double> rates(2 * qualities.size());  // Without the prior, and with it.
+      for_each_in_parallel(rates.size(), lab.threads, [&](size_t k) {
+        const Arguments encoder = Arguments{"--preset", "discover", "--domain", domain} +
+                                  quality_options(clip, qualities[k / 2]);
+        const Arguments decoder = {"--source-model", k % 2 == 0 ? "none" : "mrf"};
+        rates[k] = run_codec_point(clip, encoder, decoder).summary(FrameSet::kWz).kbps;
+      });
+      for (size_t q = 0; q < qualities.size(); ++q) {
+        const double saved = 100 * (1 - rates[2 * q + 1] / rates[2 * q]);
+        table.add({clip.name, domain, qualities[q], rates[2 * q], rates[2 * q + 1], {saved, 1}});
+        plot.series(clip.name + ", " + domain).add(qualities[q], saved);
+      }
+    }
+  }
+  lab.report("mrf-prior", plot.title, table);
+  lab.report("mrf-prior", plot);
 }
 
 void run_mrf_transmit(const Lab& lab) {

@@ -5,6 +5,7 @@ namespace wzvc {
 // Each experiment's function, from the file named after it.
 void run_hyper_trellis(const Lab& lab);
 void run_mrf(const Lab& lab);
+void run_mrf_prior(const Lab& lab);
 void run_mrf_transmit(const Lab& lab);
 
 std::span<const Experiment> experiments() {
@@ -13,8 +14,10 @@ std::span<const Experiment> experiments() {
       {"hyper-trellis", "Pixel-domain turbo decoding, on whole symbols and on marginalised bits",
        run_hyper_trellis},
       {"mrf", "Video over a noisy link with the 3D-MRF decoder: PSNR and EXIT charts", run_mrf},
-      {"mrf-transmit", "Sends your video over that link, and decodes it", run_mrf_transmit,
-       Experiment::Kind::kTransmission},
+      {"mrf-prior", "The Wyner-Ziv rate that the 3D-MRF prior saves, in both domains",
+       run_mrf_prior},
+      {"mrf-transmit", "Sends your video over a noisy link, and decodes it with the 3D-MRF",
+       run_mrf_transmit, Experiment::Kind::kTransmission},
   };
   return all;
 }
