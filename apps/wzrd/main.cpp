@@ -1,0 +1,101 @@
+#include "apps/common/setting_options.h"
+#include "apps/wzrd/sweep_job.h"
+#include "support/text_file.h"
+
+namespace wzvc {
+namespace {
+
+namespace fs = std::filesystem;
+
+void add_sweep_options(CLI::App& app, SweepChoices& choices) {
+  for (const SweepOption& option : sweep_options()) {
+    const std::string name(option.name);
+    const std::string help(option.help);
+    if (option.form == SweepOption::Form::kFlag) {
+      app.add_flag_callback(
+          "--" + name, [&choices, name] { choices[name] = {}; }, help);
+      continue;
+    }
+    const bool positional = name == kClipsOption;
+    const std::string flags = positional ? name : name == "quality" ? "-q,--quality" : "--" + name;
+    CLI::Option* added = app.add_option(
+        flags,
+        [&choices, name](const CLI::results_t& values) {
+          choices[name] = values;
+          return true;
+        },
+        help);
+    added->type_name(std::string(option.value_name));
+    if (option.form != SweepOption::Form::kValue) added->take_all();
+    if (positional) added->expected(1, -1)->allow_extra_args();
+  }
+}
+
+int run(int argc, char** argv) {
+  SweepChoices choices;
+  std::string sweep_file;
+  std::string job_style;
+  std::vector<fs::path> merged;
+  std::vector<fs::path> compared;
+  int job = 0;
+  int threads = 0;
+  CLI::App app("Measures rate-distortion curves beside H.264, and writes BD figures and a report.",
+               "wzrd");
+  app.set_version_flag("--version", version());
+  add_sweep_options(app, choices);
+  app.add_option("--sweep", sweep_file, "A TOML file of the options above; flags outrank it")
+      ->type_name("FILE");
+  app.add_option("--threads", threads, "Points to measure at once (one for each core)")
+      ->type_name("N")
+      ->check(CLI::Range(1, 1024).description(""));
+  auto* print = app.add_option("--print-jobs", job_style,
+                               "Run nothing, but print a command for each point, or a Slurm array")
+                    ->type_name("parallel|slurm")
+                    ->check(CLI::IsMember({"parallel", "slurm"}).description(""));
+  auto* single = app.add_option("--job", job, "Run only the Nth of those jobs")
+                     ->type_name("N")
+                     ->excludes(print);
+  auto* merge = app.add_option("--merge", merged,
+                               "Run nothing, but gather finished jobs from --out and these folders")
+                    ->type_name("[DIR...]")
+                    ->expected(0, -1)
+                    ->excludes(print)
+                    ->excludes(single);
+  app.add_option("--bd", compared, "Only print the BD figures between two CSV files")
+      ->type_name("ANCHOR.csv TEST.csv")
+      ->expected(2)
+      ->excludes(print)
+      ->excludes(single)
+      ->excludes(merge);
+  app.add_flag_callback(
+      "--quiet", [] { set_quiet(true); }, "Print only results, warnings and errors");
+  if (const auto code = parse_command_line(app, argc, argv)) return *code;
+
+  if (!compared.empty()) {
+    const BdMethod method = chosen_bd_method(choices);
+    choices.erase("bd-method");
+    if (choices.empty() && sweep_file.empty())
+      return compare_files(compared[0], compared[1], method);
+    log_error("--bd compares two files, and takes no clips and no option but --bd-method");
+    return kExitUsage;
+  }
+  if (!sweep_file.empty()) choices.merge(parse_sweep_file(read_text_file(sweep_file), sweep_file));
+  if (!choices.contains(kClipsOption) || !choices.contains("out") || choices["out"][0].empty()) {
+    log_error("name the clips and a folder for the results, as in: wzrd scene: --out results");
+    return kExitUsage;
+  }
+  const Sweep sweep = plan_sweep(choices, log_notice);
+  check_distinct({choices["overlay"].begin(), choices["overlay"].end()},
+                 {sweep.out / "rd.csv", sweep.out / "bd.csv"});
+  if (*print) return print_jobs(sweep, job_style == "slurm");
+  if (*single) return run_one_job(sweep, job);
+  std::erase(merged, "");  // What a bare --merge gives.
+  return *merge ? merge_jobs(sweep, merged) : run_sweep(sweep, threads);
+}
+
+}  // namespace
+}  // namespace wzvc
+
+int main(int argc, char** argv) {
+  return wzvc::run_program("wzrd", [=] { return wzvc::run(argc, argv); });
+}

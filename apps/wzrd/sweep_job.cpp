@@ -1,0 +1,199 @@
+#include "apps/wzrd/sweep_job.h"
+
+#include <algorithm>
+#include <csignal>
+#include <set>
+
+#include "apps/common/program.h"
+#include "apps/common/progress.h"
+#include "evaluation/rd/curve_file.h"
+#include "evaluation/rd/report.h"
+#include "support/error.h"
+#include "support/output_file.h"
+
+namespace wzvc {
+namespace {
+
+namespace fs = std::filesystem;
+
+constexpr int kExitInterrupted = 128 + SIGINT;
+
+std::string name_of(const Sweep& sweep, const Job& job) {
+  return fmt::format("{}, {}, {}", sweep.clips[job.clip].name, job.curve, job.point);
+}
+
+/// A kept measurement serves only if the codec has not been rebuilt since.
+std::optional<Measurement> load_current(const Sweep& sweep, PointStore& store, const Job& job) {
+  std::optional<Measurement> kept = store.load(job, sweep.out);
+  if (kept && kept->build != current_build(job)) return {};
+  return kept;
+}
+
+void print_bd(const std::vector<BdRow>& rows) {
+  if (rows.empty()) return;
+  const bool with_notes =
+      std::ranges::any_of(rows, [](const BdRow& row) { return !row.note().empty(); });
+  write_file("-", bd_table(rows, with_notes).text());
+}
+
+void finish(const Sweep& sweep, const Measurements& measurements,
+            const std::vector<std::string>& notes) {
+  Comparison comparison = compare(sweep, measurements);
+  for (const std::string& note : comparison.notes) log_notice(note);
+  comparison.notes = notes + comparison.notes;
+  write_results(sweep, comparison);
+  print_bd(comparison.bd);
+  log_notice(
+      fmt::format("open {}; tables and plots are beside it", (sweep.out / "report.html").string()));
+}
+
+int stop_on_interrupt() {
+  log_warning("interrupted; the same command resumes from the points that are done");
+  return kExitInterrupted;
+}
+
+}  // namespace
+
+int run_sweep(const Sweep& sweep, int threads) {
+  make_folder(sweep.out);
+  PointStore store(sweep);
+  Measurements measurements;
+  std::vector<size_t> missing;
+  for (const Job& job : sweep.jobs) {
+    if (!measurements.emplace_back(load_current(sweep, store, job)))
+      missing.push_back(measurements.size() - 1);
+  }
+  log_notice(fmt::format("{} points to measure, {} done before", missing.size(),
+                         sweep.jobs.size() - missing.size()));
+
+  finish_on_interrupt();  // So that each job removes its temporary files.
+  std::vector<std::string> faults(sweep.jobs.size());
+  {
+    std::mutex mutex;
+    Progress progress("points");
+    int64_t done = 0;
+    for_each_in_parallel(missing.size(), threads, [&](size_t turn) {
+      const size_t index = missing[turn];
+      if (interrupted()) return;
+      std::optional<Measurement>& measurement = measurements[index];
+      try {
+        measurement = measure(sweep, sweep.jobs[index]);
+      } catch (const Error& fault) {
+        faults[index] = fault.what();
+      }
+      if (measurement) store.save(sweep.jobs[index], *measurement);
+      const std::lock_guard lock(mutex);
+      ++done;
+      progress.update(done, static_cast<double>(done) / static_cast<double>(missing.size()));
+    });
+  }
+  if (interrupted()) return stop_on_interrupt();
+
+  // A refused combination fails alike at every point, so say each fault once.
+  std::vector<std::string> notes;
+  std::set<std::string> said = {""};
+  bool any_of_ours = false;
+  for (size_t index = 0; index < faults.size(); ++index) {
+    const Job& job = sweep.jobs[index];
+    any_of_ours = any_of_ours || (!job.anchor && measurements[index]);
+    if (!said.insert(faults[index]).second) continue;
+    const auto more = std::ranges::count(faults, faults[index]) - 1;
+    notes.push_back(fmt::format("{}{} failed: {}", name_of(sweep, job),
+                                more > 0 ? fmt::format(" and {} more points", more) : "",
+                                faults[index]));
+    log_error(notes.back());
+  }
+  if (!any_of_ours) return kExitFailure;
+  finish(sweep, measurements, notes);
+  return notes.empty() ? 0 : kExitPartial;
+}
+
+int run_one_job(const Sweep& sweep, size_t number) {
+  if (number < 1 || number > sweep.jobs.size())
+    fail("--job {} is not one of this sweep's, which are 1 to {}", number, sweep.jobs.size());
+  const Job& job = sweep.jobs[number - 1];
+  PointStore store(sweep);
+  if (load_current(sweep, store, job)) return 0;
+  finish_on_interrupt();
+  try {
+    store.save(job, measure(sweep, job));
+  } catch (const Error& fault) {
+    if (interrupted()) return stop_on_interrupt();
+    fail("{} failed: {}", name_of(sweep, job), fault.what());
+  }
+  return 0;
+}
+
+int print_jobs(const Sweep& sweep, bool slurm) {
+  const std::string command = shell_line({"cd", fs::current_path()}) + " && " +
+                              shell_line(Arguments{sibling_program("wzrd")} + sweep.arguments);
+  if (command.find('\n') != std::string::npos)
+    fail("a job is one line, so no name may hold a line break");
+  std::string text;
+  if (slurm) {
+    text = fmt::format(
+        "#!/bin/sh\n#SBATCH --job-name=wzrd\n#SBATCH --array=1-{}\n#SBATCH --cpus-per-task=1\n"
+        "{} --quiet --job \"$SLURM_ARRAY_TASK_ID\"\n",
+        sweep.jobs.size(), command);
+  } else {
+    for (size_t number = 1; number <= sweep.jobs.size(); ++number)
+      text += fmt::format("{} --quiet --job {}\n", command, number);
+  }
+  write_file("-", text);
+  log_notice(fmt::format("when these {} jobs are done, run: {} --merge", sweep.jobs.size(),
+                         shell_line(Arguments{"wzrd"} + sweep.arguments)));
+  return 0;
+}
+
+int merge_jobs(const Sweep& sweep, const std::vector<fs::path>& others) {
+  for (const fs::path& other : others) {
+    if (!fs::is_directory(other / "points"))
+      fail("'{}' has no folder 'points'; name the --out folder of the jobs", other.string());
+  }
+  PointStore store(sweep);
+  Measurements measurements;
+  std::vector<size_t> missing;
+  std::set<std::string> builds;
+  for (const Job& job : sweep.jobs) {
+    std::optional<Measurement>& found = measurements.emplace_back();
+    for (const fs::path& other : others) {
+      if (!found) found = store.load(job, other);
+    }
+    if (found) store.save(job, *found);
+    if (!found) found = store.load(job, sweep.out);
+    if (!found) missing.push_back(measurements.size());
+    if (found && !job.anchor) builds.insert(found->build);
+  }
+  if (!missing.empty()) {
+    fail(
+        "{} of {} jobs have no result, the first being --job {} ({}); run them, or drop --merge to "
+        "run them here",
+        missing.size(), sweep.jobs.size(), missing[0], name_of(sweep, sweep.jobs[missing[0] - 1]));
+  }
+  std::vector<std::string> notes;
+  if (builds.size() > 1) {
+    notes.push_back(
+        fmt::format("the points come from {} different builds of the codec", builds.size()));
+    log_warning(notes.back());
+  }
+  finish(sweep, measurements, notes);
+  return 0;
+}
+
+int compare_files(const fs::path& anchor, const fs::path& test, BdMethod method) {
+  const std::vector<Curve> anchors = read_curves(anchor);
+  const std::vector<BdRow> rows = compare_curves(anchors, read_curves(test), method);
+  if (rows.empty()) {
+    fail(
+        "'{}' and '{}' have no curves of the same clip and frames; check their columns 'clip' and "
+        "'frame_set'",
+        anchor.string(), test.string());
+  }
+  print_bd(rows);
+  const bool any_figure = std::ranges::any_of(
+      rows, [](const BdRow& row) { return row.rate.problem.empty() || row.psnr.problem.empty(); });
+  if (!any_figure) fail("no BD figure: {}", rows[0].note());
+  return 0;
+}
+
+}  // namespace wzvc

@@ -1,0 +1,253 @@
+#include "evaluation/rd/anchors.h"
+
+#include <cstdint>
+// x264.h needs the fixed-width integers first.
+#include <x264.h>
+
+#include <algorithm>
+#include <array>
+#include <ctime>
+#include <map>
+#include <memory>
+#include <mutex>
+#include <optional>
+
+#include "support/error.h"
+
+namespace wzvc {
+namespace {
+
+using Kind = Anchor::Kind;
+
+constexpr int kStartCodeBytes = 3;
+constexpr int kBFrameQpOffset = 2;
+constexpr int kMaxQp = 51;
+constexpr int kGrey = 128;
+
+constexpr std::array<Anchor, 5> kAnchors = {
+    {{"intra", "x264 intra", Kind::kIntra, 0},
+     {"zero-motion", "x264 zero-motion", Kind::kZeroMotion, 256},
+     {"ip", "x264 IP", Kind::kIp, 256},
+     {"ibi", "x264 IBI", Kind::kIbi, 17},  // x264 has at most 16 B frames in a row.
+     {"ultrafast", "x264 ultrafast", Kind::kUltrafast, 0}}};
+
+const char* preset_of(const AnchorPoint& point) {
+  return point.kind == Kind::kUltrafast ? "ultrafast" : "medium";
+}
+
+/// Pairs of a name and a value, as x264's program and library both take them.
+std::vector<std::pair<std::string, int>> settings_of(const AnchorPoint& point) {
+  std::vector<std::pair<std::string, int>> settings = {
+      {"threads", 1}, {"ipratio", 1}, {"qp", point.qp}};
+  const auto add = [&](const decltype(settings)& more) {
+    settings.insert(settings.end(), more.begin(), more.end());
+  };
+  if (point.kind == Kind::kIntra) add({{"keyint", 1}});
+  if (point.kind == Kind::kUltrafast) add({{"keyint", 250}});
+  if (point.kind == Kind::kZeroMotion) add({{"bframes", 0}, {"scenecut", 0}, {"weightp", 0}});
+  if (point.kind == Kind::kIp)
+    add({{"keyint", point.gop}, {"min-keyint", point.gop}, {"bframes", 0}, {"scenecut", 0}});
+  if (point.kind == Kind::kIbi) add({{"bframes", point.gop - 1}, {"scenecut", 0}});
+  return settings;
+}
+
+double clock_seconds(clockid_t clock) {
+  timespec now = {};
+  clock_gettime(clock, &now);
+  return static_cast<double>(now.tv_sec) + 1e-9 * static_cast<double>(now.tv_nsec);
+}
+
+struct CodedFrame {
+  int64_t index = 0;
+  bool key = false;
+  int64_t bytes = 0;
+  Frame picture;
+};
+
+class X264 {
+ public:
+  X264(const VideoFormat& format, const AnchorPoint& point)
+  // H.264 crops 4:2:0 pictures in pairs of pixels.
+  : format_(format),
+    padded_((format.width + 1) / 2 * 2, (format.height + 1) / 2 * 2, format.colour) {
+    x264_param_t param;
+    x264_param_default_preset(&param, preset_of(point), "psnr");
+    for (const auto& [name, value] : settings_of(point))
+      x264_param_parse(&param, name.c_str(), std::to_string(value).c_str());
+    param.b_open_gop = point.kind == Kind::kIbi ? 1 : 0;
+    param.i_width = padded_.luma().width;
+    param.i_height = padded_.luma().height;
+    param.i_csp = format.colour ? X264_CSP_I420 : X264_CSP_I400;
+    param.i_fps_num = format.rate.numerator;
+    param.i_fps_den = format.rate.denominator;
+    param.b_vfr_input = 0;
+    param.b_full_recon = 1;
+    param.i_log_level = X264_LOG_NONE;
+    static std::mutex opening;  // Opening fills tables that all encoders share.
+    const std::lock_guard lock(opening);
+    encoder_.reset(x264_encoder_open(&param));
+    if (!encoder_) fail("x264 cannot code {}x{} frames", format.width, format.height);
+  }
+
+  /// Returns the frame that comes out, which may be an earlier one or none.
+  std::optional<CodedFrame> encode(const Frame& frame, int type, int qp_plus_one = X264_QP_AUTO) {
+    x264_picture_t input;
+    x264_picture_init(&input);
+    input.i_type = type;
+    input.i_qpplus1 = qp_plus_one;
+    input.i_pts = count_++;
+    input.img.i_csp = format_.colour ? X264_CSP_I420 : X264_CSP_I400;
+    input.img.i_plane = static_cast<int>(frame.planes.size());
+    for (size_t p = 0; p < frame.planes.size(); ++p) {
+      Plane& plane = padded_.planes[p];
+      for (int y = 0; y < plane.height; ++y) {
+        for (int x = 0; x < plane.width; ++x) plane.at(x, y) = frame.planes[p].clamped(x, y);
+      }
+      input.img.plane[p] = plane.values.data();
+      input.img.i_stride[p] = plane.width;
+    }
+    return step(&input);
+  }
+
+  bool holds_frames() const { return x264_encoder_delayed_frames(encoder_.get()) > 0; }
+  std::optional<CodedFrame> flush() { return step(nullptr); }
+  /// Spent inside x264.
+  const Timing& time() const { return time_; }
+
+ private:
+  std::optional<CodedFrame> step(x264_picture_t* input) {
+    x264_picture_t output;
+    x264_nal_t* units = nullptr;
+    int count = 0;
+    const Timing start = {clock_seconds(CLOCK_MONOTONIC), clock_seconds(CLOCK_THREAD_CPUTIME_ID)};
+    const int size = x264_encoder_encode(encoder_.get(), &units, &count, input, &output);
+    time_.cpu_seconds += clock_seconds(CLOCK_THREAD_CPUTIME_ID) - start.cpu_seconds;
+    time_.seconds += clock_seconds(CLOCK_MONOTONIC) - start.seconds;
+    if (size < 0) fail("x264 failed on frame {}", count_ - 1);
+    if (size == 0) return {};
+
+    CodedFrame coded = {output.i_pts, IS_X264_TYPE_I(output.i_type), 0,
+                        Frame(format_.width, format_.height, format_.colour)};
+    for (const x264_nal_t& unit : std::span(units, count)) {
+      if (unit.i_type == NAL_SLICE || unit.i_type == NAL_SLICE_IDR)
+        coded.bytes += unit.i_payload - (unit.b_long_startcode != 0 ? 4 : 3) + kStartCodeBytes;
+    }
+    for (size_t p = 0; p < coded.picture.planes.size(); ++p) {
+      // x264 interleaves the two chroma planes.
+      const size_t stored = p == 0 ? 0 : 1;
+      const uint8_t* first = output.img.plane[stored] + (p - stored);
+      Plane& plane = coded.picture.planes[p];
+      for (int y = 0; y < plane.height; ++y) {
+        for (int x = 0; x < plane.width; ++x)
+          plane.at(x, y) = first[y * output.img.i_stride[stored] + (x << stored)];
+      }
+    }
+    return coded;
+  }
+
+  VideoFormat format_;
+  Frame padded_;
+  std::unique_ptr<x264_t, void (*)(x264_t*)> encoder_{nullptr, x264_encoder_close};
+  int64_t count_ = 0;
+  Timing time_;
+};
+
+/// `frame` plus `sign` times the amount by which `other` exceeds mid grey.
+Frame shifted(Frame frame, const Frame& other, int sign) {
+  for (size_t p = 0; p < frame.planes.size(); ++p) {
+    std::ranges::transform(
+        frame.planes[p].values, other.planes[p].values, frame.planes[p].values.begin(),
+        [&](int a, int b) { return std::clamp(a + sign * (b - kGrey), 0, 255); });
+  }
+  return frame;
+}
+
+/// x264 cannot switch its motion search off. So a frame's difference from the one before is coded
+/// as a P frame whose reference is flat grey, where every vector predicts the same.
+CodedFrame code_difference(X264& encoder, const Frame& frame, const Frame& previous) {
+  Frame grey = frame;
+  for (Plane& plane : grey.planes) std::ranges::fill(plane.values, kGrey);
+  encoder.encode(grey, X264_TYPE_IDR);
+  std::optional<CodedFrame> coded = encoder.encode(shifted(frame, previous, -1), X264_TYPE_P);
+  if (!coded) fail("x264 held back a frame that the zero-motion anchor needs at once");
+  coded->picture = shifted(previous, coded->picture, 1);
+  return *coded;
+}
+
+std::optional<CodedFrame> code_ibi(X264& encoder, const Frame& frame, int index, bool last,
+                                   const AnchorPoint& point) {
+  const int place = index % point.gop;
+  if (place == 0 || last)
+    return encoder.encode(frame, index == 0 ? X264_TYPE_IDR : X264_TYPE_I, point.qp + 1);
+  const bool middle = point.gop > 3 && place == point.gop / 2;
+  return encoder.encode(frame, middle ? X264_TYPE_BREF : X264_TYPE_B,
+                        std::min(point.qp + kBFrameQpOffset, kMaxQp) + 1);
+}
+
+}  // namespace
+
+std::span<const Anchor> anchors() {
+  return kAnchors;
+}
+
+std::string describe_anchor(const AnchorPoint& point) {
+  std::string text = fmt::format("x264 --preset {} --tune psnr", preset_of(point));
+  for (const auto& [name, value] : settings_of(point)) text += fmt::format(" --{} {}", name, value);
+  if (point.kind == Kind::kIbi)
+    text += fmt::format(" --open-gop, B frames at QP +{}", kBFrameQpOffset);
+  if (point.kind == Kind::kZeroMotion)
+    text += fmt::format(", on frame differences, GOP {}", point.gop);
+  return text;
+}
+
+std::string anchor_version() {
+  return "x264 " X264_POINTVER;
+}
+
+PointResult run_anchor_point(const Clip& clip, const AnchorPoint& point,
+                             const TemporaryFolder& folder) {
+  save_clip(clip, folder / kSourceFile);
+  const auto reader = open_video(folder / kSourceFile);
+  const auto writer = create_video(folder / kDecodedFile, clip.format);
+  PointResult result;
+  result.frame_rate = clip.format.rate.value();
+  result.decoder = {kNoValue, kNoValue};
+
+  std::map<int64_t, CodedFrame> waiting;  // B frames come out after the frame that follows them.
+  Frame previous;
+  const auto take = [&](std::optional<CodedFrame> coded) {
+    if (coded) waiting[coded->index] = std::move(*coded);
+    while (auto next = waiting.extract(static_cast<int64_t>(result.frames.size()))) {
+      const int64_t bits = 8 * next.mapped().bytes;
+      const bool key = next.mapped().key;
+      result.frames.push_back({.key = key, .bits = bits, .key_bits = key ? bits : 0});
+      result.stream_bytes += bits / 8;
+      previous = std::move(next.mapped().picture);
+      writer->write(previous);
+    }
+  };
+
+  X264 encoder(clip.format, point);
+  Frame frame;
+  for (int index = 0; reader->read(frame); ++index) {
+    std::optional<CodedFrame> coded;
+    if (point.kind == Kind::kIbi) {
+      coded = code_ibi(encoder, frame, index, index + 1 == clip.frames, point);
+    } else if (point.kind == Kind::kZeroMotion) {
+      coded = index % point.gop == 0 ? encoder.encode(frame, X264_TYPE_IDR)
+                                     : code_difference(encoder, frame, previous);
+      if (coded) coded->index = index;
+    } else {
+      coded = encoder.encode(frame, X264_TYPE_AUTO);
+    }
+    take(std::move(coded));
+  }
+  while (encoder.holds_frames()) take(encoder.flush());
+  writer->commit();
+  // The detour of the zero-motion anchor costs time that a real encoder would not spend.
+  result.encoder = point.kind == Kind::kZeroMotion ? result.decoder : encoder.time();
+  measure_quality(folder, result.frames);
+  return result;
+}
+
+}  // namespace wzvc

@@ -1,0 +1,40 @@
+#pragma once
+
+#include <span>
+#include <string>
+#include <string_view>
+
+#include "evaluation/codec_point.h"
+
+/// The H.264 codecs that wzrd compares with, through libx264.
+namespace wzvc {
+
+struct Anchor {
+  enum class Kind : uint8_t { kIntra, kZeroMotion, kIp, kIbi, kUltrafast };
+
+  std::string_view name;
+  std::string_view label;
+  Kind kind;
+  int max_gop;  // 0 for an anchor that does not follow the sweep's GOP.
+};
+
+std::span<const Anchor> anchors();
+
+struct AnchorPoint {
+  Anchor::Kind kind;
+  int gop;
+  int qp;
+};
+
+/// The point's settings, in the words of the x264 program as far as it has any.
+std::string describe_anchor(const AnchorPoint& point);
+
+/// Changes when libx264 does.
+std::string anchor_version();
+
+/// Codes the clip inside `folder`, where it leaves the pictures as kDecodedFile. The rate counts
+/// each slice with a three-byte start code, and no parameter sets. I frames count as key frames.
+PointResult run_anchor_point(const Clip& clip, const AnchorPoint& point,
+                             const TemporaryFolder& folder);
+
+}  // namespace wzvc

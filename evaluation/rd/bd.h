@@ -1,0 +1,42 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "evaluation/codec_point.h"
+
+/// Bjøntegaard's differences between two rate-distortion curves.
+namespace wzvc {
+
+struct RdPoint {
+  double kbps = 0;
+  double psnr = 0;
+
+  bool operator==(const RdPoint&) const = default;
+};
+
+struct Curve {
+  std::string name;
+  std::vector<RdPoint> points;  // In any order.
+  std::string clip = {};        // Empty where it is not said.
+  FrameSet frames = FrameSet::kAll;
+};
+
+enum class BdMethod : uint8_t {
+  kPiecewise,  // Monotone piecewise cubics (Fritsch and Butland).
+  kCubic       // One least-squares cubic, as in VCEG-M33.
+};
+
+/// A figure, or the reason why none would mean anything.
+struct BdFigure {
+  double value = kNoValue;
+  std::string problem;
+};
+
+/// How many percent more bits `test` needs than `anchor`, over the PSNRs that both reach.
+BdFigure bd_rate(const Curve& anchor, const Curve& test, BdMethod method);
+
+/// How many dB `test` lies above `anchor`, over the rates that both reach.
+BdFigure bd_psnr(const Curve& anchor, const Curve& test, BdMethod method);
+
+}  // namespace wzvc

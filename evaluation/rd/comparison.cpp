@@ -1,0 +1,215 @@
+#include "evaluation/rd/comparison.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "evaluation/rd/curve_file.h"
+#include "support/names.h"
+
+namespace wzvc {
+namespace {
+
+const std::string kPublished = "DISCOVER (published)";
+
+bool any_frame(const MeasuredCurve& curve, const auto& test) {
+  return std::ranges::any_of(curve.points, [&](const MeasuredPoint& point) {
+    return std::ranges::any_of(point.result().frames, test);
+  });
+}
+
+/// Whether key and WZ frames take turns, as they did for DISCOVER's published points.
+bool has_gop_2(const MeasuredCurve& curve) {
+  return std::ranges::all_of(curve.points, [](const MeasuredPoint& point) {
+    const std::vector<FrameResult>& frames = point.result().frames;
+    for (size_t index = 0; index + 1 < frames.size(); ++index) {
+      if (frames[index].key != (index % 2 == 0)) return false;
+    }
+    return true;
+  });
+}
+
+BdRow make_row(const Curve& anchor, const Curve& test, BdMethod method) {
+  return {test.clip.empty() ? anchor.clip : test.clip,
+          test.frames,
+          test.name,
+          anchor.name,
+          bd_rate(anchor, test, method),
+          bd_psnr(anchor, test, method)};
+}
+
+void add_quoted_curves(const Sweep& sweep, ClipResults& results, std::vector<std::string>& notes) {
+  const Clip& clip = *results.clip;
+  if (clip.conditions != nullptr && !clip.conditions->published_wz.empty() && !clip.format.colour) {
+    Curve& published = results.quoted.emplace_back(Curve{kPublished, {}, clip.name, FrameSet::kWz});
+    for (const auto& [kbps, psnr] : clip.conditions->published_wz)
+      published.points.push_back({kbps, psnr});
+    notes.push_back(
+        fmt::format("{}: DISCOVER's points were measured on its own copy of the whole clip, "
+                    "at GOP 2, so the comparison with these {} frames is approximate",
+                    clip.name, clip.frames));
+  }
+  for (Curve curve : sweep.overlays) {
+    if (curve.clip != clip.name) continue;
+    const auto is_taken = [&] {
+      return std::ranges::count(results.measured, curve.name, &MeasuredCurve::name) > 0 ||
+             std::ranges::any_of(results.quoted, [&](const Curve& other) {
+               return other.name == curve.name && other.frames == curve.frames;
+             });
+    };
+    while (is_taken()) curve.name += " (overlay)";
+    results.quoted.push_back(curve);
+  }
+}
+
+void add_bd_rows(const ClipResults& results, BdMethod method, Comparison& comparison) {
+  const std::string& clip = results.clip->name;
+  // One lossless frame, such as a black one, would swamp a mean of PSNRs.
+  const bool from_mean_error =
+      std::ranges::any_of(results.measured, [](const MeasuredCurve& curve) {
+        return any_frame(curve, [](const FrameResult& frame) { return frame.mse[0] == 0; });
+      });
+  if (from_mean_error) {
+    comparison.notes.push_back(clip +
+                               ": some frames are lossless and count as 100 dB in the mean "
+                               "PSNR, so its BD figures use the PSNR of the mean error");
+  }
+  const auto curve_of = [&](const MeasuredCurve& measured, FrameSet set) {
+    Curve curve = {measured.name, {}, clip, set};
+    for (const MeasuredPoint& point : measured.points) {
+      const Summary summary = point.result().summary(set);
+      if (summary.frames == 0) continue;
+      curve.points.push_back(
+          {summary.kbps, (from_mean_error ? summary.psnr_of_mean_mse : summary.psnr)[0]});
+    }
+    return curve;
+  };
+
+  for (const MeasuredCurve& ours : results.measured) {
+    if (ours.is_anchor) break;
+    const auto add = [&](const Curve& anchor) {
+      comparison.bd.push_back(make_row(anchor, curve_of(ours, anchor.frames), method));
+    };
+    for (const MeasuredCurve& other : results.measured) {
+      if (other.is_anchor) add(curve_of(other, FrameSet::kAll));
+    }
+    for (const Curve& quoted : results.quoted) {
+      if (quoted.name != kPublished || has_gop_2(ours)) add(quoted);
+    }
+    const MeasuredCurve& first = results.measured.front();
+    if (&ours == &first) continue;
+    add(curve_of(first, FrameSet::kAll));
+    // WZ rates compare only where the same frames are WZ frames.
+    if (std::ranges::equal(first.points[0].result().frames, ours.points[0].result().frames, {},
+                           &FrameResult::key, &FrameResult::key)) {
+      add(curve_of(first, FrameSet::kWz));
+    }
+  }
+}
+
+}  // namespace
+
+std::string BdRow::note() const {
+  if (rate.problem.empty() || rate.problem == psnr.problem) return psnr.problem;
+  return psnr.problem.empty() ? rate.problem : rate.problem + ". Also, " + psnr.problem;
+}
+
+Comparison compare(const Sweep& sweep, const Measurements& measurements) {
+  Comparison comparison;
+  for (const Clip& clip : sweep.clips) comparison.clips.push_back({&clip, {}, {}});
+  for (size_t index = 0; index < sweep.jobs.size(); ++index) {
+    const Job& job = sweep.jobs[index];
+    const std::optional<Measurement>& measurement = measurements[index];
+    if (!measurement) continue;
+    std::vector<MeasuredCurve>& curves = comparison.clips[job.clip].measured;
+    if (curves.empty() || curves.back().name != job.curve)
+      curves.push_back({job.curve, job.anchor.has_value(), {}});
+    curves.back().points.push_back({&job, &*measurement});
+  }
+  for (ClipResults& results : comparison.clips) {
+    add_quoted_curves(sweep, results, comparison.notes);
+    add_bd_rows(results, sweep.method, comparison);
+  }
+  return comparison;
+}
+
+std::vector<BdRow> compare_curves(const std::vector<Curve>& anchors,
+                                  const std::vector<Curve>& tests, BdMethod method) {
+  std::vector<BdRow> rows;
+  for (const Curve& test : tests) {
+    std::vector<Curve> matches;
+    std::ranges::copy_if(anchors, std::back_inserter(matches), [&](const Curve& anchor) {
+      return anchor.frames == test.frames && (anchor.clip.empty() || test.clip.empty() ||
+                                              lower_case(anchor.clip) == lower_case(test.clip));
+    });
+    const bool has_namesake = std::ranges::count(matches, test.name, &Curve::name) > 0;
+    for (const Curve& anchor : matches) {
+      if (!has_namesake || anchor.name == test.name) rows.push_back(make_row(anchor, test, method));
+    }
+  }
+  return rows;
+}
+
+Table bd_table(const std::vector<BdRow>& rows, bool with_notes) {
+  std::vector<std::string> columns = {"clip",    "frames",      "curve",
+                                      "against", "BD-rate (%)", "BD-PSNR (dB)"};
+  if (with_notes) columns.emplace_back("note");
+  Table table(columns);
+  const auto cell = [&](const BdFigure& figure) {
+    return figure.problem.empty() || with_notes ? Cell(figure.value) : Cell("n/a");
+  };
+  for (const BdRow& row : rows) {
+    std::vector<Cell> cells = {row.clip,       frame_set_name(row.frames),
+                               row.curve,      row.anchor,
+                               cell(row.rate), cell(row.psnr)};
+    if (with_notes) cells.emplace_back(row.note());
+    table.add(cells);
+  }
+  return table;
+}
+
+Table point_table(const Comparison& comparison) {
+  Table table({"clip", "curve", "point", "frame_set", "frames", "kbps", "psnr_y", "psnr_u",
+               "psnr_v", "psnr_y_of_mean_mse", "psnr_u_of_mean_mse", "psnr_v_of_mean_mse", "ssim",
+               "side_info_psnr", "ideal_kbps", "requests_per_frame", "failed_words",
+               "encoder_cpu_seconds", "decoder_cpu_seconds"});
+  for (const ClipResults& results : comparison.clips) {
+    for (const MeasuredCurve& curve : results.measured) {
+      for (const FrameSet set : kFrameSets) {
+        for (const MeasuredPoint& point : curve.points) {
+          const PointResult& result = point.result();
+          const Summary sum = result.summary(set);
+          if (sum.frames == 0 || (curve.is_anchor && set != FrameSet::kAll)) continue;
+          const auto for_wz = [&](const Cell& cell) {
+            return set == FrameSet::kWz ? cell : Cell(kNoValue);
+          };
+          const auto for_all = [&](double seconds) {
+            return Cell(set == FrameSet::kAll ? seconds : kNoValue, 3);
+          };
+          table.add({results.clip->name,
+                     curve.name,
+                     point.job->point,
+                     frame_set_name(set),
+                     sum.frames,
+                     {sum.kbps, 4},
+                     {sum.psnr[0], 4},
+                     {sum.psnr[1], 4},
+                     {sum.psnr[2], 4},
+                     {sum.psnr_of_mean_mse[0], 4},
+                     {sum.psnr_of_mean_mse[1], 4},
+                     {sum.psnr_of_mean_mse[2], 4},
+                     {sum.ssim, 6},
+                     for_wz({sum.side_info_psnr, 4}),
+                     for_wz({sum.ideal_kbps, 4}),
+                     for_wz(sum.requests),
+                     for_wz(sum.failed_words),
+                     for_all(result.encoder.cpu_seconds),
+                     for_all(result.decoder.cpu_seconds)});
+        }
+      }
+    }
+  }
+  return table;
+}
+
+}  // namespace wzvc

@@ -1,0 +1,68 @@
+#pragma once
+
+#include <array>
+#include <string>
+#include <vector>
+
+#include "evaluation/output/table.h"
+#include "evaluation/rd/point_store.h"
+
+/// A sweep's measurements sorted into curves, and the BD figures between those.
+namespace wzvc {
+
+inline constexpr std::array<FrameSet, 3> kFrameSets = {FrameSet::kAll, FrameSet::kKey,
+                                                       FrameSet::kWz};
+
+struct MeasuredPoint {
+  const Job* job;
+  const Measurement* measurement;
+
+  const PointResult& result() const { return measurement->result; }
+};
+
+struct MeasuredCurve {
+  std::string name;
+  bool is_anchor = false;
+  std::vector<MeasuredPoint> points;
+};
+
+struct ClipResults {
+  const Clip* clip;
+  std::vector<MeasuredCurve> measured;  // Ours first.
+  std::vector<Curve> quoted;            // Published points and the user's.
+};
+
+struct BdRow {
+  std::string clip;
+  FrameSet frames;
+  std::string curve;
+  std::string anchor;
+  BdFigure rate;
+  BdFigure psnr;
+
+  /// Why a figure is missing.
+  std::string note() const;
+};
+
+/// Points into the sweep and the measurements that it was made from.
+struct Comparison {
+  std::vector<ClipResults> clips;
+  std::vector<BdRow> bd;
+  std::vector<std::string> notes;  // What a reader of the figures must know.
+};
+
+/// Compares each curve of our codec with each anchor, each quoted curve and the first of ours.
+Comparison compare(const Sweep& sweep, const Measurements& measurements);
+
+/// Compares each test curve with the anchor curves of the same clip and frames: only with its
+/// namesake, where it has one.
+std::vector<BdRow> compare_curves(const std::vector<Curve>& anchors,
+                                  const std::vector<Curve>& tests, BdMethod method);
+
+/// Without notes, a missing figure reads "n/a".
+Table bd_table(const std::vector<BdRow>& rows, bool with_notes);
+
+/// rd.csv: a row for each point and set of frames.
+Table point_table(const Comparison& comparison);
+
+}  // namespace wzvc

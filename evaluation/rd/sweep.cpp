@@ -1,0 +1,249 @@
+#include "evaluation/rd/sweep.h"
+
+#include <algorithm>
+#include <set>
+
+#include "config/settings.h"
+#include "evaluation/output/escape.h"
+#include "evaluation/rd/curve_file.h"
+#include "sequences/description.h"
+#include "support/error.h"
+#include "support/names.h"
+
+namespace wzvc {
+namespace {
+
+namespace fs = std::filesystem;
+using Words = std::vector<std::string>;
+
+constexpr size_t kMaxCurves = 1000;
+
+Words values_of(const SweepChoices& choices, const std::string& name) {
+  return choices.contains(name) ? choices.at(name) : Words();
+}
+
+std::string value_of(const SweepChoices& choices, const std::string& name) {
+  const Words values = values_of(choices, name);
+  return values.empty() ? "" : values.back();
+}
+
+/// The items of lists such as "a,b", each once.
+Words items_of(const Words& lists) {
+  Words items;
+  for (const std::string& list : lists) {
+    for (const std::string& item : split_list(list)) {
+      if (std::ranges::count(items, item) == 0) items.push_back(item);
+    }
+  }
+  return items;
+}
+
+std::vector<int> numbers_of(const SweepChoices& choices, const std::string& name, int most,
+                            const std::vector<int>& otherwise) {
+  std::vector<int> numbers;
+  for (const std::string& item : items_of(values_of(choices, name))) {
+    const int number = parse_whole_number(item).value_or(0);
+    if (number < 1 || number > most)
+      fail("--{} takes whole numbers from 1 to {}, not '{}'", name, most, item);
+    numbers.push_back(number);
+  }
+  return numbers.empty() ? otherwise : numbers;
+}
+
+void apply_test_conditions(const SweepChoices& choices, Clip& clip, const Notify& notify) {
+  if (choices.contains("no-test-conditions")) clip.conditions = nullptr;
+  if (clip.conditions == nullptr) return;
+  if (!choices.contains("colour")) clip.drop_colour();
+  // An odd count, so that GOP 2 ends on a key frame.
+  if (!choices.contains("frames")) clip.shorten(std::min(kStandardFrames, (clip.frames - 1) | 1));
+  notify(
+      fmt::format("{}: by its name a standard clip, so {} frames, {} and DISCOVER's key-frame QPs; "
+                  "--no-test-conditions turns that off",
+                  clip.name, clip.frames, clip.format.colour ? "colour" : "luma only"));
+}
+
+std::vector<Clip> open_clips(const SweepChoices& choices, const Notify& notify) {
+  if (choices.contains("luma-only") && choices.contains("colour"))
+    fail("--luma-only contradicts --colour; give one of them");
+  const InputOptions input = {
+      value_of(choices, "size"),         value_of(choices, "fps"),
+      value_of(choices, "pixel-format"), numbers_of(choices, "frames", 1 << 30, {0}).back(),
+      choices.contains("luma-only"),     notify};
+  std::vector<Clip> clips;
+  std::set<std::string> file_names;
+  for (const fs::path path : values_of(choices, kClipsOption)) {
+    for (const fs::path& video : fs::is_directory(path) ? videos_in(path) : std::vector{path}) {
+      Clip& clip = clips.emplace_back(open_clip(video, input));
+      // Plots are named after their clips, so no two names may come out alike.
+      const std::string name = clip.name = printable(clip.name);
+      for (int copy = 2; !file_names.insert(lower_case(escape_file_name(clip.name))).second; ++copy)
+        clip.name = fmt::format("{}-{}", copy, name);
+      apply_test_conditions(choices, clip, notify);
+    }
+  }
+  return clips;
+}
+
+/// A way to run our codec, or the part of one that one choice adds.
+struct Variant {
+  std::string label;
+  Arguments encoder;
+  Arguments decoder;
+};
+
+/// Each of `variants` with each of `additions`.
+void multiply(std::vector<Variant>& variants, const std::vector<Variant>& additions) {
+  if (additions.empty()) return;
+  if (variants.size() * additions.size() > kMaxCurves)
+    fail("the sweep has over {} curves for each clip; vary fewer settings at once", kMaxCurves);
+  std::vector<Variant> product;
+  for (const Variant& variant : variants) {
+    for (const Variant& more : additions) {
+      product.push_back({variant.label + " " + more.label, variant.encoder + more.encoder,
+                         variant.decoder + more.decoder});
+    }
+  }
+  variants = std::move(product);
+}
+
+/// Refuses a wrong value now, and not once for each job.
+void check_setting(Side side, const std::string& key, const std::string& value) {
+  Settings settings = load_preset("default");
+  apply_setting(settings, side, key, value);
+}
+
+std::vector<Variant> variants_of_setting(const std::string& assignment) {
+  const size_t equals = assignment.find('=');
+  if (equals == std::string::npos)
+    fail("--vary '{}' has no '='; write it like code=ldpca,turbo", assignment);
+  std::string key = assignment.substr(0, equals);
+  std::ranges::replace(key, '-', '_');
+  const Words known = setting_names(Side::kEncoder) + setting_names(Side::kDecoder);
+  if (std::ranges::count(known, key) == 0) fail_unknown("setting", key, known);
+  if (key == "quality" || key == "gop") fail("use --{0} in place of --vary {0}", key);
+  const bool in_decoder = std::ranges::count(setting_names(Side::kDecoder), key) > 0;
+
+  std::vector<Variant> variants;
+  for (const std::string& value : items_of({assignment.substr(equals + 1)})) {
+    check_setting(in_decoder ? Side::kDecoder : Side::kEncoder, key, value);
+    Variant& variant = variants.emplace_back();
+    variant.label = fmt::format("{}={}", key, value);
+    (in_decoder ? variant.decoder : variant.encoder) = {"--set", variant.label};
+  }
+  return variants;
+}
+
+std::vector<Variant> codec_variants(const SweepChoices& choices) {
+  std::vector<Variant> variants = {{"wzvc", split_arguments(value_of(choices, "encoder-options")),
+                                    split_arguments(value_of(choices, "decoder-options"))}};
+  std::vector<Variant> presets;
+  for (const std::string& preset : items_of(values_of(choices, "preset")))
+    presets.push_back({load_preset(preset).preset, {"--preset", preset}, {}});
+  multiply(variants, presets);
+  std::vector<Variant> gops;
+  for (const std::string& gop : items_of(values_of(choices, "gop"))) {
+    check_setting(Side::kEncoder, "gop", gop);
+    gops.push_back({"GOP " + gop, {"--gop", gop}, {}});
+  }
+  multiply(variants, gops);
+  for (const std::string& assignment : values_of(choices, "vary"))
+    multiply(variants, variants_of_setting(assignment));
+  return variants;
+}
+
+/// Whether the user's options choose key-frame QPs, which then outrank the test conditions.
+bool sets_key_qp(const Arguments& options) {
+  return std::ranges::any_of(options, [](const std::string& word) {
+    return word.starts_with("--key-qp") || word.find("key_qp") != std::string::npos;
+  });
+}
+
+/// The anchors' jobs on one clip. Those with a GOP follow each fixed GOP of the sweep.
+std::vector<Job> anchor_jobs(const SweepChoices& choices, const Notify& notify) {
+  Words names = items_of(values_of(choices, "anchors"));
+  if (names.empty()) names = names_of(anchors());
+  if (names == Words{"none"}) return {};
+  std::set<int> gops;
+  for (const std::string& gop : items_of(values_of(choices, "gop"))) {
+    if (const int length = parse_whole_number(gop).value_or(0); length > 1) gops.insert(length);
+  }
+  if (gops.empty()) gops = {2};
+
+  std::vector<Job> jobs;
+  for (const std::string& name : names) {
+    const Anchor anchor = find_named(anchors(), lower_case(name), "anchor");
+    for (const int gop : anchor.max_gop > 0 ? gops : std::set{0}) {
+      const std::string curve =
+          std::string(anchor.label) + (gop > 0 ? fmt::format(" GOP {}", gop) : "");
+      if (gop > anchor.max_gop) {
+        notify(fmt::format("leaving out {}: that anchor stops at GOP {}", curve, anchor.max_gop));
+        continue;
+      }
+      for (const int qp : numbers_of(choices, "anchor-qps", 51, {44, 38, 32, 26, 20}))
+        jobs.push_back(
+            {0, curve, fmt::format("QP {}", qp), AnchorPoint{anchor.kind, gop, qp}, {}, {}});
+    }
+  }
+  return jobs;
+}
+
+void add_overlay(const fs::path& path, Sweep& sweep) {
+  const size_t before = sweep.overlays.size();
+  for (const Curve& curve : read_curves(path)) {
+    if (curve.clip.empty() && sweep.clips.size() > 1)
+      fail("'{}' does not say which clip its points are of; add a column 'clip'", path.string());
+    const std::string wanted = lower_case(curve.clip);
+    for (const Clip& clip : sweep.clips) {
+      const bool standard = clip.conditions != nullptr && clip.conditions->clip == wanted;
+      if (!wanted.empty() && !standard && lower_case(clip.name) != wanted &&
+          lower_case(clip.path.filename().string()) != wanted) {
+        continue;
+      }
+      sweep.overlays.push_back({curve.name, curve.points, clip.name, curve.frames});
+    }
+  }
+  if (sweep.overlays.size() == before) {
+    fail("'{}' has no points for any of the clips; its column 'clip' must give a name such as '{}'",
+         path.string(), sweep.clips[0].name);
+  }
+}
+
+}  // namespace
+
+BdMethod chosen_bd_method(const SweepChoices& choices) {
+  const std::string name = value_of(choices, "bd-method");
+  if (name == "cubic") return BdMethod::kCubic;
+  if (!name.empty() && name != "piecewise") fail_unknown("BD method", name, {"piecewise", "cubic"});
+  return BdMethod::kPiecewise;
+}
+
+Sweep plan_sweep(const SweepChoices& choices, const Notify& notify) {
+  Sweep sweep;
+  sweep.arguments = sweep_arguments(choices);
+  sweep.out = value_of(choices, "out");
+  sweep.method = chosen_bd_method(choices);
+  std::vector<int> qualities = numbers_of(choices, "quality", 8, {1, 2, 3, 4, 5, 6, 7, 8});
+  std::ranges::sort(qualities);
+  const int shown = numbers_of(choices, "show", 8, {qualities[(qualities.size() - 1) / 2]}).back();
+  if (std::ranges::count(qualities, shown) == 0) fail("--show {} is not among --quality", shown);
+  sweep.shown_point = fmt::format("Q{}", shown);
+  const std::vector<Variant> variants = codec_variants(choices);
+  const std::vector<Job> anchors = anchor_jobs(choices, notify);
+
+  sweep.clips = open_clips(choices, notify);
+  for (size_t index = 0; index < sweep.clips.size(); ++index) {
+    for (const Variant& variant : variants) {
+      Clip clip = sweep.clips[index];
+      if (sets_key_qp(variant.encoder)) clip.conditions = nullptr;
+      for (const int quality : qualities) {
+        sweep.jobs.push_back({index, variant.label, fmt::format("Q{}", quality), std::nullopt,
+                              quality_options(clip, quality) + variant.encoder, variant.decoder});
+      }
+    }
+    for (const Job& job : anchors) sweep.jobs.emplace_back(job).clip = index;
+  }
+  for (const std::string& path : values_of(choices, "overlay")) add_overlay(path, sweep);
+  return sweep;
+}
+
+}  // namespace wzvc

@@ -1,0 +1,44 @@
+#pragma once
+
+#include <filesystem>
+#include <functional>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "evaluation/clip.h"
+#include "evaluation/rd/anchors.h"
+#include "evaluation/rd/bd.h"
+#include "evaluation/rd/sweep_options.h"
+
+namespace wzvc {
+
+using Notify = std::function<void(const std::string&)>;
+
+/// One point of one curve on one clip. Jobs do not depend on each other.
+struct Job {
+  size_t clip = 0;
+  std::string curve;
+  std::string point;                  // "Q4" or "QP 32".
+  std::optional<AnchorPoint> anchor;  // Without one, our codec with these options:
+  Arguments encoder;
+  Arguments decoder;
+};
+
+/// All that a run of wzrd measures and compares.
+struct Sweep {
+  Arguments arguments;  // Of wzrd, to repeat it.
+  std::filesystem::path out;
+  std::vector<Clip> clips;
+  std::vector<Job> jobs;        // Those of a curve are together.
+  std::vector<Curve> overlays;  // Each names one of the clips.
+  BdMethod method = BdMethod::kPiecewise;
+  std::string shown_point;
+};
+
+/// Checks the choices, opens the clips and lists the jobs, always in the same order.
+Sweep plan_sweep(const SweepChoices& choices, const Notify& notify);
+
+BdMethod chosen_bd_method(const SweepChoices& choices);
+
+}  // namespace wzvc
