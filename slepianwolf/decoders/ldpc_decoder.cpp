@@ -14,9 +14,8 @@ namespace {
 
 /// Received streams depend on all of these. They were fitted on planes of training clips.
 struct Tuning {
-  /// The first request, as a share of the entropy. A prior may know much that the entropy lacks.
+  /// The first request, as a share of the entropy. A model may be too timid as well as too bold.
   float first_share = 0.75F;
-  float first_share_with_prior = 0.6F;
   /// An attempt is hopeless with this share of its checks broken, at rate 0 and at rate 1.
   float hopeless_at_0 = 0.28F;
   float hopeless_at_1 = 0.5F;
@@ -41,10 +40,10 @@ struct Tuning {
   int iterations_per_prior = 4;
 
   /// A solution stands only if the bits received exceed its own code length by this many,
-  float margin = 16;
+  float margin = 18;
   float margin_per_caution = 24;
   /// and if it is this much likelier than any rival, as a soft bit.
-  float lead = 9;
+  float lead = 10;
   float lead_per_caution = 8;
   /// A prior has seen the solution's neighbouring bits, which flatters its code length.
   float prior_penalty = 24;
@@ -101,9 +100,7 @@ class LdpcDecoder : public WordDecoder {
   bool decode(const SoftWord& word, SyndromeSource& source, std::span<uint8_t> symbols) override {
     const int all_rows = design_.matrix.size;
     const float entropy = std::clamp(word.entropy, 0.0F, static_cast<float>(length_));
-    const float share =
-        word.prior == nullptr ? kTuning.first_share : kTuning.first_share_with_prior;
-    int wanted = std::max(design_.fewest_rows, whole_steps(share * entropy));
+    int wanted = std::max(design_.fewest_rows, whole_steps(kTuning.first_share * entropy));
     for (bool started = false;; started = true) {
       const auto received = source.ask(code_.bits_for(std::min(wanted, all_rows)));
       const int rows = rows_in(received.size());

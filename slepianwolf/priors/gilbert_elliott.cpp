@@ -92,6 +92,16 @@ class BurstNoise : public SourcePrior {
 
 }  // namespace
 
+std::vector<uint8_t> GilbertElliott::draw(size_t length, Random& random) const {
+  std::vector<uint8_t> bits(length);
+  int state = random.chance(leave[0] / (leave[0] + leave[1])) ? 1 : 0;
+  for (uint8_t& bit : bits) {
+    bit = random.chance(ones[state]) ? 1 : 0;
+    if (random.chance(leave[state])) state = 1 - state;
+  }
+  return bits;
+}
+
 Transitions StateChain::run(std::span<const float> odds, const Transitions& leave) {
   const size_t length = odds.size();
   const auto [up, down] = leave;

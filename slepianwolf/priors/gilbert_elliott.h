@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "slepianwolf/priors/source_prior.h"
+#include "support/random.h"
 
 /// The hidden Markov source of Toto-Zarasoa, Roumy and Guillemot (ICIP 2010): two hidden states,
 /// each with its own chance of a 1, learned by expectation-maximisation during decoding.
@@ -15,7 +16,13 @@ using Transitions = std::array<float, 2>;
 struct GilbertElliott {
   std::array<float, 2> ones;  // P(1) in each state: p0 and p1.
   Transitions leave;
+
+  /// A word of this source, starting from its stationary state.
+  std::vector<uint8_t> draw(size_t length, Random& random) const;
 };
+
+/// The source of the paper's simulations.
+inline constexpr GilbertElliott kPapersSource = {{0.07F, 0.7F}, {0.01F, 0.03F}};
 
 /// Forward-backward on a stationary chain of two states.
 class StateChain {
