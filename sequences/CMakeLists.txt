@@ -1,1 +1,1 @@
-wzvc_library(sequences LINKS wzvc_support PkgConfig::AvFormat PkgConfig::AvCodec)
+wzvc_library(sequences LINKS wzvc_support PkgConfig::AvFormat PkgConfig::AvCodec ${CMAKE_DL_LIBS})

@@ -1,16 +1,8 @@
 #include <array>
 #include <cmath>
 
-extern "C" {
-#include <libavcodec/avcodec.h>
-#include <libavformat/avformat.h>
-#include <libavutil/avstring.h>
-#include <libavutil/display.h>
-#include <libavutil/pixdesc.h>
-#include <libswscale/swscale.h>
-}
-
 #include "sequences/description.h"
+#include "sequences/ffmpeg_library.h"
 #include "sequences/pixel_format.h"
 #include "sequences/readers.h"
 #include "support/error.h"
@@ -25,14 +17,14 @@ constexpr int kBufferBytes = 1 << 15;
 constexpr int64_t kMaxPaddedPixels = 2 * int64_t{kMaxFramePixels};
 
 struct Release {
-  void operator()(AVFormatContext* context) const { avformat_close_input(&context); }
-  void operator()(AVCodecContext* context) const { avcodec_free_context(&context); }
-  void operator()(AVFrame* picture) const { av_frame_free(&picture); }
-  void operator()(AVPacket* packet) const { av_packet_free(&packet); }
-  void operator()(SwsContext* context) const { sws_freeContext(context); }
+  void operator()(AVFormatContext* context) const { ffmpeg().avformat_close_input(&context); }
+  void operator()(AVCodecContext* context) const { ffmpeg().avcodec_free_context(&context); }
+  void operator()(AVFrame* picture) const { ffmpeg().av_frame_free(&picture); }
+  void operator()(AVPacket* packet) const { ffmpeg().av_packet_free(&packet); }
+  void operator()(SwsContext* context) const { ffmpeg().sws_freeContext(context); }
   void operator()(AVIOContext* context) const {
-    av_freep(&context->buffer);
-    avio_context_free(&context);
+    ffmpeg().av_freep(&context->buffer);
+    ffmpeg().avio_context_free(&context);
   }
 };
 
@@ -41,7 +33,7 @@ using Owned = std::unique_ptr<T, Release>;
 
 std::string error_text(int code) {
   std::array<char, AV_ERROR_MAX_STRING_SIZE> text = {};
-  av_strerror(code, text.data(), text.size());
+  ffmpeg().av_strerror(code, text.data(), text.size());
   return text.data();
 }
 
@@ -49,10 +41,10 @@ std::string error_text(int code) {
 /// and ends as if the file were whole, and tells only the log.
 void note_complaint(void* source, int level, const char* /*message*/, va_list /*values*/) {
   if (level > AV_LOG_ERROR || source == nullptr) return;
-  if (*static_cast<const AVClass**>(source) != avformat_get_class()) return;
+  if (*static_cast<const AVClass**>(source) != ffmpeg().avformat_get_class()) return;
   const auto* demuxer = static_cast<const AVFormatContext*>(source);
   if (demuxer->opaque != nullptr && demuxer->iformat != nullptr &&
-      av_match_name("matroska", demuxer->iformat->name) != 0) {
+      ffmpeg().av_match_name("matroska", demuxer->iformat->name) != 0) {
     *static_cast<bool*>(demuxer->opaque) = true;
   }
 }
@@ -103,7 +95,7 @@ class ContainerReader final : public CountingReader {
       : CountingReader(options),
         input_(std::move(input)),
         name_(input_ ? input_->name() : "'" + path.string() + "'") {
-    av_log_set_callback(note_complaint);
+    ffmpeg().av_log_set_callback(note_complaint);
     open_demuxer(path);
     open_decoder();
     if (!options.pixel_format.empty())
@@ -115,24 +107,25 @@ class ContainerReader final : public CountingReader {
 
  private:
   void open_demuxer(const fs::path& path) {
-    AVFormatContext* context = avformat_alloc_context();
+    AVFormatContext* context = ffmpeg().avformat_alloc_context();
     context->opaque = &demuxer_complained_;
     if (input_) {
-      io_.reset(avio_alloc_context(static_cast<uint8_t*>(av_malloc(kBufferBytes)), kBufferBytes, 0,
-                                   input_.get(), read_input, nullptr,
-                                   input_->size() ? seek_input : nullptr));
+      io_.reset(ffmpeg().avio_alloc_context(static_cast<uint8_t*>(ffmpeg().av_malloc(kBufferBytes)),
+                                            kBufferBytes, 0, input_.get(), read_input, nullptr,
+                                            input_->size() ? seek_input : nullptr));
       context->pb = io_.get();
     }
     // A name is never a URL, and a playlist may not lead to the network.
-    context->protocol_whitelist = av_strdup("file");
-    int status = avformat_open_input(&context, ("file:" + path.string()).c_str(), nullptr, nullptr);
+    context->protocol_whitelist = ffmpeg().av_strdup("file");
+    int status =
+        ffmpeg().avformat_open_input(&context, ("file:" + path.string()).c_str(), nullptr, nullptr);
     demuxer_.reset(context);
     if (status >= 0) {
       std::vector<AVDictionary*> limits(context->nb_streams);
       for (AVDictionary*& limit : limits)
-        av_dict_set_int(&limit, "max_pixels", kMaxPaddedPixels, 0);
-      status = avformat_find_stream_info(context, limits.data());
-      for (AVDictionary*& limit : limits) av_dict_free(&limit);
+        ffmpeg().av_dict_set_int(&limit, "max_pixels", kMaxPaddedPixels, 0);
+      status = ffmpeg().avformat_find_stream_info(context, limits.data());
+      for (AVDictionary*& limit : limits) ffmpeg().av_dict_free(&limit);
     }
     if (status < 0) {
       fail("{} is neither Y4M nor a video that FFmpeg reads ({}){}", name_, error_text(status),
@@ -142,25 +135,27 @@ class ContainerReader final : public CountingReader {
 
   void open_decoder() {
     const AVCodec* codec = nullptr;
-    const int index = av_find_best_stream(demuxer_.get(), AVMEDIA_TYPE_VIDEO, -1, -1, &codec, 0);
+    const int index =
+        ffmpeg().av_find_best_stream(demuxer_.get(), AVMEDIA_TYPE_VIDEO, -1, -1, &codec, 0);
     // FFmpeg would draw a text file as a film of a terminal.
     if (index < 0 || codec->id == AV_CODEC_ID_ANSI)
       fail("{} holds no video that FFmpeg decodes; if it is raw video, give --size", name_);
     stream_ = demuxer_->streams[index];
     const AVCodecParameters& stated = *stream_->codecpar;
     if (stated.width > 0) check_frame_size({stated.width, stated.height}, name_);
-    decoder_.reset(avcodec_alloc_context3(codec));
-    int status = avcodec_parameters_to_context(decoder_.get(), &stated);
+    decoder_.reset(ffmpeg().avcodec_alloc_context3(codec));
+    int status = ffmpeg().avcodec_parameters_to_context(decoder_.get(), &stated);
     decoder_->max_pixels = kMaxPaddedPixels;
-    if (status >= 0) status = avcodec_open2(decoder_.get(), codec, nullptr);
+    if (status >= 0) status = ffmpeg().avcodec_open2(decoder_.get(), codec, nullptr);
     if (status < 0) fail("cannot decode the {} in {}: {}", codec->name, name_, error_text(status));
   }
 
   void describe(const fs::path& path, const InputOptions& options) {
     const AVFrame& picture = *picture_;
     coded_size_ = {picture.width, picture.height};
-    const AVRational rate = av_guess_frame_rate(demuxer_.get(), stream_, picture_.get());
-    const AVRational aspect = av_guess_sample_aspect_ratio(demuxer_.get(), stream_, picture_.get());
+    const AVRational rate = ffmpeg().av_guess_frame_rate(demuxer_.get(), stream_, picture_.get());
+    const AVRational aspect =
+        ffmpeg().av_guess_sample_aspect_ratio(demuxer_.get(), stream_, picture_.get());
     VideoFormat stated = {.width = picture.width,
                           .height = picture.height,
                           .rate = {rate.num, rate.den},
@@ -199,14 +194,16 @@ class ContainerReader final : public CountingReader {
   /// Phones store upright video on its side, with a matrix that says so.
   int stated_quarter_turns() const {
     size_t size = 0;
-    const uint8_t* matrix = av_stream_get_side_data(stream_, AV_PKT_DATA_DISPLAYMATRIX, &size);
+    const uint8_t* matrix =
+        ffmpeg().av_stream_get_side_data(stream_, AV_PKT_DATA_DISPLAYMATRIX, &size);
     if (size < 9 * sizeof(int32_t)) return 0;
-    const double degrees = av_display_rotation_get(reinterpret_cast<const int32_t*>(matrix));
+    const double degrees =
+        ffmpeg().av_display_rotation_get(reinterpret_cast<const int32_t*>(matrix));
     return std::isfinite(degrees) ? static_cast<int>(std::lround(-degrees / 90) + 4) % 4 : 0;
   }
 
   static const AVPixFmtDescriptor& layout_of(const AVFrame& picture) {
-    return *av_pix_fmt_desc_get(static_cast<AVPixelFormat>(picture.format));
+    return *ffmpeg().av_pix_fmt_desc_get(static_cast<AVPixelFormat>(picture.format));
   }
 
   void check(int status) const {
@@ -216,14 +213,16 @@ class ContainerReader final : public CountingReader {
 
   bool decode_picture() {
     int status = 0;
-    while ((status = avcodec_receive_frame(decoder_.get(), picture_.get())) == AVERROR(EAGAIN)) {
-      av_packet_unref(packet_.get());
-      status = av_read_frame(demuxer_.get(), packet_.get());
+    while ((status = ffmpeg().avcodec_receive_frame(decoder_.get(), picture_.get())) ==
+           AVERROR(EAGAIN)) {
+      ffmpeg().av_packet_unref(packet_.get());
+      status = ffmpeg().av_read_frame(demuxer_.get(), packet_.get());
       if (status == AVERROR_EOF) {
-        status = avcodec_send_packet(decoder_.get(), nullptr);
+        status = ffmpeg().avcodec_send_packet(decoder_.get(), nullptr);
       } else if (status >= 0 && packet_->stream_index == stream_->index) {
         const bool whole = (packet_->flags & AV_PKT_FLAG_CORRUPT) == 0;
-        status = whole ? avcodec_send_packet(decoder_.get(), packet_.get()) : AVERROR_INVALIDDATA;
+        status = whole ? ffmpeg().avcodec_send_packet(decoder_.get(), packet_.get())
+                       : AVERROR_INVALIDDATA;
       }
       check(status);
     }
@@ -250,19 +249,19 @@ class ContainerReader final : public CountingReader {
 
   void convert_with_swscale(Frame& frame) {
     const auto [width, height] = coded_size_;
-    scaler_.reset(sws_getCachedContext(
+    scaler_.reset(ffmpeg().sws_getCachedContext(
         scaler_.release(), width, height, static_cast<AVPixelFormat>(picture_->format), width,
         height, AV_PIX_FMT_YUV420P, SWS_BICUBIC | SWS_ACCURATE_RND | SWS_BITEXACT, nullptr, nullptr,
         nullptr));
     if (!scaler_) fail("cannot convert the {} pixels of {}", layout_of(*picture_).name, name_);
     // The same range on both sides, so that only RGB changes its own.
-    const int* matrix = sws_getCoefficients(SWS_CS_ITU601);
-    sws_setColorspaceDetails(scaler_.get(), matrix, 0, matrix, 0, 0, 1 << 16, 1 << 16);
-    const Owned<AVFrame> result(av_frame_alloc());
+    const int* matrix = ffmpeg().sws_getCoefficients(SWS_CS_ITU601);
+    ffmpeg().sws_setColorspaceDetails(scaler_.get(), matrix, 0, matrix, 0, 0, 1 << 16, 1 << 16);
+    const Owned<AVFrame> result(ffmpeg().av_frame_alloc());
     result->width = width;
     result->height = height;
     result->format = AV_PIX_FMT_YUV420P;
-    check(sws_scale_frame(scaler_.get(), result.get(), picture_.get()));
+    check(ffmpeg().sws_scale_frame(scaler_.get(), result.get(), picture_.get()));
     std::array<Samples, 3> components;
     for (size_t p = 0; p < components.size(); ++p)
       components[p] = {result->data[p], result->linesize[p]};
@@ -292,8 +291,8 @@ class ContainerReader final : public CountingReader {
   Owned<AVFormatContext> demuxer_;
   Owned<AVCodecContext> decoder_;
   Owned<SwsContext> scaler_;
-  Owned<AVPacket> packet_{av_packet_alloc()};
-  Owned<AVFrame> picture_{av_frame_alloc()};
+  Owned<AVPacket> packet_{ffmpeg().av_packet_alloc()};
+  Owned<AVFrame> picture_{ffmpeg().av_frame_alloc()};
   AVStream* stream_ = nullptr;
   FrameSize coded_size_;
   int quarter_turns_ = 0;
@@ -308,10 +307,10 @@ bool is_container(InputFile& input, const fs::path& path) {
   const AVProbeData probe = {path.c_str(), reinterpret_cast<uint8_t*>(start.data()), count,
                              nullptr};
   int score = 0;
-  av_log_set_callback(note_complaint);
-  const AVInputFormat* format = av_probe_input_format3(&probe, 1, &score);
-  return format != nullptr &&
-         (score >= AVPROBE_SCORE_EXTENSION || av_match_ext(path.c_str(), format->extensions) != 0);
+  ffmpeg().av_log_set_callback(note_complaint);
+  const AVInputFormat* format = ffmpeg().av_probe_input_format3(&probe, 1, &score);
+  return format != nullptr && (score >= AVPROBE_SCORE_EXTENSION ||
+                               ffmpeg().av_match_ext(path.c_str(), format->extensions) != 0);
 }
 
 std::unique_ptr<VideoReader> open_container(std::unique_ptr<InputFile> input, const fs::path& path,

@@ -30,10 +30,7 @@ std::optional<Measurement> load_current(const Sweep& sweep, PointStore& store, c
 }
 
 void print_bd(const std::vector<BdRow>& rows) {
-  if (rows.empty()) return;
-  const bool with_notes =
-      std::ranges::any_of(rows, [](const BdRow& row) { return !row.note().empty(); });
-  write_file("-", bd_table(rows, with_notes).text());
+  if (!rows.empty()) write_file("-", bd_table(rows, any_note(rows)).text());
 }
 
 void finish(const Sweep& sweep, const Measurements& measurements,

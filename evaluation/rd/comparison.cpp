@@ -150,6 +150,10 @@ std::vector<BdRow> compare_curves(const std::vector<Curve>& anchors,
   return rows;
 }
 
+bool any_note(const std::vector<BdRow>& rows) {
+  return std::ranges::any_of(rows, [](const BdRow& row) { return !row.note().empty(); });
+}
+
 Table bd_table(const std::vector<BdRow>& rows, bool with_notes) {
   std::vector<std::string> columns = {"clip",    "frames",      "curve",
                                       "against", "BD-rate (%)", "BD-PSNR (dB)"};

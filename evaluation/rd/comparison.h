@@ -59,6 +59,8 @@ Comparison compare(const Sweep& sweep, const Measurements& measurements);
 std::vector<BdRow> compare_curves(const std::vector<Curve>& anchors,
                                   const std::vector<Curve>& tests, BdMethod method);
 
+bool any_note(const std::vector<BdRow>& rows);
+
 /// Without notes, a missing figure reads "n/a".
 Table bd_table(const std::vector<BdRow>& rows, bool with_notes);
 

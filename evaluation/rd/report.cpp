@@ -95,14 +95,12 @@ class ClipSection {
       write_file(sweep_->out / (escape_file_name(clip_->name) + "-" + kind.suffix + ".svg"), svg);
       plots += svg;
     }
-    return html + element("h3", "Curves") + block("row", plots) + element("h3", "Frame by frame") +
-           element("p",
-                   "Each curve of wzvc is at " + sweep_->shown_point +
-                       ", and each anchor at its point nearest in rate to the first of them.") +
-           block("row", frame_plots()) +
-           element("h3", fmt::format("Frame {}", shown_frame(*clip_))) + block("row", pictures()) +
-           element("h3", "Points, requests and time") + block("wide", points().html()) +
-           folded("Commands for each point", commands());
+    return html + element("h3", "Curves") + block("plots", plots) +
+           element("h3", "Frame by frame") + block("plots", frame_plots()) +
+           element("h3", fmt::format("Frame {}", shown_frame(*clip_))) +
+           element("p", "Each anchor is shown at its point nearest in rate to the first curve.") +
+           block("pictures", pictures()) + element("h3", "Points, requests and time") +
+           block("wide", points().html()) + folded("Commands for each point", commands());
   }
 
  private:
@@ -175,10 +173,10 @@ class ClipSection {
     const Frame original = read_frame(clip_->path, clip_->input, index);
     std::string html = figure(png_data_url(original, clip_->format.range), "Original");
     for (const MeasuredPoint& point : shown_) {
-      html += figure(point.measurement->picture,
-                     fmt::format("{}, {}: {:.2f} dB; the clip at {:.1f} kbit/s", point.job->curve,
-                                 point.job->point, psnr(point.result().frames.at(index).mse[0]),
-                                 point.result().summary().kbps));
+      html += figure(
+          point.measurement->picture,
+          fmt::format("{}, {}: {:.2f} dB (clip: {:.1f} kbit/s)", point.job->curve, point.job->point,
+                      psnr(point.result().frames.at(index).mse[0]), point.result().summary().kbps));
     }
     return html;
   }
@@ -262,7 +260,7 @@ std::string overview(const Sweep& sweep, const Comparison& comparison) {
                              "interpolated by {}.",
                              sweep.method == BdMethod::kCubic ? "one least-squares cubic"
                                                               : "monotone piecewise cubics")) +
-         block("wide", bd_table(comparison.bd, true).html());
+         block("wide", bd_table(comparison.bd, any_note(comparison.bd)).html());
 }
 
 }  // namespace
