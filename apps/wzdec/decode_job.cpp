@@ -4,6 +4,7 @@
 #include "apps/common/progress.h"
 #include "codec/decoder/key_decoder.h"
 #include "codec/format/container.h"
+#include "evaluation/inspector.h"
 #include "evaluation/metrics.h"
 #include "evaluation/stats_file.h"
 #include "sequences/video_io.h"
@@ -130,12 +131,16 @@ int run_job(const DecodeJob& job, FeedbackChannel& channel) {
   Outputs outputs(job, header);
   // A live stream may have no end but Ctrl-C, and cannot be had again.
   if (channel.is_remote()) finish_on_interrupt();
+  DecodeOptions options = job.options;
+  std::optional<Inspector> inspector;
+  if (!job.inspect.empty()) options.observer = &inspector.emplace(job.inspect);
   Progress progress("frames");
   const DecodeSummary summary =
-      decode_sequence(channel, job.options,
+      decode_sequence(channel, options,
                       {.frame =
                            [&](const Frame& frame, const FrameReport& report) {
                              outputs.add_frame(frame, report);
+                             if (inspector) inspector->write(frame, report);
                              progress.update(report.index + 1, channel.progress());
                              if (interrupted()) channel.hang_up(false);
                            },

@@ -13,6 +13,7 @@ struct DecodeJob {
   std::string keys;
   std::string stats;
   std::string reference;
+  std::string inspect;
   DecodeOptions options;
 };
 

@@ -78,6 +78,9 @@ int run(int argc, char** argv) {
   app.add_option("--reference", job.reference,
                  "The original, for PSNR and SSIM; it changes nothing else")
       ->type_name("VIDEO");
+  app.add_option("--inspect", job.inspect,
+                 "Draw each frame's side information, motion, uncertainty and bits as PNGs")
+      ->type_name("DIR");
   SettingOptions settings(app, Side::kDecoder);
   add_settings(settings);
   app.add_flag("--conceal", job.options.conceal,
@@ -98,7 +101,7 @@ int run(int argc, char** argv) {
     return kExitUsage;
   }
   if (job.output.empty() && job.stream.empty() && job.keys.empty() && job.stats.empty() &&
-      job.reference.empty()) {
+      job.reference.empty() && job.inspect.empty()) {
     log_error("say where the video goes: -o OUT.y4m, -o OUT.yuv or -o -");
     return kExitUsage;
   }

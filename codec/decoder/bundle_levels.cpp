@@ -183,14 +183,12 @@ void BundleLevels::store_indices(std::vector<Indices>& indices) const {
 }
 
 void BundleLevels::store_bins() const {
-  if (!complete() && (layout_->lowest_digit_first() || known_digits_ == 0)) return;
-  const int width = complete() ? 1 : 1 << bundle_->digits[known_digits_ - 1].shift;
   for (size_t band = 0; band < bundle_->bands.size(); ++band) {
     const BandId id = bundle_->bands[band];
     const auto levels = band_part(levels_, band);
     Bins& bins = model_->bins_to_change(id.plane);
     lower_edges(layout_->quantiser(id), levels, 0, model_->offset(id), bins.low[id.band]);
-    lower_edges(layout_->quantiser(id), levels, width, model_->offset(id), bins.high[id.band]);
+    lower_edges(layout_->quantiser(id), levels, 1, model_->offset(id), bins.high[id.band]);
     bins.decoded[id.band] = true;
   }
 }

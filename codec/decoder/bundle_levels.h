@@ -39,7 +39,7 @@ class BundleLevels {
 
   /// Writes the indices; the bundle must be complete.
   void store_indices(std::vector<Indices>& indices) const;
-  /// Tells the model the bins that the known digits amount to. The lowest digits alone make none.
+  /// Tells the model their bins; likewise.
   void store_bins() const;
 
  private:

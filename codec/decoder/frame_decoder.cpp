@@ -2,10 +2,10 @@
 
 #include <algorithm>
 #include <chrono>
-#include <map>
 
+#include "codec/decoder/one_way_decoder.h"
 #include "codec/decoder/request_budget.h"
-#include "slepianwolf/decoders/word_decoder.h"
+#include "codec/decoder/word_solver.h"
 #include "support/error.h"
 
 namespace wzvc {
@@ -43,7 +43,6 @@ class WordSource : public SyndromeSource {
 struct StageTally {
   double ideal_bits = 0;
   int words = 0;
-  int failed_words = 0;
   float skipped_risk = 0;
 };
 
@@ -54,10 +53,11 @@ class FrameDecoder {
         layout_(*task.header, task.depth),
         inbox_(channel, *task.header, layout_),
         budget_(task.settings->max_requests, layout_, inbox_),
-        checked_(task.settings->frame_check && inbox_.has_feedback()),
+        checked_(task.settings->frame_check),
         // Going back to an earlier stage would take round trips that a budget may not have.
         thorough_(budget_.is_limited()),
-        cautions_(layout_.stages().size()) {
+        cautions_(layout_.stages().size()),
+        solver_(task) {
     for (int plane = 0; plane < task.header->plane_count(); ++plane) {
       indices_.push_back(layout_.make_bands<int16_t>(plane));
     }
@@ -118,9 +118,9 @@ class FrameDecoder {
       }
       if (stage_is_right(stage, caution, tally)) {
         for (const BundleLevels& levels : bundles) levels.store_bins();
+        model_->show_bins();
         report_.ideal_bits += tally.ideal_bits;
         report_.words += tally.words;
-        report_.failed_words += tally.failed_words;
         return;
       }
       if (caution == kLastCaution) {
@@ -157,52 +157,33 @@ class FrameDecoder {
       const SoftDigits soft = levels.soft_digits();
       std::vector<uint8_t> side;
       if (task_.settings->source_model != "none") side = levels.side_digits();
-      bool whole = true;
       for (const Word& word : levels.next_words()) {
-        const auto prior = make_prior(bundle, word, side);
+        const auto prior = solver_.prior(word, indices_[bundle.bands[0].plane].width, side);
         const auto part = std::span(symbols).subspan(word.start, word.shape.length);
-        const bool decoded = decode_word(word, soft, prior.get(), caution, part, tally);
+        decode_word(word, soft, prior.get(), caution, part, tally);
         ++tally.words;
-        tally.failed_words += decoded ? 0 : 1;
         tally.ideal_bits += soft.code_length(word, part);
-        whole = whole && decoded;
       }
-      if (!whole) return levels;
       levels.add_digit(symbols);
     }
     levels.store_indices(indices_);
     return levels;
   }
 
-  std::unique_ptr<SourcePrior> make_prior(const Bundle& bundle, const Word& word,
-                                          std::span<const uint8_t> side) const {
-    if (side.empty()) return nullptr;
-    const int row_length = indices_[bundle.bands[0].plane].width;
-    return make_source_prior(task_.settings->source_model,
-                             {.row_length = row_length,
-                              .first_column = static_cast<int>(word.start % row_length),
-                              .side_bits = side.subspan(word.start, word.shape.length)});
-  }
-
-  bool decode_word(const Word& word, const SoftDigits& soft, SourcePrior* prior, int caution,
+  void decode_word(const Word& word, const SoftDigits& soft, SourcePrior* prior, int caution,
                    std::span<uint8_t> symbols, StageTally& tally) {
     const Uncertainty uncertainty = soft.uncertainty(word);
     if (checked_ && caution == 0 && uncertainty.expected_errors < kSkipRisk &&
         inbox_.arrived(word.string).empty()) {
       soft.decide(word, symbols);
       tally.skipped_risk += uncertainty.expected_errors;
-      return true;
+      return;
     }
     if (!checked_) budget_.settle(word.string);
     if (caution == kLastCaution) budget_.request(word.string, inbox_.full_length(word.string));
-    std::unique_ptr<WordDecoder>& decoder = decoders_[word.shape];
-    if (!decoder) {
-      const std::string& code = task_.header->code;
-      decoder = make_word_decoder(code, shared_code(code, word.shape),
-                                  {.hyper_trellis = task_.settings->hyper_trellis});
-    }
     WordSource source(word.string, budget_, inbox_);
-    return decoder->decode({soft.of(word), uncertainty.entropy, prior, caution}, source, symbols);
+    solver_.decoder(word).decode({soft.of(word), uncertainty.entropy, prior, caution}, source,
+                                 symbols);
   }
 
   const FrameTask& task_;
@@ -213,7 +194,7 @@ class FrameDecoder {
   bool thorough_;  // Whether each stage must pass the whole of its check.
   std::vector<int> cautions_;
   std::optional<FrameModel> model_;
-  std::map<WordShape, std::unique_ptr<WordDecoder>> decoders_;
+  WordSolver solver_;
   std::vector<Indices> indices_;
   std::vector<uint32_t> checks_;
   FrameReport report_;
@@ -223,7 +204,8 @@ class FrameDecoder {
 
 DecodedFrame decode_frame(const FrameTask& task, FrameChannel& channel) {
   const auto start = std::chrono::steady_clock::now();
-  DecodedFrame frame = FrameDecoder(task, channel).decode();
+  DecodedFrame frame = channel.sent_unasked() != nullptr ? decode_one_way(task, channel)
+                                                         : FrameDecoder(task, channel).decode();
   channel.close();
   frame.report.seconds =
       std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();

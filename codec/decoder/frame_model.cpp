@@ -41,6 +41,12 @@ Bins& FrameModel::bins_to_change(int plane) {
   return planes_[plane].bins;
 }
 
+void FrameModel::show_bins() {
+  // Stages without words need no beliefs, and watching must not cause any to be made.
+  if (task_->observer == nullptr || planes_[0].beliefs == nullptr) return;
+  task_->observer->on_bins(task_->index, *planes_[0].beliefs, planes_[0].bins);
+}
+
 Frame FrameModel::reconstruct_frame() {
   Frame frame;
   for (int plane = 0; plane < task_->header->plane_count(); ++plane) {

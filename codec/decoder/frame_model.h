@@ -32,7 +32,10 @@ class FrameModel {
   const Beliefs& beliefs(int plane);
 
   std::span<const float> offset(BandId id) const { return (*planes_[id.plane].offset)[id.band]; }
+  const Bins& bins(int plane) const { return planes_[plane].bins; }
   Bins& bins_to_change(int plane);
+  /// Tells the observer that a stage has been decoded.
+  void show_bins();
   /// The luma as first predicted.
   const Plane& side_information() const { return side_information_; }
 

@@ -22,6 +22,9 @@ class DecoderObserver {
   virtual void on_beliefs(int64_t /*frame*/, int /*stage*/, const Evidence& /*evidence*/,
                           const Beliefs& /*beliefs*/, const Predictor& /*predictor*/) {}
 
+  /// After each stage: the luma's bins, and the beliefs that the newest were decoded with.
+  virtual void on_bins(int64_t /*frame*/, const Beliefs& /*beliefs*/, const Bins& /*bins*/) {}
+
   /// What the enhancer is given for a frame, whether or not it is switched on.
   virtual void on_window(int64_t /*frame*/, std::span<const OutputFrame> /*window*/) {}
 };

@@ -10,6 +10,10 @@ namespace wzvc {
 
 Settings settings_for(const FileHeader& header) {
   Settings settings = load_preset(header.coding.preset);
+  // With no way to ask for more, a wrong estimate of the correlation must be put right on the way.
+  if (!header.coding.feedback && settings.decoder.noise_model == "laplace-coefficient") {
+    settings.decoder.noise_model = "laplace-adaptive";
+  }
   if (header.decoder) settings.decoder = *header.decoder;
   return settings;
 }

@@ -1,9 +1,10 @@
 // "laplace-band" and "laplace-coefficient": the online models of Brites and Pereira. The decoder
 // cannot see the error of its side information, so the residual between the two moved references
-// stands in for it.
+// stands in for it. "laplace-adaptive" goes on to correct that estimate from the bands it decodes.
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 #include "sideinfo/correlation/laplace_beliefs.h"
 
@@ -21,8 +22,16 @@ struct Tuning {
   float key_noise = 0.15F;
   /// Rounding to whole samples leaves some variance even between perfect references.
   float least_variance = 0.25F;
+  /// In the adaptive model, how far the surprise of the decoded bands moves a coefficient's scale:
+  /// that in its own block, and that in the 3x3 blocks around it.
+  float own_block = 0.3F;
+  float nearby_blocks = 0.6F;
 };
 constexpr Tuning kTuning;
+
+float mean_of(std::span<const float> values) {
+  return std::accumulate(values.begin(), values.end(), 0.0F) / static_cast<float>(values.size());
+}
 
 /// For each coefficient, the mean squared distance of the two moved references from the estimate.
 /// Where the estimate is their average, this is the square of half their difference.
@@ -37,9 +46,55 @@ Bands squared_residual(const Evidence& evidence, const Bands& estimate) {
   return result;
 }
 
+/// For each block, the mean over the decoded bands of alpha * E|x - centre| given the bin. It is
+/// about 1 where the model was right, and is the factor by which one step of expectation
+/// maximisation would widen it. Empty if no band is decoded.
+FloatPlane surprise(const Bins& known, const Bands& centres, const Bands& alphas) {
+  const auto count =
+      static_cast<float>(std::count(known.decoded.begin(), known.decoded.end(), true));
+  if (count == 0) return {};
+  const LaplaceBeliefs beliefs(centres, alphas);
+  FloatPlane result(centres.width, centres.height);
+  std::vector<float> peak(result.size());
+  Bands mass(2, centres.width, centres.height);  // Below the peak, and above it.
+  Bands mean = mass;
+  for (int band = 0; band < centres.count; ++band) {
+    if (!known.decoded[band]) continue;
+    const auto centre = centres[band];
+    for (size_t i = 0; i < peak.size(); ++i) {
+      peak[i] = std::min(std::max(centre[i], known.low[band][i]), known.high[band][i]);
+    }
+    beliefs.mass(band, known.low[band], peak, mass[0]);
+    beliefs.mass(band, peak, known.high[band], mass[1]);
+    beliefs.mean_within(band, known.low[band], peak, mean[0]);
+    beliefs.mean_within(band, peak, known.high[band], mean[1]);
+    for (size_t i = 0; i < peak.size(); ++i) {
+      const float total = mass[0][i] + mass[1][i];
+      const float above = total > 0 ? mass[1][i] / total : 0;
+      const float error =
+          (1 - above) * std::abs(mean[0][i] - centre[i]) + above * std::abs(mean[1][i] - centre[i]);
+      result.values[i] += error * alphas[band][i] / count;
+    }
+  }
+  return result;
+}
+
+void adapt(const FloatPlane& surprises, Bands& alphas) {
+  for (int y = 0; y < surprises.height; ++y) {
+    for (int x = 0; x < surprises.width; ++x) {
+      float nearby = 0;
+      for (int k = 0; k < 9; ++k) nearby += surprises.clamped(x + k % 3 - 1, y + k / 3 - 1) / 9;
+      const float widening =
+          1 + kTuning.own_block * (surprises.at(x, y) - 1) + kTuning.nearby_blocks * (nearby - 1);
+      for (int band = 0; band < alphas.count; ++band)
+        alphas[band][y * alphas.width + x] /= widening;
+    }
+  }
+}
+
 class LaplaceModel : public NoiseModel {
  public:
-  explicit LaplaceModel(float own_share) : own_share_(own_share) {}
+  LaplaceModel(float own_share, bool adaptive) : own_share_(own_share), adaptive_(adaptive) {}
 
   const Beliefs& estimate(const Evidence& evidence) override {
     Bands centres = to_bands(evidence.prediction->estimate, evidence.domain);
@@ -47,13 +102,15 @@ class LaplaceModel : public NoiseModel {
     const float key_noise = kTuning.key_noise * evidence.key_step;
     const float unseen = key_noise * key_noise + kTuning.least_variance;
     for (int band = 0; band < alphas.count; ++band) {
-      float sum = 0;
-      for (const float square : alphas[band]) sum += square;
-      const float band_variance = sum / static_cast<float>(alphas.band_size());
+      const float band_variance = mean_of(alphas[band]);
       for (float& value : alphas[band]) {
         const float variance = band_variance + own_share_ * (value - band_variance);
         value = std::sqrt(2 / (kTuning.residual_gain * variance + unseen));
       }
+    }
+    if (adaptive_) {
+      const FloatPlane surprises = surprise(*evidence.known, centres, alphas);
+      if (surprises.size() > 0) adapt(surprises, alphas);
     }
     beliefs_ = LaplaceBeliefs(std::move(centres), std::move(alphas));
     return beliefs_;
@@ -61,17 +118,22 @@ class LaplaceModel : public NoiseModel {
 
  private:
   float own_share_;
+  bool adaptive_;
   LaplaceBeliefs beliefs_;
 };
 
 }  // namespace
 
 std::unique_ptr<NoiseModel> make_laplace_band_model() {
-  return std::make_unique<LaplaceModel>(0);
+  return std::make_unique<LaplaceModel>(0, false);
 }
 
 std::unique_ptr<NoiseModel> make_laplace_coefficient_model() {
-  return std::make_unique<LaplaceModel>(kTuning.own_share);
+  return std::make_unique<LaplaceModel>(kTuning.own_share, false);
+}
+
+std::unique_ptr<NoiseModel> make_laplace_adaptive_model() {
+  return std::make_unique<LaplaceModel>(kTuning.own_share, true);
 }
 
 }  // namespace wzvc

@@ -4,7 +4,7 @@
 namespace wzvc {
 
 using MakeNoiseModel = std::unique_ptr<NoiseModel>();
-MakeNoiseModel make_laplace_band_model, make_laplace_coefficient_model;
+MakeNoiseModel make_laplace_band_model, make_laplace_coefficient_model, make_laplace_adaptive_model;
 
 namespace {
 
@@ -13,6 +13,7 @@ const std::vector<NoiseModelType>& noise_model_types() {
       // One line for each model: name, uses known bands, maker.
       {"laplace-band", false, make_laplace_band_model},
       {"laplace-coefficient", false, make_laplace_coefficient_model},
+      {"laplace-adaptive", true, make_laplace_adaptive_model},
   };
   return types;
 }

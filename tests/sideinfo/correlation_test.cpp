@@ -67,10 +67,12 @@ TEST(Laplace, EveryTargetEqualsThePlainVersion) {
 
 /// For each coefficient of band 0, the mean distance from the centre that the model expects.
 std::vector<float> expected_errors(std::string_view name, Domain domain,
-                                   const Prediction& prediction, float key_step) {
+                                   const Prediction& prediction, float key_step,
+                                   const Bins* known = nullptr) {
   Evidence evidence;
   evidence.domain = domain;
   evidence.prediction = &prediction;
+  evidence.known = known;
   evidence.key_step = key_step;
   const auto model = find_noise_model(name).make();
   const Beliefs& beliefs = model->estimate(evidence);
@@ -103,6 +105,27 @@ TEST(LaplaceModels, OnlyTheCoefficientModelDoubtsWhereTheReferencesDisagree) {
     const auto each = expected_errors("laplace-coefficient", domain, blend(before, after, 0.5F), 2);
     EXPECT_GT(each.front(), 5 * each.back());
   }
+}
+
+TEST(LaplaceModels, TheAdaptiveOneLearnsFromDecodedBandsWhereItWasWrong) {
+  const FloatPlane flat(32, 32, 100);
+  const Prediction prediction = blend(flat, flat, 0.5F);
+  Bins known = {Bands(16, 8, 8, -kUnbounded), Bands(16, 8, 8, kUnbounded), std::vector<bool>(16)};
+  const auto errors = [&](const char* name) {
+    return expected_errors(name, Domain::kTransform, prediction, 20, &known);
+  };
+  const std::vector<float> fixed = errors("laplace-coefficient");
+  EXPECT_EQ(errors("laplace-adaptive"), fixed);
+  // A band in which nothing is learnt changes nothing.
+  known.decoded[1] = true;
+  EXPECT_NEAR(errors("laplace-adaptive")[9], fixed[9], 1e-3);
+  // It turns out to be as predicted, except in the first block.
+  std::ranges::fill(known.low[1], -0.5F);
+  std::ranges::fill(known.high[1], 0.5F);
+  known.low[1][0] = 40;
+  known.high[1][0] = 41;
+  EXPECT_GT(errors("laplace-adaptive").front(), 5 * fixed.front());
+  EXPECT_LT(errors("laplace-adaptive").back(), fixed.back() / 2);
 }
 
 TEST(LaplaceModels, DoubtThePreviousFrameMoreThanTheAverage) {

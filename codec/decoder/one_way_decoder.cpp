@@ -1,0 +1,254 @@
+#include "codec/decoder/one_way_decoder.h"
+
+#include <algorithm>
+
+#include "codec/decoder/bundle_levels.h"
+#include "codec/decoder/inbox.h"
+#include "codec/decoder/word_solver.h"
+#include "reconstruction/concealment.h"
+
+namespace wzvc {
+namespace {
+
+/// The most times that a word is tried.
+constexpr int kPasses = 3;
+/// With its lowest digits known, a level may be any tooth of a comb. Concealment weighs this many,
+/// nearest the side information.
+constexpr int kTeeth = 7;
+
+/// Has no more to give than has arrived.
+class SentBits : public SyndromeSource {
+ public:
+  explicit SentBits(std::span<const uint8_t> bits) : bits_(bits) {}
+  std::span<const uint8_t> ask(size_t /*count*/) override { return bits_; }
+
+ private:
+  std::span<const uint8_t> bits_;
+};
+
+/// How far a bundle has come. A long bundle is cut into runs, each with one word for each digit,
+/// and a failure in one run does not hold up the others.
+struct Progress {
+  explicit Progress(const Bundle& of)
+      : bundle(&of), levels(of.length()), known_digits(of.words.empty() ? 0 : of.words[0].size()) {}
+
+  size_t missing_words() const {
+    size_t count = 0;
+    for (const size_t known : known_digits) count += bundle->digits.size() - known;
+    return count;
+  }
+
+  const Bundle* bundle;
+  std::vector<int32_t> levels;       // With 0 in the digits that are not known.
+  std::vector<size_t> known_digits;  // For each run.
+  double ideal_bits = 0;
+  bool stored = false;  // Whether the model has its bins.
+};
+
+struct StageProgress {
+  std::vector<Progress> bundles;
+  int tried_with = -1;  // How many bundles the model had at the last try.
+  int caution = 0;
+};
+
+class OneWayDecoder {
+ public:
+  OneWayDecoder(const FrameTask& task, FrameChannel& channel)
+      : task_(task),
+        layout_(*task.header, task.depth),
+        inbox_(channel, *task.header, layout_),
+        model_(task, layout_),
+        solver_(task) {
+    for (int plane = 0; plane < task.header->plane_count(); ++plane) {
+      indices_.push_back(layout_.make_bands<int16_t>(plane));
+    }
+    for (const Stage& stage : layout_.stages()) {
+      StageProgress& progress = stages_.emplace_back();
+      for (const Bundle& bundle : stage.bundles) progress.bundles.emplace_back(bundle);
+    }
+  }
+
+  DecodedFrame decode() {
+    for (int pass = 0; pass < kPasses; ++pass) {
+      for (size_t stage = 0; stage < stages_.size(); ++stage) try_stage(stage);
+    }
+    FrameReport report;
+    report.index = task_.index;
+    report.type = FrameType::kWynerZiv;
+    report.bits = inbox_.account();
+    report.step = layout_.quantiser({0, 0}).step;
+    report.side_information = model_.side_information();
+    layout_.for_each_word([&](const Word&) { ++report.words; });
+    for (const StageProgress& stage : stages_) {
+      for (const Progress& progress : stage.bundles) {
+        report.failed_words += static_cast<int>(progress.missing_words());
+        report.ideal_bits += progress.ideal_bits;
+      }
+      report.failed_checks += stage.caution;
+    }
+    Frame picture = report.failed_words == 0 ? model_.reconstruct_frame() : conceal_frame();
+    return {std::move(picture), std::move(report), layout_, std::move(indices_),
+            inbox_.transcript()};
+  }
+
+ private:
+  void try_stage(size_t index) {
+    StageProgress& stage = stages_[index];
+    if (stage.tried_with == stored_bundles_) return;
+    stage.tried_with = stored_bundles_;
+    for (const Progress& progress : stage.bundles) {
+      if (progress.missing_words() == 0) continue;
+      for (const BandId id : progress.bundle->bands)
+        model_.update(id.plane, static_cast<int>(index));
+    }
+    std::vector<std::pair<Progress*, BundleLevels>> finished;
+    for (Progress& progress : stage.bundles) {
+      if (progress.stored) continue;
+      BundleLevels levels = try_bundle(progress, stage.caution);
+      if (progress.missing_words() > 0) continue;
+      levels.store_indices(indices_);
+      finished.emplace_back(&progress, std::move(levels));
+    }
+    if (finished.empty()) return;
+    if (fails_check(index)) {
+      // Some word was accepted wrongly, and nothing tells which.
+      for (const auto& [progress, levels] : finished) *progress = Progress(*progress->bundle);
+      ++stage.caution;
+      stage.tried_with = -1;
+      return;
+    }
+    for (const auto& [progress, levels] : finished) {
+      levels.store_bins();
+      progress->stored = true;
+      ++stored_bundles_;
+    }
+    model_.show_bins();
+  }
+
+  /// A stage's check covers all its indices, so it can be read only when every word has decoded.
+  bool fails_check(size_t index) const {
+    const Stage& stage = layout_.stages()[index];
+    if (std::ranges::any_of(stages_[index].bundles, &Progress::missing_words)) return false;
+    uint32_t check = stage_check(stage, indices_);
+    for (const uint8_t bit : inbox_.arrived(stage.check_string)) {
+      if (bit != (check & 1)) return true;
+      check >>= 1;
+    }
+    return false;
+  }
+
+  BundleLevels try_bundle(Progress& progress, int caution) {
+    const Bundle& bundle = *progress.bundle;
+    BundleLevels levels(layout_, bundle, model_);
+    std::vector<uint8_t> symbols(bundle.length());
+    for (size_t digit = 0; digit < bundle.digits.size(); ++digit) {
+      const auto [shift, bits] = bundle.digits[digit];
+      std::optional<SoftDigits> soft;
+      std::vector<uint8_t> side;
+      if (task_.settings->source_model != "none") side = levels.side_digits();
+      for (size_t run = 0; run < progress.known_digits.size(); ++run) {
+        if (progress.known_digits[run] != digit) continue;
+        if (!soft) soft = levels.soft_digits();
+        const Word& word = bundle.words[digit][run];
+        const auto part = std::span(symbols).subspan(word.start, word.shape.length);
+        const auto prior = solver_.prior(word, indices_[bundle.bands[0].plane].width, side);
+        const SoftWord beliefs = {soft->of(word), soft->uncertainty(word).entropy, prior.get(),
+                                  caution};
+        SentBits source(inbox_.arrived(word.string));
+        if (!solver_.decoder(word).decode(beliefs, source, part)) continue;
+        ++progress.known_digits[run];
+        progress.ideal_bits += soft->code_length(word, part);
+        for (size_t i = 0; i < part.size(); ++i)
+          progress.levels[word.start + i] |= part[i] << shift;
+      }
+      for (size_t i = 0; i < symbols.size(); ++i) {
+        symbols[i] = (progress.levels[i] >> shift) & ((1 << bits) - 1);
+      }
+      levels.add_digit(symbols);
+    }
+    return levels;
+  }
+
+  Frame conceal_frame() {
+    std::vector<Bands> planes;
+    for (int plane = 0; plane < task_.header->plane_count(); ++plane) {
+      model_.update(plane, static_cast<int>(stages_.size()));
+      const Bins& bins = model_.bins(plane);
+      Bands& bands = planes.emplace_back(layout_.make_bands<float>(plane));
+      for (int band = 0; band < bands.count; ++band) {
+        model_.beliefs(plane).mean_within(band, bins.low[band], bins.high[band], bands[band]);
+      }
+    }
+    for (const StageProgress& stage : stages_) {
+      for (const Progress& progress : stage.bundles) {
+        for (size_t k = 0; !progress.stored && k < progress.bundle->bands.size(); ++k) {
+          const BandId id = progress.bundle->bands[k];
+          conceal_band(progress, k, planes[id.plane][id.band]);
+        }
+      }
+    }
+    Frame frame;
+    for (const Bands& bands : planes) frame.planes.push_back(to_samples(to_pixels(bands)));
+    return frame;
+  }
+
+  /// Estimates band `k` of a bundle from the levels that its known digits leave possible.
+  void conceal_band(const Progress& progress, size_t k, std::span<float> values) {
+    const Bundle& bundle = *progress.bundle;
+    const BandId id = bundle.bands[k];
+    const Quantiser& quantiser = layout_.quantiser(id);
+    const Beliefs& beliefs = model_.beliefs(id.plane);
+    const size_t size = bundle.band_size;
+    std::vector<int16_t> side(size);
+    quantise(quantiser, beliefs.centre(id.band), model_.offset(id), side);
+
+    std::vector<int> known_bits;  // For each run.
+    for (const size_t known : progress.known_digits) {
+      int& sum = known_bits.emplace_back();
+      for (size_t digit = 0; digit < known; ++digit) sum += bundle.digits[digit].bits;
+    }
+    Concealment concealment(beliefs, id.band);
+    std::vector<int32_t> first(size);
+    std::vector<int32_t> end(size);
+    std::vector<float> low(size);
+    std::vector<float> high(size);
+    for (int tooth = 0; tooth < kTeeth; ++tooth) {
+      for (size_t i = 0; i < size; ++i) {
+        const size_t place = k * size + i;
+        const int level = progress.levels[place];
+        const int known = known_bits[place / bundle.words[0][0].shape.length];
+        if (layout_.lowest_digit_first() && known > 0) {
+          const int period = 1 << known;
+          const int centre = std::clamp(side[i] + quantiser.bias, 0, (1 << bundle.bits) - 1);
+          first[i] =
+              level + ((centre - level + period / 2) & -period) + (tooth - kTeeth / 2) * period;
+          end[i] = first[i] + 1;
+        } else {
+          first[i] = level;
+          end[i] = tooth == 0 ? level + (1 << (bundle.bits - known)) : level;
+        }
+      }
+      lower_edges(quantiser, first, 0, model_.offset(id), low);
+      lower_edges(quantiser, end, 0, model_.offset(id), high);
+      concealment.allow(low, high);
+    }
+    concealment.estimate(values);
+  }
+
+  const FrameTask& task_;
+  FrameLayout layout_;
+  Inbox inbox_;
+  FrameModel model_;
+  WordSolver solver_;
+  std::vector<StageProgress> stages_;
+  int stored_bundles_ = 0;
+  std::vector<Indices> indices_;
+};
+
+}  // namespace
+
+DecodedFrame decode_one_way(const FrameTask& task, FrameChannel& channel) {
+  return OneWayDecoder(task, channel).decode();
+}
+
+}  // namespace wzvc

@@ -1,0 +1,41 @@
+#pragma once
+
+#include <map>
+#include <memory>
+
+#include "codec/decoder/frame_model.h"
+#include "slepianwolf/decoders/word_decoder.h"
+
+namespace wzvc {
+
+/// Makes the channel decoders and source priors that the words of one frame need.
+class WordSolver {
+ public:
+  explicit WordSolver(const FrameTask& task) : task_(&task) {}
+
+  WordDecoder& decoder(const Word& word) {
+    std::unique_ptr<WordDecoder>& decoder = decoders_[word.shape];
+    if (!decoder) {
+      const std::string& code = task_->header->code;
+      decoder = make_word_decoder(code, shared_code(code, word.shape),
+                                  {.hyper_trellis = task_->settings->hyper_trellis});
+    }
+    return *decoder;
+  }
+
+  /// `side` is the word's digit of the whole bundle's side information, or empty for no prior.
+  std::unique_ptr<SourcePrior> prior(const Word& word, int row_length,
+                                     std::span<const uint8_t> side) const {
+    if (side.empty()) return nullptr;
+    return make_source_prior(task_->settings->source_model,
+                             {.row_length = row_length,
+                              .first_column = static_cast<int>(word.start % row_length),
+                              .side_bits = side.subspan(word.start, word.shape.length)});
+  }
+
+ private:
+  const FrameTask* task_;
+  std::map<WordShape, std::unique_ptr<WordDecoder>> decoders_;
+};
+
+}  // namespace wzvc

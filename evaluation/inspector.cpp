@@ -1,0 +1,96 @@
+#include "evaluation/inspector.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "evaluation/process.h"
+#include "transform/dct.h"
+
+namespace wzvc {
+namespace {
+
+/// Coefficients along one side of a 4x4 block, in one band: 4 in the pixel domain and else 1.
+int pitch_of(const Bins& bins) {
+  return bins.low.count == 1 ? kBlockSide : 1;
+}
+
+FloatPlane block_grid(const Bins& bins) {
+  return {bins.low.width / pitch_of(bins), bins.low.height / pitch_of(bins)};
+}
+
+void add_to_blocks(std::span<const float> band, const Bins& bins, FloatPlane& blocks) {
+  const int pitch = pitch_of(bins);
+  for (int y = 0; y < bins.low.height; ++y) {
+    for (int x = 0; x < bins.low.width; ++x) {
+      blocks.at(x / pitch, y / pitch) += band[y * bins.low.width + x];
+    }
+  }
+}
+
+/// Half the distance between the means above and below the expected value is the mean absolute
+/// error of a symmetric distribution, and any model can give it.
+FloatPlane expected_errors(const Beliefs& beliefs, const Bins& bins) {
+  FloatPlane blocks = block_grid(bins);
+  std::vector<float> mean(bins.low.band_size());
+  std::vector<float> below = mean;
+  std::vector<float> above = mean;
+  for (int band = 0; band < bins.low.count; ++band) {
+    beliefs.mean_within(band, bins.low[band], bins.high[band], mean);
+    beliefs.mean_within(band, bins.low[band], mean, below);
+    beliefs.mean_within(band, mean, bins.high[band], above);
+    std::ranges::transform(above, below, mean.begin(),
+                           [](float a, float b) { return (a - b) * (a - b) / 4; });
+    add_to_blocks(mean, bins, blocks);
+  }
+  for (float& sum : blocks.values) sum = std::sqrt(sum / kBandCount);
+  return blocks;
+}
+
+}  // namespace
+
+Inspector::Inspector(std::filesystem::path folder) : folder_(std::move(folder)) {
+  make_folder(folder_);
+}
+
+FrameView& Inspector::view_of(int64_t frame) {
+  const std::lock_guard lock(mutex_);
+  return views_[frame];
+}
+
+void Inspector::on_beliefs(int64_t frame, int stage, const Evidence& evidence,
+                           const Beliefs& beliefs, const Predictor& predictor) {
+  if (evidence.plane != 0) return;
+  FrameView& view = view_of(frame);
+  const Bins& known = *evidence.known;
+  // The frame's start, or its second start after a failed check.
+  if (view.stages.empty() || std::count(known.decoded.begin(), known.decoded.end(), true) == 0) {
+    view = {{}, block_grid(known), known.decoded};
+  }
+  view.stages[stage] = {to_samples(evidence.prediction->estimate), predictor.motion(),
+                        expected_errors(beliefs, known)};
+}
+
+void Inspector::on_bins(int64_t frame, const Beliefs& beliefs, const Bins& bins) {
+  constexpr float kLeastMass = 1e-9F;
+  FrameView& view = view_of(frame);
+  std::vector<float> cost(bins.low.band_size());
+  for (int band = 0; band < bins.low.count; ++band) {
+    if (!bins.decoded[band] || view.counted_bands[band]) continue;
+    view.counted_bands[band] = true;
+    beliefs.mass(band, bins.low[band], bins.high[band], cost);
+    for (float& value : cost) value = -std::log2(std::max(value, kLeastMass));
+    add_to_blocks(cost, bins, view.bits);
+  }
+}
+
+FrameView Inspector::write(const Frame& result, const FrameReport& report) {
+  FrameView view = std::move(view_of(report.index));
+  {
+    const std::lock_guard lock(mutex_);
+    views_.erase(report.index);
+  }
+  draw_frame(view, result.luma(), report, folder_);
+  return view;
+}
+
+}  // namespace wzvc

@@ -1,0 +1,52 @@
+#pragma once
+
+#include <filesystem>
+#include <map>
+#include <mutex>
+
+#include "codec/decoder/frame_report.h"
+#include "codec/decoder/observer.h"
+
+namespace wzvc {
+
+/// What the decoder thought of a frame's luma before one of its stages.
+struct StageView {
+  Plane side_information;
+  Grid<MotionVector> motion;
+  /// For each 4x4 block, the error that the model expects, in grey levels.
+  FloatPlane uncertainty;
+};
+
+struct FrameView {
+  std::map<int, StageView> stages;
+  /// For each 4x4 block, the ideal code length of its decoded bins.
+  FloatPlane bits;
+  std::vector<bool> counted_bands;
+};
+
+/// Watches the decoder, and draws what it saw as PNG files; docs/inspecting.md describes them.
+class Inspector : public DecoderObserver {
+ public:
+  /// Makes the folder if need be.
+  explicit Inspector(std::filesystem::path folder);
+
+  void on_beliefs(int64_t frame, int stage, const Evidence& evidence, const Beliefs& beliefs,
+                  const Predictor& predictor) override;
+  void on_bins(int64_t frame, const Beliefs& beliefs, const Bins& bins) override;
+
+  /// Writes the pictures of a frame that the decoder has delivered, and returns what they show.
+  FrameView write(const Frame& result, const FrameReport& report);
+
+ private:
+  FrameView& view_of(int64_t frame);
+
+  std::filesystem::path folder_;
+  std::mutex mutex_;  // Guards the map alone: each frame belongs to one thread.
+  std::map<int64_t, FrameView> views_;
+};
+
+/// The drawing half of Inspector::write.
+void draw_frame(const FrameView& view, const Plane& result, const FrameReport& report,
+                const std::filesystem::path& folder);
+
+}  // namespace wzvc
