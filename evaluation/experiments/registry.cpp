@@ -3,6 +3,9 @@
 namespace wzvc {
 
 // Each experiment's function, from the file named after it.
+void run_codes(const Lab& lab);
+void run_gilbert_elliott(const Lab& lab);
+void run_node_merging(const Lab& lab);
 void run_hyper_trellis(const Lab& lab);
 void run_mrf(const Lab& lab);
 void run_mrf_prior(const Lab& lab);
@@ -11,6 +14,11 @@ void run_mrf_transmit(const Lab& lab);
 std::span<const Experiment> experiments() {
   static const std::vector<Experiment> all = {
       // {"name", "What it shows", run_name},
+      {"codes", "Rate against conditional entropy, and decoding time, of every code", run_codes},
+      {"node-merging", "The node-merging LDPC code against LDPCA and turbo codes, on video",
+       run_node_merging},
+      {"gilbert-elliott", "Decoding with a hidden Markov source, on synthetic words and on video",
+       run_gilbert_elliott},
       {"hyper-trellis", "Pixel-domain turbo decoding, on whole symbols and on marginalised bits",
        run_hyper_trellis},
       {"mrf", "Video over a noisy link with the 3D-MRF decoder: PSNR and EXIT charts", run_mrf},

@@ -2,11 +2,11 @@
 
 #include <algorithm>
 #include <array>
-#include <limits>
 #include <numeric>
 #include <set>
 
 #include "slepianwolf/codes/accumulated_code.h"
+#include "slepianwolf/codes/edge_growth.h"
 #include "support/grid.h"
 #include "support/random.h"
 
@@ -32,21 +32,6 @@ constexpr int kFewestChecks = 24;
 constexpr std::array<int, 8> kWatchedRates = {1, 2, 3, 4, 8, 16, 32, 66};
 
 using Column = std::vector<Circulant>;
-
-/// Picks among candidates by least cost, and at random among equals.
-template <class Cost>
-int cheapest(int count, Random& random, const Cost& cost_of) {
-  int best = 0;
-  int ties = 0;
-  int64_t least = std::numeric_limits<int64_t>::max();
-  for (int candidate = 0; candidate < count; ++candidate) {
-    const int64_t cost = cost_of(candidate);
-    if (cost < least) ties = 0;
-    if (cost <= least && random.below(++ties) == 0) best = candidate;
-    least = std::min(least, cost);
-  }
-  return best;
-}
 
 struct SubCode {
   int size;

@@ -6,6 +6,7 @@
 #include <set>
 
 #include "slepianwolf/codes/accumulated_code.h"
+#include "slepianwolf/codes/edge_growth.h"
 #include "support/error.h"
 #include "support/random.h"
 
@@ -72,6 +73,20 @@ TEST(MatrixInverse, ExistsExactlyWhenNoInputButZeroGivesZero) {
     for (const auto& [checks, bits] : inputs) ASSERT_EQ(inverse->solve(checks), bits);
   }
   EXPECT_GT(invertible, 20);
+}
+
+TEST(EdgeGrowth, FillsChecksEvenlyWithoutFourCycles) {
+  Random random(1);
+  std::set<std::pair<int, int>> pairs;
+  std::vector<int> loads(60);
+  for (const std::vector<int>& checks : grow_edges(std::vector(120, 3), 60, random)) {
+    ASSERT_EQ(checks.size(), 3U);
+    for (int k = 0; k < 3; ++k) {
+      ++loads[checks[k]];
+      EXPECT_TRUE(pairs.insert(std::minmax(checks[k], checks[(k + 1) % 3])).second);
+    }
+  }
+  EXPECT_THAT(loads, testing::Each(testing::AllOf(testing::Ge(5), testing::Le(7))));
 }
 
 TEST(AccumulatedCode, SendsInTheBisectingOrderOfThePaper) {

@@ -1,0 +1,128 @@
+// Every registered code on the binary symmetric channel: its rate against the conditional
+// entropy, and its decoding time.
+
+#include <fmt/core.h>
+
+#include <array>
+#include <cmath>
+#include <ctime>
+#include <utility>
+
+#include "evaluation/experiments/experiment.h"
+#include "evaluation/experiments/symmetric_channel.h"
+#include "evaluation/process.h"
+#include "slepianwolf/decoders/stored_syndrome.h"
+
+namespace wzvc {
+namespace {
+
+constexpr std::array<size_t, 3> kLengths = {396, 1584, 6336};
+constexpr size_t kPeerLength = 1584;
+struct Channel {
+  double entropy;
+  double peer_rate;  // Of OpenDVC's regular LDPCA.
+};
+constexpr std::array<Channel, 5> kChannels = {
+    {{0.05, 0.100}, {0.1, 0.173}, {0.3, 0.407}, {0.5, 0.619}, {0.7, 0.818}}};
+/// Each point codes about this many bits.
+constexpr size_t kBitsAtAPoint = 100 * kPeerLength;
+constexpr size_t kQuickWords = 2;
+
+double thread_seconds() {
+  timespec now = {};
+  clock_gettime(CLOCK_THREAD_CPUTIME_ID, &now);
+  return static_cast<double>(now.tv_sec) + 1e-9 * static_cast<double>(now.tv_nsec);
+}
+
+struct Point {
+  std::string code;
+  size_t length;
+  Channel channel;
+  std::vector<double> rates = {};
+  double requests = 0;
+  double seconds = 0;
+  int wrong_words = 0;
+};
+
+void measure(Point& point, size_t words, uint64_t seed) {
+  const SyndromeCode& code = shared_code(point.code, {point.length, 1});
+  const auto decoder = make_word_decoder(point.code, code);
+  const double crossover = crossover_of_entropy(point.channel.entropy);
+  const auto entropy = static_cast<float>(point.channel.entropy * point.length);
+  Random random(seed);  // Every code meets the same words.
+  std::vector<uint8_t> bits(point.length);
+  std::vector<uint8_t> decoded(point.length);
+  for (size_t word = 0; word < words; ++word) {
+    for (uint8_t& bit : bits) bit = random.below(2);
+    std::vector<float> beliefs = observe(bits, crossover, random);
+    if (find_code(point.code).whole_symbols) {
+      for (const float soft : std::exchange(beliefs, {})) {
+        beliefs.insert(beliefs.end(), {1 / (1 + std::exp(-soft)), 1 / (1 + std::exp(soft))});
+      }
+    }
+    StoredSyndrome syndrome(code, bits);
+    const double start = thread_seconds();
+    decoder->decode({beliefs, entropy}, syndrome, decoded);
+    point.seconds += thread_seconds() - start;
+    point.rates.push_back(static_cast<double>(syndrome.bits_sent()) / point.length);
+    point.requests += syndrome.requests();
+    point.wrong_words += decoded != bits ? 1 : 0;
+  }
+}
+
+void plot_length(const Lab& lab, size_t length, std::span<const Point> points) {
+  Plot rates(fmt::format("Rate at length {}", length), "Conditional entropy",
+             "Bits sent / entropy");
+  Plot times(fmt::format("Decoding time at length {}", length), "Conditional entropy",
+             {"CPU ms a word", Scale::kLog});
+  for (const Point& point : points) {
+    if (point.length != length) continue;
+    const double entropy = point.channel.entropy;
+    const auto [rate, low, high] = estimate_mean(point.rates);
+    rates.series(point.code).add(entropy, {rate / entropy, low / entropy, high / entropy});
+    times.series(point.code).add(entropy, 1000 * point.seconds / point.rates.size());
+  }
+  if (length == kPeerLength) {
+    for (const auto [entropy, rate] : kChannels) {
+      rates.series("OpenDVC", Stroke::kDashed).add(entropy, rate / entropy);
+    }
+  }
+  lab.report(fmt::format("codes-rate-{}", length), rates);
+  lab.report(fmt::format("codes-time-{}", length), times);
+}
+
+}  // namespace
+
+void run_codes(const Lab& lab) {
+  const auto lengths = std::span(kLengths).first(lab.quick ? 2 : kLengths.size());
+  std::vector<Point> points;
+  for (const size_t length : lengths) {
+    for (const std::string& code : code_names()) {
+      if (length > find_code(code).max_length) continue;
+      for (const Channel& channel : kChannels) points.push_back({code, length, channel});
+    }
+  }
+  lab.note(fmt::format("decoding at {} points", points.size()));
+  for_each_in_parallel(points.size(), lab.threads, [&](size_t k) {
+    measure(points[k], lab.quick ? kQuickWords : kBitsAtAPoint / points[k].length, lab.seed);
+  });
+
+  Table table({"code", "length", "entropy", "rate", "OpenDVC", "requests", "CPU ms", "words",
+               "wrong words"});
+  for (const Point& point : points) {
+    const size_t words = point.rates.size();
+    table.add({point.code,
+               point.length,
+               point.channel.entropy,
+               {estimate_mean(point.rates), 3},
+               {point.length == kPeerLength ? point.channel.peer_rate : NAN, 3},
+               {point.requests / words, 1},
+               1000 * point.seconds / words,
+               words,
+               point.wrong_words});
+  }
+  lab.report("codes", "Bits sent for each bit of a word, check included", table);
+  for (const size_t length : lengths) plot_length(lab, length, points);
+}
+
+}  // namespace wzvc
