@@ -68,7 +68,7 @@ x264_param_t parameters(const CodingHeader& header, const std::string& speed,
   param.rc.f_ip_factor = 1;  // Or x264 lowers the QP of I frames by 3.
   param.b_repeat_headers = 0;
   param.b_annexb = 0;
-  param.b_full_recon = header.residual != Residual::kNone ? 1 : 0;
+  param.b_full_recon = header.residual != Residual::kNone || !header.feedback ? 1 : 0;
   param.i_log_level = X264_LOG_NONE;
   return param;
 }
@@ -125,7 +125,7 @@ Bytes KeyEncoder::encode(const Frame& frame, Frame& decoded) {
   if (x264_encoder_encode(encoder_.get(), &units, &count, &input, &output) > 0) {
     for (const x264_nal_t& unit : std::span(units, count)) {
       if (unit.i_type != NAL_SLICE_IDR) continue;
-      if (header_->residual != Residual::kNone) {
+      if (header_->residual != Residual::kNone || !header_->feedback) {
         decoded = pad_frame(copy_picture(output.img, header_->video), *header_);
       }
       return unit_bytes(unit);

@@ -16,8 +16,8 @@ class KeyEncoder {
   /// settings as "name=value:name=value".
   KeyEncoder(CodingHeader& header, const std::string& speed, const std::string& options);
 
-  /// Returns the slice of a padded frame. If the header has a residual, `decoded` becomes the
-  /// picture that a decoder will see, padded likewise.
+  /// Returns the slice of a padded frame. If the header has a residual or no feedback, `decoded`
+  /// becomes the picture that a decoder will see, padded likewise.
   Bytes encode(const Frame& frame, Frame& decoded);
 
  private:

@@ -64,6 +64,8 @@ CodingHeader make_header(const Settings& all, const VideoFormat& video) {
 /// A GOP whose key frames are coded, and whose Wyner-Ziv frames are still to be.
 struct PendingGop {
   std::vector<Frame> frames;  // With both key frames.
+  Frame first_key;            // As decoded; kept only without feedback, to choose rates by.
+  Frame last_key;
   std::shared_ptr<const FrameBands> first_anchor;
   std::shared_ptr<const FrameBands> last_anchor;
   Group group;
@@ -115,9 +117,11 @@ class SequenceEncoder::State {
                Frame decoded;
                gop.group.key = keys_.encode(frames_.back(), decoded);
                gop.last_anchor = std::make_shared<FrameBands>(key_anchor(decoded, header_));
+               if (!header_.feedback) gop.last_key = std::move(decoded);
              });
     deliver_pending();
     gop.first_anchor = std::exchange(last_anchor_, gop.last_anchor);
+    gop.first_key = std::exchange(last_key_, gop.last_key);
     gop.frames = std::exchange(frames_, {frames_.back()});
     pending_ = std::move(gop);
     if (arena_) return;  // Its Wyner-Ziv frames will be coded beside the next key frame.
@@ -155,9 +159,9 @@ class SequenceEncoder::State {
     const std::vector<Indices> indices = layout.quantise_frame(values, offset);
     std::vector<size_t> limits;
     if (!header_.feedback) {
-      limits = estimate_rates({header_, layout, span, frame, gop.frames[span.first],
-                               gop.frames[span.last], values, indices},
-                              margin_);
+      limits = estimate_rates(
+          {header_, layout, span, gop.frames, gop.first_key, gop.last_key, values, indices},
+          margin_);
     }
     gop.group.frames[span.middle() - 1] = encode_strings(header_, layout, indices, limits);
     if (span.last - span.first == 2) return {};
@@ -171,6 +175,7 @@ class SequenceEncoder::State {
   Sink sink_;
   std::optional<tbb::task_arena> arena_;
   std::vector<Frame> frames_;  // The last key frame, and all since.
+  Frame last_key_;
   std::shared_ptr<const FrameBands> last_anchor_;
   std::optional<PendingGop> pending_;
 };
