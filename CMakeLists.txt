@@ -3,6 +3,7 @@ project(wzvc VERSION 1.0.0 DESCRIPTION "A Wyner-Ziv video codec" LANGUAGES CXX)
 
 option(WZVC_TESTS "Build the tests and benchmarks" OFF)
 option(WZVC_WERROR "Treat compiler warnings as errors" OFF)
+option(WZVC_FUZZ "Link the fuzzers; needs Clang and WZVC_TESTS" OFF)
 set(WZVC_SANITIZE "" CACHE STRING "Sanitisers to build with, such as address,undefined")
 
 if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
@@ -18,6 +19,8 @@ foreach(folder support config sequences transform slepianwolf sideinfo reconstru
                evaluation apps)
   add_subdirectory(${folder})
 endforeach()
+
+include(cmake/Install.cmake)
 
 if(WZVC_TESTS)
   enable_testing()

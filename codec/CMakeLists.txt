@@ -3,3 +3,15 @@ wzvc_library(link FOLDERS link LINKS wzvc_format)
 wzvc_library(encoder FOLDERS encoder LINKS wzvc_link PkgConfig::X264 TBB::tbb)
 wzvc_library(decoder FOLDERS decoder channel
   LINKS wzvc_link wzvc_slepianwolf wzvc_reconstruction PkgConfig::AvCodec TBB::tbb)
+
+# The installed libraries: only what the headers in api/wzvc declare is visible.
+foreach(half encoder decoder)
+  add_library(wzvc-${half} SHARED api/${half}.cpp)
+  target_link_libraries(wzvc-${half} PRIVATE wzvc_${half})
+  target_link_options(wzvc-${half} PRIVATE LINKER:--exclude-libs,ALL)
+  target_compile_features(wzvc-${half} INTERFACE cxx_std_17)
+  target_include_directories(wzvc-${half} PUBLIC
+    $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/api> $<INSTALL_INTERFACE:include>)
+  set_target_properties(wzvc-${half} PROPERTIES
+    EXPORT_NAME ${half} VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
+endforeach()

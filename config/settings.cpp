@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <array>
+#include <charconv>
 #include <functional>
 #include <sstream>
 
@@ -240,11 +241,18 @@ void apply_config_file(Settings& settings, const std::filesystem::path& path) {
 void apply_setting(Settings& settings, Side side, std::string_view key, std::string_view value) {
   std::string name(key);
   std::ranges::replace(name, '-', '_');
+  // Unlike TOML, a command line allows 07 and .5, and text without quotes.
   toml::table parsed;
+  const auto parses_as = [&](auto number) {
+    const auto [end, error] = std::from_chars(value.data(), value.data() + value.size(), number);
+    const bool whole = error == std::errc() && end == value.data() + value.size();
+    if (whole) parsed.insert("value", number);
+    return whole;
+  };
   try {
-    parsed = toml::parse("value = " + std::string(value));
+    if (!parses_as(int64_t{}) && !parses_as(double{}))
+      parsed = toml::parse("value = " + std::string(value));
   } catch (const toml::parse_error&) {
-    // On a command line, text needs no quotes.
     parsed.insert("value", std::string(value));
   }
   assign(settings, side, name, *parsed.get("value"));

@@ -120,14 +120,7 @@ class Outputs {
 
 int run_job(const DecodeJob& job, FeedbackChannel& channel) {
   const CodingHeader& header = channel.header().coding;
-  check_settings(job.options.settings, header);
-  if (!job.stream.empty() && header.feedback &&
-      !find_predictor(job.options.settings.side_info).exact) {
-    fail(
-        "--side-info {} does not give the same bits on every machine, so its stream might not "
-        "replay; leave out --save-stream (--stats still gives the rate)",
-        job.options.settings.side_info);
-  }
+  if (!job.stream.empty()) check_replayable(job.options.settings, header);
   Outputs outputs(job, header);
   // A live stream may have no end but Ctrl-C, and cannot be had again.
   if (channel.is_remote()) finish_on_interrupt();

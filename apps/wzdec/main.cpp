@@ -27,26 +27,6 @@ void add_settings(SettingOptions& settings) {
   settings.option("--max-requests", "max_requests", "N", "The most round trips for each frame");
 }
 
-DecoderSettings choose_settings(const SettingOptions& options, const FileHeader& header) {
-  Settings settings = settings_for(header);
-  options.apply(settings);
-  if (!find_predictor(settings.decoder.side_info).refines) {
-    // The preset's refinement goes with its side information, unless the user asks for it again.
-    settings.decoder.refine = false;
-    options.apply(settings);
-  }
-  if (header.decoder) {
-    DecoderSettings recorded = *header.decoder;
-    recorded.enhance = settings.decoder.enhance;  // It changes no request.
-    if (recorded != settings.decoder) {
-      fail(
-          "a received stream replays only with the settings that made its requests; to try "
-          "others, decode the buffer");
-    }
-  }
-  return settings.decoder;
-}
-
 int run(int argc, char** argv) {
   DecodeJob job;
   std::string input;
@@ -112,7 +92,8 @@ int run(int argc, char** argv) {
       connect.empty()
           ? open_file_channel(input)
           : open_socket_channel(Connection::connect(parse_address(connect), timeout), timeout);
-  job.options.settings = choose_settings(settings, channel->header());
+  job.options.settings =
+      choose_settings(channel->header(), [&](Settings& preset) { settings.apply(preset); });
   return run_job(job, *channel);
 }
 

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "codec/channel/feedback_channel.h"
+#include "codec/decoder/decoder_settings.h"
 #include "codec/decoder/frame_report.h"
 #include "codec/decoder/observer.h"
 
@@ -33,17 +34,6 @@ struct DecodeSummary {
   /// Why the result is not whole, if it is not: the first damage found.
   std::optional<std::string> damage;
 };
-
-/// The settings that a channel's header calls for: a stream's own, or those of the buffer's preset.
-Settings settings_for(const FileHeader& header);
-
-/// Throws an Error that names any setting that is unknown, or that does not go with the others
-/// or with what the encoder did.
-void check_settings(const DecoderSettings& settings, const CodingHeader& header);
-
-/// The header of the received stream. Without feedback the buffer is the whole transmission, so it
-/// is its own received stream.
-FileHeader received_header(const CodingHeader& header, const DecoderSettings& settings);
 
 /// Decodes to the end, or to the first damage: then every whole GOP before it has been delivered.
 DecodeSummary decode_sequence(FeedbackChannel& channel, const DecodeOptions& options,

@@ -1,6 +1,8 @@
+#include "codec/decoder/decoder_settings.h"
+
 #include <algorithm>
 
-#include "codec/decoder/sequence_decoder.h"
+#include "sideinfo/correlation/noise_model.h"
 #include "slepianwolf/codes/syndrome_code.h"
 #include "slepianwolf/priors/source_prior.h"
 #include "support/error.h"
@@ -8,14 +10,40 @@
 
 namespace wzvc {
 
-Settings settings_for(const FileHeader& header) {
+DecoderSettings choose_settings(const FileHeader& header,
+                                const std::function<void(Settings&)>& overrides) {
   Settings settings = load_preset(header.coding.preset);
   // With no way to ask for more, a wrong estimate of the correlation must be put right on the way.
   if (!header.coding.feedback && settings.decoder.noise_model == "laplace-coefficient") {
     settings.decoder.noise_model = "laplace-adaptive";
   }
   if (header.decoder) settings.decoder = *header.decoder;
-  return settings;
+  if (overrides) overrides(settings);
+  if (overrides && !find_predictor(settings.decoder.side_info).refines) {
+    // The preset's refinement goes with its side information, unless the user asks for it again.
+    settings.decoder.refine = false;
+    overrides(settings);
+  }
+  if (header.decoder) {
+    DecoderSettings recorded = *header.decoder;
+    recorded.enhance = settings.decoder.enhance;  // It changes no request.
+    if (recorded != settings.decoder) {
+      fail(
+          "a received stream replays only with the settings that made its requests; to try "
+          "others, decode the buffer");
+    }
+  }
+  check_settings(settings.decoder, header.coding);
+  return settings.decoder;
+}
+
+void check_replayable(const DecoderSettings& settings, const CodingHeader& header) {
+  if (header.feedback && !find_predictor(settings.side_info).exact) {
+    fail(
+        "--side-info {} does not give the same bits on every machine, so its stream might not "
+        "replay; leave out --save-stream (--stats still gives the rate)",
+        settings.side_info);
+  }
 }
 
 void check_settings(const DecoderSettings& settings, const CodingHeader& header) {
