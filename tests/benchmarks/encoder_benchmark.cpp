@@ -1,0 +1,92 @@
+#include <benchmark/benchmark.h>
+
+#include "codec/encoder/frame_encoder.h"
+#include "codec/encoder/key_encoder.h"
+#include "codec/encoder/sequence_encoder.h"
+#include "codec/format/hierarchy.h"
+#include "sequences/scene.h"
+#include "transform/bit_planes.h"
+#include "transform/dct.h"
+
+namespace wzvc {
+namespace {
+
+Frame qcif(int index) {
+  return scene_frame(176, 144, index, false);
+}
+
+void dct(benchmark::State& state, Bands (*transform)(const FloatPlane&)) {
+  const FloatPlane plane = to_float(qcif(0).luma());
+  for (auto _ : state) benchmark::DoNotOptimize(transform(plane));
+}
+BENCHMARK_CAPTURE(dct, simd, forward_dct);
+BENCHMARK_CAPTURE(dct, plain, plain::forward_dct);
+
+void idct(benchmark::State& state, FloatPlane (*transform)(const Bands&)) {
+  const Bands bands = forward_dct(qcif(0).luma());
+  for (auto _ : state) benchmark::DoNotOptimize(transform(bands));
+}
+BENCHMARK_CAPTURE(idct, simd, inverse_dct);
+BENCHMARK_CAPTURE(idct, plain, plain::inverse_dct);
+
+void quantiser(benchmark::State& state, bool simd) {
+  const std::vector<float> values = forward_dct(qcif(0).luma()).values;
+  const Quantiser dead_zone = Quantiser::dead_zone(20, 0.3F, 8);
+  std::vector<int16_t> indices(values.size());
+  for (auto _ : state) {
+    if (simd) quantise(dead_zone, values, {}, indices);
+    for (size_t i = 0; !simd && i < values.size(); ++i) {
+      indices[i] = static_cast<int16_t>(plain::quantise(dead_zone, values[i]));
+    }
+    benchmark::ClobberMemory();
+  }
+}
+BENCHMARK_CAPTURE(quantiser, simd, true);
+BENCHMARK_CAPTURE(quantiser, plain, false);
+
+void bit_plane(benchmark::State& state, decltype(pack_plane)* pack) {
+  const Bytes samples = qcif(0).luma().values;
+  Bytes packed(samples.size() / 8);
+  for (auto _ : state) {
+    pack(samples, 3, packed);
+    benchmark::ClobberMemory();
+  }
+}
+BENCHMARK_CAPTURE(bit_plane, simd, pack_plane);
+BENCHMARK_CAPTURE(bit_plane, plain, plain::pack_plane);
+
+CodingHeader header_of(const char* preset, int quality) {
+  Settings settings = load_preset(preset);
+  settings.encoder.quality = quality;
+  return SequenceEncoder(settings, {176, 144, false}, 1, {}).header();
+}
+
+/// All that the encoder does for a Wyner-Ziv frame, at the quality given.
+void wyner_ziv_frame(benchmark::State& state, const char* preset) {
+  const CodingHeader header = header_of(preset, static_cast<int>(state.range(0)));
+  const FrameBands before = key_anchor(qcif(0), header);
+  const FrameBands after = key_anchor(qcif(2), header);
+  const Frame frame = qcif(1);
+  for (auto _ : state) {
+    FrameLayout layout(header, 0);
+    const auto indices = layout.quantise_frame(to_bands(frame, header.domain),
+                                               middle_offset({0, 2, 0, &before, &after}));
+    benchmark::DoNotOptimize(encode_strings(header, layout, indices, {}));
+  }
+}
+BENCHMARK_CAPTURE(wyner_ziv_frame, discover, "discover")->Arg(4)->Arg(8);
+BENCHMARK_CAPTURE(wyner_ziv_frame, default, "default")->Arg(4)->Arg(8);
+
+/// An x264 intra frame, to set beside it.
+void key_frame(benchmark::State& state, const char* speed) {
+  CodingHeader header = header_of("discover", static_cast<int>(state.range(0)));
+  KeyEncoder encoder(header, speed, "");
+  const Frame frame = qcif(1);
+  Frame decoded;
+  for (auto _ : state) benchmark::DoNotOptimize(encoder.encode(frame, decoded));
+}
+BENCHMARK_CAPTURE(key_frame, ultrafast, "ultrafast")->Arg(4)->Arg(8);
+BENCHMARK_CAPTURE(key_frame, medium, "medium")->Arg(4)->Arg(8);
+
+}  // namespace
+}  // namespace wzvc

@@ -1,0 +1,274 @@
+#include <gmock/gmock.h>
+
+#include "codec/decoder/key_decoder.h"
+#include "codec/decoder/soft_bits.h"
+#include "codec/encoder/key_encoder.h"
+#include "codec/format/hierarchy.h"
+#include "support/error.h"
+#include "support/random.h"
+#include "tests/codec/in_memory.h"
+#include "tests/support/every_target.h"
+#include "wzvc/decoder.h"
+#include "wzvc/encoder.h"
+
+namespace wzvc {
+namespace {
+
+using testing::HasSubstr;
+using testing::ThrowsMessage;
+
+struct Mode {
+  const char* name;
+  const char* preset;
+  Assignments encoder;
+  Assignments decoder;
+};
+
+void PrintTo(const Mode& mode, std::ostream* out) {
+  *out << mode.name;
+}
+
+/// One request fetches every syndrome whole, so this is the decode with the encoder's indices.
+Video exact_decode(const Bytes& buffer, Assignments changes = {}) {
+  changes.emplace_back("max_requests=1");
+  changes.emplace_back("frame_check=true");
+  return decode(buffer, changes).video;
+}
+
+std::string types_of(const Decoded& decoded) {
+  std::string types;
+  for (const FrameReport& report : decoded.reports) types += "KwL"[static_cast<int>(report.type)];
+  return types;
+}
+
+class EveryMode : public testing::TestWithParam<Mode> {};
+
+TEST_P(EveryMode, FindsTheEncodersIndicesAndReplaysFromTheStream) {
+  const Mode& mode = GetParam();
+  const Video video = scene(64, 48, 5);
+  const Bytes buffer = encode(video, mode.preset, mode.encoder);
+  const Decoded decoded = decode(buffer, mode.decoder);
+  ASSERT_EQ(decoded.video.size(), video.size());
+  EXPECT_FALSE(decoded.summary.damage);
+  EXPECT_TRUE(decoded.video == exact_decode(buffer, mode.decoder));
+  EXPECT_LT(decoded.stream.size(), buffer.size() * 3 / 4);
+  for (size_t p = 0; p < 3; ++p)
+    EXPECT_GT(psnr_of(video[1].planes[p], decoded.video[1].planes[p]), 26);
+  EXPECT_GT(psnr_of(video[1].luma(), decoded.video[1].luma()),
+            psnr_of(video[1].luma(), decoded.reports[1].side_information));
+
+  const Decoded replayed = decode(decoded.stream);
+  EXPECT_TRUE(replayed.video == decoded.video);
+  EXPECT_EQ(replayed.stream, decoded.stream);
+
+  Bytes no_frames;
+  ContainerWriter(open_memory_channel(decoded.stream)->header(), append_to(no_frames)).finish();
+  size_t bits = 8 * no_frames.size();
+  for (const FrameReport& report : decoded.reports) bits += report.bits.total();
+  EXPECT_EQ(bits, 8 * decoded.stream.size());
+}
+
+INSTANTIATE_TEST_SUITE_P(
+    Codec, EveryMode,
+    testing::Values(
+        Mode{"discover", "discover", {}, {}}, Mode{"default", "default", {}, {}},
+        Mode{"sensor", "sensor", {}, {}},
+        Mode{"discover_gop_4",
+             "discover",
+             {"gop=4"},
+             {"noise_model=laplace-band", "side_info=average"}},
+        Mode{"ldpc_merge", "discover", {"code=ldpc-merge"}, {}},
+        Mode{"turbo", "discover", {"code=turbo"}, {}},
+        Mode{"nonbinary", "discover", {"code=nonbinary"}, {}},
+        Mode{"hyper_trellis", "discover", {"code=turbo", "domain=pixel"}, {}},
+        Mode{"bit_trellis", "discover", {"code=turbo", "domain=pixel"}, {"turbo_trellis=bit"}},
+        Mode{"gilbert_elliott", "discover", {}, {"source_model=gilbert-elliott"}},
+        Mode{"mrf_on_pixels", "discover", {"domain=pixel"}, {"source_model=mrf"}},
+        Mode{"discover_with_later_techniques",
+             "discover",
+             {"code=polar", "residual=keys"},
+             {"side_info=dense", "refine=true", "noise_model=learned", "frame_check=true",
+              "enhance=true"}},
+        Mode{"default_without_them",
+             "default",
+             {"code=ldpca", "residual=none"},
+             {"side_info=block", "noise_model=laplace-coefficient", "frame_check=false"}},
+        Mode{"default_with_symbols", "default", {"code=nonbinary"}, {}}),
+    [](const auto& test) { return test.param.name; });
+
+TEST(Codec, IsByteIdenticalOnEverySimdTargetAndThreadCount) {
+  const Video video = scene(48, 32, 6);
+  for (const char* preset : {"discover", "default"}) {
+    const Bytes buffer = encode(video, preset, {"gop=4"});
+    const Decoded expected = decode(buffer, {}, with_threads(1));
+    int threads = 1;
+    on_every_simd_target([&] {
+      EXPECT_EQ(encode(video, preset, {"gop=4"}, ++threads), buffer);
+      const Decoded decoded = decode(buffer, {}, with_threads(threads));
+      EXPECT_TRUE(decoded.video == expected.video);
+      EXPECT_EQ(decoded.stream, expected.stream);
+    });
+  }
+}
+
+TEST(Codec, TakesAnySizeAndLength) {
+  for (const char* preset : {"discover", "default"}) {
+    for (const auto& [width, height, frames] :
+         {std::tuple(1, 1, 3), {17, 5, 1}, {2, 33, 2}, {35, 19, 7}}) {
+      const Video video = scene(width, height, frames);
+      const Decoded decoded = decode(encode(video, preset, {"gop=4", "quality=8"}));
+      EXPECT_EQ(types_of(decoded), std::string("KwwwKwK").substr(0, frames - 1) + "K");
+      for (int i = 0; i < frames; ++i) {
+        ASSERT_EQ(decoded.video[i].planes[2].size(), video[i].planes[2].size());
+        EXPECT_GT(psnr_of(video[i].luma(), decoded.video[i].luma()), 28);
+      }
+    }
+  }
+}
+
+Frame noise_frame(Random& random, int levels) {
+  Frame frame(48, 32, false);
+  for (uint8_t& sample : frame.planes[0].values) sample = random.below(levels) * 255 / (levels - 1);
+  return frame;
+}
+
+TEST(Codec, DecodesWhateverTheSideInformation) {
+  Random random(5);
+  const Frame still = scene_frame(48, 32, 0, false);
+  Frame flash = still;
+  for (uint8_t& sample : flash.planes[0].values) sample = std::min(255, sample + 100);
+  const Frame black(48, 32, false);
+  const Video video = {
+      still, flash, still, noise_frame(random, 256), black, noise_frame(random, 2), black,
+      black, black, still, noise_frame(random, 256)};
+  for (const char* preset : {"discover", "default"}) {
+    for (const char* qp : {"key_qp=1", "key_qp=30", "key_qp=51"}) {
+      const Bytes buffer = encode(video, preset, {qp, "quality=8"});
+      EXPECT_TRUE(decode(buffer).video == exact_decode(buffer)) << preset << " " << qp;
+    }
+  }
+}
+
+TEST(Codec, AStillPictureCostsAlmostNothing) {
+  const Decoded decoded = decode(encode(Video(3, scene_frame(64, 48, 0)), "default"));
+  EXPECT_LT(decoded.reports[1].bits.total(), decoded.reports[0].bits.total() / 10);
+}
+
+TEST(Codec, AutomaticGopsAreLongWhenStillAndEndAtACut) {
+  Video video(12, scene_frame(32, 32, 0));
+  std::fill(video.begin() + 10, video.end(), Frame(32, 32, true));
+  EXPECT_EQ(types_of(decode(encode(video, "discover", {"gop=auto", "max_gop=8"}))), "KwwwwwwwKwKK");
+}
+
+TEST(Codec, KeepsWithinABudgetOfRequests) {
+  for (const char* preset : {"discover", "default"}) {
+    const Bytes buffer = encode(scene(64, 48, 3), preset, {"quality=7"});
+    const Decoded unlimited = decode(buffer);
+    for (const int limit : {1, 2, 5, 20}) {
+      const Decoded limited = decode(buffer, {"max_requests=" + std::to_string(limit)});
+      EXPECT_LE(limited.reports[1].requests, limit);
+      EXPECT_TRUE(limited.video == unlimited.video);
+      EXPECT_TRUE(decode(limited.stream).video == unlimited.video);
+      EXPECT_TRUE(limit < 5 || limited.stream.size() < unlimited.stream.size() * 3 / 2);
+    }
+  }
+}
+
+TEST(Codec, RefusesCombinationsByName) {
+  const Video video = scene(16, 16, 3);
+  const auto refuses = [](const char* words) { return ThrowsMessage<Error>(HasSubstr(words)); };
+  EXPECT_THAT([&] { encode(video, "default", {"domain=pixel"}); }, refuses("--preset discover"));
+  EXPECT_THAT([&] { encode(video, "default", {"code=ldpc"}); }, refuses("nearest is 'ldpca'"));
+  EXPECT_THAT([&] { encode(video, "default", {"key_options=keyint=9"}); }, refuses("'keyint'"));
+  const Bytes buffer = encode(video, "discover");
+  EXPECT_THAT([&] { decode(buffer, {"refine=true"}); }, refuses("cannot refine"));
+  EXPECT_THAT([&] { decode(buffer, {"turbo_trellis=bit"}); }, refuses("--domain pixel"));
+  EXPECT_THAT([&] { decode(decode(buffer).stream, {"side_info=average"}); },
+              refuses("decode the buffer"));
+}
+
+TEST(KeyFrames, X264AndLibavcodecSeeTheSamePicture) {
+  for (const bool colour : {true, false}) {
+    CodingHeader header;
+    header.video = {35, 21, colour};
+    header.key_qp = 30;
+    header.residual = Residual::kKeys;
+    KeyEncoder encoder(header, "medium", "");
+    KeyDecoder decoder(header);
+    for (const Frame& frame : scene(35, 21, 2, colour)) {
+      Frame expected;
+      const Bytes slice = encoder.encode(pad_frame(frame, header), expected);
+      EXPECT_TRUE(decoder.decode(slice) == expected);
+    }
+  }
+}
+
+TEST(SoftBits, EqualTheirDefinitionsOnEveryTarget) {
+  Random random(2);
+  std::vector<float> zero(101);
+  std::vector<float> one(101);
+  std::vector<uint8_t> bits(101);
+  double entropy = 0;
+  double length = 0;
+  for (size_t i = 0; i < zero.size(); ++i) {
+    const double p = random.uniform();
+    zero[i] = static_cast<float>(p / 1000);
+    one[i] = static_cast<float>((1 - p) / 1000);
+    bits[i] = random.below(2);
+    entropy -= p * std::log2(p) + (1 - p) * std::log2(1 - p);
+    length -= std::log2(bits[i] == 0 ? p : 1 - p);
+  }
+  on_every_simd_target([&] {
+    std::vector<float> soft(zero.size());
+    soft_bits(zero, one, soft);
+    for (size_t i = 0; i < soft.size(); ++i) EXPECT_EQ(soft[i], plain::soft_bit(zero[i], one[i]));
+    EXPECT_NEAR(uncertainty_of(soft).entropy, entropy, 1e-3);
+    EXPECT_NEAR(code_length(soft, bits), length, 1e-3);
+  });
+}
+
+std::vector<Image> pull_all(Decoder& decoder) {
+  std::vector<Image> images;
+  while (auto image = decoder.pull()) images.push_back(*image);
+  return images;
+}
+
+TEST(Library, GivesWhatTheCodecGivesFromPiecesOfAnySize) {
+  const Video video = scene(32, 32, 14);
+  Encoder encoder({32, 32}, "discover", {{"quality", "6"}});
+  for (const Frame& f : video)
+    encoder.push({f.planes[0].values, f.planes[1].values, f.planes[2].values});
+  EXPECT_THAT([&] { encoder.push({}); }, ThrowsMessage<std::runtime_error>(HasSubstr("32x32")));
+  encoder.finish();
+  const Bytes buffer = encoder.pull();
+  ASSERT_EQ(buffer, encode(video, "discover", {"quality=6"}));
+
+  Decoder decoder;
+  decoder.keep_stream();
+  std::vector<Image> images;
+  for (size_t at = 0; at < buffer.size() + 333; at += 333) {
+    if (at < buffer.size()) {
+      decoder.push(&buffer[at], std::min<size_t>(333, buffer.size() - at));
+    } else {
+      decoder.finish();
+    }
+    for (const Image& image : pull_all(decoder)) images.push_back(image);
+  }
+  const Decoded expected = decode(buffer);
+  ASSERT_EQ(images.size(), video.size());
+  EXPECT_EQ(images[13].v, expected.video[13].planes[2].values);
+  EXPECT_EQ(decoder.pull_stream(), expected.stream);
+  EXPECT_EQ(decoder.video()->width, 32);
+
+  Decoder cut;
+  cut.push(buffer.data(), buffer.size() / 2);
+  cut.finish();
+  EXPECT_THAT([&] { pull_all(cut); }, ThrowsMessage<std::runtime_error>(HasSubstr("cut short")));
+
+  Decoder abandoned;  // Its destructor must not wait for anyone to pull.
+  abandoned.push(buffer.data(), buffer.size());
+  EXPECT_TRUE(abandoned.pull());
+}
+
+}  // namespace
+}  // namespace wzvc

@@ -1,0 +1,106 @@
+// Both ends of the live protocol, fed from memory in pieces.
+
+#include "codec/channel/socket_channel.h"
+#include "codec/encoder/live_server.h"
+#include "support/error.h"
+#include "tests/codec/in_memory.h"
+
+namespace wzvc {
+namespace {
+
+/// A peer that says its words and hangs up.
+class ScriptedPeer : public Connection {
+ public:
+  ScriptedPeer(ByteSpan words, size_t piece, bool at_once)
+      : words_(words), piece_(piece), at_once_(at_once) {}
+
+  void speak() {
+    try {
+      for (size_t at = 0; at < words_.size(); at += piece_) {
+        handlers_.received(words_.subspan(at, std::min(piece_, words_.size() - at)));
+        handlers_.tick();
+      }
+      fail("it hung up");
+    } catch (const Error& error) {
+      handlers_.ended(error.what());
+    }
+  }
+
+  void start(Handlers handlers, double /*timeout*/) override {
+    handlers_ = std::move(handlers);
+    if (at_once_) speak();
+  }
+  void send(Bytes /*bytes*/) override {}
+  void close() override {}
+  uint64_t bytes_sent() const override { return 0; }
+  uint64_t bytes_received() const override { return 0; }
+
+ private:
+  ByteSpan words_;
+  size_t piece_;
+  bool at_once_;
+  Handlers handlers_;
+};
+
+struct Encoded {
+  CodingHeader header;
+  std::vector<Group> groups;
+};
+
+const Encoded& encoded() {
+  static const Encoded result = [] {
+    Encoded made;
+    const Video video = scene(16, 16, 5, false);
+    SequenceEncoder encoder(load_preset("discover"), format_of(video), 1,
+                            [&](Group group) { made.groups.push_back(std::move(group)); });
+    for (const Frame& frame : video) encoder.push(frame);
+    encoder.finish();
+    made.header = encoder.header();
+    return made;
+  }();
+  return result;
+}
+
+void fuzz_encoder(ByteSpan words, size_t piece) {
+  auto connection = std::make_unique<ScriptedPeer>(words, piece, false);
+  ScriptedPeer& peer = *connection;
+  LiveServer server(std::move(connection), encoded().header, 60);
+  for (const Group& group : encoded().groups) server.send(group);
+  peer.speak();
+}
+
+/// With `wrap`, the words are cut at each 0xAA and become groups with good checksums.
+void fuzz_decoder(ByteSpan words, size_t piece, bool wrap) {
+  Bytes script(words.begin(), words.end());
+  if (wrap) {
+    script = hello_message(60);
+    append_to(script)(block_message(kTagHeader, write_header({encoded().header, std::nullopt})));
+    for (auto at = words.begin(); at != words.end();) {
+      const auto end = std::find(at, words.end(), 0xAA);
+      append_to(script)(block_message(kTagGroup, {at, end}));
+      at = end == words.end() ? end : end + 1;
+    }
+  }
+  const auto channel = open_socket_channel(std::make_unique<ScriptedPeer>(script, piece, true), 60);
+  while (const auto group = channel->next_group()) {
+    for (const auto& frame : group->frames) frame->header(12);
+  }
+}
+
+}  // namespace
+}  // namespace wzvc
+
+extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
+  if (size == 0) return 0;
+  const wzvc::ByteSpan words(data + 1, size - 1);
+  const size_t piece = 1 + data[0] / 4;
+  try {
+    if (data[0] % 2 == 0) {
+      wzvc::fuzz_encoder(words, piece);
+    } else {
+      wzvc::fuzz_decoder(words, piece, data[0] % 4 == 3);
+    }
+  } catch (const wzvc::Error&) {  // A refusal is the right answer to most inputs.
+  }
+  return 0;
+}
