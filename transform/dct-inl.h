@@ -19,6 +19,15 @@ constexpr float dct_scale(int place) {
   return odd_directions == 0 ? 0.25F : 0.1F;
 }
 
+/// Loads values of integer_dct as those of forward_dct.
+template <class D>
+HWY_INLINE auto load_coefficients(D d, float scale, const int16_t* whole) {
+  namespace hn = hwy::HWY_NAMESPACE;
+  const auto wide =
+      hn::PromoteTo(hn::RebindToSigned<D>(), hn::LoadU(hn::Rebind<int16_t, D>(), whole));
+  return hn::ConvertTo(d, wide) * hn::Set(d, scale);
+}
+
 template <class V>
 HWY_INLINE void forward_line(V& a, V& b, V& c, V& d) {
   const V outer_sum = a + d;

@@ -5,11 +5,11 @@
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
 
+#include "support/exact_math-inl.h"
 #include "transform/dct-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace wzvc::HWY_NAMESPACE {
-namespace hn = hwy::HWY_NAMESPACE;
 
 // Each lane holds one block, so a vector is a run of one band and no lane talks to another.
 
@@ -20,28 +20,36 @@ HWY_INLINE void load_block_row(D d, const float* pixels, V* row) {
 
 template <class D, class V>
 HWY_INLINE void load_block_row(D d, const uint8_t* pixels, V* row) {
-  const hn::RebindToSigned<D> di;
-#if HWY_TARGET == HWY_SCALAR
-  for (int x = 0; x < kBlockSide; ++x) row[x] = hn::ConvertTo(d, hn::Set(di, pixels[x]));
-#else
-  const auto four = hn::BitCast(di, hn::LoadU(hn::Repartition<uint8_t, D>(), pixels));
-  for (int x = 0; x < kBlockSide; ++x) {
-    row[x] = hn::ConvertTo(d, hn::ShiftRightSame(four, 8 * x) & hn::Set(di, 255));
-  }
+  if constexpr (hn::MaxLanes(D()) == 1) {
+    for (int x = 0; x < kBlockSide; ++x) row[x] = hn::Set(d, pixels[x]);
+  } else {
+#if HWY_TARGET != HWY_SCALAR
+    const hn::RebindToUnsigned<D> du;
+    const hn::Repartition<uint8_t, D> d8;
+    const auto low = hn::BitCast(du, hn::LoadU(d8, pixels));
+    const auto high = hn::BitCast(du, hn::LoadU(d8, pixels + hn::Lanes(d8)));
+    for (const int x : {0, 2}) {
+      const auto pair = x == 0 ? hn::ConcatEven(du, high, low) : hn::ConcatOdd(du, high, low);
+      row[x] = hn::BitCast(d, pair & hn::Set(du, 255));
+      row[x + 1] = hn::BitCast(d, hn::ShiftRight<8>(pair));
+    }
 #endif
+  }
 }
 
-template <class D, class T>
-HWY_INLINE void forward_run(D d, const Grid<T>& plane, int x, int y, Bands& bands) {
+template <class D, class In, class Out>
+HWY_INLINE void forward_run(D d, const Grid<In>& plane, int x, int y, BandArray<Out>& bands) {
   hn::Vec<D> block[kBandCount];
   for (int row = 0; row < kBlockSide; ++row) {
     load_block_row(d, &plane.at(kBlockSide * x, kBlockSide * y + row), block + kBlockSide * row);
   }
   forward_block(block);
-  float* out = bands.values.data() + static_cast<size_t>(y) * bands.width + x;
+  Out* out = bands.values.data() + static_cast<size_t>(y) * bands.width + x;
+  const size_t band_size = bands.band_size();
   for (int band = 0; band < kBandCount; ++band) {
-    const auto scale = hn::Set(d, dct_scale(kZigzag[band]));
-    hn::StoreU(block[kZigzag[band]] * scale, d, out + band * bands.band_size());
+    auto value = block[kZigzag[band]];
+    if constexpr (hwy::IsFloat<Out>()) value = value * hn::Set(d, dct_scale(kZigzag[band]));
+    hn::StoreU(value, d, out + band * band_size);
   }
 }
 
@@ -61,13 +69,13 @@ HWY_INLINE void inverse_run(D d, const Bands& bands, int x, int y, FloatPlane& p
   }
 }
 
-template <class Run>
+template <class T, class Run>
 HWY_INLINE void for_each_run(int width, int height, const Run& run) {
-  const hn::ScalableTag<float> d;
+  const hn::ScalableTag<T> d;
   const int lanes = static_cast<int>(hn::Lanes(d));
   for (int y = 0; y < height; ++y) {
     if (width < lanes) {
-      for (int x = 0; x < width; ++x) run(hn::CappedTag<float, 1>(), x, y);
+      for (int x = 0; x < width; ++x) run(hn::CappedTag<T, 1>(), x, y);
     } else {
       // The last run overlaps the one before it rather than leave a tail.
       for (int x = 0; x < width; x += lanes) run(d, std::min(x, width - lanes), y);
@@ -75,26 +83,41 @@ HWY_INLINE void for_each_run(int width, int height, const Run& run) {
   }
 }
 
-template <class T>
-Bands forward_plane(const Grid<T>& plane) {
-  Bands bands(kBandCount, plane.width / kBlockSide, plane.height / kBlockSide);
-  for_each_run(bands.width, bands.height,
-               [&](auto d, int x, int y) HWY_ATTR { forward_run(d, plane, x, y, bands); });
+template <class Out, class In>
+BandArray<Out> forward_plane(const Grid<In>& plane) {
+  BandArray<Out> bands(kBandCount, plane.width / kBlockSide, plane.height / kBlockSide);
+  for_each_run<Out>(bands.width, bands.height,
+                    [&](auto d, int x, int y) HWY_ATTR { forward_run(d, plane, x, y, bands); });
   return bands;
 }
 
+BandArray<int16_t> forward_integers(const Plane& plane) {
+  return forward_plane<int16_t>(plane);
+}
+
+// Twice the lanes and half the memory more than pay for the second pass.
 Bands forward_samples(const Plane& plane) {
-  return forward_plane(plane);
+  const BandArray<int16_t> whole = forward_integers(plane);
+  Bands bands(kBandCount, whole.width, whole.height);
+  for (int band = 0; band < kBandCount; ++band) {
+    const int16_t* in = whole[band].data();
+    float* out = bands[band].data();
+    const float scale = dct_scale(kZigzag[band]);
+    for_each_vector(bands.band_size(), [=](auto d, size_t i) HWY_ATTR {
+      hn::StoreU(load_coefficients(d, scale, in + i), d, out + i);
+    });
+  }
+  return bands;
 }
 
 Bands forward_floats(const FloatPlane& plane) {
-  return forward_plane(plane);
+  return forward_plane<float>(plane);
 }
 
 FloatPlane inverse_plane(const Bands& bands) {
   FloatPlane plane(bands.width * kBlockSide, bands.height * kBlockSide);
-  for_each_run(bands.width, bands.height,
-               [&](auto d, int x, int y) HWY_ATTR { inverse_run(d, bands, x, y, plane); });
+  for_each_run<float>(bands.width, bands.height,
+                      [&](auto d, int x, int y) HWY_ATTR { inverse_run(d, bands, x, y, plane); });
   return plane;
 }
 
@@ -104,9 +127,14 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace wzvc {
 
+HWY_EXPORT(forward_integers);
 HWY_EXPORT(forward_samples);
 HWY_EXPORT(forward_floats);
 HWY_EXPORT(inverse_plane);
+
+BandArray<int16_t> integer_dct(const Plane& plane) {
+  return HWY_DYNAMIC_DISPATCH(forward_integers)(plane);
+}
 
 Bands forward_dct(const Plane& plane) {
   return HWY_DYNAMIC_DISPATCH(forward_samples)(plane);

@@ -19,6 +19,8 @@ inline constexpr std::array<int, kBandCount> kZigzag = {0, 1,  4,  8,  5, 2,  3,
 Bands forward_dct(const Plane& plane);
 Bands forward_dct(const FloatPlane& plane);
 FloatPlane inverse_dct(const Bands& bands);
+/// The transform before its scaling, in whole numbers.
+BandArray<int16_t> integer_dct(const Plane& plane);
 
 namespace plain {
 Bands forward_dct(const FloatPlane& plane);

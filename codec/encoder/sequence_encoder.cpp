@@ -11,6 +11,7 @@
 #include "codec/encoder/rate_estimate.h"
 #include "codec/format/hierarchy.h"
 #include "support/error.h"
+#include "transform/residual.h"
 
 namespace wzvc {
 namespace {
@@ -152,6 +153,10 @@ class SequenceEncoder::State {
 
   /// Returns the frame's anchor, if any frame will need it.
   FrameBands encode_middle(PendingGop& gop, const Span& span) const {
+    if (header_.quantiser == QuantiserKind::kDeadZone && header_.domain == Domain::kTransform &&
+        header_.residual == Residual::kNeighbours && header_.feedback) {
+      return encode_middle_in_one_pass(gop, span);
+    }
     const Frame& frame = gop.frames[span.middle()];
     const FrameBands values = to_bands(frame, header_.domain);
     FrameBands offset = middle_offset(span);
@@ -166,6 +171,23 @@ class SequenceEncoder::State {
     gop.group.frames[span.middle() - 1] = encode_strings(header_, layout, indices, limits);
     if (span.last - span.first == 2) return {};
     return middle_anchor(std::move(offset), indices, layout, header_.residual);
+  }
+
+  /// The same bytes, sooner, for the settings of the default and sensor presets.
+  FrameBands encode_middle_in_one_pass(PendingGop& gop, const Span& span) const {
+    FrameLayout layout(header_, span.depth);
+    FrameBands anchor(span.last - span.first == 2 ? 0 : header_.plane_count());
+    std::vector<Indices> indices;
+    indices.reserve(header_.plane_count());
+    for (int plane = 0; plane < header_.plane_count(); ++plane) {
+      indices.push_back(quantise_residual(gop.frames[span.middle()].planes[plane],
+                                          (*span.first_anchor)[plane], (*span.last_anchor)[plane],
+                                          span.weight(), layout.quantiser({plane, 0}),
+                                          anchor.empty() ? nullptr : &anchor[plane]));
+    }
+    layout.fit_indices(indices);
+    gop.group.frames[span.middle() - 1] = encode_strings(header_, layout, indices, {});
+    return anchor;
   }
 
   CodingHeader header_;

@@ -6,6 +6,7 @@
 
 #include "support/random.h"
 #include "transform/dct.h"
+#include "transform/residual.h"
 
 namespace wzvc {
 namespace {
@@ -128,6 +129,20 @@ std::vector<Indices> FrameLayout::quantise_frame(const std::vector<Bands>& value
   }
   cut_into_words();
   return indices;
+}
+
+void FrameLayout::fit_indices(const std::vector<Indices>& indices) {
+  for (Stage& stage : stages_) {
+    for (Bundle& bundle : stage.bundles) {
+      int bits = 0;
+      for (const BandId id : bundle.bands) {
+        const IndexRange range = range_of(indices[id.plane][id.band]);
+        bits = std::max(bits, signed_bits(range.lowest, range.highest));
+      }
+      set_bits(bundle, bits);
+    }
+  }
+  cut_into_words();
 }
 
 Bits FrameLayout::frame_header() const {

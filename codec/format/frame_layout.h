@@ -68,6 +68,8 @@ class FrameLayout {
   /// The encoder's way to complete it. `offsets` is empty if nothing is subtracted.
   std::vector<Indices> quantise_frame(const std::vector<Bands>& values,
                                       const std::vector<Bands>& offsets);
+  /// The same for the dead-zone quantiser, from indices made elsewhere.
+  void fit_indices(const std::vector<Indices>& indices);
   Bits frame_header() const;
 
   /// The decoder's way.

@@ -47,11 +47,9 @@ FrameBands key_anchor(const Frame& key, const CodingHeader& header) {
 }
 
 FrameBands middle_offset(const Span& span) {
-  const float weight =
-      static_cast<float>(span.middle() - span.first) / static_cast<float>(span.last - span.first);
   FrameBands offset;
   for (size_t plane = 0; plane < span.first_anchor->size(); ++plane) {
-    offset.push_back(blend((*span.first_anchor)[plane], (*span.last_anchor)[plane], weight));
+    offset.push_back(blend((*span.first_anchor)[plane], (*span.last_anchor)[plane], span.weight()));
   }
   return offset;
 }

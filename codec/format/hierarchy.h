@@ -30,6 +30,10 @@ struct Span {
 
   bool has_inside() const { return last - first > 1; }
   int middle() const { return (first + last) / 2; }
+  /// The share of the later end in the middle frame's offset.
+  float weight() const {
+    return static_cast<float>(middle() - first) / static_cast<float>(last - first);
+  }
   Span earlier_half(const FrameBands& middle_anchor) const {
     return {first, middle(), depth + 1, first_anchor, &middle_anchor};
   }

@@ -7,6 +7,7 @@
 #include "sequences/scene.h"
 #include "transform/bit_planes.h"
 #include "transform/dct.h"
+#include "transform/residual.h"
 
 namespace wzvc {
 namespace {
@@ -69,8 +70,14 @@ void wyner_ziv_frame(benchmark::State& state, const char* preset) {
   const Frame frame = qcif(1);
   for (auto _ : state) {
     FrameLayout layout(header, 0);
-    const auto indices = layout.quantise_frame(to_bands(frame, header.domain),
-                                               middle_offset({0, 2, 0, &before, &after}));
+    std::vector<Indices> indices;
+    if (header.residual == Residual::kNone) {
+      indices = layout.quantise_frame(to_bands(frame, header.domain), {});
+    } else {
+      indices.push_back(quantise_residual(frame.luma(), before[0], after[0], 0.5F,
+                                          layout.quantiser({0, 0}), nullptr));
+      layout.fit_indices(indices);
+    }
     benchmark::DoNotOptimize(encode_strings(header, layout, indices, {}));
   }
 }

@@ -4,10 +4,12 @@
 
 #include <cmath>
 
+#include "sequences/scene.h"
 #include "support/random.h"
 #include "tests/support/every_target.h"
 #include "transform/bit_planes.h"
 #include "transform/dct.h"
+#include "transform/residual.h"
 
 namespace wzvc {
 namespace {
@@ -89,6 +91,29 @@ TEST(Quantiser, EveryTargetEqualsThePlainVersions) {
     pack_plane(bytes, 2, packed);
     for (size_t i = 0; i < kCount; ++i) EXPECT_EQ(packed[i / 8] >> i % 8 & 1, bytes[i] >> 2 & 1);
   });
+}
+
+TEST(Residual, OnePassEqualsTheSeparateSteps) {
+  for (const int width : {8, 176}) {
+    const Plane plane = scene_frame(width, 16, 3).luma();
+    const Bands first = forward_dct(scene_frame(width, 16, 0).luma());
+    const Bands second = forward_dct(scene_frame(width, 16, 9).luma());
+    const Quantiser quantiser = Quantiser::dead_zone(3.7F, 0.3F, 0);
+    Bands expected_anchor = blend(first, second, 1 / 3.0F);
+    Indices expected(kBandCount, first.width, first.height);
+    const IndexRange range =
+        quantise(quantiser, forward_dct(plane).values, expected_anchor.values, expected.values);
+    add_dequantised(quantiser.step, expected.values, expected_anchor.values);
+    ASSERT_LT(range.lowest, 0);
+    on_every_simd_target([&] {
+      Bands anchor;
+      EXPECT_TRUE(quantise_residual(plane, first, second, 1 / 3.0F, quantiser, &anchor) ==
+                  expected);
+      EXPECT_TRUE(anchor == expected_anchor);
+      EXPECT_EQ(range_of(expected.values).lowest, range.lowest);
+      EXPECT_EQ(range_of(expected.values).highest, range.highest);
+    });
+  }
 }
 
 }  // namespace
