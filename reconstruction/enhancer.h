@@ -1,8 +1,10 @@
 #pragma once
 
 #include <span>
+#include <vector>
 
 #include "sequences/frame.h"
+#include "sideinfo/learned/network.h"
 
 namespace wzvc {
 
@@ -20,5 +22,23 @@ struct OutputFrame {
 /// A better picture of the frame at offset 0, for output only. `window` holds, in order, those of
 /// the frames within kEnhancerReach of it that exist.
 Frame enhance(std::span<const OutputFrame> window);
+
+/// What the enhancer's network sees of one plane, on a grid of cells of 2x2 pixels. The first
+/// planes are each neighbour's difference from the frame after motion compensation, with one
+/// channel for each pixel of a cell.
+struct EnhancerFeatures {
+  Features features;
+  float unit = 0;  // The grey levels that 1 stands for, in the input and the output.
+};
+
+/// For each plane of the frame at offset 0; the same in the decoder and in training.
+std::vector<EnhancerFeatures> enhancer_features(std::span<const OutputFrame> window);
+
+/// The change to each pixel of a cell, in units. For each neighbour the network's `outputs` hold
+/// four multipliers of its difference; four terms to add follow them.
+Channels enhancer_correction(const Features& features, const Channels& outputs);
+
+/// The four pixels of each cell, in reading order, as channels.
+Channels to_cells(const FloatPlane& plane);
 
 }  // namespace wzvc

@@ -7,6 +7,7 @@
 #include "evaluation/inspector.h"
 #include "evaluation/metrics.h"
 #include "evaluation/stats_file.h"
+#include "evaluation/training_samples.h"
 #include "sequences/video_io.h"
 #include "support/error.h"
 
@@ -38,6 +39,12 @@ class Reference {
       fail("the reference '{}' ends before the video does; name the file that was encoded", path_);
     }
     return frame_;
+  }
+
+  std::vector<Frame> rest() {
+    std::vector<Frame> frames;
+    while (reader_->read(frame_)) frames.push_back(frame_);
+    return frames;
   }
 
  private:
@@ -127,6 +134,10 @@ int run_job(const DecodeJob& job, FeedbackChannel& channel) {
   DecodeOptions options = job.options;
   std::optional<Inspector> inspector;
   if (!job.inspect.empty()) options.observer = &inspector.emplace(job.inspect);
+  std::optional<SampleWriter> samples;
+  if (!job.samples.empty()) {
+    options.observer = &samples.emplace(job.samples, Reference(job.reference, header.video).rest());
+  }
   Progress progress("frames");
   const DecodeSummary summary =
       decode_sequence(channel, options,
@@ -140,6 +151,7 @@ int run_job(const DecodeJob& job, FeedbackChannel& channel) {
                        .received = [&](const Group& group) { outputs.add_group(group); }});
   if (summary.frames == 0) throw Error(summary.damage.value_or("the video has no frames"));
   outputs.commit(!summary.damage);
+  if (samples) samples->commit();
   log_notice(outputs.summary(summary.frames, progress.seconds(), header.feedback));
   if (!summary.damage) return 0;
   std::string advice;

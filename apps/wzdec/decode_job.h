@@ -14,6 +14,7 @@ struct DecodeJob {
   std::string stats;
   std::string reference;
   std::string inspect;
+  std::string samples;
   DecodeOptions options;
 };
 

@@ -61,6 +61,11 @@ int run(int argc, char** argv) {
   app.add_option("--inspect", job.inspect,
                  "Draw each frame's side information, motion, uncertainty and bits as PNGs")
       ->type_name("DIR");
+  app.add_option("--write-samples", job.samples,
+                 "Save what the networks see and should say, for scripts/train")
+      ->type_name("FILE")
+      ->needs("--reference")
+      ->excludes("--inspect");
   SettingOptions settings(app, Side::kDecoder);
   add_settings(settings);
   app.add_flag("--conceal", job.options.conceal,
@@ -87,7 +92,7 @@ int run(int argc, char** argv) {
   }
   use_simd_target(simd);
   check_distinct({input, job.reference, settings.config_file()},
-                 {job.output, job.stream, job.keys, job.stats});
+                 {job.output, job.stream, job.keys, job.stats, job.samples});
   const std::unique_ptr<FeedbackChannel> channel =
       connect.empty()
           ? open_file_channel(input)

@@ -4,13 +4,15 @@
 namespace wzvc {
 
 using MakeNoiseModel = std::unique_ptr<NoiseModel>();
-MakeNoiseModel make_laplace_band_model, make_laplace_coefficient_model, make_laplace_adaptive_model;
+MakeNoiseModel make_learned_model, make_laplace_band_model, make_laplace_coefficient_model,
+    make_laplace_adaptive_model;
 
 namespace {
 
 const std::vector<NoiseModelType>& noise_model_types() {
   static const std::vector<NoiseModelType> types = {
       // One line for each model: name, uses known bands, maker.
+      {"learned", true, make_learned_model},
       {"laplace-band", false, make_laplace_band_model},
       {"laplace-coefficient", false, make_laplace_coefficient_model},
       {"laplace-adaptive", true, make_laplace_adaptive_model},

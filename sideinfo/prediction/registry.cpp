@@ -4,14 +4,15 @@
 namespace wzvc {
 
 using MakePredictor = std::unique_ptr<Predictor>(const References&);
-MakePredictor make_block_predictor, make_previous_predictor, make_average_predictor,
-    make_optical_flow_predictor;
+MakePredictor make_dense_predictor, make_block_predictor, make_previous_predictor,
+    make_average_predictor, make_optical_flow_predictor;
 
 namespace {
 
 const std::vector<PredictorType>& predictor_types() {
   static const std::vector<PredictorType> types = {
       // One line for each method: name, exact, refines, maker.
+      {"dense", true, true, make_dense_predictor},
       {"block", true, false, make_block_predictor},
       {"previous", true, false, make_previous_predictor},
       {"average", true, false, make_average_predictor},

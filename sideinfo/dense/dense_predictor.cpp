@@ -1,0 +1,102 @@
+#include <array>
+
+#include "sideinfo/dense/flow.h"
+#include "sideinfo/prediction/predictor.h"
+#include "transform/domain.h"
+
+namespace wzvc {
+namespace {
+
+struct Smoothness {
+  float interpolation = 3;
+  float stiff = 1.5F;
+  float supple = 0.3F;
+};
+constexpr Smoothness kSmoothness;
+
+// A flow is known where it starts. This finds it `time` of the way along, by looking back.
+Flow carry(const Flow& flow, float time) {
+  const BorderedPlane x(flow.x);
+  const BorderedPlane y(flow.y);
+  Flow carried = flow;
+  for (int round = 0; round < 2; ++round) {
+    // The vectors are in pixels, and their grid has a pitch of two.
+    carried = {rough_warp(x, carried, -time / 2), rough_warp(y, carried, -time / 2)};
+  }
+  return carried;
+}
+
+// Side information from dense optical flow. Its six hypotheses are three pairs, each the earlier
+// and the later reference moved onto the frame. Before refine() they follow the forward, the
+// backward and the symmetric flow between the references. After it, the first two pairs follow a
+// stiff and a supple flow from the frame itself to each reference.
+class DensePredictor : public Predictor {
+ public:
+  explicit DensePredictor(const References& references)
+      : frames_{references.before, references.after},
+        pyramids_{Pyramid(to_float(frames_[0]->luma())), Pyramid(to_float(frames_[1]->luma()))},
+        time_(static_cast<float>(references.distance_before) /
+              (references.distance_before + references.distance_after)) {
+    const auto& [before, after] = pyramids_;
+    const float smoothness = kSmoothness.interpolation;
+    add_pair(carry(estimate_flow({before, after}, smoothness), time_));
+    add_pair(scale(carry(estimate_flow({after, before}, smoothness), 1 - time_), -1));
+    add_pair(estimate_flow({before, after, time_}, smoothness));
+  }
+
+  Prediction predict(int plane) override {
+    const std::array sources = {BorderedPlane(to_float(frames_[0]->planes[plane])),
+                                BorderedPlane(to_float(frames_[1]->planes[plane]))};
+    Prediction prediction;
+    prediction.estimate = FloatPlane(sources[0].width, sources[0].height);
+    const size_t trusted_pairs = refined_ ? 2 : 3;
+    for (size_t k = 0; k < flows_.size(); ++k) {
+      prediction.hypotheses.push_back(compensate(sources[k % 2], flows_[k]));
+      if (k / 2 >= trusted_pairs) continue;
+      const float weight = (k % 2 == 0 ? 1 - time_ : time_) / trusted_pairs;
+      prediction.estimate = mix(prediction.estimate, 1, prediction.hypotheses[k], weight);
+    }
+    return prediction;
+  }
+
+  // Starting afresh does better than starting from the old flow, which `luma` was made with and
+  // would only confirm.
+  void refine(const FloatPlane& luma) override {
+    const Pyramid frame(luma);
+    for (int side = 0; side < 2; ++side) {
+      const FlowProblem problem = {frame, pyramids_[side]};
+      flows_[side] = estimate_flow(problem, kSmoothness.stiff);
+      flows_[2 + side] = polish_flow(problem, kSmoothness.supple, flows_[side]);
+    }
+    refined_ = true;
+  }
+
+  Grid<MotionVector> motion() const override {
+    const Flow& flow = flows_[0];
+    Grid<MotionVector> vectors(flow.x.width, flow.x.height);
+    for (size_t i = 0; i < vectors.size(); ++i) {
+      vectors.values[i] = {flow.x.values[i], flow.y.values[i]};
+    }
+    return vectors;
+  }
+
+ private:
+  void add_pair(const Flow& before_to_after) {
+    flows_.push_back(scale(before_to_after, -time_));
+    flows_.push_back(scale(before_to_after, 1 - time_));
+  }
+
+  std::array<const Frame*, 2> frames_;
+  std::array<Pyramid, 2> pyramids_;
+  float time_;               // 0 at the earlier reference, 1 at the later.
+  std::vector<Flow> flows_;  // From this frame to a reference, one for each hypothesis.
+  bool refined_ = false;
+};
+
+}  // namespace
+
+std::unique_ptr<Predictor> make_dense_predictor(const References& references) {
+  return std::make_unique<DensePredictor>(references);
+}
+
+}  // namespace wzvc

@@ -1,0 +1,137 @@
+#include "sideinfo/dense/flow.h"
+
+#include <array>
+#include <cmath>
+#include <numeric>
+
+namespace wzvc {
+namespace {
+
+struct Tuning {
+  int coarsest_side = 32;           // A level is halved while its longer side is above this.
+  float brightness_removed = 0.5F;  // The share of local brightness taken from halved levels.
+  float least_fade = 2;             // A smaller change of the mean is put down to motion.
+  int search_range = 3;             // At the coarsest level, in its pixels.
+  float length_cost = 0.3F;         // Grey levels for each pixel of a searched vector.
+  float neighbour_handicap = 0.1F;  // Grey levels by which a neighbour's vector must be better.
+  std::array<int, 2> neighbour_distances = {4, 1};  // In vectors.
+  float smoothness_per_level = 0.8F;
+  float noise = 8;
+  float edge = 0.5F;
+  int steps = 2;  // Gauss-Newton steps at each level.
+  int sweeps = 6;
+};
+constexpr Tuning kTuning;
+
+MovedPair move_pair(const FlowProblem& problem, int level, const Flow& flow) {
+  const FloatPlane& first = problem.first.levels[level];
+  MovedPair moved;
+  moved.flow = enlarge(flow, first.width, first.height);
+  moved.first = problem.time == 0
+                    ? first
+                    : rough_warp(problem.first.padded[level], moved.flow, -problem.time);
+  moved.second = rough_warp(problem.second.padded[level], moved.flow, 1 - problem.time);
+  const float fade = problem.second.mean - problem.first.mean;
+  if (std::abs(fade) > kTuning.least_fade) {
+    const float left = level == 0 ? fade : fade * (1 - kTuning.brightness_removed);
+    for (float& sample : moved.first.values) sample += left;
+  }
+  return moved;
+}
+
+Flow uniform_flow(const FloatPlane& picture, int x, int y) {
+  const int width = (picture.width + 1) / 2;
+  const int height = (picture.height + 1) / 2;
+  return {FloatPlane(width, height, x), FloatPlane(width, height, y)};
+}
+
+// Keeps, at each point, the best vector of all the flows that are entered.
+class Contest {
+ public:
+  Contest(const FlowProblem& problem, int level, Flow flow)
+      : problem_(problem), level_(level), flow_(std::move(flow)), cost_(cost_of(flow_)) {}
+
+  void enter(const Flow& rival, float handicap) {
+    keep_better(flow_, cost_, rival, cost_of(rival), handicap);
+  }
+
+  void enter_every_shift() {
+    const int range = kTuning.search_range;
+    for (int y = -range; y <= range; ++y) {
+      for (int x = -range; x <= range; ++x) {
+        enter(uniform_flow(problem_.first.levels[level_], x, y),
+              kTuning.length_cost * (std::abs(x) + std::abs(y)));
+      }
+    }
+  }
+
+  void enter_neighbours() {
+    for (const int far : kTuning.neighbour_distances) {
+      for (const auto& [x, y] : {std::pair(far, 0), {-far, 0}, {0, far}, {0, -far}}) {
+        enter({shift(flow_.x, x, y), shift(flow_.y, x, y)}, kTuning.neighbour_handicap);
+      }
+    }
+  }
+
+  const Flow& winners() const { return flow_; }
+
+ private:
+  FloatPlane cost_of(const Flow& flow) const { return mismatch(move_pair(problem_, level_, flow)); }
+
+  const FlowProblem& problem_;
+  int level_;
+  Flow flow_;
+  FloatPlane cost_;
+};
+
+Flow minimise(const FlowProblem& problem, int level, float smoothness, Flow flow) {
+  FlowEnergy energy = {kTuning.noise, smoothness, kTuning.edge};
+  for (int k = 0; k < level; ++k) energy.smoothness *= kTuning.smoothness_per_level;
+  for (int step = 0; step < kTuning.steps; ++step) {
+    flow = descend(flow, move_pair(problem, level, flow), energy, kTuning.sweeps);
+  }
+  return flow;
+}
+
+}  // namespace
+
+Pyramid::Pyramid(const FloatPlane& picture) : levels({picture}) {
+  FloatPlane level = halve(picture);
+  do {
+    FloatPlane half = halve(level);
+    const FloatPlane brightness = enlarge(blur(half), level.width, level.height);
+    levels.push_back(mix(level, 1, brightness, -kTuning.brightness_removed));
+    level = std::move(half);
+  } while (std::max(levels.back().width, levels.back().height) > kTuning.coarsest_side);
+  for (const FloatPlane& plane : levels) padded.emplace_back(plane);
+  mean = std::accumulate(level.values.begin(), level.values.end(), 0.0F) / level.size();
+}
+
+Flow estimate_flow(const FlowProblem& problem, float smoothness) {
+  const std::vector<FloatPlane>& levels = problem.first.levels;
+  const int coarsest = static_cast<int>(levels.size()) - 1;
+  Flow flow = uniform_flow(levels[coarsest], 0, 0);
+  for (int level = coarsest; level > 0; --level) {
+    Contest contest(problem, level, std::move(flow));
+    if (level == coarsest) {
+      contest.enter_every_shift();
+    } else {
+      contest.enter(uniform_flow(levels[level], 0, 0), 0);
+    }
+    contest.enter_neighbours();
+    flow = minimise(problem, level, smoothness, contest.winners());
+    flow = scale(enlarge(flow, levels[level].width, levels[level].height), 2);
+  }
+  return polish_flow(problem, smoothness, std::move(flow));
+}
+
+Flow polish_flow(const FlowProblem& problem, float smoothness, Flow flow) {
+  return minimise(problem, 0, smoothness, std::move(flow));
+}
+
+FloatPlane compensate(const BorderedPlane& plane, const Flow& flow, float factor) {
+  if (plane.width == flow.x.width) return warp(plane, flow, factor / 2);
+  return warp(plane, enlarge(flow, plane.width, plane.height), factor);
+}
+
+}  // namespace wzvc

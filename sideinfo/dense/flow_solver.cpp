@@ -1,0 +1,186 @@
+#include "sideinfo/dense/flow_solver.h"
+
+#include <array>
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "sideinfo/dense/flow_solver.cpp"
+#include <hwy/foreach_target.h>
+#include <hwy/highway.h>
+
+#include "sideinfo/dense/plane_math-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace wzvc::HWY_NAMESPACE {
+
+constexpr float kOverRelaxation = 1.7F;
+// A slight pull towards the old vector keeps each 2x2 system regular.
+constexpr float kInertia = 0.02F;
+
+// The data term near the present flow, as a quadratic in each vector (u, v): its gradient is
+// (xx u + xy v - x, xy u + yy v - y).
+struct Quadratic {
+  FloatPlane xx, xy, yy, x, y;
+};
+
+Quadratic linearise(const MovedPair& moved, float noise) {
+  const BorderedPlane mean(mix(moved.first, 0.5F, moved.second, 0.5F));
+  const int width = mean.width;
+  const int stride = mean.samples.width;
+  const FloatPlane blank(width, mean.height);
+  Quadratic q = {blank, blank, blank, blank, blank};
+  for (int y = 0; y < mean.height; ++y) {
+    cover(width, [&](auto d, int x) HWY_ATTR {
+      const auto load = [&](const FloatPlane& p) HWY_ATTR { return hn::LoadU(d, &p.at(x, y)); };
+      const float* at = &mean.samples.at(x + BorderedPlane::kMargin, y + BorderedPlane::kMargin);
+      const auto slope = [&](int step) HWY_ATTR {
+        return (hn::LoadU(d, at + step) - hn::LoadU(d, at - step)) * hn::Set(d, 0.75F) -
+               (hn::LoadU(d, at + 2 * step) - hn::LoadU(d, at - 2 * step)) * hn::Set(d, 0.125F);
+      };
+      const auto gx = slope(1);
+      const auto gy = slope(stride);
+      const auto error = load(moved.second) - load(moved.first);
+      const auto weight = hn::Set(d, 1) / hn::Sqrt(error * error + hn::Set(d, noise * noise));
+      const auto aim = gx * load(moved.flow.x) + gy * load(moved.flow.y) - error;
+      hn::StoreU(weight * gx * gx, d, &q.xx.at(x, y));
+      hn::StoreU(weight * gx * gy, d, &q.xy.at(x, y));
+      hn::StoreU(weight * gy * gy, d, &q.yy.at(x, y));
+      hn::StoreU(weight * gx * aim, d, &q.x.at(x, y));
+      hn::StoreU(weight * gy * aim, d, &q.y.at(x, y));
+    });
+  }
+  return {halve(q.xx), halve(q.xy), halve(q.yy), halve(q.x), halve(q.y)};
+}
+
+// The plane with a row of zeros above and below. Seen as one long line, every sample then has
+// four neighbours; the links that wrap around a row's end are given no weight.
+FloatPlane with_blank_rows(const FloatPlane& plane) {
+  FloatPlane result(plane.width, plane.height + 2);
+  std::ranges::copy(plane.values, result.row(1));
+  return result;
+}
+
+// How strongly each vector is tied to the one to its right (1, 0) or below it (0, 1).
+FloatPlane links(const Flow& flow, int right, int down, const FlowEnergy& energy) {
+  FloatPlane weights = map_planes(
+      [=](auto d, auto u, auto v, auto next_u, auto next_v) HWY_ATTR {
+        const auto jump = (next_u - u) * (next_u - u) + (next_v - v) * (next_v - v);
+        return hn::Set(d, energy.smoothness) /
+               hn::Sqrt(jump + hn::Set(d, energy.edge * energy.edge));
+      },
+      flow.x, flow.y, shift(flow.x, right, down), shift(flow.y, right, down));
+  if (down == 1) std::fill_n(weights.row(weights.height - 1), weights.width, 0);
+  for (int y = 0; right == 1 && y < weights.height; ++y) weights.at(weights.width - 1, y) = 0;
+  return with_blank_rows(weights);
+}
+
+// The relaxation factor on the squares of one colour of a chessboard, and 0 on the others.
+FloatPlane chessboard(int width, int height, int colour) {
+  FloatPlane board(width, height);
+  for (int y = 0; y < height; ++y) {
+    for (int x = (y + colour) % 2; x < width; x += 2) board.at(x, y) = kOverRelaxation;
+  }
+  return board;
+}
+
+// Adds the smoothness term's diagonal and the inertia, and inverts each 2x2 matrix in place.
+void invert(Quadratic& q, const Flow& flow, const float* across, const float* down) {
+  const int width = flow.x.width;
+  const Quadratic in = q;
+  cover(static_cast<int>(flow.x.size()), [&](auto d, int i) HWY_ATTR {
+    const auto load = [&](const FloatPlane& p) HWY_ATTR { return hn::LoadU(d, &p.values[i]); };
+    const auto inertia = hn::Set(d, kInertia);
+    const auto ties = (hn::LoadU(d, across + i) + hn::LoadU(d, across + i - 1)) +
+                      (hn::LoadU(d, down + i) + hn::LoadU(d, down + i - width)) + inertia;
+    const auto xx = load(in.xx) + ties;
+    const auto yy = load(in.yy) + ties;
+    const auto xy = load(in.xy);
+    const auto inverse = hn::Set(d, 1) / hn::Max(xx * yy - xy * xy, ties * ties);
+    hn::StoreU(yy * inverse, d, &q.xx.values[i]);
+    hn::StoreU(xx * inverse, d, &q.yy.values[i]);
+    hn::StoreU(hn::Neg(xy) * inverse, d, &q.xy.values[i]);
+    hn::StoreU(load(in.x) + inertia * load(flow.x), d, &q.x.values[i]);
+    hn::StoreU(load(in.y) + inertia * load(flow.y), d, &q.y.values[i]);
+  });
+}
+
+// Red-black successive over-relaxation, whose result does not depend on the vector width.
+Flow descend_flow(const Flow& flow, const MovedPair& moved, const FlowEnergy& energy, int sweeps) {
+  const int width = flow.x.width;
+  const int height = flow.x.height;
+  const FloatPlane across_links = links(flow, 1, 0, energy);
+  const FloatPlane down_links = links(flow, 0, 1, energy);
+  const float* across = across_links.row(1);
+  const float* down = down_links.row(1);
+  Quadratic q = linearise(moved, energy.noise);
+  invert(q, flow, across, down);
+
+  const std::array boards = {chessboard(width, height, 0), chessboard(width, height, 1)};
+  Flow from = {with_blank_rows(flow.x), with_blank_rows(flow.y)};
+  Flow to = from;
+  for (int half = 0; half < 2 * sweeps; ++half) {
+    cover(width * height,
+          [=, u = from.x.row(1), v = from.y.row(1), new_u = to.x.row(1), new_v = to.y.row(1),
+           board = boards[half % 2].row(0), xx = q.xx.row(0), xy = q.xy.row(0), yy = q.yy.row(0),
+           x = q.x.row(0), y = q.y.row(0)](auto d, int i) HWY_ATTR {
+            const auto at = [&](const float* values) HWY_ATTR { return hn::LoadU(d, values + i); };
+            const auto pull = [&](const float* p) HWY_ATTR {
+              return (at(across) * at(p + 1) + at(across - 1) * at(p - 1)) +
+                     (at(down) * at(p + width) + at(down - width) * at(p - width));
+            };
+            const auto pull_x = pull(u) + at(x);
+            const auto pull_y = pull(v) + at(y);
+            const auto next_u = at(u) + at(board) * (at(xx) * pull_x + at(xy) * pull_y - at(u));
+            const auto next_v = at(v) + at(board) * (at(xy) * pull_x + at(yy) * pull_y - at(v));
+            hn::StoreU(next_u, d, new_u + i);
+            hn::StoreU(next_v, d, new_v + i);
+          });
+    std::swap(from, to);
+  }
+  Flow result = flow;
+  std::copy_n(from.x.row(1), flow.x.size(), result.x.row(0));
+  std::copy_n(from.y.row(1), flow.y.size(), result.y.row(0));
+  return result;
+}
+
+FloatPlane mismatch_of(const MovedPair& moved) {
+  const auto distance = [](auto /*d*/, auto a, auto b) HWY_ATTR { return hn::Abs(a - b); };
+  return blur(blur(halve(map_planes(distance, moved.first, moved.second))));
+}
+
+void keep_better_of(Flow& flow, FloatPlane& cost, const Flow& rival, const FloatPlane& rival_cost,
+                    float handicap) {
+  cover(static_cast<int>(cost.size()), [&](auto d, int i) HWY_ATTR {
+    const auto load = [&](const FloatPlane& p) HWY_ATTR { return hn::LoadU(d, &p.values[i]); };
+    const auto offer = load(rival_cost) + hn::Set(d, handicap);
+    const auto better = offer < load(cost);
+    hn::StoreU(hn::IfThenElse(better, load(rival.x), load(flow.x)), d, &flow.x.values[i]);
+    hn::StoreU(hn::IfThenElse(better, load(rival.y), load(flow.y)), d, &flow.y.values[i]);
+    hn::StoreU(hn::IfThenElse(better, offer, load(cost)), d, &cost.values[i]);
+  });
+}
+
+}  // namespace wzvc::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace wzvc {
+
+HWY_EXPORT(descend_flow);
+HWY_EXPORT(mismatch_of);
+HWY_EXPORT(keep_better_of);
+
+Flow descend(const Flow& flow, const MovedPair& moved, const FlowEnergy& energy, int sweeps) {
+  return HWY_DYNAMIC_DISPATCH(descend_flow)(flow, moved, energy, sweeps);
+}
+
+FloatPlane mismatch(const MovedPair& moved) {
+  return HWY_DYNAMIC_DISPATCH(mismatch_of)(moved);
+}
+
+void keep_better(Flow& flow, FloatPlane& cost, const Flow& rival, const FloatPlane& rival_cost,
+                 float handicap) {
+  HWY_DYNAMIC_DISPATCH(keep_better_of)(flow, cost, rival, rival_cost, handicap);
+}
+
+}  // namespace wzvc
+#endif

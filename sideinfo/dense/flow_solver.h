@@ -1,0 +1,32 @@
+#pragma once
+
+#include "sideinfo/dense/resample.h"
+
+namespace wzvc {
+
+/// The energy that a flow minimises: the sum over pixels of sqrt(error^2 + noise^2), plus
+/// `smoothness` times the sum over neighbouring vectors of sqrt(difference^2 + edge^2).
+struct FlowEnergy {
+  float noise = 0;  // In grey levels.
+  float smoothness = 0;
+  float edge = 0;  // In pixels.
+};
+
+/// Two pictures, each moved by its share of a flow.
+struct MovedPair {
+  FloatPlane first;
+  FloatPlane second;
+  Flow flow;  // One vector for each pixel.
+};
+
+/// One Gauss-Newton step on the energy. `flow` has a vector for each 2x2 pixels of `moved`.
+Flow descend(const Flow& flow, const MovedPair& moved, const FlowEnergy& energy, int sweeps);
+
+/// The local mean of the absolute error, for each 2x2 pixels.
+FloatPlane mismatch(const MovedPair& moved);
+
+/// Takes over the rival's vector and cost wherever its cost plus `handicap` is lower.
+void keep_better(Flow& flow, FloatPlane& cost, const Flow& rival, const FloatPlane& rival_cost,
+                 float handicap);
+
+}  // namespace wzvc

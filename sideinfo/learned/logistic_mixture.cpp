@@ -1,0 +1,152 @@
+#include "sideinfo/learned/logistic_mixture.h"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "sideinfo/learned/logistic_mixture.cpp"
+#include <hwy/foreach_target.h>
+#include <hwy/highway.h>
+
+#include "support/exact_math-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace wzvc::HWY_NAMESPACE {
+
+using Components = std::array<LogisticMixture::Component, 2>;
+
+// sideinfo/trainer/tasks.py has the same limits.
+constexpr float kLeastLogScale = -4;
+constexpr float kMostLogScale = 7;
+constexpr float kMostOdds = 9;
+// In scales from the mean. An interval beyond this is treated as if it began here, which leaves
+// the shape within it as it is and keeps every product clear of underflow.
+constexpr float kFarthest = 50;
+// Below this, series replace differences that would cancel.
+constexpr float kSmall = 0.03F;
+
+template <class D, class V>
+HWY_INLINE V held(D d, V x, float least, float most) {
+  return hn::Min(hn::Max(x, hn::Set(d, least)), hn::Set(d, most));
+}
+
+// An interval in scales from one component's mean.
+template <class V>
+struct Interval {
+  V low, high;
+  V origin, scale;  // A coefficient is origin + scale * t.
+  V mass;           // Of the standard logistic.
+  V weight;
+};
+
+template <class D, class V>
+HWY_INLINE Interval<V> standardise(D d, const LogisticMixture::Component& component, size_t index,
+                                   V low, V high) {
+  const V scale = hn::LoadU(d, &component.scale.values[index]);
+  const V reach = scale * hn::Set(d, kFarthest);
+  const V origin =
+      hn::Min(hn::Max(hn::LoadU(d, &component.mean.values[index]), low - reach), high + reach);
+  const V a = held(d, (low - origin) / scale, -exact::kExpLimit, exact::kExpLimit);
+  const V b = held(d, (high - origin) / scale, -exact::kExpLimit, exact::kExpLimit);
+  // sigmoid(b) - sigmoid(a) = sigmoid(b) sigmoid(-a) (1 - e^(a - b)), which cancels in no tail.
+  const V width = hn::Max((high - low) / scale, hn::Zero(d));
+  const V share = hn::IfThenElse(width < hn::Set(d, kSmall),
+                                 width * polynomial(d, width, std::array{1 / 6.0F, -0.5F, 1.0F}),
+                                 hn::Set(d, 1) - exact_exp(d, hn::Neg(width)));
+  const V mass = exact_sigmoid(d, b) * exact_sigmoid(d, hn::Neg(a)) * share;
+  return {a, b, origin, scale, mass, hn::LoadU(d, &component.weight.values[index])};
+}
+
+// The integral of x times the standard logistic density, from t to infinity.
+template <class D, class V>
+HWY_INLINE V moment_above(D d, V t) {
+  const V one = hn::Set(d, 1);
+  const V tail = exact_exp(d, hn::Neg(hn::Abs(t)));
+  const V log_term = hn::IfThenElse(tail < hn::Set(d, kSmall),
+                                    tail * polynomial(d, tail, std::array{1 / 3.0F, -0.5F, 1.0F}),
+                                    exact_log(d, one + tail));
+  return hn::Abs(t) * tail / (one + tail) + log_term;
+}
+
+template <class D, class V>
+HWY_INLINE V mean_of(D d, const Interval<V>& part) {
+  const V wide = (moment_above(d, part.low) - moment_above(d, part.high)) /
+                 hn::Max(part.mass, hn::Set(d, 1e-30F));
+  const V middle = (part.low + part.high) * hn::Set(d, 0.5F);
+  const auto narrow = part.high - part.low < hn::Set(d, 4 * kSmall);
+  return part.origin + part.scale * hn::IfThenElse(narrow, middle, wide);
+}
+
+void mixture_mass(const Components& components, size_t first, std::span<const float> low,
+                  std::span<const float> high, std::span<float> out) {
+  for_each_vector(out.size(), [&](auto d, size_t i) HWY_ATTR {
+    const auto from = hn::LoadU(d, &low[i]);
+    const auto to = hn::LoadU(d, &high[i]);
+    const auto p = standardise(d, components[0], first + i, from, to);
+    const auto q = standardise(d, components[1], first + i, from, to);
+    hn::StoreU(p.weight * p.mass + q.weight * q.mass, d, &out[i]);
+  });
+}
+
+void mixture_mean(const Components& components, size_t first, std::span<const float> low,
+                  std::span<const float> high, std::span<float> out) {
+  for_each_vector(out.size(), [&](auto d, size_t i) HWY_ATTR {
+    const auto from = hn::LoadU(d, &low[i]);
+    const auto to = hn::LoadU(d, &high[i]);
+    const auto p = standardise(d, components[0], first + i, from, to);
+    const auto q = standardise(d, components[1], first + i, from, to);
+    const auto total = hn::Max(p.weight * p.mass + q.weight * q.mass, hn::Set(d, 1e-30F));
+    const auto second = mean_of(d, q);
+    const auto mean = second + (mean_of(d, p) - second) * (p.weight * p.mass / total);
+    hn::StoreU(hn::Min(hn::Max(mean, from), to), d, &out[i]);
+  });
+}
+
+// On entry the scales hold their logarithms.
+void finish_mixture(Components& components, const Bands& odds, float unit, Bands& centre) {
+  for_each_vector(odds.values.size(), [&](auto d, size_t i) HWY_ATTR {
+    auto log_odds = held(d, hn::LoadU(d, &odds.values[i]), -kMostOdds, kMostOdds);
+    auto mean = hn::Zero(d);
+    for (LogisticMixture::Component& component : components) {
+      float* scale = &component.scale.values[i];
+      const auto log_scale = held(d, hn::LoadU(d, scale), kLeastLogScale, kMostLogScale);
+      hn::StoreU(exact_exp(d, log_scale) * hn::Set(d, unit), d, scale);
+      const auto weight = exact_sigmoid(d, log_odds);
+      hn::StoreU(weight, d, &component.weight.values[i]);
+      mean = mean + weight * hn::LoadU(d, &component.mean.values[i]);
+      log_odds = hn::Neg(log_odds);
+    }
+    hn::StoreU(mean, d, &centre.values[i]);
+  });
+}
+
+}  // namespace wzvc::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace wzvc {
+
+HWY_EXPORT(mixture_mass);
+HWY_EXPORT(mixture_mean);
+HWY_EXPORT(finish_mixture);
+
+LogisticMixture::LogisticMixture(std::array<Bands, 2> means, std::array<Bands, 2> log_scales,
+                                 const Bands& odds, float unit)
+    : centre_(odds) {
+  for (size_t k = 0; k < components_.size(); ++k) {
+    components_[k] = {std::move(means[k]), std::move(log_scales[k]), odds};
+  }
+  HWY_DYNAMIC_DISPATCH(finish_mixture)(components_, odds, unit, centre_);
+}
+
+void LogisticMixture::mass(int band, std::span<const float> low, std::span<const float> high,
+                           std::span<float> probability) const {
+  const size_t first = band * centre_.band_size();
+  HWY_DYNAMIC_DISPATCH(mixture_mass)(components_, first, low, high, probability);
+}
+
+void LogisticMixture::mean_within(int band, std::span<const float> low, std::span<const float> high,
+                                  std::span<float> mean) const {
+  const size_t first = band * centre_.band_size();
+  HWY_DYNAMIC_DISPATCH(mixture_mean)(components_, first, low, high, mean);
+}
+
+}  // namespace wzvc
+#endif

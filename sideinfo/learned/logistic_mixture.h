@@ -1,0 +1,34 @@
+#pragma once
+
+#include <array>
+
+#include "sideinfo/correlation/noise_model.h"
+
+namespace wzvc {
+
+/// For each coefficient, a weighted sum of two logistic distributions.
+class LogisticMixture : public Beliefs {
+ public:
+  struct Component {
+    Bands mean;
+    Bands scale;
+    Bands weight;
+  };
+
+  /// From each component's mean and the logarithm of its scale in `unit`s, and the log-odds of
+  /// the first component.
+  LogisticMixture(std::array<Bands, 2> means, std::array<Bands, 2> log_scales, const Bands& odds,
+                  float unit);
+
+  std::span<const float> centre(int band) const override { return centre_[band]; }
+  void mass(int band, std::span<const float> low, std::span<const float> high,
+            std::span<float> probability) const override;
+  void mean_within(int band, std::span<const float> low, std::span<const float> high,
+                   std::span<float> mean) const override;
+
+ private:
+  std::array<Component, 2> components_;
+  Bands centre_;
+};
+
+}  // namespace wzvc

@@ -1,0 +1,32 @@
+#pragma once
+
+#include "sideinfo/correlation/noise_model.h"
+#include "sideinfo/learned/network.h"
+
+namespace wzvc {
+
+/// The noise model's input planes come in these groups, each with one channel for each band.
+enum NoiseGroup {
+  kHypothesisGroups = 8,  // Six hypotheses and the two references unmoved, less the estimate.
+  kTextureGroup = 8,      // The estimate itself; for DC, its difference from the blocks around.
+  kSurpriseGroup,         // From the estimate to the nearest point of a known bin.
+  kBinMiddleGroup,        // From the estimate to the middle of a known bin.
+  kBinWidthGroup,         // 0 for a band that is not known.
+  kDisagreementGroup,     // The size of the differences among the hypotheses.
+  kTextureSizeGroup,
+  kNoiseGroups,
+  /// The mean is the estimate plus a learned multiple of each of the first so many groups.
+  kBlendedGroups = kBinMiddleGroup,
+};
+
+struct NoiseFeatures {
+  Features features;  // In units, companded.
+  Channels blended;   // The first kBlendedGroups groups in units, not companded.
+  Bands estimate;
+  float unit = 0;  // A fixed share of the key frames' step.
+};
+
+/// What the learned noise model sees of the evidence, in the decoder and in training alike.
+NoiseFeatures noise_features(const Evidence& evidence);
+
+}  // namespace wzvc

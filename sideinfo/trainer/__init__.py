@@ -1,0 +1,1 @@
+"""Trains the noise model and the enhancer. scripts/train runs it."""

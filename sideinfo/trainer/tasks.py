@@ -1,0 +1,160 @@
+"""What each network's outputs mean, and what it is trained to do."""
+
+import random
+from abc import ABC, abstractmethod
+
+import numpy as np
+import torch
+from torch import Tensor
+
+from .network import Network
+from .samples import Batch, Sample
+
+
+class Task(ABC):
+    name: str  # Of its weights file.
+    number: int  # In a samples file.
+    crop: int
+    batch_size: int
+    kept: float  # The share of the decoder's samples that is stored.
+
+    @abstractmethod
+    def fresh_network(self) -> Network:
+        """An untrained network."""
+
+    @abstractmethod
+    def weigh(self, sample: Sample) -> float:
+        """Quality is measured on a log scale, so hard frames must not drown easy ones."""
+
+    @abstractmethod
+    def augment(self, batch: Batch, rng: random.Random) -> None:
+        """Turns each crop into one that a mirrored or negated video would have given."""
+
+    @abstractmethod
+    def losses(self, batch: Batch, outputs: Tensor) -> dict[str, Tensor]:
+        """The terms of the loss, each with a value for each crop."""
+
+
+BANDS = 16
+# The groups of sideinfo/learned/noise_features.h.
+BLENDED_GROUPS, SIGNED_GROUPS, BIN_WIDTH_GROUP, NOISE_GROUPS = 10, 11, 11, 14
+ZIGZAG = torch.tensor([0, 1, 4, 8, 5, 2, 3, 6, 9, 12, 13, 10, 7, 11, 14, 15])
+# The limits of sideinfo/learned/logistic_mixture.cpp, but for a nearer "far".
+LOG_SCALES, MOST_ODDS, FAR = (-4, 7), 9, 20
+
+
+class Mixture:
+    """Two logistics for each coefficient, in units from the estimate. Axis 0 is the component."""
+
+    def __init__(self, features: Tensor, outputs: Tensor) -> None:
+        companded = features[..., :BLENDED_GROUPS * BANDS]
+        blended = companded.abs().exp_().sub_(1).mul_(companded.sign())
+        gates, rest = outputs.split([BLENDED_GROUPS * BANDS, 5 * BANDS], -1)
+        blend = (gates.float() * blended).unflatten(-1, (-1, BANDS)).sum(-2)
+        groups = rest.unflatten(-1, (-1, BANDS)).movedim(-2, 0).contiguous().float()
+        shifts, log_scales, odds = groups.split([2, 2, 1])
+        self.mean = blend + shifts
+        self.scale = log_scales.clamp(*LOG_SCALES).exp()
+        self.weight = torch.cat([odds, -odds]).clamp(-MOST_ODDS, MOST_ODDS).sigmoid()
+
+    def centre(self) -> Tensor:
+        return (self.weight * self.mean).sum(0)
+
+    def within(self, low: Tensor, high: Tensor) -> tuple[Tensor, Tensor]:
+        """The logarithm of each interval's mass, and the mean within it."""
+
+        def moment_above(t: Tensor) -> Tensor:
+            size = t.abs()
+            tail = (-size).exp()
+            ratio = tail / (1 + tail)
+            return size * ratio + torch.where(tail < 0.01, ratio * (1 + ratio / 2), (1 + tail).log())
+
+        a, b = (low - self.mean) / self.scale, (high - self.mean) / self.scale
+        # Far out the density is exponential: move the interval nearer, and charge for the way.
+        excess = (a - FAR).relu() - (-b - FAR).relu()
+        a, b = (a - excess).clamp(min=-2 * FAR), (b - excess).clamp(max=2 * FAR)
+        mass = b.sigmoid() * (-a).sigmoid() * (1 - (a - b).clamp(max=-1e-4).exp())
+        means = self.mean + self.scale * (excess + (moment_above(a) - moment_above(b)) / mass)
+        first, second = (self.weight * mass).log() - excess.abs()
+        share = (first - second).clamp(-2 * FAR, 2 * FAR).sigmoid()
+        log_mass = torch.maximum(first, second) - torch.maximum(share, 1 - share).log()
+        return log_mass, torch.lerp(means[1], means[0], share).clamp(low, high)
+
+
+class NoiseTask(Task):
+    name, number, crop, batch_size, kept = "noise", 0, 16, 16, 0.3
+    # Bits that a squared unit of error is worth: in the result, and in a band yet to be decoded,
+    # where it only steers the motion search.
+    FINAL_ERROR, OPEN_ERROR = 0.5, 0.05
+
+    def fresh_network(self) -> Network:
+        pairs = [(1, 128), (3, 64), (3, 64), (3, 64), (1, 128)]
+        return Network.fresh(NOISE_GROUPS * BANDS + 6, 96, pairs, (BLENDED_GROUPS + 5) * BANDS)
+
+    def weigh(self, sample: Sample) -> float:
+        return float((np.square(sample.targets[::2, ::2, :BANDS]).mean() + 0.2) ** -0.5)
+
+    def augment(self, batch: Batch, rng: random.Random) -> None:
+        signs = torch.tensor([[rng.choice((-1.0, 1.0))] * BANDS for _ in batch.weights])
+        for axis, frequency in ((1, ZIGZAG // 4), (2, ZIGZAG % 4)):
+            if rng.random() < 0.5:
+                batch.features, batch.targets = batch.features.flip(axis), batch.targets.flip(axis)
+                signs *= 1 - 2 * (frequency % 2)
+        signs = signs[:, None, None]
+        batch.features[..., :SIGNED_GROUPS * BANDS] *= signs.repeat(1, 1, 1, SIGNED_GROUPS)
+        truth, one, other = (part * signs for part in batch.targets.split(BANDS, -1))
+        batch.targets = torch.cat([truth, one.minimum(other), one.maximum(other)], -1)
+
+    def losses(self, batch: Batch, outputs: Tensor) -> dict[str, Tensor]:
+        truth, low, high = (part.contiguous() for part in batch.targets.split(BANDS, -1))
+        widths = batch.features[:, :1, :1, BIN_WIDTH_GROUP * BANDS:(BIN_WIDTH_GROUP + 1) * BANDS]
+        unsent = (high - low)[:, :1, :1] > 1e6 / 64
+        unsent &= (low[:, :1, :1] < -1e3) & (high[:, :1, :1] > 1e3)
+        is_open = ((widths == 0) & ~unsent).float()
+        is_last = 1 - is_open.amax(-1, keepdim=True)
+        mixture = Mixture(batch.features, outputs)
+        log_mass, mean = mixture.within(low, high)
+        closed_worth = (1 - is_open) * (self.OPEN_ERROR + self.FINAL_ERROR * (0.2 + 0.8 * is_last))
+        # The square root keeps a scene cut from swamping the batch.
+        open_error = ((mixture.centre() - truth).square() + 16).sqrt() * 8 - 32
+        terms = {"bits": log_mass * (is_open / -np.log(2)),
+                 "error": (mean - truth).square() * closed_worth,
+                 "open error": open_error * (is_open * self.OPEN_ERROR)}
+        return {name: term.mean((1, 2, 3)) * batch.weights for name, term in terms.items()}
+
+
+CELL, NEIGHBOURS = 4, 6  # As in reconstruction/enhancer.cpp.
+
+
+def correction(features: Tensor, outputs: Tensor) -> Tensor:
+    """The enhancer's change to each pixel, in units."""
+    terms = CELL * (NEIGHBOURS + 1)
+    factors = features[..., :outputs.shape[-1]].clone()
+    factors[..., CELL * NEIGHBOURS:] = 1
+    # A product with this adds up each pixel's terms, much faster than a sum over a short axis.
+    gather = torch.eye(CELL).repeat(outputs.shape[-1] // CELL, 1)
+    gather[terms:] = 0
+    return (outputs.float() * factors) @ gather
+
+
+class EnhancerTask(Task):
+    name, number, crop, batch_size, kept = "enhancer", 1, 24, 16, 0.8
+
+    def fresh_network(self) -> Network:
+        inputs = CELL * (NEIGHBOURS + 1) + NEIGHBOURS + 4 + 3 * (NEIGHBOURS + 1)
+        return Network.fresh(inputs, 48, [(3, 48)] * 5, 32)
+
+    def weigh(self, sample: Sample) -> float:
+        return float(1 / (np.square(sample.targets[::2]).mean() + 0.02))
+
+    def augment(self, batch: Batch, rng: random.Random) -> None:
+        signs = torch.tensor([rng.choice((-1.0, 1.0)) for _ in batch.weights]).view(-1, 1, 1, 1)
+        batch.features[..., :CELL * (NEIGHBOURS + 1)] *= signs
+        batch.targets *= signs
+
+    def losses(self, batch: Batch, outputs: Tensor) -> dict[str, Tensor]:
+        error = correction(batch.features, outputs) - batch.targets
+        return {"error": error.square().mean((1, 2, 3)) * batch.weights}
+
+
+TASKS = (NoiseTask(), EnhancerTask())
