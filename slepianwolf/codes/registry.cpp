@@ -3,6 +3,7 @@
 
 #include "slepianwolf/codes/ldpc_merge.h"
 #include "slepianwolf/codes/ldpca.h"
+#include "slepianwolf/codes/nonbinary_code.h"
 #include "slepianwolf/codes/polar_code.h"
 #include "slepianwolf/codes/syndrome_code.h"
 #include "slepianwolf/codes/turbo_code.h"
@@ -19,6 +20,7 @@ const std::vector<CodeType>& code_types() {
       {"turbo", false, kMaxTurboPlaneLength, make_turbo_code},
       {"turbo-symbol", true, kMaxTurboSymbolLength, make_turbo_symbol_code},
       {"polar", false, PolarCode::kMaxLength, make_polar_code},
+      {"nonbinary", true, NonbinaryCode::kMaxLength, make_nonbinary_code},
   };
   return types;
 }

@@ -1,4 +1,5 @@
 #include "slepianwolf/decoders/ldpc_decoder.h"
+#include "slepianwolf/decoders/nonbinary_decoder.h"
 #include "slepianwolf/decoders/polar_decoder.h"
 #include "slepianwolf/decoders/turbo_decoder.h"
 #include "slepianwolf/decoders/word_decoder.h"
@@ -15,11 +16,14 @@ struct DecoderType {
 const std::vector<DecoderType>& decoder_types() {
   static const std::vector<DecoderType> types = {
       // One line for each code.
+      // clang-format off
       {"ldpca", make_ldpc_decoder},
       {"ldpc-merge", make_ldpc_decoder},
       {"turbo", make_turbo_decoder},
       {"turbo-symbol", make_turbo_symbol_decoder},
       {"polar", make_polar_decoder},
+      {"nonbinary", make_nonbinary_decoder},
+      // clang-format on
   };
   return types;
 }

@@ -1,0 +1,112 @@
+#include "slepianwolf/codes/field_matrix.h"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+#include "support/error.h"
+
+namespace wzvc {
+namespace {
+
+constexpr int kFar = std::numeric_limits<int>::max();
+
+/// One entry for each edge, which names the check that it will meet.
+std::vector<int> check_sockets(int edges, std::span<const DegreeShare> check_degrees) {
+  double all = 0;
+  for (const DegreeShare& share : check_degrees) all += share.edges;
+  // High degrees first, so that the low ones take up what rounding leaves.
+  std::vector<DegreeShare> shares(check_degrees.begin(), check_degrees.end());
+  std::ranges::stable_sort(shares, std::greater(), &DegreeShare::degree);
+  std::vector<int> sockets;
+  double due = 0;
+  int check = 0;
+  for (const DegreeShare& share : shares) {
+    due += edges * share.edges / all;
+    for (; static_cast<double>(sockets.size()) + share.degree / 2.0 < due; ++check) {
+      sockets.insert(sockets.end(), share.degree, check);
+    }
+  }
+  sockets.resize(edges, std::max(check - 1, 0));
+  return sockets;
+}
+
+struct GrowingGraph {
+  /// Each check's distance from a column. Once a quarter of them are near, the rest count as far.
+  void measure_from(int column) {
+    for (const int check : reached) distance[check] = kFar;
+    reached = checks_of[column];
+    for (const int check : reached) distance[check] = 0;
+    for (size_t next = 0; next < reached.size(); ++next) {
+      const int check = reached[next];
+      const bool new_layer = next > 0 && distance[check] > distance[reached[next - 1]];
+      if (new_layer && 4 * reached.size() > rows.size()) return;
+      for (const FieldMatrix::Entry& entry : rows[check]) {
+        for (const int other : checks_of[entry.column]) {
+          if (distance[other] != kFar) continue;
+          distance[other] = distance[check] + 1;
+          reached.push_back(other);
+        }
+      }
+    }
+  }
+
+  std::vector<std::vector<int>> checks_of;
+  std::vector<std::vector<FieldMatrix::Entry>> rows;
+  std::vector<int> distance = std::vector<int>(rows.size(), kFar);
+  std::vector<int> reached = {};
+};
+
+}  // namespace
+
+void FieldMatrix::add_row(std::span<const Entry> added) {
+  entries.insert(entries.end(), added.begin(), added.end());
+  row_start.push_back(static_cast<int>(entries.size()));
+}
+
+uint8_t FieldMatrix::row_sum(int index, std::span<const uint8_t> symbols) const {
+  uint8_t sum = 0;
+  for (const Entry& entry : row(index)) sum ^= field->multiply(entry.factor, symbols[entry.column]);
+  return sum;
+}
+
+std::vector<uint8_t> FieldMatrix::syndrome(std::span<const uint8_t> symbols) const {
+  std::vector<uint8_t> sums(rows());
+  for (int index = 0; index < rows(); ++index) sums[index] = row_sum(index, symbols);
+  return sums;
+}
+
+FieldMatrix grow_field_matrix(const GaloisField& field, int columns, int column_degree,
+                              std::span<const DegreeShare> check_degrees, Random& random) {
+  std::vector<int> sockets = check_sockets(columns * column_degree, check_degrees);
+  const int rows = sockets.empty() ? 0 : sockets.back() + 1;
+  if (rows < column_degree) {
+    fail("{} columns make only {} checks, too few for a degree of {}", columns, rows,
+         column_degree);
+  }
+  random.shuffle(sockets);
+  GrowingGraph graph{std::vector<std::vector<int>>(columns),
+                     std::vector<std::vector<FieldMatrix::Entry>>(rows)};
+  for (int column = 0; column < columns; ++column) {
+    for (int edge = 0; edge < column_degree; ++edge) {
+      graph.measure_from(column);
+      size_t best = sockets.size() - 1;
+      for (size_t i = best; i-- > 0 && graph.distance[sockets[best]] != kFar;) {
+        if (graph.distance[sockets[i]] > graph.distance[sockets[best]]) best = i;
+      }
+      int check = sockets[best];
+      sockets[best] = sockets.back();
+      sockets.pop_back();
+      // The very last sockets may all belong to checks that the column is in already.
+      while (graph.distance[check] == 0) check = static_cast<int>(random.below(rows));
+      graph.checks_of[column].push_back(check);
+      graph.rows[check].push_back(
+          {column, static_cast<uint8_t>(1 + random.below(field.size() - 1))});
+    }
+  }
+  FieldMatrix matrix{&field, columns};
+  for (const auto& row : graph.rows) matrix.add_row(row);
+  return matrix;
+}
+
+}  // namespace wzvc

@@ -1,0 +1,36 @@
+#include "slepianwolf/decoders/additive_decoder.h"
+
+namespace wzvc {
+
+AdditiveDecoder::AdditiveDecoder(const FieldMatrix& matrix, std::vector<uint8_t> syndrome,
+                                 std::span<const uint8_t> side)
+    : matrix_(&matrix),
+      syndrome_(std::move(syndrome)),
+      side_(side),
+      propagation_(*matrix.field, matrix.columns) {}
+
+AdditiveDecoder::Result AdditiveDecoder::decode(const UncertainSource& source) {
+  if (source.dynamic && source.prior) return with_known_law(source.mean_law());
+  std::vector<uint8_t> difference = matrix_->syndrome(side_);
+  for (size_t row = 0; row < difference.size(); ++row) difference[row] ^= syndrome_[row];
+  return estimating(source.prior ? estimate_from_checks(*matrix_, difference, source.prior)
+                                 : estimate_from_zeros(*matrix_, difference),
+                    source.prior);
+}
+
+AdditiveDecoder::Result AdditiveDecoder::estimating(const NoiseLaw& first, const LogPrior& prior,
+                                                    int rounds) {
+  Result result{.symbols = {}, .law = first};
+  for (int round = 0; round < rounds && !result.consistent; ++round) {
+    propagation_.set_priors(beliefs_from(result.law, side_));
+    propagation_.start(*matrix_, syndrome_);
+    for (int done = 0; done < kIterations && !result.consistent; ++done, ++result.iterations) {
+      result.consistent = propagation_.iterate() == 0;
+    }
+    result.law = estimate_from_posteriors(propagation_.posteriors(), side_, prior);
+  }
+  result.symbols.assign(propagation_.decisions().begin(), propagation_.decisions().end());
+  return result;
+}
+
+}  // namespace wzvc

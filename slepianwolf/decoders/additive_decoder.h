@@ -1,0 +1,43 @@
+#pragma once
+
+#include "slepianwolf/decoders/field_propagation.h"
+#include "slepianwolf/estimators/additive_noise.h"
+
+namespace wzvc {
+
+/// Decodes at a fixed rate from side information with additive noise of an uncertain law.
+class AdditiveDecoder {
+ public:
+  /// The paper's limits: sum-product iterations in each round of EM, and rounds.
+  static constexpr int kIterations = 20;
+  static constexpr int kRounds = 3;
+
+  struct Result {
+    std::vector<uint8_t> symbols;
+    /// Whether they have the syndrome.
+    bool consistent = false;
+    int iterations = 0;
+    /// The last estimate.
+    NoiseLaw law;
+  };
+
+  /// `matrix` and `side` outlive the decoder.
+  AdditiveDecoder(const FieldMatrix& matrix, std::vector<uint8_t> syndrome,
+                  std::span<const uint8_t> side);
+
+  /// The decoder of each source model. DP needs no estimate. SP takes MAP-EM from the most probable
+  /// first estimate; DwP and SwP take EM from the count of zeros.
+  Result decode(const UncertainSource& source);
+
+  Result with_known_law(const NoiseLaw& law) { return estimating(law, nullptr, 1); }
+  /// Rounds of sum-product, each from the law that the one before it estimated.
+  Result estimating(const NoiseLaw& first, const LogPrior& prior, int rounds = kRounds);
+
+ private:
+  const FieldMatrix* matrix_;
+  std::vector<uint8_t> syndrome_;
+  std::span<const uint8_t> side_;
+  FieldPropagation propagation_;
+};
+
+}  // namespace wzvc

@@ -1,0 +1,66 @@
+#include <benchmark/benchmark.h>
+
+#include "slepianwolf/codes/polar_code.h"
+#include "slepianwolf/decoders/polar_list.h"
+#include "slepianwolf/decoders/stored_syndrome.h"
+#include "tests/support/uneven_word.h"
+
+namespace wzvc {
+namespace {
+
+/// The luma of a QCIF frame in the default preset's four stages: eight planes of each.
+void polar_encode_frame(benchmark::State& state) {
+  Random random(1);
+  std::vector<uint8_t> planes(10 * 1584);
+  for (uint8_t& bits : planes) bits = random.below(256);
+  std::vector<uint8_t> syndrome(planes.size() + PolarCode::kCheckLength);
+  while (state.KeepRunning()) {
+    for (const size_t bands : {1, 2, 3, 10}) {
+      const SyndromeCode& code = shared_code("polar", {bands * 1584, 1});
+      code.encode(std::span(planes).first(bands * 1584),
+                  std::span(syndrome).first(code.syndrome_length()));
+    }
+  }
+}
+BENCHMARK(polar_encode_frame);
+
+/// One search with 64 paths through a word of 4752 bits, with just enough of its syndrome.
+void polar_search(benchmark::State& state, PolarKernels (*kernels)()) {
+  Random random(1);
+  const UnevenWord word = uneven_word(4752, 0.2, random);
+  const PolarCode code({word.bits.size(), 1});
+  std::vector<uint8_t> syndrome(code.syndrome_length());
+  code.encode(word.bits, syndrome);
+  std::vector<PolarSoft> soft;
+  for (const size_t position : code.shuffle()) {
+    soft.push_back(static_cast<PolarSoft>(word.beliefs[position] * kPolarNat));
+  }
+  PolarList list(soft.size(), kernels());
+  list.start(soft);
+  for (size_t i = 0; i < static_cast<size_t>(1.1 * word.ideal_bits); ++i) {
+    list.reveal(code.order()[i], syndrome[code.check_length() + i] != 0);
+  }
+  while (state.KeepRunning()) benchmark::DoNotOptimize(list.search({.paths = 64}));
+}
+BENCHMARK_CAPTURE(polar_search, simd, polar_kernels);
+BENCHMARK_CAPTURE(polar_search, plain, plain::polar_kernels);
+
+/// Whole words, request by request. The argument is the entropy in bits for each 1000.
+void polar_decode_word(benchmark::State& state) {
+  const SyndromeCode& code = shared_code("polar", {4752, 1});
+  const auto decoder = make_word_decoder("polar", code);
+  Random random(1);
+  std::vector<UnevenWord> words(16);
+  for (UnevenWord& word : words) word = uneven_word(4752, state.range(0) / 1000.0, random);
+  std::vector<uint8_t> bits(4752);
+  while (state.KeepRunningBatch(std::ssize(words))) {
+    for (const UnevenWord& word : words) {
+      StoredSyndrome syndrome(code, word.bits);
+      decoder->decode(word.soft(), syndrome, bits);
+    }
+  }
+}
+BENCHMARK(polar_decode_word)->Arg(50)->Arg(300);
+
+}  // namespace
+}  // namespace wzvc
