@@ -41,6 +41,9 @@ class FrameModel {
 
   Frame reconstruct_frame();
 
+  /// Whether decoding one stage improves the beliefs about the next.
+  bool learns() const { return uses_known_bands_ || task_->settings->refine; }
+
  private:
   struct PlaneState {
     Bands zeros;

@@ -15,15 +15,15 @@ constexpr float kAmpleTrips = 12;
 constexpr float kBatchTrips = 2;
 /// Words with less entropy than this rarely need a round trip of their own.
 constexpr float kSlightEntropy = 2;
-// A word that asks for n bits gets n + (kExtraShare * n + kExtraBits) / trips for each word.
-constexpr float kExtraShare = 0.12F;
-constexpr float kExtraBits = 10;
-// A word of entropy h is fetched ahead as (kAheadShare + kScarceShare * s) * h + kAheadBits +
-// kScarceBits * s, where the scarcity s is the logarithm of kBatchTrips / trips for each word.
-constexpr float kAheadShare = 1.0F;
-constexpr float kScarceShare = 0.2F;
-constexpr float kAheadBits = 12;
-constexpr float kScarceBits = 12;
+/// Margins added, over the square of the trips to spare, as the last trip nears.
+constexpr float kUrgency = 3;
+/// What is left of a later stage's entropy once the model has learned from the stages before it.
+constexpr float kLearnedShare = 0.75F;
+
+/// How far a word may need more than the `bits` expected: the unit in which requests are padded.
+float margin(float bits, bool model_learns) {
+  return model_learns ? 0.1F * bits + 7 : 0.18F * bits + 50;
+}
 
 /// Draws a digit from the beliefs. The entropy of the next digit, given a likely value of this
 /// one, is what to expect of it; given the likeliest value it would be too low.
@@ -47,9 +47,13 @@ void draw(const SoftDigits& soft, Random& random, std::span<uint8_t> symbols) {
 void RequestBudget::begin_stage(size_t stage, FrameModel& model) {
   if (limit_ - inbox_->requests() < 2) return;
   const bool first_time = entropies_.empty();
+  const std::vector<Stage>& stages = layout_->stages();
+  // A model that learns from each stage foresees the next badly, so each gets trips of its own.
+  stages_ahead_ = model.learns() ? static_cast<int>(stages.size() - stage - 1) : 0;
+  stage_end_ = stages_ahead_ > 0 ? stages[stage + 1].check_string : layout_->string_count();
   entropies_.resize(layout_->string_count());
-  const size_t end = first_time ? layout_->stages().size() : stage + 1;
-  for (; stage < end; ++stage) estimate_stage(layout_->stages()[stage], model);
+  const size_t end = first_time ? stages.size() : stage + 1;
+  for (; stage < end; ++stage) estimate_stage(stages[stage], model);
 }
 
 void RequestBudget::estimate_stage(const Stage& stage, FrameModel& model) {
@@ -67,6 +71,30 @@ void RequestBudget::estimate_stage(const Stage& stage, FrameModel& model) {
   }
 }
 
+void RequestBudget::want_more(size_t string, size_t count, int trips) {
+  const auto words =
+      1 + std::count_if(entropies_.begin() + static_cast<ptrdiff_t>(string) + 1, entropies_.end(),
+                        [](float entropy) { return entropy > kSlightEntropy; });
+  // The last trip is a disaster, and the one before it must all but rule it out.
+  const float spare = std::max(static_cast<float>(trips) - 2, 0.3F);
+  const float trips_each = spare / static_cast<float>(words);
+  if (trips_each >= kAmpleTrips) return;
+  const float scarcity = std::max(exact::log(1 / trips_each), 0.0F);
+  const float urgency = kUrgency / (spare * spare + 1);
+  const float boldness = static_cast<float>(1 + repeats_) / std::max(trips_each, 1.0F);
+  const float extra = margin(static_cast<float>(count)) * (boldness + urgency);
+  inbox_->want(string, count + static_cast<size_t>(extra));
+
+  if (trips_each >= kBatchTrips) return;
+  const size_t end = trips > stages_ahead_ + 2 ? stage_end_ : entropies_.size();
+  for (size_t later = string + 1; later < end; ++later) {
+    if (entropies_[later] == 0) continue;
+    const float bits = entropies_[later] * surprise * (later < stage_end_ ? 1 : kLearnedShare);
+    inbox_->want(
+        later, static_cast<size_t>(bits + margin(bits) * (kAhead + kScarce * scarcity + urgency)));
+  }
+}
+
 void RequestBudget::request(size_t string, size_t count) {
   count = std::min(count, inbox_->full_length(string));
   if (count <= inbox_->arrived(string).size()) return;
@@ -78,25 +106,7 @@ void RequestBudget::request(size_t string, size_t count) {
       inbox_->want(open, inbox_->full_length(open));
     }
   } else if (is_limited() && !entropies_.empty()) {
-    const auto words =
-        1 + std::count_if(entropies_.begin() + static_cast<ptrdiff_t>(string) + 1, entropies_.end(),
-                          [](float entropy) { return entropy > kSlightEntropy; });
-    // The last trip is a disaster, and the one before it must all but rule it out.
-    const float spare =
-        std::max(static_cast<float>(trips) - 3, 0.1F * static_cast<float>(trips - 1));
-    const float trips_each = spare / static_cast<float>(words);
-    const float scarcity = std::max(exact::log(kBatchTrips / trips_each), 0.0F);
-    if (trips_each < kAmpleTrips) {
-      const float boldness = static_cast<float>(1 + repeats_) *
-                             (1 / std::max(trips_each, 1.0F) + scarcity + 1 / spare);
-      const float extra = (kExtraShare * static_cast<float>(count) + kExtraBits) * boldness;
-      inbox_->want(string, count + static_cast<size_t>(extra));
-    }
-    for (size_t later = string + 1; scarcity > 0 && later < entropies_.size(); ++later) {
-      const float bits = (kAheadShare + kScarceShare * scarcity) * entropies_[later] + kAheadBits +
-                         kScarceBits * scarcity;
-      if (entropies_[later] > 0) inbox_->want(later, static_cast<size_t>(bits));
-    }
+    want_more(string, count, trips);
   }
   inbox_->send();
 }
