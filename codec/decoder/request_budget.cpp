@@ -49,7 +49,8 @@ void RequestBudget::begin_stage(size_t stage, FrameModel& model) {
   const bool first_time = entropies_.empty();
   const std::vector<Stage>& stages = layout_->stages();
   // A model that learns from each stage foresees the next badly, so each gets trips of its own.
-  stages_ahead_ = model.learns() ? static_cast<int>(stages.size() - stage - 1) : 0;
+  learns_ = model.learns();
+  stages_ahead_ = learns_ ? static_cast<int>(stages.size() - stage - 1) : 0;
   stage_end_ = stages_ahead_ > 0 ? stages[stage + 1].check_string : layout_->string_count();
   entropies_.resize(layout_->string_count());
   const size_t end = first_time ? stages.size() : stage + 1;
@@ -82,16 +83,16 @@ void RequestBudget::want_more(size_t string, size_t count, int trips) {
   const float scarcity = std::max(exact::log(1 / trips_each), 0.0F);
   const float urgency = kUrgency / (spare * spare + 1);
   const float boldness = static_cast<float>(1 + repeats_) / std::max(trips_each, 1.0F);
-  const float extra = margin(static_cast<float>(count)) * (boldness + urgency);
+  const float extra = margin(static_cast<float>(count), learns_) * (boldness + urgency);
   inbox_->want(string, count + static_cast<size_t>(extra));
 
   if (trips_each >= kBatchTrips) return;
   const size_t end = trips > stages_ahead_ + 2 ? stage_end_ : entropies_.size();
   for (size_t later = string + 1; later < end; ++later) {
     if (entropies_[later] == 0) continue;
-    const float bits = entropies_[later] * surprise * (later < stage_end_ ? 1 : kLearnedShare);
-    inbox_->want(
-        later, static_cast<size_t>(bits + margin(bits) * (kAhead + kScarce * scarcity + urgency)));
+    const float bits = entropies_[later] * (later < stage_end_ ? 1 : kLearnedShare);
+    inbox_->want(later,
+                 static_cast<size_t>(bits + margin(bits, learns_) * (1 + scarcity + urgency)));
   }
 }
 

@@ -24,9 +24,6 @@ class RequestBudget {
   /// Gets at least `count` bits of a string in one round trip, unless they are there already.
   void request(size_t string, size_t count);
 
-  /// Tells what a decoded word was worth, so that a hard frame is seen to be one.
-  void note_cost(size_t string, float code_length);
-
  private:
   void want_more(size_t string, size_t count, int trips);
   void estimate_stage(const Stage& stage, FrameModel& model);
@@ -37,8 +34,7 @@ class RequestBudget {
   std::vector<float> entropies_;  // For each string.
   size_t first_open_ = kFrameCheckString + 1;
   size_t last_string_ = 0;
-  float foreseen_ = 0;  // Of the words decoded so far: their entropy, and their code length.
-  float spent_ = 0;
+  bool learns_ = false;
   size_t stage_end_ = 0;  // The first string whose entropy will be estimated again.
   int stages_ahead_ = 0;
   int repeats_ = 0;

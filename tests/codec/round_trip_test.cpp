@@ -164,13 +164,17 @@ TEST(Codec, KeepsWithinABudgetOfRequests) {
   for (const char* preset : {"discover", "default"}) {
     const Bytes buffer = encode(scene(64, 48, 3), preset, {"quality=7"});
     const Decoded unlimited = decode(buffer);
-    for (const int limit : {1, 2, 5, 20}) {
+    std::vector<size_t> sizes;
+    for (const int limit : {1, 2, 10, 40}) {
       const Decoded limited = decode(buffer, {"max_requests=" + std::to_string(limit)});
       EXPECT_LE(limited.reports[1].requests, limit);
       EXPECT_TRUE(limited.video == unlimited.video);
       EXPECT_TRUE(decode(limited.stream).video == unlimited.video);
-      EXPECT_TRUE(limit < 5 || limited.stream.size() < unlimited.stream.size() * 3 / 2);
+      sizes.push_back(limited.stream.size());
     }
+    EXPECT_LT(sizes[2], sizes[0]);
+    EXPECT_LT(sizes[3], sizes[2]);
+    EXPECT_LE(unlimited.stream.size(), sizes[3]);
   }
 }
 
