@@ -12,7 +12,12 @@ set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 add_compile_options(-ffp-contract=off -fno-math-errno -Wall -Wextra -Wshadow)
 add_link_options(LINKER:--as-needed)
 # SSSE3 without SSE4 is too rare to be worth compiling every kernel once more.
-add_compile_definitions(HWY_DISABLED_TARGETS=HWY_SSSE3)
+set(disabled_targets HWY_SSSE3)
+if(WZVC_SANITIZE)
+  # Sanitised kernels are slow to compile, and two targets cover every line of them.
+  set(disabled_targets "(HWY_SSSE3|HWY_SSE4|HWY_AVX3|HWY_AVX3_DL)")
+endif()
+add_compile_definitions(HWY_DISABLED_TARGETS=${disabled_targets})
 
 if(WZVC_WERROR)
   add_compile_options(-Werror)
