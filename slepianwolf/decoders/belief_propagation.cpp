@@ -4,7 +4,7 @@
 #include <cstdlib>
 #include <utility>
 
-#include "slepianwolf/decoders/phi.h"
+#include "support/error.h"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "slepianwolf/decoders/belief_propagation.cpp"
@@ -17,103 +17,114 @@ namespace hn = hwy::HWY_NAMESPACE;
 
 using Signed = hn::CappedTag<int16_t, 32>;
 using Unsigned = hn::RebindToUnsigned<Signed>;
+constexpr int kLanes = hn::MaxLanes(Signed());
 
-template <class Curve>
-HWY_INLINE hn::Vec<Unsigned> evaluate(const Curve& curve, hn::Vec<Unsigned> x) {
-  const Unsigned du;
-  auto y = hn::Zero(du);
-#pragma GCC unroll 8
-  for (const phi::Line& line : curve.steep) {
-    y = hn::Max(y, hn::SaturatedSub(hn::Set(du, line.zero), x) * hn::Set(du, line.slope));
-  }
-#pragma GCC unroll 8
-  for (const phi::Line& line : curve.shallow) {
-    const auto distance = hn::SaturatedSub(hn::Set(du, line.zero), x);
-    y = hn::Max(y, hn::MulHigh(distance, hn::Set(du, line.slope)));
-  }
-  return y;
-}
-
-/// Turns the scratch rows of edges [first, end) into changes of their messages, for one vector of
-/// lanes. Returns how many of these checks the beliefs broke.
-HWY_INLINE int update_checks(BeliefPropagation::State& state, int layer, int first, int end,
-                             int lane) {
-  const Signed d;
-  const Unsigned du;
-  const size_t width = state.width;
-  const auto* edges = state.edges.data();
-  const int16_t* beliefs = state.beliefs.data() + lane;
-  int16_t* const messages = state.messages.data() + lane;
-  int16_t* const scratch = state.scratch.data() + lane;
-
-  auto signs = hn::LoadU(d, &state.parities[layer * width + lane]);
-  auto broken = signs;
-  auto sum = hn::Zero(du);
-  for (int edge = first; edge < end; ++edge) {
-    const auto belief = hn::LoadU(d, beliefs + edges[edge].start);
-    const auto input = belief - hn::LoadU(d, messages + edge * width);
-    const auto term = evaluate(phi::kOfSoftBit, hn::BitCast(du, hn::Abs(input)));
-    broken = broken ^ belief;
-    signs = signs ^ input;
-    sum = hn::SaturatedAdd(sum, term);
-    // A term never needs the top bit, which carries the input's sign.
-    hn::StoreU(hn::BitCast(d, term) | (input & hn::Set(d, INT16_MIN)), d,
-               scratch + (edge - first) * width);
-  }
-  for (int edge = first; edge < end; ++edge) {
-    int16_t* const row = scratch + (edge - first) * width;
-    const auto packed = hn::LoadU(d, row);
-    const auto others = sum - hn::BitCast(du, packed & hn::Set(d, INT16_MAX));
-    const auto negative = hn::ShiftRight<15>(signs ^ packed);
-    const auto message = (hn::BitCast(d, evaluate(phi::kToSoftBit, others)) ^ negative) - negative;
-    hn::StoreU(message - hn::LoadU(d, messages + edge * width), d, row);
-    hn::StoreU(message, d, messages + edge * width);
-  }
-  const auto is_real = hn::FirstN(d, std::min<size_t>(state.lift - lane, hn::Lanes(d)));
-  return static_cast<int>(hn::CountTrue(d, hn::And(is_real, broken < hn::Zero(d))));
-}
-
-/// Adds `changes` to the rotation of a column that starts at `beliefs`, and to its repeats. What
-/// a store writes past the lift, the next one overwrites.
-HWY_INLINE void add_changes(int16_t* changes, int16_t* beliefs, int lift) {
-  const Signed d;
-  const int lanes = static_cast<int>(hn::Lanes(d));
-  if (lift <= lanes) {
-    const auto sum = hn::LoadU(d, beliefs) + hn::LoadU(d, changes);
-    for (int repeat = -1; repeat <= 1; ++repeat) hn::StoreU(sum, d, beliefs + repeat * lift);
-    return;
-  }
-  for (int lane = 0; lane < lift; lane += lanes) {
-    const auto sum = hn::LoadU(d, beliefs + lane) + hn::LoadU(d, changes + lane);
-    hn::StoreU(sum, d, changes + lane);
-  }
-  for (int repeat = -1; repeat <= 1; ++repeat) {
-    for (int lane = 0; lane < lift; lane += lanes) {
-      hn::StoreU(hn::LoadU(d, changes + lane), d, beliefs + repeat * lift + lane);
+/// A curve of phi.h, with its numbers spread over the lanes.
+template <size_t kSteep, size_t kShallow>
+class WideCurve {
+ public:
+  explicit WideCurve(const phi::Curve<kSteep, kShallow>& curve) {
+    for (size_t k = 0; k < kLines; ++k) {
+      const phi::Line& line = k < kSteep ? curve.steep[k] : curve.shallow[k - kSteep];
+      zeros_[k] = hn::Set(Unsigned(), line.zero);
+      slopes_[k] = hn::Set(Unsigned(), line.slope);
     }
   }
+
+  HWY_INLINE hn::Vec<Unsigned> operator()(hn::Vec<Unsigned> x) const {
+    auto y = line(0, x);
+#pragma GCC unroll 8
+    for (size_t k = 1; k < kLines; ++k) y = hn::Max(y, line(k, x));
+    return y;
+  }
+
+ private:
+  static constexpr size_t kLines = kSteep + kShallow;
+
+  HWY_INLINE hn::Vec<Unsigned> line(size_t k, hn::Vec<Unsigned> x) const {
+    const auto distance = hn::SaturatedSub(zeros_[k], x);
+    return k < kSteep ? distance * slopes_[k] : hn::MulHigh(distance, slopes_[k]);
+  }
+
+  hn::Vec<Unsigned> zeros_[kLines];
+  hn::Vec<Unsigned> slopes_[kLines];
+};
+
+/// The lift fills kVectors vectors, or any number if that is 0. A fixed number keeps the state of
+/// a layer's checks in registers.
+template <int kVectors>
+int iterate_vectors(BeliefPropagation::State& state) {
+  constexpr int kMost = kVectors != 0 ? kVectors : BeliefPropagation::kMaxLift / kLanes;
+  const Signed d;
+  const Unsigned du;
+  const WideCurve of_soft_bit(state.of_soft_bit);
+  const WideCurve to_soft_bit(state.to_soft_bit);
+  const ptrdiff_t lift = state.lift;
+  const ptrdiff_t width = state.width;
+  const ptrdiff_t vectors = kVectors != 0 ? kVectors : (lift + kLanes - 1) / kLanes;
+  const auto* const edges = state.edges.data();
+  const int16_t* parities = state.parities.data();
+  int16_t* const beliefs = state.beliefs.data();
+  int16_t* const messages = state.messages.data();
+  int16_t* const scratch = state.scratch.data();
+
+  size_t total = 0;
+  ptrdiff_t first = 0;
+  for (const ptrdiff_t end : state.layer_ends) {
+    hn::Vec<Signed> signs[kMost];
+    hn::Vec<Signed> broken[kMost];
+    hn::Vec<Unsigned> sums[kMost];
+    for (ptrdiff_t v = 0; v < vectors; ++v) {
+      signs[v] = broken[v] = hn::LoadU(d, parities + v * kLanes);
+      sums[v] = hn::Zero(du);
+    }
+    int16_t* kept = scratch;
+    for (ptrdiff_t edge = first; edge < end; ++edge) {
+      const int16_t* const column = beliefs + edges[edge].start;
+      for (ptrdiff_t v = 0; v < vectors; ++v, kept += 2 * kLanes) {
+        const auto belief = hn::LoadU(d, column + v * kLanes);
+        const auto input = belief - hn::LoadU(d, messages + edge * width + v * kLanes);
+        const auto term = of_soft_bit(hn::BitCast(du, hn::Abs(input)));
+        broken[v] = broken[v] ^ belief;
+        signs[v] = signs[v] ^ input;
+        sums[v] = hn::SaturatedAdd(sums[v], term);
+        hn::StoreU(input, d, kept);
+        hn::StoreU(hn::BitCast(d, term), d, kept + kLanes);
+      }
+    }
+    for (ptrdiff_t v = 0; v < vectors; ++v) {
+      const auto is_real = hn::FirstN(d, std::min<size_t>(lift - v * kLanes, kLanes));
+      total += hn::CountTrue(d, hn::And(is_real, broken[v] < hn::Zero(d)));
+    }
+    kept = scratch;
+    for (ptrdiff_t edge = first; edge < end; ++edge) {
+      int16_t* const column = beliefs + edges[edge].start;
+      hn::Vec<Signed> updated[kMost];
+      for (ptrdiff_t v = 0; v < vectors; ++v, kept += 2 * kLanes) {
+        int16_t* const stored = messages + edge * width + v * kLanes;
+        const auto size = to_soft_bit(sums[v] - hn::BitCast(du, hn::LoadU(d, kept + kLanes)));
+        const auto negative = hn::ShiftRight<15>(signs[v] ^ hn::LoadU(d, kept));
+        const auto message = (hn::BitCast(d, size) ^ negative) - negative;
+        // At low rates a layer meets a column several times, so its beliefs are read again.
+        updated[v] = hn::LoadU(d, column + v * kLanes) - hn::LoadU(d, stored) + message;
+        hn::StoreU(message, d, stored);
+      }
+      // What a store writes past the lift, the next one overwrites.
+      for (int repeat = -1; repeat <= 1; ++repeat) {
+        for (ptrdiff_t v = 0; v < vectors; ++v) {
+          hn::StoreU(updated[v], d, column + repeat * lift + v * kLanes);
+        }
+      }
+    }
+    first = end;
+    parities += width;
+  }
+  return static_cast<int>(total);
 }
 
 int iterate_layers(BeliefPropagation::State& state) {
-  int total = 0;
-  const int lift = state.lift;
-  const size_t width = state.width;
-  int first = 0;
-  for (size_t layer = 0; layer < state.layer_ends.size(); ++layer) {
-    const int end = state.layer_ends[layer];
-    for (int lane = 0; lane < lift; lane += static_cast<int>(hn::Lanes(Signed()))) {
-      total += update_checks(state, static_cast<int>(layer), first, end, lane);
-    }
-    // At low rates a layer meets a column several times, so beliefs change only now.
-    int16_t* const beliefs = state.beliefs.data();
-    int16_t* changes = state.scratch.data();
-    for (const auto& edge : std::span(state.edges).subspan(first, end - first)) {
-      add_changes(changes, beliefs + edge.start, lift);
-      changes += width;
-    }
-    first = end;
-  }
-  return total;
+  if (state.lift <= kLanes) return iterate_vectors<1>(state);
+  return state.lift <= 2 * kLanes ? iterate_vectors<2>(state) : iterate_vectors<0>(state);
 }
 
 }  // namespace wzvc::HWY_NAMESPACE
@@ -157,6 +168,7 @@ const Tables& tables() {
 HWY_EXPORT(iterate_layers);
 
 BeliefPropagation::BeliefPropagation(const ParityMatrix& matrix) : matrix_(matrix) {
+  if (matrix.lift > kMaxLift) fail("a lift must be at most {}, not {}", kMaxLift, matrix.lift);
   state_.lift = matrix.lift;
   const int lanes = matrix.lift == 1 ? 1 : kWidestVector;
   state_.width = (matrix.lift + lanes - 1) / lanes * lanes;
@@ -165,7 +177,7 @@ BeliefPropagation::BeliefPropagation(const ParityMatrix& matrix) : matrix_(matri
   }
   state_.beliefs.resize(column_start(matrix.size));
   state_.messages.resize(matrix.edges.size() * state_.width);
-  state_.scratch.resize(state_.messages.size());
+  state_.scratch.resize(2 * state_.messages.size());
 }
 
 int BeliefPropagation::column_start(int column) const {

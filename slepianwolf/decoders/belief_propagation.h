@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "slepianwolf/codes/parity_matrix.h"
+#include "slepianwolf/decoders/phi.h"
 
 namespace wzvc {
 
@@ -15,6 +16,7 @@ class BeliefPropagation {
  public:
   /// Beliefs and messages count this many to a unit of ln P(0) / P(1).
   static constexpr int kSoftUnit = 32;
+  static constexpr int kMaxLift = 96;
 
   /// The matrix outlives the decoder.
   explicit BeliefPropagation(const ParityMatrix& matrix);
@@ -51,7 +53,10 @@ class BeliefPropagation {
     // `width` entries for each layer or edge.
     std::vector<int16_t> parities;  // 0 or -1.
     std::vector<int16_t> messages;  // From check to bit.
-    std::vector<int16_t> scratch;
+    std::vector<int16_t> scratch;   // Twice as many.
+    /// Copies, because GCC rebuilds a constant that it knows inside the loop, in several steps.
+    decltype(phi::kOfSoftBit) of_soft_bit = phi::kOfSoftBit;
+    decltype(phi::kToSoftBit) to_soft_bit = phi::kToSoftBit;
   };
 
  private:
