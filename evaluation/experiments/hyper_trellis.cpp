@@ -17,9 +17,10 @@
 namespace wzvc {
 namespace {
 
-/// Bits sent, the check included, over bits of the quantised frame.
-constexpr std::array kCodeRates = {1 / 32.0, 1 / 16.0, 1 / 8.0, 1 / 4.0,
-                                   3 / 8.0,  1 / 2.0,  3 / 4.0, 1.0};
+/// Bits sent, the check included, over bits of the quantised frame. The last is all that a whole
+/// block has.
+constexpr std::array kCodeRates = {1 / 32.0, 1 / 16.0, 1 / 8.0, 1 / 4.0, 3 / 8.0,
+                                   1 / 2.0,  3 / 4.0,  1.0,     1.171};
 constexpr std::array kSymbolBits = {2, 4};
 
 struct Figure {

@@ -16,11 +16,9 @@ constexpr int kSecondCrcWidth = 12;
 constexpr uint32_t kSecondCrcPolynomial = 0x053;
 constexpr uint64_t kInterleaverSeed = 0x7475'7262'6f00;
 
-// Past a rate of 1/3, parity from the first encoder alone serves a plane as well as parity from
-// both, and a plane of nearly full entropy then costs 7/6 of its length rather than 3/2.
-constexpr TurboDesign kPlaneDesign = {kDiscoverConstituent, kMaxTurboPlaneLength, 6};
-// Both encoders alike up to a rate of 1, as in the hyper-trellis paper.
-constexpr TurboDesign kSymbolDesign = {k3gppConstituent, kTurboSymbolBlockBits, 2};
+// Only one in this many of the second encoder's parity bits is ever sent. Past that rate, parity
+// from the first alone serves as well or better, and a hopeless word costs only 7/6 of its bits.
+constexpr size_t kSecondEncoderPitch = 6;
 
 /// Orders the bits so that every prefix is spread evenly, the last bit first. Multiples of the
 /// golden ratio leave gaps of three sizes, which cannot fall in step with the encoder's period
@@ -57,13 +55,13 @@ WordShape checked(WordShape shape) {
 
 }  // namespace
 
-TurboCode::TurboCode(WordShape shape, const TurboDesign& design)
+TurboCode::TurboCode(WordShape shape, RecursiveCode constituent, size_t max_block_bits)
     : shape_(checked(shape)),
-      constituent_(design.constituent),
+      constituent_(constituent),
       crc_(8, kCrc8Polynomial, bit_count()),
       second_crc_(kSecondCrcWidth, kSecondCrcPolynomial, bit_count()) {
   // Dealing makes the blocks alike, which matters because they all get the same rate.
-  const size_t block_length = design.max_block_bits / shape.symbol_bits;
+  const size_t block_length = max_block_bits / shape.symbol_bits;
   const size_t blocks = (shape.length + block_length - 1) / block_length;
   Random random(kInterleaverSeed + shape.length);
   for (size_t block = 0; block < blocks; ++block) {
@@ -82,7 +80,7 @@ TurboCode::TurboCode(WordShape shape, const TurboDesign& design)
   const std::vector<uint32_t> bits = puncturing_order(bit_count());
   for (size_t rank = 0; rank < bits.size(); ++rank) {
     places_.push_back({0, bits[rank]});
-    if (rank < bits.size() / design.second_encoder_pitch) places_.push_back({1, bits[rank]});
+    if (rank < bits.size() / kSecondEncoderPitch) places_.push_back({1, bits[rank]});
   }
 }
 
@@ -125,11 +123,11 @@ void TurboCode::invert(std::span<const uint8_t> syndrome, std::span<uint8_t> sym
 }
 
 std::unique_ptr<SyndromeCode> make_turbo_code(WordShape shape) {
-  return std::make_unique<TurboCode>(shape, kPlaneDesign);
+  return std::make_unique<TurboCode>(shape, kDiscoverConstituent, kMaxTurboPlaneLength);
 }
 
 std::unique_ptr<SyndromeCode> make_turbo_symbol_code(WordShape shape) {
-  return std::make_unique<TurboCode>(shape, kSymbolDesign);
+  return std::make_unique<TurboCode>(shape, k3gppConstituent, kTurboSymbolBlockBits);
 }
 
 }  // namespace wzvc

@@ -10,21 +10,14 @@
 
 namespace wzvc {
 
-struct TurboDesign {
-  RecursiveCode constituent;
-  /// A longer word is dealt out, symbol by symbol, to equal blocks. Each has its own interleavers
-  /// and starts from state 0. No block is terminated.
-  size_t max_block_bits;
-  /// At most one in this many of the second encoder's parity bits is ever sent.
-  size_t second_encoder_pitch;
-};
-
 /// Two recursive encoders read a word's symbols in different orders, and only their parity is
 /// sent. The syndrome is the check, then parity from each encoder in turn, then the rest
 /// of the first encoder's parity, which determines the word.
 class TurboCode : public SyndromeCode {
  public:
-  TurboCode(WordShape shape, const TurboDesign& design);
+  /// A word of more than `max_block_bits` is dealt out, symbol by symbol, to equal blocks. Each
+  /// has its own interleavers and starts from state 0. No block is terminated.
+  TurboCode(WordShape shape, RecursiveCode constituent, size_t max_block_bits);
 
   WordShape shape() const override { return shape_; }
   size_t syndrome_length() const override { return check_length() + places_.size(); }
