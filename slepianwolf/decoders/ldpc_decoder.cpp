@@ -15,12 +15,12 @@ namespace {
 /// Received streams depend on all of these. They were fitted on planes of training clips.
 struct Tuning {
   /// The first request, as a share of the entropy. A model may be too timid as well as too bold.
-  float first_share = 0.75F;
+  float first_share = 0.5F;
   /// An attempt is hopeless with this share of its checks broken, at rate 0 and at rate 1.
-  float hopeless_at_0 = 0.28F;
-  float hopeless_at_1 = 0.5F;
+  float hopeless_at_0 = 0.22F;
+  float hopeless_at_1 = 0.42F;
   /// The next request then grows by this many bits for each broken check beyond that and a few.
-  float bits_per_broken = 4;
+  float bits_per_broken = 2;
   float few_checks = 8;
 
   /// No model is trusted beyond this soft bit.
@@ -34,10 +34,10 @@ struct Tuning {
   int most_iterations = 100;
   /// An attempt ends after some iterations without a new low of broken checks: this many when
   /// none is broken, falling to one when it is hopeless.
-  float patience = 14;
+  float patience = 12;
   /// Without feedback, the only attempt has this patience throughout.
   int last_patience = 50;
-  int iterations_per_prior = 4;
+  int iterations_per_prior = 2;
 
   /// A solution stands only if the bits received exceed its own code length by this many,
   float margin = 18;
@@ -123,8 +123,11 @@ class LdpcDecoder : public WordDecoder {
         decide(symbols);
         return false;
       }
+      wanted = rows + design_.rows_per_step;
+      // A prior learns from each step, so what looks hopeless now may not be.
+      if (word.prior != nullptr) continue;
       const float excess = std::max(0.0F, broken - hopeless() - kTuning.few_checks);
-      wanted = rows + design_.rows_per_step + whole_steps(kTuning.bits_per_broken * excess);
+      wanted += whole_steps(kTuning.bits_per_broken * excess);
     }
   }
 
@@ -211,8 +214,9 @@ class LdpcDecoder : public WordDecoder {
     uint8_t* parity = parities_.data();
     for (int row = 0; row < design_.matrix.size; ++row) {
       if (sums_[row] == nullptr) continue;
-      for (int lane = 0; lane < lift; ++lane)
+      for (int lane = 0; lane < lift; ++lane) {
         parity[lane] ^= parity[lift + lane] = sums_[row][lane];
+      }
       parity += lift;
       last_rows_.push_back(row);
     }

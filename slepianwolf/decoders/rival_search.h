@@ -29,7 +29,8 @@ class RivalSearch {
   static constexpr size_t kSuspects = 64 * kWords - 8;
   using Bits = std::array<uint64_t, kWords>;
 
-  static std::vector<int> least_believed(std::span<const int16_t> soft, std::span<const int16_t> beliefs);
+  static std::vector<int> least_believed(std::span<const int16_t> soft,
+                                         std::span<const int16_t> beliefs);
   Bits signature(int slot, std::span<const int> checks) const;
 
   const AccumulatedCode& code_;
