@@ -4,10 +4,54 @@
 #include <cmath>
 
 #include "slepianwolf/decoders/word_decoder.h"
-#include "support/exact_math.h"
 
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "slepianwolf/priors/gilbert_elliott.cpp"
+#include <hwy/foreach_target.h>
+#include <hwy/highway.h>
+
+#include "support/exact_math-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace wzvc::HWY_NAMESPACE {
+
+void exponentiate(std::span<float> values) {
+  for_each_vector(values.size(), [x = values.data()](auto d, size_t i) HWY_ATTR {
+    hn::StoreU(exact_exp(d, hn::LoadU(d, x + i)), d, x + i);
+  });
+}
+
+void take_logarithms(std::span<float> values) {
+  for_each_vector(values.size(), [x = values.data()](auto d, size_t i) HWY_ATTR {
+    hn::StoreU(exact_log(d, hn::LoadU(d, x + i)), d, x + i);
+  });
+}
+
+}  // namespace wzvc::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
 namespace wzvc {
+
+HWY_EXPORT(exponentiate);
+HWY_EXPORT(take_logarithms);
+
 namespace {
+
+/// values[n] = e^exponent(n).
+template <class Exponent>
+void set_exponentials(std::vector<float>& values, size_t length, const Exponent& exponent) {
+  values.resize(length);
+  for (size_t n = 0; n < length; ++n) values[n] = exponent(n);
+  HWY_DYNAMIC_DISPATCH(exponentiate)(values);
+}
+
+/// chances[n] = 1 / (1 + e^-log_odds(n)).
+template <class LogOdds>
+void set_chances(std::vector<float>& chances, size_t length, const LogOdds& log_odds) {
+  set_exponentials(chances, length, [&](size_t n) { return -log_odds(n); });
+  for (float& chance : chances) chance = 1 / (1 + chance);
+}
 
 /// Received streams depend on all of these. They were fitted on planes of training clips.
 struct Tuning {
@@ -37,15 +81,15 @@ class BurstNoise : public SourcePrior {
   void update(std::span<const float> channel, std::span<const float> extrinsic,
               std::span<float> soft) override {
     const size_t length = channel.size();
-    error_odds_.resize(length);
-    seen_odds_.resize(length);
+    set_exponentials(error_odds_, length, [&](size_t n) { return -std::abs(channel[n]); });
+    set_exponentials(seen_odds_, length, [&](size_t n) {
+      return -std::abs(channel[n]) - extrinsic[n] * std::copysign(1.0F, channel[n]);
+    });
     odds_.resize(length);
     const auto [quiet, burst] = factors_;
     for (size_t n = 0; n < length; ++n) {
-      const float size = std::abs(channel[n]);
-      const float error = error_odds_[n] = exact::exp(-size);
-      const float seen = seen_odds_[n] =
-          exact::exp(-size - extrinsic[n] * std::copysign(1.0F, channel[n]));
+      const float error = error_odds_[n];
+      const float seen = seen_odds_[n];
       odds_[n] =
           (1 + burst * seen) / (1 + quiet * seen) * (1 + quiet * error) / (1 + burst * error);
     }
@@ -55,8 +99,11 @@ class BurstNoise : public SourcePrior {
       // The chances of no error in each state, in proportion.
       const float right = (1 + burst * error_odds_[n]);
       const float right_in_burst = state_odds[n] * (1 + quiet * error_odds_[n]);
-      const float factor = (quiet * right + burst * right_in_burst) / (right + right_in_burst);
-      soft[n] = channel[n] - exact::log(factor) * std::copysign(1.0F, channel[n]);
+      soft[n] = (quiet * right + burst * right_in_burst) / (right + right_in_burst);
+    }
+    HWY_DYNAMIC_DISPATCH(take_logarithms)(soft);  // Of the factor to expect.
+    for (size_t n = 0; n < length; ++n) {
+      soft[n] = channel[n] - soft[n] * std::copysign(1.0F, channel[n]);
     }
     for (float& bit : soft) bit = std::clamp(bit, -kMaxSoftBit, kMaxSoftBit);
     learn_factors();
@@ -145,21 +192,21 @@ void GilbertElliottSource::update(std::span<const float> channel, std::span<cons
                                   std::span<float> soft) {
   const size_t length = channel.size();
   const auto [p0, p1] = model_.ones;
-  chances_.resize(length);
+  // The chance of a 1 by all but the chain, or the chain would hear itself.
+  set_chances(chances_, length, [&](size_t n) { return -(channel[n] + extrinsic[n]); });
   own_soft_.resize(length);
   odds_.resize(length);
   for (size_t n = 0; n < length; ++n) {
-    // The chance of a 1 by all but the chain, or the chain would hear itself.
-    const float one = chances_[n] = exact::sigmoid(-(channel[n] + extrinsic[n]));
+    const float one = chances_[n];
     odds_[n] = (p1 * one + (1 - p1) * (1 - one)) / (p0 * one + (1 - p0) * (1 - one));
   }
   model_.leave = chain_.run(odds_, model_.leave);
   const std::span<const float> state_odds = chain_.extrinsic_odds();
   for (size_t n = 0; n < length; ++n) {
-    const float prior = ((1 - p0) + state_odds[n] * (1 - p1)) / (p0 + state_odds[n] * p1);
-    own_soft_[n] = exact::log(prior);
-    soft[n] = channel[n] + weight_ * own_soft_[n];
+    own_soft_[n] = ((1 - p0) + state_odds[n] * (1 - p1)) / (p0 + state_odds[n] * p1);
   }
+  HWY_DYNAMIC_DISPATCH(take_logarithms)(own_soft_);
+  for (size_t n = 0; n < length; ++n) soft[n] = channel[n] + weight_ * own_soft_[n];
   for (float& bit : soft) bit = std::clamp(bit, -kMaxSoftBit, kMaxSoftBit);
   learn_chances();
   if (channel_ == Channel::kBeliefs) learn_weight(soft, extrinsic);
@@ -168,12 +215,13 @@ void GilbertElliottSource::update(std::span<const float> channel, std::span<cons
 /// One Newton step of a logistic regression of the bits, as the code sees them, on own_soft_.
 void GilbertElliottSource::learn_weight(std::span<const float> soft,
                                         std::span<const float> extrinsic) {
+  set_chances(before_, soft.size(), [&](size_t n) { return soft[n]; });
+  set_chances(after_, soft.size(), [&](size_t n) { return soft[n] + extrinsic[n]; });
   float slope = kTuning.weight_inertia * (kTuning.source_weight - weight_);
   float curvature = kTuning.weight_inertia;
   for (size_t n = 0; n < soft.size(); ++n) {
-    const float before = exact::sigmoid(soft[n]);
-    slope += own_soft_[n] * (exact::sigmoid(soft[n] + extrinsic[n]) - before);
-    curvature += own_soft_[n] * own_soft_[n] * before * (1 - before);
+    slope += own_soft_[n] * (after_[n] - before_[n]);
+    curvature += own_soft_[n] * own_soft_[n] * before_[n] * (1 - before_[n]);
   }
   weight_ = std::clamp(weight_ + slope / curvature, 0.0F, 1.0F);
 }
@@ -208,3 +256,4 @@ std::unique_ptr<SourcePrior> make_burst_noise_prior(const WordContext& /*context
 }
 
 }  // namespace wzvc
+#endif

@@ -69,6 +69,9 @@ class GilbertElliottSource : public SourcePrior {
   std::vector<float> chances_;
   std::vector<float> odds_;
   std::vector<float> own_soft_;  // The chain's soft bits, before their weight.
+  // The chance of a 0, before and after hearing the code.
+  std::vector<float> before_;
+  std::vector<float> after_;
 };
 
 /// "gilbert-elliott": a GilbertElliottSource set up for the planes of video.
