@@ -135,22 +135,30 @@ void run_mrf(const Lab& lab) {
 
 void run_mrf_prior(const Lab& lab) {
   const std::vector<int> qualities = lab.quick ? std::vector{4} : std::vector{1, 4, 8};
-  Table table({"clip", "domain", "Q", "WZ kbit/s", "with the prior", "saved %"});
+  Table table({"clip", "domain", "Q", "WZ kbit/s", "with the prior", "saved %", "same PSNR"});
   Plot plot("What the 3D-MRF prior saves", "Quality point", "WZ rate saved (%)");
   for (const Clip& clip :
        lab.clips({.names = {"foreman qcif 15", "hall qcif 15", "coastguard qcif 15"}})) {
     lab.note(clip.name);
     for (const std::string domain : {"transform", "pixel"}) {
-      std::vector<double> rates(2 * qualities.size());  // Without the prior, and with it.
-      for_each_in_parallel(rates.size(), lab.threads, [&](size_t k) {
+      std::vector<Summary> runs(2 * qualities.size());  // Without the prior, and with it.
+      for_each_in_parallel(runs.size(), lab.threads, [&](size_t k) {
         const Arguments encoder = Arguments{"--preset", "discover", "--domain", domain} +
                                   quality_options(clip, qualities[k / 2]);
         const Arguments decoder = {"--source-model", k % 2 == 0 ? "none" : "mrf"};
-        rates[k] = run_codec_point(clip, encoder, decoder).summary(FrameSet::kWz).kbps;
+        runs[k] = run_codec_point(clip, encoder, decoder).summary(FrameSet::kWz);
       });
       for (size_t q = 0; q < qualities.size(); ++q) {
-        const double saved = 100 * (1 - rates[2 * q + 1] / rates[2 * q]);
-        table.add({clip.name, domain, qualities[q], rates[2 * q], rates[2 * q + 1], {saved, 1}});
+        const Summary& without = runs[2 * q];
+        const Summary& with = runs[2 * q + 1];
+        const double saved = 100 * (1 - with.kbps / without.kbps);
+        table.add({clip.name,
+                   domain,
+                   qualities[q],
+                   without.kbps,
+                   with.kbps,
+                   {saved, 1},
+                   with.psnr[0] == without.psnr[0] ? "yes" : "no"});
         plot.series(clip.name + ", " + domain).add(qualities[q], saved);
       }
     }
