@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "slepianwolf/decoders/stored_syndrome.h"
+#include "tests/support/every_target.h"
 
 namespace wzvc {
 namespace {
@@ -77,6 +78,24 @@ TEST(GilbertElliott, NoSoftBitHearsItsOwnExtrinsic) {
     make_source_prior(name, {})->update(channel, std::vector<float>{0, 0, -9, 0, 0}, after);
     EXPECT_EQ(after[2], before[2]) << name;
     EXPECT_LT(after[3], before[3]) << name;
+  }
+}
+
+TEST(GilbertElliott, GivesTheSameSoftBitsOnEveryTarget) {
+  Random random(3);
+  std::vector<float> channel(101);
+  std::vector<float> extrinsic(channel.size());
+  for (float& bit : channel) bit = static_cast<float>(4 * random.normal());
+  for (float& bit : extrinsic) bit = static_cast<float>(random.normal());
+  for (const char* name : {"gilbert-elliott", "gilbert-elliott-noise"}) {
+    const auto learn = [&] {
+      const auto prior = make_source_prior(name, {});
+      std::vector<float> soft(channel.size());
+      for (int step = 0; step < 5; ++step) prior->update(channel, extrinsic, soft);
+      return soft;
+    };
+    const std::vector<float> expected = learn();
+    on_every_simd_target([&] { EXPECT_EQ(learn(), expected) << name; });
   }
 }
 
