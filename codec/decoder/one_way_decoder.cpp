@@ -170,20 +170,37 @@ class OneWayDecoder {
   }
 
   Frame conceal_frame() {
+    if (stages_[0].bundles[0].stored) return conceal_with(model_);
+    // Motion refined without the first bands drifts, and a learned model has never met such a
+    // frame. Both can do harm, so start again from the first side information.
+    DecoderSettings settings = *task_.settings;
+    settings.refine = false;
+    settings.noise_model = "laplace-adaptive";
+    FrameTask task = task_;
+    task.settings = &settings;
+    task.observer = nullptr;
+    FrameModel modest(task, layout_);
+    for (int plane = 0; plane < task.header->plane_count(); ++plane) {
+      modest.bins_to_change(plane) = model_.bins(plane);
+    }
+    return conceal_with(modest);
+  }
+
+  Frame conceal_with(FrameModel& model) {
     std::vector<Bands> planes;
     for (int plane = 0; plane < task_.header->plane_count(); ++plane) {
-      model_.update(plane, static_cast<int>(stages_.size()));
-      const Bins& bins = model_.bins(plane);
+      model.update(plane, static_cast<int>(stages_.size()));
+      const Bins& bins = model.bins(plane);
       Bands& bands = planes.emplace_back(layout_.make_bands<float>(plane));
       for (int band = 0; band < bands.count; ++band) {
-        model_.beliefs(plane).mean_within(band, bins.low[band], bins.high[band], bands[band]);
+        model.beliefs(plane).mean_within(band, bins.low[band], bins.high[band], bands[band]);
       }
     }
     for (const StageProgress& stage : stages_) {
       for (const Progress& progress : stage.bundles) {
         for (size_t k = 0; !progress.stored && k < progress.bundle->bands.size(); ++k) {
           const BandId id = progress.bundle->bands[k];
-          conceal_band(progress, k, planes[id.plane][id.band]);
+          conceal_band(model, progress, k, planes[id.plane][id.band]);
         }
       }
     }
@@ -193,14 +210,15 @@ class OneWayDecoder {
   }
 
   /// Estimates band `k` of a bundle from the levels that its known digits leave possible.
-  void conceal_band(const Progress& progress, size_t k, std::span<float> values) {
+  void conceal_band(FrameModel& model, const Progress& progress, size_t k,
+                    std::span<float> values) {
     const Bundle& bundle = *progress.bundle;
     const BandId id = bundle.bands[k];
     const Quantiser& quantiser = layout_.quantiser(id);
-    const Beliefs& beliefs = model_.beliefs(id.plane);
+    const Beliefs& beliefs = model.beliefs(id.plane);
     const size_t size = bundle.band_size;
     std::vector<int16_t> side(size);
-    quantise(quantiser, beliefs.centre(id.band), model_.offset(id), side);
+    quantise(quantiser, beliefs.centre(id.band), model.offset(id), side);
 
     std::vector<int> known_bits;  // For each run.
     for (const size_t known : progress.known_digits) {
@@ -228,8 +246,8 @@ class OneWayDecoder {
           end[i] = tooth == 0 ? level + (1 << (bundle.bits - known)) : level;
         }
       }
-      lower_edges(quantiser, first, 0, model_.offset(id), low);
-      lower_edges(quantiser, end, 0, model_.offset(id), high);
+      lower_edges(quantiser, first, 0, model.offset(id), low);
+      lower_edges(quantiser, end, 0, model.offset(id), high);
       concealment.allow(low, high);
     }
     concealment.estimate(values);

@@ -21,17 +21,21 @@ struct RateEvidence {
   const std::vector<Indices>& indices;
 };
 
-inline constexpr size_t kRateClues = 16;
+inline constexpr size_t kRateClues = 22;
+using RateClues = std::array<float, kRateClues>;
 
 /// Cheap statistics of one word. No motion is sought for any of them.
 struct WordFeatures {
   Word word;
-  /// Its entropy in bits, given a plain blend of its references.
-  float entropy = 0;
-  /// Hints at how much better than that the decoder will do.
-  std::array<float, kRateClues> clues = {};
+  /// How many words cannot be decoded without it, itself included.
+  int dependants = 1;
+  /// About what it would cost a decoder that only blends the two references.
+  float plain_bits = 0;
+  /// Hints at how much better or worse the real decoder will do. Each is of the order of 1.
+  RateClues clues = {};
 };
 
+/// Each word is followed by those that depend on it.
 std::vector<WordFeatures> measure_words(const RateEvidence& evidence);
 
 }  // namespace wzvc

@@ -7,6 +7,8 @@ void run_codes(const Lab& lab);
 void run_gilbert_elliott(const Lab& lab);
 void run_node_merging(const Lab& lab);
 void run_hyper_trellis(const Lab& lab);
+void run_fit_rates(const Lab& lab);
+void run_no_feedback(const Lab& lab);
 void run_mrf(const Lab& lab);
 void run_mrf_prior(const Lab& lab);
 void run_mrf_transmit(const Lab& lab);
@@ -21,6 +23,8 @@ std::span<const Experiment> experiments() {
        run_gilbert_elliott},
       {"hyper-trellis", "Pixel-domain turbo decoding, on whole symbols and on marginalised bits",
        run_hyper_trellis},
+      {"no-feedback", "What coding without feedback costs", run_no_feedback},
+      {"fit-rates", "Fits the models that choose rates without feedback", run_fit_rates},
       {"mrf", "Video over a noisy link with the 3D-MRF decoder: PSNR and EXIT charts", run_mrf},
       {"mrf-prior", "The Wyner-Ziv rate that the 3D-MRF prior saves, in both domains",
        run_mrf_prior},

@@ -1,0 +1,317 @@
+#include "codec/encoder/rate_features.h"
+
+#include <algorithm>
+#include <cmath>
+#include <cstdlib>
+
+#include "support/exact_math.h"
+#include "transform/dct.h"
+
+namespace wzvc {
+namespace {
+
+/// Activity is measured in square cells of this many pixels.
+constexpr int kCellSide = 8;
+/// Cells are sorted by how much their references differ, as a decoder's model would sort them.
+/// Each class starts at this mean difference, in key steps.
+constexpr std::array<float, 4> kClassStarts = {0.06F, 0.15F, 0.4F, 1};
+constexpr size_t kClasses = kClassStarts.size() + 1;
+/// What a word costs even when the guess is right: its check, and the evidence to accept it.
+constexpr float kLeastBits = 24;
+constexpr int kMostLevelBits = 16;
+
+/// Logarithms of mean magnitudes, in key steps. Their differences tell motion that a decoder can
+/// follow (much change, little bend, as rough as the frame) from noise and from new content.
+enum Activity : uint8_t {
+  kNearerChange,     // The frame less the reference that it is more like,
+  kFurtherChange,    // and less the other.
+  kWholeChange,      // One reference less the other.
+  kBend,             // Twice the frame less both references.
+  kRoughness,        // Differences between neighbouring pixels: of the frame,
+  kBendRoughness,    // of the bend,
+  kChangeRoughness,  // and of the whole change.
+  kNewDetail,        // How far the frame's roughness is from that of its references.
+  kActivities
+};
+using Activities = std::array<float, kActivities>;
+
+struct Cell {
+  Activities activities;
+  uint8_t kind;
+};
+
+/// The references' blend, with the noise that the key frames pass on to all between them.
+FloatPlane plain_guess(const RateEvidence& evidence, int plane) {
+  const Span& span = evidence.span;
+  const auto samples = [plane](const Frame& frame) { return frame.planes[plane].values.data(); };
+  const uint8_t* before = samples(evidence.frames[span.first]);
+  const uint8_t* after = samples(evidence.frames[span.last]);
+  const uint8_t* first = samples(evidence.frames.front());
+  const uint8_t* last = samples(evidence.frames.back());
+  const uint8_t* first_key = samples(evidence.first_key);
+  const uint8_t* last_key = samples(evidence.last_key);
+  const float in_span = static_cast<float>(span.middle() - span.first) / (span.last - span.first);
+  const float in_gop = static_cast<float>(span.middle()) / (evidence.frames.size() - 1);
+  FloatPlane guess(evidence.first_key.planes[plane].width, evidence.first_key.planes[plane].height);
+  float* __restrict out = guess.values.data();
+  for (size_t i = 0, size = guess.size(); i < size; ++i) {
+    out[i] = (1 - in_span) * before[i] + in_span * after[i] +
+             (1 - in_gop) * (first_key[i] - first[i]) + in_gop * (last_key[i] - last[i]);
+  }
+  return guess;
+}
+
+using Signal = Grid<int16_t>;
+
+template <class First, class Second>
+Signal difference(const Grid<First>& first, const Grid<Second>& second) {
+  Signal result(first.width, first.height);
+  std::ranges::transform(first.values, second.values, result.values.begin(), std::minus());
+  return result;
+}
+
+/// For each cell, a sum over its pixels. `add_row(y, sums)` adds a row's terms to their columns.
+template <class T, class AddRow>
+std::vector<int> cell_sums(const Grid<T>& plane, const AddRow& add_row) {
+  std::vector<int> sums(plane.size() / kCellSide / kCellSide);
+  std::vector<int16_t> columns(plane.width);
+  auto sum = sums.begin();
+  for (int top = 0; top < plane.height; top += kCellSide) {
+    std::ranges::fill(columns, 0);
+    for (int y = top; y < top + kCellSide; ++y) add_row(y, columns.data());
+    for (int left = 0; left < plane.width; left += kCellSide, ++sum) {
+      for (int x = 0; x < kCellSide; ++x) *sum += columns[left + x];
+    }
+  }
+  return sums;
+}
+
+/// In 16 bits throughout, which compilers vectorise well.
+int16_t distance(int16_t a, int16_t b) {
+  return static_cast<int16_t>(std::max(a, b) - std::min(a, b));
+}
+
+std::vector<int> magnitudes(const Signal& signal) {
+  return cell_sums(signal, [&](int y, int16_t* __restrict sums) {
+    const int16_t* row = signal.row(y);
+    for (int x = 0, width = signal.width; x < width; ++x) sums[x] += distance(row[x], 0);
+  });
+}
+
+template <class T>
+std::vector<int> roughnesses(const Grid<T>& plane) {
+  return cell_sums(plane, [&](int y, int16_t* __restrict sums) {
+    const T* row = plane.row(y);
+    const T* above = plane.row(std::max(y - 1, 0));
+    for (int x = 1, width = plane.width; x < width; ++x) {
+      sums[x] += distance(row[x], row[x - 1]) + distance(row[x], above[x]);
+    }
+  });
+}
+
+std::vector<Cell> measure_cells(const RateEvidence& evidence, int plane) {
+  const Plane& frame = evidence.frames[evidence.span.middle()].planes[plane];
+  const Plane& before = evidence.frames[evidence.span.first].planes[plane];
+  const Plane& after = evidence.frames[evidence.span.last].planes[plane];
+  const Signal earlier = difference(frame, before);
+  const Signal later = difference(after, frame);
+  const Signal whole = difference(after, before);
+  const Signal bend = difference(earlier, later);
+  const std::array<std::vector<int>, kActivities> sums = {
+      magnitudes(earlier), magnitudes(later), magnitudes(whole),  magnitudes(bend),
+      roughnesses(frame),  roughnesses(bend), roughnesses(whole), roughnesses(before)};
+  const std::vector<int> later_roughness = roughnesses(after);
+
+  constexpr int kArea = kCellSide * kCellSide;
+  const float unit = kArea * h264_step(evidence.header.key_qp, plane > 0);
+  std::vector<Cell> cells(later_roughness.size());
+  for (size_t i = 0; i < cells.size(); ++i) {
+    Activities& cell = cells[i].activities;
+    for (size_t k = 0; k < kActivities; ++k) cell[k] = sums[k][i];
+    cell[kNewDetail] = (cell[kNewDetail] + later_roughness[i]) / 2;
+    for (float& value : cell) value = exact::log((value + kArea) / unit);
+    cell[kNewDetail] = std::abs(cell[kNewDetail] - cell[kRoughness]);
+    if (cell[kNearerChange] > cell[kFurtherChange]) {
+      std::swap(cell[kNearerChange], cell[kFurtherChange]);
+    }
+    cells[i].kind = std::ranges::count_if(
+        kClassStarts, [&](float start) { return sums[kWholeChange][i] > unit * start; });
+  }
+  return cells;
+}
+
+struct PlaneStatistics {
+  PlaneStatistics(const RateEvidence& evidence, int plane)
+      : guess(to_bands(plain_guess(evidence, plane), evidence.header.domain)),
+        cells(measure_cells(evidence, plane)) {
+    const int side = guess.count > 1 ? kCellSide / kBlockSide : kCellSide;
+    cell_of.reserve(guess.band_size());
+    for (int y = 0; y < guess.height; ++y) {
+      const Cell* row = &cells[y / side * (guess.width / side)];
+      for (int x = 0; x < guess.width / side; ++x) cell_of.insert(cell_of.end(), side, row + x);
+    }
+    for (const Cell& cell : cells) {
+      for (size_t k = 0; k < kActivities; ++k) mean[k] += cell.activities[k];
+    }
+    for (float& value : mean) value /= cells.size();
+  }
+
+  Bands guess;
+  std::vector<Cell> cells;
+  std::vector<const Cell*> cell_of;  // For each position in a band.
+  Activities mean = {};
+};
+
+/// Of `count` bits of which `misses` are set.
+float entropy_of(int misses, int count) {
+  if (misses == 0 || misses == count) return 0;
+  const auto term = [](int n) { return n * exact::log2(static_cast<float>(n)); };
+  return std::max(term(count) - term(misses) - term(count - misses), 0.0F);
+}
+
+/// How the plain guess fares on one run of a bundle.
+struct Tally {
+  // For each bit of the levels.
+  std::array<float, kMostLevelBits> entropy = {};
+  std::array<int, kMostLevelBits> misses = {};
+  int wrong_levels = 0;
+  Activities activities = {};  // Summed over the wrong levels.
+  int64_t error = 0;           // Summed over all coefficients, before quantising.
+};
+
+/// Compares the levels from `first` to `end` of a band with those of the plain guess. A bit is
+/// missed if it is not that of the nearest level that the earlier bits allow.
+void tally_band(const RateEvidence& evidence, const PlaneStatistics& plane,
+                std::span<const float> offset, BandId id, size_t first, size_t end, Tally& tally) {
+  const Quantiser& quantiser = evidence.layout.quantiser(id);
+  const auto values = evidence.values[id.plane][id.band];
+  const auto guessed_values = plane.guess[id.band];
+  int error = 0;
+  for (size_t i = first; i < end; ++i) {
+    error += static_cast<int>(std::abs(values[i] - guessed_values[i]) + 0.5F);
+  }
+  tally.error += error;
+
+  const auto truth = evidence.indices[id.plane][id.band];
+  std::vector<int16_t> guesses(truth.size());
+  quantise(quantiser, guessed_values, offset, guesses);
+  const bool lowest_first = evidence.layout.lowest_digit_first();
+  const auto bit_at = [&](int k) { return lowest_first ? k : quantiser.bits - 1 - k; };
+  std::array<int, kClasses> counts = {};
+  // A level's first miss goes under its cell's class; after that the guess is of little use.
+  std::array<std::array<int, kClasses>, kMostLevelBits> first_misses = {};
+  std::array<int, kMostLevelBits> later_misses = {};
+  for (size_t i = first; i < end; ++i) {
+    const Cell& cell = *plane.cell_of[i];
+    ++counts[cell.kind];
+    if (truth[i] == guesses[i]) continue;
+    ++tally.wrong_levels;
+    for (size_t k = 0; k < kActivities; ++k) tally.activities[k] += cell.activities[k];
+    const int level = truth[i] + quantiser.bias;
+    const int guess = std::clamp(guesses[i] + quantiser.bias, 0, (1 << quantiser.bits) - 1);
+    bool strayed = false;
+    for (int k = 0; k < quantiser.bits; ++k) {
+      const int size = 1 << bit_at(k);
+      const int nearest = lowest_first
+                              ? guess + ((level - guess + size / 2) & (size - 1)) - size / 2
+                              : std::clamp(guess, level & -2 * size, level | (2 * size - 1));
+      if (((nearest ^ level) & size) == 0) continue;
+      ++(strayed ? later_misses[bit_at(k)] : first_misses[bit_at(k)][cell.kind]);
+      strayed = true;
+    }
+  }
+
+  int strays = 0;
+  for (int k = 0; k < quantiser.bits; ++k) {
+    const int bit = bit_at(k);
+    tally.entropy[bit] += entropy_of(later_misses[bit], strays);
+    tally.misses[bit] += later_misses[bit];
+    for (size_t kind = 0; kind < kClasses; ++kind) {
+      const int misses = first_misses[bit][kind];
+      tally.entropy[bit] += entropy_of(misses, counts[kind]);
+      tally.misses[bit] += misses;
+      counts[kind] -= misses;
+      strays += misses;
+    }
+  }
+}
+
+WordFeatures describe(const RateEvidence& evidence, const Bundle& bundle, size_t digit, size_t run,
+                      const Tally& tally, const Activities& mean) {
+  const Word& word = bundle.words[digit][run];
+  const auto [shift, bits] = bundle.digits[digit];
+  float plain_bits = kLeastBits;
+  float misses = 0;
+  for (int bit = shift; bit < shift + bits; ++bit) {
+    plain_bits += tally.entropy[bit];
+    misses += tally.misses[bit];
+  }
+  // Where the guess is wrong; with few such places, more like the whole plane.
+  Activities at = {};
+  for (size_t k = 0; k < kActivities; ++k) {
+    at[k] = (tally.activities[k] + mean[k]) / (tally.wrong_levels + 1);
+  }
+  const BandId id = bundle.bands[0];
+  const float key_step = h264_step(evidence.header.key_qp, id.plane > 0);
+  const float bin = evidence.layout.quantiser(id).step * (1 << shift);
+  const auto length = static_cast<float>(word.shape.length);
+  const auto flag = [](bool is_set) { return is_set ? 1.0F : 0.0F; };
+  const RateClues clues = {exact::log(plain_bits / 200) / 2,
+                           exact::log(plain_bits / length * 10) / 2,
+                           exact::log(plain_bits / (misses + 4) / 5),
+                           exact::log((misses + 1) / (tally.wrong_levels + 1)) / 2,
+                           exact::log((tally.error / length + 0.25F) / bin * 10) / 2,
+                           exact::log(bin / key_step) / 2,
+                           exact::log(1.0F + id.band) - 1,
+                           exact::log(evidence.span.last - evidence.span.first - 1.0F),
+                           flag(digit == 0),
+                           flag(id.plane > 0),
+                           flag(evidence.layout.lowest_digit_first()),
+                           flag(evidence.header.domain == Domain::kPixel),
+                           at[kWholeChange],
+                           2 * (at[kNearerChange] - at[kFurtherChange]),
+                           2 * (at[kBend] - at[kWholeChange]),
+                           2 * (at[kRoughness] - at[kWholeChange]),
+                           2 * (at[kBendRoughness] - at[kBend]),
+                           2 * (at[kChangeRoughness] - at[kWholeChange]),
+                           8 * at[kNewDetail] - 1,
+                           mean[kWholeChange] - at[kWholeChange],
+                           2 * (mean[kBend] - mean[kWholeChange]),
+                           8 * mean[kNewDetail] - 1};
+  return {word, static_cast<int>(bundle.digits.size() - digit), plain_bits, clues};
+}
+
+}  // namespace
+
+std::vector<WordFeatures> measure_words(const RateEvidence& evidence) {
+  const FrameBands offsets = middle_offset(evidence.span);
+  std::vector<PlaneStatistics> planes;
+  planes.reserve(evidence.header.plane_count());
+  for (int plane = 0; plane < evidence.header.plane_count(); ++plane) {
+    planes.emplace_back(evidence, plane);
+  }
+  std::vector<WordFeatures> words;
+  for (const Stage& stage : evidence.layout.stages()) {
+    for (const Bundle& bundle : stage.bundles) {
+      for (size_t run = 0; bundle.bits > 0 && run < bundle.words[0].size(); ++run) {
+        const size_t start = bundle.words[0][run].start;
+        const size_t end = start + bundle.words[0][run].shape.length;
+        Tally tally;
+        for (size_t k = start / bundle.band_size; k * bundle.band_size < end; ++k) {
+          const BandId id = bundle.bands[k];
+          const size_t base = k * bundle.band_size;
+          tally_band(evidence, planes[id.plane],
+                     offsets.empty() ? std::span<const float>() : offsets[id.plane][id.band], id,
+                     std::max(start, base) - base, std::min(end - base, bundle.band_size), tally);
+        }
+        for (size_t digit = 0; digit < bundle.digits.size(); ++digit) {
+          words.push_back(
+              describe(evidence, bundle, digit, run, tally, planes[bundle.bands[0].plane].mean));
+        }
+      }
+    }
+  }
+  return words;
+}
+
+}  // namespace wzvc

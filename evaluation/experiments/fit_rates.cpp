@@ -1,0 +1,177 @@
+// Fits the rate models of --no-feedback on excerpts of clips, and writes them as rate_weights.h.
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "evaluation/experiments/experiment.h"
+#include "evaluation/experiments/rate_fit.h"
+#include "evaluation/process.h"
+#include "support/error.h"
+#include "support/output_file.h"
+#include "support/random.h"
+
+namespace wzvc {
+namespace {
+
+struct Target {
+  const char* preset;
+  const char* symbol;
+  float failure_price;
+  /// Settings that some excerpts get, so that the model knows them too.
+  std::vector<Arguments> variants;
+};
+
+constexpr int kExcerptsOfClip = 24;
+constexpr int kQuickExcerptsOfClip = 2;
+/// Each clip is judged by a model fitted without its share of the clips.
+constexpr size_t kFolds = 5;
+
+template <class T>
+T one_of(Random& random, std::initializer_list<T> choices) {
+  return choices.begin()[random.below(choices.size())];
+}
+
+struct Window {
+  int left;
+  int top;
+  int width;
+  int height;
+};
+
+Frame cut_out(const Frame& frame, const Window& window, double noise, Random& random) {
+  Frame part(window.width, window.height, frame.planes.size() > 1);
+  for (size_t p = 0; p < part.planes.size(); ++p) {
+    Plane& plane = part.planes[p];
+    const int scale = p == 0 ? 1 : 2;
+    for (int y = 0; y < plane.height; ++y) {
+      for (int x = 0; x < plane.width; ++x) {
+        const double value = frame.planes[p].at(window.left / scale + x, window.top / scale + y) +
+                             (noise > 0 ? noise / scale * random.normal() : 0);
+        plane.at(x, y) = static_cast<uint8_t>(std::clamp(value + 0.5, 0.0, 255.0));
+      }
+    }
+  }
+  return part;
+}
+
+/// One GOP, at a random place, size, speed, quality and level of noise.
+std::vector<RateSample> sample_excerpt(const Target& target, const std::vector<Frame>& clip,
+                                       VideoFormat video, Random random) {
+  Settings settings = load_preset(target.preset);
+  settings.encoder.quality = 1 + random.below(8);
+  settings.encoder.key_qp = settings.encoder.resolved_key_qp() + one_of(random, {-3, -1, 0, 2});
+  settings.encoder.luma_only = random.chance(0.7);
+  if (random.chance(0.1 * target.variants.size())) {
+    for (const std::string& setting : target.variants[random.below(target.variants.size())]) {
+      apply_assignment(settings, Side::kEncoder, setting);
+    }
+  }
+
+  const int last = static_cast<int>(clip.size()) - 1;
+  const int gop = std::min(one_of(random, {2, 2, 2, 2, 2, 2, 2, 2, 2, 3, 4, 8}), last);
+  const int stride = std::min(gop > 2 ? 1 : one_of(random, {1, 2, 2, 3}), last / gop);
+  const int first = random.below(last - gop * stride + 1);
+  const int side = gop > 4 ? 96 : one_of(random, {48, 96, 176, 176, 176, 176, 176, 352});
+  Window window = {0, 0, std::min(side, video.width), std::min(side, video.height)};
+  window.left = random.below(video.width - window.width + 1) / 2 * 2;
+  window.top = random.below(video.height - window.height + 1) / 2 * 2;
+  const double noise = one_of(random, {0.0, 0.0, 1.0, 2.5});
+  std::vector<Frame> frames;
+  for (int k = 0; k <= gop; ++k) {
+    frames.push_back(cut_out(clip[first + k * stride], window, noise, random));
+  }
+  video.width = window.width;
+  video.height = window.height;
+  return sample_rates(settings, video, frames);
+}
+
+std::vector<RateSample> sample_clip(const Lab& lab, const Target& target, const Clip& clip,
+                                    Random& random) {
+  if (clip.frames < 3) fail("{} has {} frames, and a GOP needs 3", clip.name, clip.frames);
+  lab.note(fmt::format("decoding excerpts of {} with {}", clip.name, target.preset));
+  const std::vector<Frame> frames = load_frames(clip);
+  std::vector<std::vector<RateSample>> parts(lab.quick ? kQuickExcerptsOfClip : kExcerptsOfClip);
+  const uint64_t seed = random.next();
+  for_each_in_parallel(parts.size(), lab.threads, [&](size_t k) {
+    parts[k] = sample_excerpt(target, frames, clip.format, Random(seed + k));
+  });
+  std::vector<RateSample> samples;
+  for (const auto& part : parts) samples.insert(samples.end(), part.begin(), part.end());
+  return samples;
+}
+
+/// From all clips but those of one fold.
+RateModel fit_without(size_t fold, const std::vector<std::vector<RateSample>>& clips,
+                      const Target& target, uint64_t seed) {
+  std::vector<RateSample> samples;
+  for (size_t k = 0; k < clips.size(); ++k) {
+    if (k % kFolds != fold) samples.insert(samples.end(), clips[k].begin(), clips[k].end());
+  }
+  if (samples.empty()) fail("too few of the clips have any motion to fit on; give others");
+  return fit_rate_model(samples, target.failure_price, seed);
+}
+
+void add_verdict(const Target& target, const std::string& clip, const RateModel& model,
+                 const std::vector<RateSample>& samples, Table& table) {
+  double sent = 0;
+  double needed = 0;
+  double short_words = 0;
+  for (const RateSample& sample : samples) {
+    const float bits = model.bits_for(sample.features);
+    sent += bits;
+    needed += sample.needed;
+    short_words += bits < sample.needed ? 1 : 0;
+  }
+  table.add(
+      {target.preset, clip, samples.size(), sent / needed, 100 * short_words / samples.size()});
+}
+
+std::string source_of(const Target& target, const RateModel& model) {
+  std::string text =
+      fmt::format("inline constexpr RateModel {} = {{{:.4f}F, {{{{\n", target.symbol, model.bias);
+  for (const RateModel::Unit& unit : model.units) {
+    text += fmt::format("  {{{:.4f}F, {:.4f}F, {{", unit.output, unit.bias);
+    for (size_t k = 0; k < kRateClues; ++k) {
+      text += fmt::format("{}{:7.4f}F,", k % 8 == 0 ? "\n    " : " ", unit.weights[k]);
+    }
+    text += "}},\n";
+  }
+  return text + "}}};\n";
+}
+
+}  // namespace
+
+void run_fit_rates(const Lab& lab) {
+  const std::vector<Target> targets = {
+      {"discover",
+       "kDiscoverRates",
+       0.8F,
+       {{"domain=pixel"}, {"quantiser=dead-zone", "residual=keys"}}},
+      {"default", "kDefaultRates", 0.8F, {{"quantiser=matrix", "residual=none"}}}};
+  const std::vector<Clip> clips = lab.clips({.colour = true});
+  Table table({"preset", "clip", "words", "bits sent / needed", "% of words short"});
+  std::string source;
+  for (const Target& target : targets) {
+    Random random(lab.seed);
+    std::vector<std::vector<RateSample>> samples;
+    samples.reserve(clips.size());
+    for (const Clip& clip : clips) samples.push_back(sample_clip(lab, target, clip, random));
+    for (size_t fold = 0; clips.size() > 1 && fold < std::min(kFolds, clips.size()); ++fold) {
+      const RateModel model = fit_without(fold, samples, target, lab.seed);
+      for (size_t k = fold; k < clips.size(); k += kFolds) {
+        add_verdict(target, clips[k].name, model, samples[k], table);
+      }
+    }
+    source += source_of(target, fit_without(kFolds, samples, target, lab.seed));
+  }
+  if (!table.empty()) lab.report("fit-rates", "Each clip, by a model that has not seen it", table);
+  write_file(
+      lab.out / "rate_weights.h",
+      "// Written by `wzlab fit-rates`; see docs/no-feedback.md.\n#pragma once\n\n"
+      "#include \"codec/encoder/rate_model.h\"\n\nnamespace wzvc {\n\n// clang-format off\n" +
+          source + "// clang-format on\n\n}  // namespace wzvc\n");
+  lab.note("to use the models, copy rate_weights.h to codec/encoder and build again");
+}
+
+}  // namespace wzvc
