@@ -44,8 +44,8 @@ struct Summary {
   double side_info_psnr = 0;
   double ideal_kbps = 0;
   double requests = 0;  // The mean for a frame.
-  int words = 0;
-  int failed_words = 0;
+  int64_t words = 0;
+  int64_t failed_words = 0;
 };
 
 /// One point of a rate-distortion curve.

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cctype>
 
 #include "evaluation/output/escape.h"
 
@@ -17,7 +18,6 @@ constexpr double kTop = 40;
 constexpr double kBottom = 380;
 constexpr double kLegendLeft = kRight + 20;
 constexpr double kLegendRow = 20;
-constexpr double kLetterWidth = 7.6;
 
 // Mostly Okabe and Ito's, which colour-blind readers can tell apart. Markers do so in print.
 constexpr std::array<std::string_view, 9> kColours = {"#0072b2", "#d55e00", "#009e73",
@@ -165,11 +165,23 @@ std::string draw(const Series& series, const Ruler& across, const Ruler& up, dou
          "</g>\n";
 }
 
-/// A generous guess, since the reader's font is unknown. Characters of three bytes or more are
-/// mostly of the wide scripts.
+/// A generous guess in pixels, since the reader's font is unknown. Characters of three bytes or
+/// more are mostly of the wide scripts.
 double width_of(const std::string& text) {
-  const auto wide = std::ranges::count_if(text, [](unsigned char byte) { return byte >= 0xe0; });
-  return kLetterWidth * static_cast<double>(character_count(text) + wide);
+  double width = 0;
+  for (const unsigned char byte : printable(text)) {
+    const auto is_one_of = [&](std::string_view set) { return set.find(byte) != set.npos; };
+    if (byte >= 0xe0 || is_one_of("mwMW@%")) {
+      width += 14;
+    } else if (is_one_of(" .,:-()/fijlrt")) {
+      width += 5.5;
+    } else if (std::islower(byte) != 0 || std::isdigit(byte) != 0) {
+      width += 8.3;
+    } else if ((byte & 0xc0) != 0x80) {
+      width += 11;
+    }
+  }
+  return width;
 }
 
 }  // namespace
@@ -183,7 +195,7 @@ Series& Plot::series(const std::string& name, Stroke stroke) {
 std::string Plot::svg() const {
   std::vector<double> xs;
   std::vector<double> ys;
-  double width = kLeft + 1.25 * width_of(title);
+  double width = kLeft + 1.3 * width_of(title);
   for (const Series& one : series_) {
     width = std::max(width, kLegendLeft + 46 + width_of(one.name));
     for (const auto& [value, estimate] : one.points) {

@@ -29,7 +29,7 @@ constexpr std::array<Anchor, 5> kAnchors = {
      {"zero-motion", "x264 zero-motion", Kind::kZeroMotion, 256},
      {"ip", "x264 IP", Kind::kIp, 256},
      {"ibi", "x264 IBI", Kind::kIbi, 17},  // x264 has at most 16 B frames in a row.
-     {"ultrafast", "x264 ultrafast", Kind::kUltrafast, 0}}};
+     {"ultrafast", "x264 ultrafast GOP 250", Kind::kUltrafast, 0}}};
 
 const char* preset_of(const AnchorPoint& point) {
   return point.kind == Kind::kUltrafast ? "ultrafast" : "medium";

@@ -18,6 +18,7 @@ namespace {
 namespace fs = std::filesystem;
 
 constexpr std::array<std::string_view, 3> kFrameSetNames = {"all", "key", "wz"};
+constexpr std::string_view kNoBreakSpace = "\xc2\xa0";
 constexpr size_t kMaxLinesAboveHeader = 100;
 
 struct Row {
@@ -61,7 +62,7 @@ std::string take_cell(std::string_view& text, char separator) {
   return cell;
 }
 
-/// At most `limit` rows, without the empty ones.
+/// At most `limit` rows, without those that are empty or only a rule.
 std::vector<Row> split_rows(std::string_view text, char separator, size_t limit) {
   std::vector<Row> rows;
   for (int line = 1; !text.empty() && rows.size() < limit;) {
@@ -74,7 +75,15 @@ std::vector<Row> split_rows(std::string_view text, char separator, size_t limit)
     }
     line += static_cast<int>(std::count(start.begin(), text.begin(), '\n'));
     while (!row.cells.empty() && row.cells.back().empty()) row.cells.pop_back();
-    if (!row.cells.empty()) rows.push_back(std::move(row));
+    // Gnuplot's files have their headings in a comment.
+    if (separator == ' ' && row.at(0) == "#" && row.cells.size() > 1) {
+      row.cells.erase(row.cells.begin());
+      row.cells[0].insert(0, "#");
+    }
+    const bool ruled = std::ranges::all_of(row.cells, [](const std::string& cell) {
+      return cell.find_first_not_of("-:=`") == std::string::npos;
+    });
+    if (!ruled) rows.push_back(std::move(row));
   }
   return rows;
 }
@@ -172,7 +181,7 @@ class CurveParser {
                            columns_.clip ? name_in(row, columns_.clip) : "",
                            frame_set_in(row)};
       const auto [place, is_new] =
-          places.try_emplace({curve.name, curve.clip, curve.frames}, found.size());
+          places.try_emplace({curve.name, lower_case(curve.clip), curve.frames}, found.size());
       if (is_new) found.push_back(curve);
       found[place->second].points.push_back(point_in(row));
     }
@@ -189,6 +198,9 @@ class CurveParser {
     if (name.empty()) fail_at(row, header_.at(column), "is empty; fill it in on every line");
     if (name.size() != row.at(column).size())
       fail_at(row, name, "is not UTF-8; save the file as UTF-8");
+    // A no-break space looks like any other, so it must not start a curve of its own.
+    for (size_t at = 0; (at = name.find(kNoBreakSpace, at)) != std::string::npos;)
+      name.replace(at, kNoBreakSpace.size(), " ");
     return name;
   }
 
@@ -203,9 +215,10 @@ class CurveParser {
   double number_in(const Row& row, std::optional<size_t> column) const {
     std::string text = row.at(column);
     if (text.empty()) fail_at(row, header_.at(column), "is empty; fill it in or remove the line");
-    if (text.find(decimal_mark_ == ',' ? '.' : ',') != std::string::npos)
+    if (text.find(decimal_mark_ == ',' ? '.' : ',') != std::string::npos) {
       fail_at(row, text,
               "is ambiguous; use one decimal mark throughout, and no thousands separator");
+    }
     std::ranges::replace(text, ',', '.');
     double number = 0;
     const char* end = text.data() + text.size();

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cstdlib>
 
 #include "sequences/scene.h"
 #include "support/error.h"
@@ -69,12 +70,17 @@ class SweepFile {
     if (node.is_array() && option->form == Form::kValue) fail_at(node, name + " takes one value");
     values = items(node);
     if (!option->is_path) return;
-    for (std::string& value : values) {
-      if (value != kScenePath) value = path_.parent_path() / value;
-    }
+    for (std::string& value : values) value = resolved(value);
   }
 
  private:
+  std::string resolved(const std::string& path) const {
+    // No shell has expanded it.
+    const char* home = std::getenv("HOME");
+    if (path.starts_with("~/") && home != nullptr) return home + path.substr(1);
+    return path == kScenePath ? path : (path_.parent_path() / path).string();
+  }
+
   [[noreturn]] void fail_at(const toml::node& node, const std::string& fault) const {
     fail("'{}', line {}: {}", path_.string(), node.source().begin.line, fault);
   }
@@ -118,8 +124,9 @@ SweepChoices parse_sweep_file(std::string_view toml, const fs::path& path) {
     const SweepFile file(path);
     for (const auto& [key, node] : toml::parse(toml)) file.add(key, node, choices);
   } catch (const toml::parse_error& fault) {
-    fail("'{}', line {}, is not TOML: {}", path.string(), fault.source().begin.line,
-         fault.description());
+    const bool encoding = fault.description().find("utf-8") != std::string_view::npos;
+    fail("'{}', line {}, is not TOML: {}{}", path.string(), fault.source().begin.line,
+         fault.description(), encoding ? "; save the file as UTF-8" : "");
   }
   return choices;
 }
