@@ -51,7 +51,9 @@ class DensePredictor : public Predictor {
     prediction.estimate = FloatPlane(sources[0].width, sources[0].height);
     const size_t trusted_pairs = refined_ ? 2 : 3;
     for (size_t k = 0; k < flows_.size(); ++k) {
-      prediction.hypotheses.push_back(compensate(sources[k % 2], flows_[k]));
+      FloatPlane& moved = moved_[plane][k];
+      if (moved.size() == 0) moved = compensate(sources[k % 2], flows_[k]);
+      prediction.hypotheses.push_back(moved);
       if (k / 2 >= trusted_pairs) continue;
       const float weight = (k % 2 == 0 ? 1 - time_ : time_) / trusted_pairs;
       prediction.estimate = mix(prediction.estimate, 1, prediction.hypotheses[k], weight);
@@ -68,6 +70,7 @@ class DensePredictor : public Predictor {
       flows_[side] = estimate_flow(problem, kSmoothness.stiff);
       flows_[2 + side] = polish_flow(problem, kSmoothness.supple, flows_[side]);
     }
+    for (auto& plane : moved_) std::fill_n(plane.begin(), 4, FloatPlane());
     refined_ = true;
   }
 
@@ -90,6 +93,7 @@ class DensePredictor : public Predictor {
   std::array<Pyramid, 2> pyramids_;
   float time_;               // 0 at the earlier reference, 1 at the later.
   std::vector<Flow> flows_;  // From this frame to a reference, one for each hypothesis.
+  std::array<std::array<FloatPlane, 6>, 3> moved_;  // By plane and hypothesis; empty if stale.
   bool refined_ = false;
 };
 

@@ -23,19 +23,26 @@ struct Tuning {
 };
 constexpr Tuning kTuning;
 
+// How much brighter the second picture is at this level, if the whole scene fades.
+float fade(const FlowProblem& problem, int level) {
+  const float change = problem.second.mean - problem.first.mean;
+  if (std::abs(change) <= kTuning.least_fade) return 0;
+  return level == 0 ? change : change * (1 - kTuning.brightness_removed);
+}
+
+FloatPlane move(const Pyramid& pyramid, int level, const Flow& flow, float factor) {
+  if (factor == 0) return pyramid.levels[level];
+  return level == 0 ? rough_warp(pyramid.bordered, flow, factor)
+                    : bilinear_warp(pyramid.packed[level - 1], flow, factor);
+}
+
 MovedPair move_pair(const FlowProblem& problem, int level, const Flow& flow) {
   const FloatPlane& first = problem.first.levels[level];
   MovedPair moved;
   moved.flow = enlarge(flow, first.width, first.height);
-  moved.first = problem.time == 0
-                    ? first
-                    : rough_warp(problem.first.padded[level], moved.flow, -problem.time);
-  moved.second = rough_warp(problem.second.padded[level], moved.flow, 1 - problem.time);
-  const float fade = problem.second.mean - problem.first.mean;
-  if (std::abs(fade) > kTuning.least_fade) {
-    const float left = level == 0 ? fade : fade * (1 - kTuning.brightness_removed);
-    for (float& sample : moved.first.values) sample += left;
-  }
+  moved.first = move(problem.first, level, moved.flow, -problem.time);
+  moved.second = move(problem.second, level, moved.flow, 1 - problem.time);
+  moved.fade = fade(problem, level);
   return moved;
 }
 
@@ -76,7 +83,11 @@ class Contest {
   const Flow& winners() const { return flow_; }
 
  private:
-  FloatPlane cost_of(const Flow& flow) const { return mismatch(move_pair(problem_, level_, flow)); }
+  FloatPlane cost_of(const Flow& flow) const {
+    return blur(
+        blur(cell_mismatch(problem_.first.packed[level_ - 1], problem_.second.packed[level_ - 1],
+                           flow, problem_.time, fade(problem_, level_))));
+  }
 
   const FlowProblem& problem_;
   int level_;
@@ -95,15 +106,15 @@ Flow minimise(const FlowProblem& problem, int level, float smoothness, Flow flow
 
 }  // namespace
 
-Pyramid::Pyramid(const FloatPlane& picture) : levels({picture}) {
+Pyramid::Pyramid(const FloatPlane& picture) : levels({picture}), bordered(picture) {
   FloatPlane level = halve(picture);
   do {
     FloatPlane half = halve(level);
     const FloatPlane brightness = enlarge(blur(half), level.width, level.height);
     levels.push_back(mix(level, 1, brightness, -kTuning.brightness_removed));
+    packed.emplace_back(levels.back());
     level = std::move(half);
   } while (std::max(levels.back().width, levels.back().height) > kTuning.coarsest_side);
-  for (const FloatPlane& plane : levels) padded.emplace_back(plane);
   mean = std::accumulate(level.values.begin(), level.values.end(), 0.0F) / level.size();
 }
 

@@ -3,6 +3,7 @@
 #include <vector>
 
 #include "sideinfo/dense/flow_solver.h"
+#include "sideinfo/dense/packed_plane.h"
 
 namespace wzvc {
 
@@ -12,7 +13,8 @@ struct Pyramid {
   explicit Pyramid(const FloatPlane& picture);
 
   std::vector<FloatPlane> levels;
-  std::vector<BorderedPlane> padded;
+  BorderedPlane bordered;           // Level 0.
+  std::vector<PackedPlane> packed;  // The levels from 1 on.
   float mean = 0;
 };
 

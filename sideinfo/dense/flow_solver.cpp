@@ -22,33 +22,50 @@ struct Quadratic {
   FloatPlane xx, xy, yy, x, y;
 };
 
+// Each vector's terms are the means over its 2x2 pixels.
 Quadratic linearise(const MovedPair& moved, float noise) {
   const BorderedPlane mean(mix(moved.first, 0.5F, moved.second, 0.5F));
   const int width = mean.width;
   const int stride = mean.samples.width;
-  const FloatPlane blank(width, mean.height);
-  Quadratic q = {blank, blank, blank, blank, blank};
-  for (int y = 0; y < mean.height; ++y) {
-    cover(width, [&](auto d, int x) HWY_ATTR {
-      const auto load = [&](const FloatPlane& p) HWY_ATTR { return hn::LoadU(d, &p.at(x, y)); };
-      const float* at = &mean.samples.at(x + BorderedPlane::kMargin, y + BorderedPlane::kMargin);
-      const auto slope = [&](int step) HWY_ATTR {
-        return (hn::LoadU(d, at + step) - hn::LoadU(d, at - step)) * hn::Set(d, 0.75F) -
-               (hn::LoadU(d, at + 2 * step) - hn::LoadU(d, at - 2 * step)) * hn::Set(d, 0.125F);
-      };
-      const auto gx = slope(1);
-      const auto gy = slope(stride);
-      const auto error = load(moved.second) - load(moved.first);
-      const auto weight = hn::Set(d, 1) / hn::Sqrt(error * error + hn::Set(d, noise * noise));
-      const auto aim = gx * load(moved.flow.x) + gy * load(moved.flow.y) - error;
-      hn::StoreU(weight * gx * gx, d, &q.xx.at(x, y));
-      hn::StoreU(weight * gx * gy, d, &q.xy.at(x, y));
-      hn::StoreU(weight * gy * gy, d, &q.yy.at(x, y));
-      hn::StoreU(weight * gx * aim, d, &q.x.at(x, y));
-      hn::StoreU(weight * gy * aim, d, &q.y.at(x, y));
+  const auto blank = [&] { return FloatPlane((width + 1) / 2, (mean.height + 1) / 2); };
+  Quadratic q = {blank(), blank(), blank(), blank(), blank()};
+  const std::array terms = {&q.xx, &q.xy, &q.yy, &q.x, &q.y};
+  FloatPlane sums(width + 1, terms.size());
+  for (int y = 0; y < q.x.height; ++y) {
+    const std::array rows = {2 * y, std::min(2 * y + 1, mean.height - 1)};
+    cover(width, [=, first = moved.first.row(0), second = moved.second.row(0),
+                  u = moved.flow.x.row(0), v = moved.flow.y.row(0), fade = moved.fade,
+                  origin = &mean.samples.at(BorderedPlane::kMargin, BorderedPlane::kMargin),
+                  out = sums.row(0)](auto d, int x) HWY_ATTR {
+      auto xx = hn::Zero(d), xy = xx, yy = xx, aim_x = xx, aim_y = xx;
+      for (const int row : rows) {
+        const auto load = [&](const float* p)
+                              HWY_ATTR { return hn::LoadU(d, p + row * width + x); };
+        const float* at = origin + row * stride + x;
+        const auto slope = [&](int step) HWY_ATTR {
+          return (hn::LoadU(d, at + step) - hn::LoadU(d, at - step)) * hn::Set(d, 0.75F) -
+                 (hn::LoadU(d, at + 2 * step) - hn::LoadU(d, at - 2 * step)) * hn::Set(d, 0.125F);
+        };
+        const auto gx = slope(1);
+        const auto gy = slope(stride);
+        const auto error = load(second) - load(first) - hn::Set(d, fade);
+        const auto weight = hn::Set(d, 0.25F) / hn::Sqrt(error * error + hn::Set(d, noise * noise));
+        const auto aim = gx * load(u) + gy * load(v) - error;
+        xx = xx + weight * gx * gx;
+        xy = xy + weight * gx * gy;
+        yy = yy + weight * gy * gy;
+        aim_x = aim_x + weight * gx * aim;
+        aim_y = aim_y + weight * gy * aim;
+      }
+      hn::StoreU(xx, d, out + x);
+      hn::StoreU(xy, d, out + (width + 1) + x);
+      hn::StoreU(yy, d, out + 2 * (width + 1) + x);
+      hn::StoreU(aim_x, d, out + 3 * (width + 1) + x);
+      hn::StoreU(aim_y, d, out + 4 * (width + 1) + x);
     });
+    for (int k = 0; k < sums.height; ++k) add_pairs(sums.row(k), q.x.width, terms[k]->row(y));
   }
-  return {halve(q.xx), halve(q.xy), halve(q.yy), halve(q.x), halve(q.y)};
+  return q;
 }
 
 // The plane with a row of zeros above and below. Seen as one long line, every sample then has
@@ -82,10 +99,10 @@ FloatPlane chessboard(int width, int height, int colour) {
   return board;
 }
 
-// Adds the smoothness term's diagonal and the inertia, and inverts each 2x2 matrix in place.
-void invert(Quadratic& q, const Flow& flow, const float* across, const float* down) {
+// Adds the smoothness term's diagonal and the inertia, and inverts each 2x2 matrix.
+Quadratic invert(const Quadratic& in, const Flow& flow, const float* across, const float* down) {
   const int width = flow.x.width;
-  const Quadratic in = q;
+  Quadratic q = in;
   cover(static_cast<int>(flow.x.size()), [&](auto d, int i) HWY_ATTR {
     const auto load = [&](const FloatPlane& p) HWY_ATTR { return hn::LoadU(d, &p.values[i]); };
     const auto inertia = hn::Set(d, kInertia);
@@ -101,6 +118,7 @@ void invert(Quadratic& q, const Flow& flow, const float* across, const float* do
     hn::StoreU(load(in.x) + inertia * load(flow.x), d, &q.x.values[i]);
     hn::StoreU(load(in.y) + inertia * load(flow.y), d, &q.y.values[i]);
   });
+  return q;
 }
 
 // Red-black successive over-relaxation, whose result does not depend on the vector width.
@@ -111,8 +129,7 @@ Flow descend_flow(const Flow& flow, const MovedPair& moved, const FlowEnergy& en
   const FloatPlane down_links = links(flow, 0, 1, energy);
   const float* across = across_links.row(1);
   const float* down = down_links.row(1);
-  Quadratic q = linearise(moved, energy.noise);
-  invert(q, flow, across, down);
+  const Quadratic q = invert(linearise(moved, energy.noise), flow, across, down);
 
   const std::array boards = {chessboard(width, height, 0), chessboard(width, height, 1)};
   Flow from = {with_blank_rows(flow.x), with_blank_rows(flow.y)};
@@ -142,11 +159,6 @@ Flow descend_flow(const Flow& flow, const MovedPair& moved, const FlowEnergy& en
   return result;
 }
 
-FloatPlane mismatch_of(const MovedPair& moved) {
-  const auto distance = [](auto /*d*/, auto a, auto b) HWY_ATTR { return hn::Abs(a - b); };
-  return blur(blur(halve(map_planes(distance, moved.first, moved.second))));
-}
-
 void keep_better_of(Flow& flow, FloatPlane& cost, const Flow& rival, const FloatPlane& rival_cost,
                     float handicap) {
   cover(static_cast<int>(cost.size()), [&](auto d, int i) HWY_ATTR {
@@ -166,15 +178,10 @@ HWY_AFTER_NAMESPACE();
 namespace wzvc {
 
 HWY_EXPORT(descend_flow);
-HWY_EXPORT(mismatch_of);
 HWY_EXPORT(keep_better_of);
 
 Flow descend(const Flow& flow, const MovedPair& moved, const FlowEnergy& energy, int sweeps) {
   return HWY_DYNAMIC_DISPATCH(descend_flow)(flow, moved, energy, sweeps);
-}
-
-FloatPlane mismatch(const MovedPair& moved) {
-  return HWY_DYNAMIC_DISPATCH(mismatch_of)(moved);
 }
 
 void keep_better(Flow& flow, FloatPlane& cost, const Flow& rival, const FloatPlane& rival_cost,

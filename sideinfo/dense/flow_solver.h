@@ -16,14 +16,12 @@ struct FlowEnergy {
 struct MovedPair {
   FloatPlane first;
   FloatPlane second;
-  Flow flow;  // One vector for each pixel.
+  Flow flow;       // One vector for each pixel.
+  float fade = 0;  // How much brighter `second` is expected to be.
 };
 
 /// One Gauss-Newton step on the energy. `flow` has a vector for each 2x2 pixels of `moved`.
 Flow descend(const Flow& flow, const MovedPair& moved, const FlowEnergy& energy, int sweeps);
-
-/// The local mean of the absolute error, for each 2x2 pixels.
-FloatPlane mismatch(const MovedPair& moved);
 
 /// Takes over the rival's vector and cost wherever its cost plus `handicap` is lower.
 void keep_better(Flow& flow, FloatPlane& cost, const Flow& rival, const FloatPlane& rival_cost,

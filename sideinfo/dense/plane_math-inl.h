@@ -29,6 +29,16 @@ HWY_INLINE void cover(int count, const Body& body) {
   }
 }
 
+/// Writes the sum of each two neighbouring values.
+HWY_INLINE void add_pairs(const float* in, int pairs, float* out) {
+  cover(pairs, [=](auto d, int i) HWY_ATTR {
+    hn::Vec<decltype(d)> even;
+    hn::Vec<decltype(d)> odd;
+    hn::LoadInterleaved2(d, in + 2 * i, even, odd);
+    hn::StoreU(even + odd, d, out + i);
+  });
+}
+
 /// The plane of `formula(d, a, b, ...)` over the samples of equally large planes.
 template <class Formula, class... Planes>
 HWY_INLINE FloatPlane map_planes(const Formula& formula, const FloatPlane& first,

@@ -32,8 +32,8 @@ constexpr double sinc(double x) {
 
 template <int kTaps>
 alignas(64) constexpr auto kLanczos = [] {
-  std::array<std::array<float, kTaps>, kPhases> filters{};
-  filters[0][kTaps / 2 - 1] = 1;
+  std::array<float, kPhases * kTaps> filters{};
+  filters[kTaps / 2 - 1] = 1;
   for (int phase = 1; phase < kPhases; ++phase) {
     std::array<double, kTaps> taps{};
     double sum = 0;
@@ -41,7 +41,7 @@ alignas(64) constexpr auto kLanczos = [] {
       const double x = k + 1 - kTaps / 2.0 - static_cast<double>(phase) / kPhases;
       sum += taps[k] = sinc(x) * sinc(2 * x / kTaps);
     }
-    for (int k = 0; k < kTaps; ++k) filters[phase][k] = static_cast<float>(taps[k] / sum);
+    for (int k = 0; k < kTaps; ++k) filters[phase * kTaps + k] = static_cast<float>(taps[k] / sum);
   }
   return filters;
 }();
@@ -55,22 +55,18 @@ namespace wzvc::HWY_NAMESPACE {
 
 // Where to sample, in phases, held inside the picture.
 template <class D, class V>
-HWY_INLINE auto position(D d, V pixel, const float* displacement, float factor, int size) {
+HWY_INLINE auto position(D d, V pixel, const float* displacement, float factor, int last) {
   const V moved = pixel + hn::LoadU(d, displacement) * hn::Set(d, factor);
-  const V inside = hn::Min(hn::Max(moved, hn::Zero(d)), hn::Set(d, size - 1));
+  const V inside = hn::Min(hn::Max(moved, hn::Zero(d)), hn::Set(d, last));
   return hn::ConvertTo(hn::RebindToSigned<D>(), inside * hn::Set(d, kPhases) + hn::Set(d, 0.5F));
 }
 
 // Gathers are slow, so the lanes run across the columns under one pixel's filter. Each column is
 // filtered vertically and weighted; the caller adds them up.
 template <int kTaps>
-HWY_INLINE void weigh_columns(const FloatPlane& samples, int32_t x, int32_t y, float* columns) {
+HWY_INLINE void weigh_columns(const float* corner, size_t stride, const float* across,
+                              const float* down, float* columns) {
   const hn::CappedTag<float, kTaps> d;
-  const size_t stride = samples.width;
-  const float* corner =
-      &samples.at((x >> kPhaseBits) + kFirstTap<kTaps>, (y >> kPhaseBits) + kFirstTap<kTaps>);
-  const float* across = kLanczos<kTaps>[x & (kPhases - 1)].data();
-  const float* down = kLanczos<kTaps>[y & (kPhases - 1)].data();
   for (size_t k = 0; k < kTaps; k += hn::Lanes(d)) {
     auto sum = hn::LoadU(d, corner + k) * hn::Set(d, down[0]);
     for (size_t row = 1; row < kTaps; ++row) {
@@ -80,33 +76,34 @@ HWY_INLINE void weigh_columns(const FloatPlane& samples, int32_t x, int32_t y, f
   }
 }
 
-HWY_INLINE void add_pairs(const float* in, int pairs, float* out) {
-  cover(pairs, [=](auto d, int i) HWY_ATTR {
-    hn::Vec<decltype(d)> even;
-    hn::Vec<decltype(d)> odd;
-    hn::LoadInterleaved2(d, in + 2 * i, even, odd);
-    hn::StoreU(even + odd, d, out + i);
-  });
-}
-
 template <int kTaps>
 FloatPlane warp_plane(const BorderedPlane& source, const Flow& flow, float factor) {
   const int width = flow.x.width;
+  const int stride = source.samples.width;
+  const float* const origin = &source.samples.at(kFirstTap<kTaps>, kFirstTap<kTaps>);
+  const float* const filters = kLanczos<kTaps>.data();
   FloatPlane result(width, flow.x.height);
-  Grid<int32_t> positions(width, 2);
+  // For each pixel of a row, where its samples and its two filters start.
+  Grid<int32_t> starts(width, 3);
+  int32_t* const corner = starts.row(0);
+  int32_t* const across = starts.row(1);
+  int32_t* const down = starts.row(2);
   FloatPlane sums(kTaps * width, 3);
+  float* const columns = sums.row(0);
   for (int y = 0; y < result.height; ++y) {
-    cover(width, [&](auto d, int x) HWY_ATTR {
+    cover(width, [=, right = source.width - 1, bottom = source.height - 1, u = flow.x.row(y),
+                  v = flow.y.row(y)](auto d, int x) HWY_ATTR {
       const hn::RebindToSigned<decltype(d)> di;
-      const auto column = hn::Iota(d, 0) + hn::Set(d, x);
-      hn::StoreU(position(d, column, &flow.x.at(x, y), factor, source.width), di,
-                 &positions.at(x, 0));
-      hn::StoreU(position(d, hn::Set(d, y), &flow.y.at(x, y), factor, source.height), di,
-                 &positions.at(x, 1));
+      const auto from_x = position(d, hn::Iota(d, 0) + hn::Set(d, x), u + x, factor, right);
+      const auto from_y = position(d, hn::Set(d, y), v + x, factor, bottom);
+      hn::StoreU(hn::ShiftRight<kPhaseBits>(from_y) * hn::Set(di, stride) +
+                     hn::ShiftRight<kPhaseBits>(from_x),
+                 di, corner + x);
+      hn::StoreU(hn::And(from_x, hn::Set(di, kPhases - 1)) * hn::Set(di, kTaps), di, across + x);
+      hn::StoreU(hn::And(from_y, hn::Set(di, kPhases - 1)) * hn::Set(di, kTaps), di, down + x);
     });
-    float* const columns = sums.row(0);
     for (int x = 0; x < width; ++x) {
-      weigh_columns<kTaps>(source.samples, positions.at(x, 0), positions.at(x, 1),
+      weigh_columns<kTaps>(origin + corner[x], stride, filters + across[x], filters + down[x],
                            columns + kTaps * x);
     }
     if (kTaps == 8) add_pairs(columns, 4 * width, sums.row(1));
@@ -287,9 +284,9 @@ FloatPlane plain::warp(const BorderedPlane& source, const Flow& flow, float fact
         for (int row = 0; row < kTaps; ++row) {
           c[k] += source.samples.at(from_x / kPhases + kFirstTap<kTaps> + k,
                                     from_y / kPhases + kFirstTap<kTaps> + row) *
-                  kLanczos<kTaps>[from_y % kPhases][row];
+                  kLanczos<kTaps>[from_y % kPhases * kTaps + row];
         }
-        c[k] *= kLanczos<kTaps>[from_x % kPhases][k];
+        c[k] *= kLanczos<kTaps>[from_x % kPhases * kTaps + k];
       }
       result.at(x, y) = ((c[0] + c[1]) + (c[2] + c[3])) + ((c[4] + c[5]) + (c[6] + c[7]));
     }

@@ -3,48 +3,65 @@
 #include <hwy/aligned_allocator.h>
 
 #include <cstddef>
+#include <cstdint>
+#include <span>
+#include <vector>
 
 namespace wzvc {
 
+/// An activation is a 16-bit number that stands for so many parts of 1.
+inline constexpr int kActivationScale = 512;
 /// A layer's output channels come in groups of this many.
-inline constexpr int kChannelGroup = 16;
+inline constexpr int kChannelGroup = 4;
 
-/// Zeros on a cache line's boundary.
-hwy::AlignedFreeUniquePtr<float[]> aligned_zeros(size_t count);
-
+/// A convolution in fixed point. Two 16-bit numbers for neighbouring input channels share each
+/// 32-bit word, the even channel in the low half, so that one instruction multiplies both.
 struct Layer {
-  int side = 1;  // Of the kernel: 1 or 3.
-  int inputs = 0;
-  int outputs = 0;
-  /// `outputs` biases, then weights by kernel row, kernel column, input and output.
-  hwy::AlignedFreeUniquePtr<float[]> parameters;
+  /// `real_weights` run by kernel row, kernel column, input and output. They are rounded as finely
+  /// as they can be while no input can make a sum overflow.
+  Layer(int kernel_side, std::span<const float> real_biases, std::span<const float> real_weights);
 
-  size_t parameter_count() const { return (side * side * inputs + size_t{1}) * outputs; }
+  int side;  // 1 or 3.
+  int inputs;
+  int outputs;
+  int shift = 0;                 // The weights' fractional bits.
+  std::vector<int32_t> biases;   // With the half that rounds the sum.
+  std::vector<int32_t> weights;  // By group of outputs, pair of inputs, tap and output.
 };
 
-/// A grid with all the channels of a point side by side, inside a border of zeros.
+/// A plane of words for each pair of channels. A plane is one long line with a zero after each row
+/// and zeros at both ends, so a kernel's taps lie at fixed distances and need no bounds checks.
 class Activations {
  public:
-  Activations(int columns, int rows, int depth);
+  /// Lines are padded to a multiple of this many words.
+  static constexpr int kRun = 32;
 
-  const float* at(int x, int y) const { return values_.get() + index(x, y); }
-  float* at(int x, int y) { return values_.get() + index(x, y); }
+  Activations(int columns, int rows, int channels);
+
+  /// Rounds and saturates two channels, each given row by row without gaps.
+  void write(int pair, const float* even, const float* odd);
+  /// The `count` rows of a channel from row `first` on.
+  void read(int channel, int first, int count, float* values) const;
+
+  const int32_t* line(int pair) const { return words_.get() + margin_ + (pair + 1) * stride; }
+  int32_t* line(int pair) { return words_.get() + margin_ + (pair + 1) * stride; }
+  /// A line with all bits set at the points of the grid, and none between them.
+  const int32_t* inside() const { return line(-1); }
 
   int width;
   int height;
-  int channels;
+  ptrdiff_t pitch;   // From a row to the next.
+  ptrdiff_t length;  // Of a line.
+  ptrdiff_t stride;  // From a line to the next.
 
  private:
-  size_t index(int x, int y) const { return ((y + 1) * (width + size_t{2}) + x + 1) * channels; }
-
-  hwy::AlignedFreeUniquePtr<float[]> values_;
+  ptrdiff_t margin_;
+  hwy::AlignedFreeUniquePtr<int32_t[]> words_;
 };
 
-/// What happens to a layer's sums on their way to the output.
+/// What happens to a layer's sums on their way to the output, where they saturate.
 enum class Finish { kStore, kRectify, kAdd };
 
-/// Each sum starts from the bias and takes its products in the order of the weights, so the
-/// result is the same on every target.
 void convolve(const Layer& layer, const Activations& input, Finish finish, Activations& output);
 
 namespace plain {

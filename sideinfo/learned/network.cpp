@@ -1,5 +1,7 @@
 #include "sideinfo/learned/network.h"
 
+#include <algorithm>
+#include <array>
 #include <bit>
 
 #include "support/error.h"
@@ -41,25 +43,23 @@ uint32_t take(std::string_view& bytes, size_t size) {
   return value;
 }
 
-void take_values(std::string_view& bytes, float* values, size_t count) {
+std::vector<float> take_values(std::string_view& bytes, size_t count) {
   const auto unit = std::bit_cast<float>(take(bytes, 4));
-  for (size_t i = 0; i < count; ++i) values[i] = static_cast<int16_t>(take(bytes, 2)) * unit;
+  std::vector<float> values;
+  while (values.size() < count) values.push_back(static_cast<int16_t>(take(bytes, 2)) * unit);
+  return values;
 }
 
 Layer take_layer(std::string_view& bytes) {
-  Layer layer;
-  layer.side = static_cast<int>(take(bytes, 2));
-  layer.inputs = static_cast<int>(take(bytes, 2));
-  layer.outputs = static_cast<int>(take(bytes, 2));
-  if ((layer.side != 1 && layer.side != 3) || layer.outputs % kChannelGroup != 0) {
+  const size_t side = take(bytes, 2);
+  const size_t inputs = take(bytes, 2);
+  const size_t outputs = take(bytes, 2);
+  if ((side != 1 && side != 3) || outputs == 0 || outputs % kChannelGroup != 0) {
     fail("a layer has a kernel of side {} and {} outputs; it needs 1 or 3, and a multiple of {}",
-         layer.side, layer.outputs, kChannelGroup);
+         side, outputs, kChannelGroup);
   }
-  layer.parameters = aligned_zeros(layer.parameter_count());
-  take_values(bytes, layer.parameters.get(), layer.outputs);
-  take_values(bytes, layer.parameters.get() + layer.outputs,
-              layer.parameter_count() - layer.outputs);
-  return layer;
+  const std::vector<float> biases = take_values(bytes, outputs);
+  return {static_cast<int>(side), biases, take_values(bytes, side * side * inputs * outputs)};
 }
 
 bool layers_fit(const std::vector<Layer>& layers) {
@@ -71,18 +71,17 @@ bool layers_fit(const std::vector<Layer>& layers) {
   return true;
 }
 
-Activations interleave(const Features& features, int top, int bottom, int channels) {
+Activations to_strip(const Features& features, int top, int bottom, int channels) {
   const Channels& planes = features.planes;
-  const size_t plane_size = planes.band_size();
   Activations strip(planes.width, bottom - top, channels);
-  for (int y = top; y < bottom; ++y) {
-    for (int x = 0; x < planes.width; ++x) {
-      float* out = strip.at(x, y - top);
-      const float* in = &planes.values[y * planes.width + x];
-      for (int c = 0; c < planes.count; ++c) out[c] = in[c * plane_size];
-      std::ranges::copy(features.constants, out + planes.count);
-    }
-  }
+  std::array<std::vector<float>, 2> flat;
+  const auto rows = [&](int channel) -> const float* {
+    if (channel < planes.count) return &planes[channel][top * planes.width];
+    flat[channel % 2].assign(strip.width * strip.height,
+                             channel < channels ? features.constants[channel - planes.count] : 0);
+    return flat[channel % 2].data();
+  };
+  for (int c = 0; c < channels; c += 2) strip.write(c / 2, rows(c), rows(c + 1));
   return strip;
 }
 
@@ -116,29 +115,25 @@ Channels Network::run(const Features& features) const {
     const int last = std::min(first + kStripRows, planes.height);
     const int top = std::max(first - reach_, 0);
     const int bottom = std::min(last + reach_, planes.height);
-    const Activations strip = run_strip(interleave(features, top, bottom, inputs));
-    for (int y = first; y < last; ++y) {
-      for (int c = 0; c < result.count; ++c) {
-        const float* in = strip.at(0, y - top) + c;
-        float* out = &result[c][y * planes.width];
-        for (int x = 0; x < planes.width; ++x) out[x] = in[x * strip.channels];
-      }
+    const Activations strip = run_strip(to_strip(features, top, bottom, inputs));
+    for (int c = 0; c < result.count; ++c) {
+      strip.read(c, first - top, last - first, &result[c][first * planes.width]);
     }
   }
   return result;
 }
 
 Activations Network::run_strip(const Activations& input) const {
-  const auto apply = [](const Layer& layer, const Activations& in, Finish finish) {
-    Activations out(in.width, in.height, layer.outputs);
-    convolve(layer, in, finish, out);
-    return out;
-  };
-  Activations trunk = apply(layers_.front(), input, Finish::kStore);
+  Activations trunk(input.width, input.height, layers_.front().outputs);
+  Activations other(input.width, input.height,
+                    std::ranges::max_element(layers_, {}, &Layer::outputs)->outputs);
+  convolve(layers_.front(), input, Finish::kStore, trunk);
   for (size_t k = 1; k + 1 < layers_.size(); k += 2) {
-    convolve(layers_[k + 1], apply(layers_[k], trunk, Finish::kRectify), Finish::kAdd, trunk);
+    convolve(layers_[k], trunk, Finish::kRectify, other);
+    convolve(layers_[k + 1], other, Finish::kAdd, trunk);
   }
-  return apply(layers_.back(), trunk, Finish::kStore);
+  convolve(layers_.back(), trunk, Finish::kStore, other);
+  return other;
 }
 
 }  // namespace wzvc

@@ -1,0 +1,30 @@
+#pragma once
+
+#include <cstdint>
+
+#include "sideinfo/dense/resample.h"
+
+namespace wzvc {
+
+/// A plane for quick bilinear sampling. Each word holds a pixel and those to the right of it, below
+/// it and diagonally below it, in 8 bits each, so one gather fetches all four.
+struct PackedPlane {
+  /// Values are rounded, and held to this and the 255 above it.
+  static constexpr float kLeast = -32;
+
+  explicit PackedPlane(const FloatPlane& plane);
+
+  int width;
+  int height;
+  Grid<int32_t> words;  // With the last row and column repeated.
+};
+
+/// Samples `source` at each pixel plus `factor` times its displacement.
+FloatPlane bilinear_warp(const PackedPlane& source, const Flow& flow, float factor);
+
+/// For each cell of 2x2 pixels p and its vector f, the mean size of
+/// second(p + (1 - time) f) - first(p - time f) - fade.
+FloatPlane cell_mismatch(const PackedPlane& first, const PackedPlane& second, const Flow& flow,
+                         float time, float fade);
+
+}  // namespace wzvc
