@@ -18,7 +18,7 @@ namespace {
 constexpr std::array kNeighbourOffsets = {-1, 1, -2, 2, -kEnhancerReach, kEnhancerReach};
 constexpr int kNeighbours = kNeighbourOffsets.size();
 constexpr int kCell = 4;  // Pixels.
-constexpr float kSmoothness = 1.5F;
+constexpr Finishing kFinishing = {.smoothness = 0.7F, .window = 1, .steps = 2};
 constexpr float kUnitsPerStep = 3;
 constexpr float kTypicalStep = 30;
 
@@ -104,7 +104,7 @@ std::vector<EnhancerFeatures> enhancer_features(std::span<const OutputFrame> win
     }
     if (neighbour == nullptr) continue;
     const Pyramid other(to_float(neighbour->picture->luma()));
-    const Flow flow = estimate_flow({own, other}, kSmoothness);
+    const Flow flow = estimate_flow({own, other}, kFinishing);
     for (size_t plane = 0; plane < pictures.size(); ++plane) {
       const BorderedPlane source(to_float(neighbour->picture->planes[plane]));
       add_neighbour(k, pictures[plane], compensate(source, flow), inputs[plane]);

@@ -7,12 +7,10 @@
 namespace wzvc {
 namespace {
 
-struct Smoothness {
-  float interpolation = 3;
-  float stiff = 1.5F;
-  float supple = 0.3F;
-};
-constexpr Smoothness kSmoothness;
+// Motion is seldom straight enough for a fit at full size to help between the references.
+constexpr Finishing kInterpolating = {.steps = 0};
+constexpr Finishing kStiff = {.smoothness = 0.7F, .window = 3, .steps = 1};
+constexpr Finishing kSupple = {.smoothness = 0.3F, .window = 1, .steps = 2};
 
 // A flow is known where it starts. This finds it `time` of the way along, by looking back.
 Flow carry(const Flow& flow, float time) {
@@ -38,10 +36,9 @@ class DensePredictor : public Predictor {
         time_(static_cast<float>(references.distance_before) /
               (references.distance_before + references.distance_after)) {
     const auto& [before, after] = pyramids_;
-    const float smoothness = kSmoothness.interpolation;
-    add_pair(carry(estimate_flow({before, after}, smoothness), time_));
-    add_pair(scale(carry(estimate_flow({after, before}, smoothness), 1 - time_), -1));
-    add_pair(estimate_flow({before, after, time_}, smoothness));
+    add_pair(carry(estimate_flow({before, after}, kInterpolating), time_));
+    add_pair(scale(carry(estimate_flow({after, before}, kInterpolating), 1 - time_), -1));
+    add_pair(estimate_flow({before, after, time_}, kInterpolating));
   }
 
   Prediction predict(int plane) override {
@@ -67,8 +64,8 @@ class DensePredictor : public Predictor {
     const Pyramid frame(luma);
     for (int side = 0; side < 2; ++side) {
       const FlowProblem problem = {frame, pyramids_[side]};
-      flows_[side] = estimate_flow(problem, kSmoothness.stiff);
-      flows_[2 + side] = polish_flow(problem, kSmoothness.supple, flows_[side]);
+      flows_[side] = estimate_flow(problem, kStiff);
+      flows_[2 + side] = polish_flow(problem, kSupple, flows_[side]);
     }
     for (auto& plane : moved_) std::fill_n(plane.begin(), 4, FloatPlane());
     refined_ = true;

@@ -9,17 +9,16 @@ namespace {
 
 struct Tuning {
   int coarsest_side = 32;           // A level is halved while its longer side is above this.
-  float brightness_removed = 0.5F;  // The share of local brightness taken from halved levels.
+  float brightness_removed = 0.4F;  // The share of local brightness taken from halved levels.
   float least_fade = 2;             // A smaller change of the mean is put down to motion.
   int search_range = 3;             // At the coarsest level, in its pixels.
   float length_cost = 0.3F;         // Grey levels for each pixel of a searched vector.
   float neighbour_handicap = 0.1F;  // Grey levels by which a neighbour's vector must be better.
   std::array<int, 2> neighbour_distances = {4, 1};  // In vectors.
-  float smoothness_per_level = 0.8F;
-  float noise = 8;
-  float edge = 0.5F;
-  int steps = 2;  // Gauss-Newton steps at each level.
-  int sweeps = 6;
+  Finishing halved = {.smoothness = 0.2F, .window = 1, .steps = 2};
+  float noise = 3;
+  float edge = 0.2F;
+  int sweeps = 3;
 };
 constexpr Tuning kTuning;
 
@@ -95,10 +94,9 @@ class Contest {
   FloatPlane cost_;
 };
 
-Flow minimise(const FlowProblem& problem, int level, float smoothness, Flow flow) {
-  FlowEnergy energy = {kTuning.noise, smoothness, kTuning.edge};
-  for (int k = 0; k < level; ++k) energy.smoothness *= kTuning.smoothness_per_level;
-  for (int step = 0; step < kTuning.steps; ++step) {
+Flow minimise(const FlowProblem& problem, int level, const Finishing& finishing, Flow flow) {
+  const FlowEnergy energy = {kTuning.noise, finishing.smoothness, kTuning.edge, finishing.window};
+  for (int step = 0; step < finishing.steps; ++step) {
     flow = descend(flow, move_pair(problem, level, flow), energy, kTuning.sweeps);
   }
   return flow;
@@ -118,7 +116,7 @@ Pyramid::Pyramid(const FloatPlane& picture) : levels({picture}), bordered(pictur
   mean = std::accumulate(level.values.begin(), level.values.end(), 0.0F) / level.size();
 }
 
-Flow estimate_flow(const FlowProblem& problem, float smoothness) {
+Flow estimate_flow(const FlowProblem& problem, const Finishing& finishing) {
   const std::vector<FloatPlane>& levels = problem.first.levels;
   const int coarsest = static_cast<int>(levels.size()) - 1;
   Flow flow = uniform_flow(levels[coarsest], 0, 0);
@@ -130,14 +128,14 @@ Flow estimate_flow(const FlowProblem& problem, float smoothness) {
       contest.enter(uniform_flow(levels[level], 0, 0), 0);
     }
     contest.enter_neighbours();
-    flow = minimise(problem, level, smoothness, contest.winners());
+    flow = minimise(problem, level, kTuning.halved, contest.winners());
     flow = scale(enlarge(flow, levels[level].width, levels[level].height), 2);
   }
-  return polish_flow(problem, smoothness, std::move(flow));
+  return polish_flow(problem, finishing, std::move(flow));
 }
 
-Flow polish_flow(const FlowProblem& problem, float smoothness, Flow flow) {
-  return minimise(problem, 0, smoothness, std::move(flow));
+Flow polish_flow(const FlowProblem& problem, const Finishing& finishing, Flow flow) {
+  return minimise(problem, 0, finishing, std::move(flow));
 }
 
 FloatPlane compensate(const BorderedPlane& plane, const Flow& flow, float factor) {

@@ -26,13 +26,20 @@ struct FlowProblem {
   float time = 0;
 };
 
+/// How a flow is fitted at full size.
+struct Finishing {
+  float smoothness = 0;
+  int window = 0;  // As in FlowEnergy.
+  int steps = 0;   // Of Gauss-Newton.
+};
+
 /// Dense optical flow from coarse to fine, with one vector for each 2x2 pixels. At each halved
 /// level every vector first competes with those around it, which keeps the edges of moving
-/// objects; then a FlowEnergy with this smoothness is minimised.
-Flow estimate_flow(const FlowProblem& problem, float smoothness);
+/// objects; then a FlowEnergy is minimised.
+Flow estimate_flow(const FlowProblem& problem, const Finishing& finishing);
 
 /// Minimises the energy at full size only, from a flow that is already close.
-Flow polish_flow(const FlowProblem& problem, float smoothness, Flow flow);
+Flow polish_flow(const FlowProblem& problem, const Finishing& finishing, Flow flow);
 
 /// Moves a luma or chroma plane by `factor` times a flow that was estimated on the luma.
 FloatPlane compensate(const BorderedPlane& plane, const Flow& flow, float factor = 1);

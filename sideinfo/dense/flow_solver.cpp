@@ -22,8 +22,9 @@ struct Quadratic {
   FloatPlane xx, xy, yy, x, y;
 };
 
-// Each vector's terms are the means over its 2x2 pixels.
-Quadratic linearise(const MovedPair& moved, float noise) {
+// Each vector's terms are the means over its 2x2 pixels, blurred once for each step of the window.
+Quadratic linearise(const MovedPair& moved, const FlowEnergy& energy) {
+  const float noise = energy.noise;
   const BorderedPlane mean(mix(moved.first, 0.5F, moved.second, 0.5F));
   const int width = mean.width;
   const int stride = mean.samples.width;
@@ -64,6 +65,9 @@ Quadratic linearise(const MovedPair& moved, float noise) {
       hn::StoreU(aim_y, d, out + 4 * (width + 1) + x);
     });
     for (int k = 0; k < sums.height; ++k) add_pairs(sums.row(k), q.x.width, terms[k]->row(y));
+  }
+  for (FloatPlane* term : terms) {
+    for (int k = 0; k < energy.window; ++k) *term = blur(*term);
   }
   return q;
 }
@@ -129,7 +133,7 @@ Flow descend_flow(const Flow& flow, const MovedPair& moved, const FlowEnergy& en
   const FloatPlane down_links = links(flow, 0, 1, energy);
   const float* across = across_links.row(1);
   const float* down = down_links.row(1);
-  const Quadratic q = invert(linearise(moved, energy.noise), flow, across, down);
+  const Quadratic q = invert(linearise(moved, energy), flow, across, down);
 
   const std::array boards = {chessboard(width, height, 0), chessboard(width, height, 1)};
   Flow from = {with_blank_rows(flow.x), with_blank_rows(flow.y)};

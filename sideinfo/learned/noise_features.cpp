@@ -32,6 +32,9 @@ void add_hypotheses(const Evidence& evidence, const Bands& estimate, float gain,
   }
   add(kMovedHypotheses, forward_dct(evidence.references->before->planes[evidence.plane]));
   add(kMovedHypotheses + 1, forward_dct(evidence.references->after->planes[evidence.plane]));
+  if (std::ranges::any_of((*evidence.offset)[0], [](float dc) { return dc != 0; })) {
+    add(kOffsetGroup, *evidence.offset);
+  }
 }
 
 void add_texture(const Bands& estimate, float gain, Channels& planes) {
@@ -81,7 +84,7 @@ std::vector<float> constants(const Evidence& evidence) {
   const References& references = *evidence.references;
   const float span = references.distance_before + references.distance_after;
   return {log_within(evidence.key_step / kTypicalKeyStep, 0.15F, 7),
-          log_within(evidence.steps[0] / evidence.key_step, 0.5F, 4),
+          log_within(evidence.steps[0] / evidence.key_step, 0.5F, 6),
           log_within(span / 2, 1, 16) * 0.5F,
           2 * (references.distance_before - references.distance_after) / span,
           evidence.plane == 0 ? 0.0F : 1.0F,

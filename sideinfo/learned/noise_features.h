@@ -8,7 +8,8 @@ namespace wzvc {
 /// The noise model's input planes come in these groups, each with one channel for each band.
 enum NoiseGroup {
   kHypothesisGroups = 8,  // Six hypotheses and the two references unmoved, less the estimate.
-  kTextureGroup = 8,      // The estimate itself; for DC, its difference from the blocks around.
+  kOffsetGroup = 8,       // From the estimate to the middle of the dead zone, if that is predicted.
+  kTextureGroup,          // The estimate itself; for DC, its difference from the blocks around.
   kSurpriseGroup,         // From the estimate to the nearest point of a known bin.
   kBinMiddleGroup,        // From the estimate to the middle of a known bin.
   kBinWidthGroup,         // 0 for a band that is not known.

@@ -1,10 +1,12 @@
 """Train the noise model and the enhancer on a folder of clips.
 
 Each round builds the codec with the present weights, codes new scenes with it, and trains on the
-samples of the latest rounds. The weights in the source tree are replaced.
+samples of this round and the one before. Each round is twice as long as the last. The weights in
+the source tree are replaced. Run the same command again to resume after an interruption.
 """
 
 import argparse
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -15,13 +17,12 @@ from .fit import fit
 from .generate import generate
 from .network import Network
 from .samples import Sample, read_samples
-from .scenes import read_clip
+from .scenes import Clip, read_clip
 from .tasks import TASKS, Task
 
 ROOT = Path(__file__).resolve().parents[2]
 WEIGHTS = ROOT / "sideinfo" / "learned" / "weights"
-ROUNDS_REMEMBERED = 3
-HELD_OUT_SCENES = 30
+FIRST_SCENES, HELD_OUT_SCENES = 150, 30
 
 
 def parse_arguments() -> argparse.Namespace:
@@ -30,55 +31,66 @@ def parse_arguments() -> argparse.Namespace:
     add("clips", type=Path, help="a folder of videos that FFmpeg reads")
     add("--build", type=Path, default=ROOT / "build", help="a configured CMake build folder")
     add("--work", type=Path, default=ROOT / "build-training",
-        help="where samples are kept, about 15 MB a scene; those found there are used again")
+        help="where each round's samples and weights are kept; those found there are used again")
     add("--fresh", action="store_true", help="start from random weights, not the present ones")
     add("--rounds", type=int, default=3, help="default: %(default)s")
-    add("--scenes", type=int, default=400, help="for each round (default: %(default)s)")
-    add("--steps", type=int, default=15000, help="for each network and round (default: %(default)s)")
-    add("--rate", type=float, default=0.02, help="peak learning rate (default: %(default)s)")
-    add("--only", choices=[task.name for task in TASKS], help="train just this network")
+    add("--effort", type=float, default=1, help="scales the number of scenes and of steps")
+    add("--rate", type=float, default=0.01, help="peak learning rate (default: %(default)s)")
     add("--hold-out", nargs="+", default=[], metavar="NAME",
         help="clips to score on and not to train on, by the start of their names")
     add("--seed", type=int, default=1, help="default: %(default)s")
     add("--threads", type=int, default=1, help="default: %(default)s")
-    return parser.parse_args()
+    options = parser.parse_args()
+    if min(options.rounds, options.effort, options.rate, options.threads) <= 0:
+        parser.error("--rounds, --effort, --rate and --threads must be above 0")
+    return options
 
 
 def samples_for(task: Task, files: list[Path]) -> list[Sample]:
     return [sample for file in files for sample in read_samples(file) if sample.task == task.number]
 
 
-def train(options: argparse.Namespace) -> None:
-    clips = [read_clip(path) for path in sorted(options.clips.iterdir()) if path.is_file()]
-    held_out = [clip for clip in clips if clip.name.startswith(tuple(options.hold_out))]
-    training = [clip for clip in clips if not clip.name.startswith(tuple(options.hold_out))]
+def split_clips(folder: Path, hold_out: tuple[str, ...]) -> tuple[list[Clip], list[Clip]]:
+    """The clips to train on, and those to score on."""
+    clips = [read_clip(path) for path in sorted(folder.iterdir()) if path.is_file()]
+    training = [clip for clip in clips if not clip.name.startswith(hold_out)]
     if not training:
-        raise ValueError(f"{options.clips} has no clip to train on")
-    if options.hold_out and not held_out:
+        raise ValueError(f"{folder} has no clip to train on")
+    if hold_out and len(training) == len(clips):
         raise ValueError("--hold-out matches no clip's name")
-    tasks = {task: WEIGHTS / f"{task.name}.wznn" for task in TASKS
-             if options.only in (None, task.name)}
-    options.work.mkdir(parents=True, exist_ok=True)
-    checks = [options.work / "held-out.samples"] if held_out else []
-    torch.manual_seed(options.seed)
-    for task, path in tasks.items() if options.fresh else ():
-        task.fresh_network().save(path)
+    return training, [clip for clip in clips if clip.name.startswith(hold_out)]
 
+
+def train(options: argparse.Namespace) -> None:
+    def code_scenes(clips: list[Clip], count: int, seed: int, name: str) -> Path:
+        file: Path = options.work / f"{name}.samples"
+        if not file.exists():
+            subprocess.run(["cmake", "--build", options.build, "--target", "wzenc", "wzdec"],
+                           check=True)
+            print(f"coding {count} scenes into {file}", flush=True)
+            torch.manual_seed(seed)
+            generate(clips, count, options.build / "bin", seed, file)
+        return file
+
+    training, held_out = split_clips(options.clips, tuple(options.hold_out))
+    options.work.mkdir(parents=True, exist_ok=True)
+    torch.manual_seed(options.seed)
+    for task in TASKS if options.fresh else ():
+        task.fresh_network().save(WEIGHTS / f"{task.name}.wznn")
     files: list[Path] = []
-    for seed in range(options.seed, options.seed + options.rounds):
-        files.append(options.work / f"{seed}.samples")
-        subprocess.run(["cmake", "--build", options.build, "--target", "wzenc", "wzdec"], check=True)
-        for file, source, scenes in [(files[-1], training, options.scenes),
-                                     *((check, held_out, HELD_OUT_SCENES) for check in checks)]:
-            if not file.exists():
-                print(f"coding {scenes} scenes into {file}", flush=True)
-                torch.manual_seed(seed)
-                generate(source, scenes, options.build / "bin", seed, file)
-        for task, path in tasks.items():
-            network = Network.load(path)
-            fit(task, network, samples_for(task, files[-ROUNDS_REMEMBERED:]),
-                samples_for(task, checks), options.steps, options.rate, seed)
-            network.save(path)
+    for number in range(1, options.rounds + 1):
+        seed, size = 1000 * options.seed + number, options.effort * 2 ** (number - 1)
+        files.append(code_scenes(training, max(2, round(FIRST_SCENES * size)), seed, str(number)))
+        checks = [code_scenes(held_out, HELD_OUT_SCENES, 0, "held-out")] if held_out else []
+        for task in TASKS:
+            present = WEIGHTS / f"{task.name}.wznn"
+            result = options.work / f"{number}.{task.name}.wznn"
+            if not result.exists():
+                network = Network.load(present)
+                fit(task, network, samples_for(task, files[-2:]), samples_for(task, checks),
+                    max(1, round(task.steps * size)), options.rate, seed)
+                network.save(result)
+            shutil.copyfile(result, present)
     print(f"the new weights are in {WEIGHTS}; build again to use them")
 
 

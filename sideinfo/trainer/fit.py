@@ -14,7 +14,7 @@ from .tasks import Task
 
 WARM_UP_STEPS = 100
 CHROMA_SHARE = 0.06  # Of the batches.
-REPORTS = 8
+REPORTS = 4
 
 
 def fastest_precision() -> torch.dtype:
@@ -50,7 +50,7 @@ class Optimiser:
     def step(self, rate: float) -> None:
         parameters = self.kernels + self.others
         if torch.nn.utils.clip_grad_norm_(parameters, 1.0).isfinite():
-            self.adam.param_groups[0]["lr"] = rate / 10
+            self.adam.param_groups[0]["lr"] = rate / 5
             self.adam.step()
             for weight, momentum in zip(self.kernels, self.momenta):
                 assert weight.grad is not None
@@ -73,7 +73,7 @@ def score(task: Task, network: Network, samples: Sequence[Sample], precision: to
     rng = random.Random(0)
     results = [
         losses(task, network, crop_batch(rng.choices(samples, k=16), 2 * task.crop, rng), precision)
-        for _ in range(16)
+        for _ in range(12)
     ]
     return ", ".join(f"{name} {sum(float(r[name]) for r in results) / len(results):.4f}"
                      for name in results[0])

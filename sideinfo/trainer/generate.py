@@ -13,17 +13,17 @@ from .tasks import TASKS
 def choose_coding(rng: random.Random) -> tuple[int, list[str], list[str]]:
     """A frame count, and options for wzenc and wzdec."""
     qp = rng.randint(23, 41) if rng.random() < 0.8 else rng.randint(12, 50)
-    settings = {"step_ratio": f"{rng.uniform(1.2, 2.2):.2f}",
-                "rounding": f"{rng.uniform(0.2, 0.42):.2f}",
+    settings = {"step_ratio": f"{rng.uniform(1.2, 2.5):.2f}",
+                "rounding": f"{rng.uniform(0.18, 0.42):.2f}",
                 "stages": rng.choice(["[0,1,3,6]"] * 4 + ["[0,1,6]", "[0,3]", "[0,2,4,10]"])}
-    (kind,) = rng.choices(("default", "sensor", "discover"), (60, 35, 5))
-    frames, gop = 13, 2
+    (kind,) = rng.choices(("default", "sensor", "discover"), (58, 37, 5))
+    frames, gop = 17, 2
     if kind == "sensor":
-        gop = rng.choice((4, 6, 8, 12, 16, 16, 32))
-        frames = max(gop, 12 // gop * gop) + 1
-        settings |= {"step_ratio": f"{rng.uniform(0.8, 1.7):.2f}",
+        gop = rng.choice((4, 6, 8, 8, 13, 16, 16, 24, 32))
+        frames = max(gop, 16 // gop * gop) + 1
+        settings |= {"step_ratio": f"{rng.uniform(1.0, 2.6):.2f}",
                      "step_growth": f"{rng.uniform(1.0, 1.25):.2f}",
-                     "key_speed": rng.choice(("ultrafast", "superfast", "superfast", "medium"))}
+                     "key_speed": rng.choice(("ultrafast", "superfast") * 2 + ("medium",))}
     decoder = ["--side-info", "dense", "--set", "refine=true"]
     if kind == "discover":
         settings = {}
@@ -32,13 +32,13 @@ def choose_coding(rng: random.Random) -> tuple[int, list[str], list[str]]:
     encoder = ["--preset", kind, "--gop", str(gop), "-q", str(rng.randint(1, 8)), "--key-qp", str(qp)]
     for name, value in settings.items():
         encoder += ["--set", f"{name}={value}"]
-    return frames, encoder, decoder + ["--noise-model", "learned", "--set", "enhance=true"]
+    return frames, encoder, decoder + ["--noise-model", "learned", "--set", "enhance=false"]
 
 
 def generate(clips: list[Clip], scenes: int, programs: Path, seed: int, output: Path) -> None:
     """Writes the samples of so many scenes. The file appears only when it is whole."""
     rng = random.Random(seed)
-    kept = {task.number: task.kept for task in TASKS}
+    tasks = {task.number: task for task in TASKS}
     unfinished = output.with_suffix(".part")
     with tempfile.TemporaryDirectory() as name, unfinished.open("wb") as file:
         folder = Path(name)
@@ -56,6 +56,6 @@ def generate(clips: list[Clip], scenes: int, programs: Path, seed: int, output: 
             run("wzdec", "scene.wzb", "-o", "decoded.y4m", "--max-requests", "1", "--reference",
                 "scene.y4m", "--write-samples", "samples", *decoder)
             for sample in read_samples(folder / "samples"):
-                if rng.random() < kept[sample.task] * min(1, 17 / frames):
+                if rng.random() < tasks[sample.task].chance_to_keep(sample) * 17 / max(17, frames):
                     file.write(sample.record.data)
     unfinished.replace(output)

@@ -24,8 +24,8 @@ class Network:
         ]
 
     @staticmethod
-    def fresh(inputs: int, width: int, pairs: Sequence[tuple[int, int]], outputs: int) -> "Network":
-        """Each pair is its first kernel's side and its hidden channels. All outputs start at 0."""
+    def fresh(inputs: int, width: int, pairs: Sequence[tuple[int, int]], biases: Tensor) -> "Network":
+        """Each pair is its first kernel's side and its hidden channels. Outputs start at `biases`."""
 
         def layer(side: int, source: int, target: int, gain: float) -> tuple[Tensor, Tensor]:
             weight = torch.randn(target, source, side, side) * gain / (side * source**0.5)
@@ -34,7 +34,7 @@ class Network:
         layers = [layer(1, inputs, width, 1)]
         for side, hidden in pairs:
             layers += [layer(side, width, hidden, 1), layer(1, hidden, width, 0.5)]
-        return Network([*layers, layer(1, width, outputs, 0)])
+        return Network([*layers, (torch.zeros(len(biases), width, 1, 1), biases)])
 
     def __call__(self, features: Tensor) -> Tensor:
         """Maps (batch, row, column, channel) to the same, in the precision of `features`."""

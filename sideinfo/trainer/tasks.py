@@ -6,6 +6,7 @@ from abc import ABC, abstractmethod
 import numpy as np
 import torch
 from torch import Tensor
+from torch.nn import functional
 
 from .network import Network
 from .samples import Batch, Sample
@@ -16,7 +17,11 @@ class Task(ABC):
     number: int  # In a samples file.
     crop: int
     batch_size: int
-    kept: float  # The share of the decoder's samples that is stored.
+    steps: int  # In the first round.
+
+    @abstractmethod
+    def chance_to_keep(self, sample: Sample) -> float:
+        """Not all the decoder's samples are worth their room."""
 
     @abstractmethod
     def fresh_network(self) -> Network:
@@ -37,7 +42,8 @@ class Task(ABC):
 
 BANDS = 16
 # The groups of sideinfo/learned/noise_features.h.
-BLENDED_GROUPS, SIGNED_GROUPS, BIN_WIDTH_GROUP, NOISE_GROUPS = 10, 11, 11, 14
+BLENDED_GROUPS, SIGNED_GROUPS, BIN_WIDTH_GROUP, NOISE_GROUPS = 11, 12, 12, 15
+NOISE_CONSTANTS, CHROMA_CONSTANT = 6, 4
 ZIGZAG = torch.tensor([0, 1, 4, 8, 5, 2, 3, 6, 9, 12, 13, 10, 7, 11, 14, 15])
 # The limits of sideinfo/learned/logistic_mixture.cpp, but for a nearer "far".
 LOG_SCALES, MOST_ODDS, FAR = (-4, 7), 9, 20
@@ -59,6 +65,11 @@ class Mixture:
 
     def centre(self) -> Tensor:
         return (self.weight * self.mean).sum(0)
+
+    def log_density(self, value: Tensor) -> Tensor:
+        size = ((value - self.mean) / self.scale).abs()
+        first, second = (self.weight / self.scale * size.sigmoid().square()).log() - size
+        return first + functional.softplus(second - first)
 
     def within(self, low: Tensor, high: Tensor) -> tuple[Tensor, Tensor]:
         """The logarithm of each interval's mass, and the mean within it."""
@@ -82,14 +93,22 @@ class Mixture:
 
 
 class NoiseTask(Task):
-    name, number, crop, batch_size, kept = "noise", 0, 16, 16, 0.3
+    name, number, crop, batch_size, steps = "noise", 0, 14, 16, 2000
     # Bits that a squared unit of error is worth: in the result, and in a band yet to be decoded,
     # where it only steers the motion search.
     FINAL_ERROR, OPEN_ERROR = 0.5, 0.05
+    # The weight of bands that the usual stages would not decode next, and that of the density at
+    # the true value, which teaches the scales even where every index is 0.
+    LATER_BITS, DENSITY = 0.3, 0.1
+
+    def chance_to_keep(self, sample: Sample) -> float:
+        return 0.3
 
     def fresh_network(self) -> Network:
-        pairs = [(1, 128), (3, 64), (3, 64), (3, 64), (1, 128)]
-        return Network.fresh(NOISE_GROUPS * BANDS + 6, 96, pairs, (BLENDED_GROUPS + 5) * BANDS)
+        pairs = [(1, 96), (3, 48), (1, 96), (3, 48), (1, 96)]
+        biases = torch.zeros(BLENDED_GROUPS + 5, BANDS)
+        biases[-3], biases[-2] = -1, 0.5  # Components that start alike would stay alike.
+        return Network.fresh(NOISE_GROUPS * BANDS + NOISE_CONSTANTS, 96, pairs, biases.flatten())
 
     def weigh(self, sample: Sample) -> float:
         return float((np.square(sample.targets[::2, ::2, :BANDS]).mean() + 0.2) ** -0.5)
@@ -117,7 +136,12 @@ class NoiseTask(Task):
         closed_worth = (1 - is_open) * (self.OPEN_ERROR + self.FINAL_ERROR * (0.2 + 0.8 * is_last))
         # The square root keeps a scene cut from swamping the batch.
         open_error = ((mixture.centre() - truth).square() + 16).sqrt() * 8 - 32
-        terms = {"bits": log_mass * (is_open / -np.log(2)),
+        first_open = is_open.argmax(-1, keepdim=True)
+        is_chroma = batch.features[:, :1, :1, NOISE_GROUPS * BANDS + CHROMA_CONSTANT, None] > 0
+        is_next = (torch.arange(BANDS) <= 2 * first_open + 4 * (first_open > 3)) | is_chroma
+        bit_worth = is_open * torch.where(is_next, 1.0, self.LATER_BITS) / -np.log(2)
+        terms = {"bits": log_mass * bit_worth,
+                 "density": mixture.log_density(truth) * (bit_worth * self.DENSITY),
                  "error": (mean - truth).square() * closed_worth,
                  "open error": open_error * (is_open * self.OPEN_ERROR)}
         return {name: term.mean((1, 2, 3)) * batch.weights for name, term in terms.items()}
@@ -128,21 +152,23 @@ CELL, NEIGHBOURS = 4, 6  # As in reconstruction/enhancer.cpp.
 
 def correction(features: Tensor, outputs: Tensor) -> Tensor:
     """The enhancer's change to each pixel, in units."""
-    terms = CELL * (NEIGHBOURS + 1)
     factors = features[..., :outputs.shape[-1]].clone()
     factors[..., CELL * NEIGHBOURS:] = 1
     # A product with this adds up each pixel's terms, much faster than a sum over a short axis.
-    gather = torch.eye(CELL).repeat(outputs.shape[-1] // CELL, 1)
-    gather[terms:] = 0
+    gather = torch.eye(CELL).repeat(NEIGHBOURS + 1, 1)
     return (outputs.float() * factors) @ gather
 
 
 class EnhancerTask(Task):
-    name, number, crop, batch_size, kept = "enhancer", 1, 24, 16, 0.8
+    name, number, crop, batch_size, steps = "enhancer", 1, 28, 8, 3000
+
+    def chance_to_keep(self, sample: Sample) -> float:
+        """Short scenes have too many frames that lack a neighbour."""
+        return 0.3 if sample.constants[3::3].any() else 1
 
     def fresh_network(self) -> Network:
         inputs = CELL * (NEIGHBOURS + 1) + NEIGHBOURS + 4 + 3 * (NEIGHBOURS + 1)
-        return Network.fresh(inputs, 48, [(3, 48)] * 5, 32)
+        return Network.fresh(inputs, 48, [(3, 48)] * 5, torch.zeros(CELL * (NEIGHBOURS + 1)))
 
     def weigh(self, sample: Sample) -> float:
         return float(1 / (np.square(sample.targets[::2]).mean() + 0.02))
