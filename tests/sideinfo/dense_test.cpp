@@ -86,7 +86,8 @@ TEST(PackedPlane, MismatchOnARampIsTheRiseAlongEachVector) {
       const FloatPlane mismatch = cell_mismatch(picture, picture, flow, time, 4);
       for (int y = 1; y < 8; ++y) {
         for (int x = 1; x < 14; ++x) {
-          EXPECT_NEAR(mismatch.at(x, y), std::abs(ramp(flow.x.at(x, y), flow.y.at(x, y)) - 4), 1e-3);
+          EXPECT_NEAR(mismatch.at(x, y), std::abs(ramp(flow.x.at(x, y), flow.y.at(x, y)) - 4),
+                      1e-3);
         }
       }
     }

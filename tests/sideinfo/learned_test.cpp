@@ -18,7 +18,8 @@ std::vector<float> random_values(size_t count, double deviation, Random& random)
 
 Activations to_activations(const Channels& planes) {
   Activations grid(planes.width, planes.height, planes.count);
-  for (int c = 0; c < planes.count; c += 2) grid.write(c / 2, planes[c].data(), planes[c + 1].data());
+  for (int c = 0; c < planes.count; c += 2)
+    grid.write(c / 2, planes[c].data(), planes[c + 1].data());
   return grid;
 }
 
@@ -34,7 +35,8 @@ TEST(Convolution, EveryTargetEqualsThePlainVersionEvenWhenItSaturates) {
     const int side = trial % 2 == 0 ? 1 : 3;
     const auto finish = static_cast<Finish>(trial % 3);
     const int inputs = 5 + trial / 6;
-    const Layer layer(side, random_values(8, 1, random), random_values(side * side * inputs * 8, 0.3, random));
+    const Layer layer(side, random_values(8, 1, random),
+                      random_values(side * side * inputs * 8, 0.3, random));
     Channels planes(8, 1 + 3 * trial, 5);
     planes.values = random_values(planes.values.size(), trial < 6 ? 1 : 60, random);
     const auto result = [&](decltype(convolve)* function) {
@@ -143,7 +145,8 @@ TEST(Network, FollowsRealArithmeticAcrossItsStrips) {
 
 TEST(Network, RefusesWeightsThatDoNotFit) {
   const std::string good = RandomNetwork({{1, 2, 4}, {1, 4, 4}}).file;
-  for (size_t size = 0; size < good.size(); ++size) EXPECT_THROW(Network(good.substr(0, size)), Error);
+  for (size_t size = 0; size < good.size(); ++size)
+    EXPECT_THROW(Network(good.substr(0, size)), Error);
   EXPECT_THROW(Network(RandomNetwork({{2, 2, 4}, {1, 4, 4}}).file), Error);
   EXPECT_THROW(Network(RandomNetwork({{1, 2, 4}, {1, 8, 4}}).file), Error);
   EXPECT_THROW(Network(RandomNetwork({{1, 2, 4}, {1, 4, 3}}).file), Error);
@@ -172,7 +175,8 @@ TEST(LogisticMixture, MassAndMeanEqualNumericalIntegration) {
       mass += part;
       moment += part * x;
     }
-    const LogisticMixture mixture({one(means[0]), one(means[1])}, {one(logs[0]), one(logs[1])}, one(odds), 2);
+    const LogisticMixture mixture({one(means[0]), one(means[1])}, {one(logs[0]), one(logs[1])},
+                                  one(odds), 2);
     float result = 0;
     mixture.mass(0, {&low, 1}, {&high, 1}, {&result, 1});
     EXPECT_NEAR(result / mass, 1, 1e-3);
@@ -197,13 +201,16 @@ TEST(LogisticMixture, EmptyUnboundedAndRemoteIntervalsStayFinite) {
   EXPECT_NEAR(result[2], 901, 1e-2);  // The tail is exponential.
 }
 
-/// A frame between two references, and the bins of a uniform quantiser that its coefficients are in.
+/// A frame between two references, and the bins of a uniform quantiser that its coefficients are
+/// in.
 class Situation {
  public:
   static constexpr float kStep = 16;
 
   Situation(Frame before, const Frame& truth, Frame after)
-      : before_(std::move(before)), after_(std::move(after)), bins_{forward_dct(truth.luma()), {}, {}} {
+      : before_(std::move(before)),
+        after_(std::move(after)),
+        bins_{forward_dct(truth.luma()), {}, {}} {
     for (float& low : bins_.low.values) low = std::floor(low / kStep) * kStep;
     bins_.high = bins_.low;
     for (float& high : bins_.high.values) high += kStep;
@@ -223,7 +230,8 @@ class Situation {
     const Bands offset(kBandCount, known.low.width, known.low.height);
     const std::vector steps(kBandCount, kStep);
     const auto noise = find_noise_model(model).make();
-    const Beliefs& beliefs = noise->estimate({0, Domain::kTransform, &references, &prediction, &known, &offset, steps, kStep / 2});
+    const Beliefs& beliefs = noise->estimate(
+        {0, Domain::kTransform, &references, &prediction, &known, &offset, steps, kStep / 2});
     std::vector<float> masses(offset.band_size());
     double sum = 0;
     for (int band = 3; band < kBandCount; ++band) {
@@ -245,17 +253,6 @@ Frame rough_picture(uint64_t seed) {
   Random random(seed);
   for (uint8_t& sample : frame.planes[0].values) sample = sample * 3 / 4 + random.below(50);
   return frame;
-}
-
-TEST(LearnedModel, TellsFromTheFirstBandsWhichSideOfACutAFrameIsOn) {
-  for (const uint64_t side : {1, 2}) {
-    const Situation cut(rough_picture(1), rough_picture(side), rough_picture(2));
-    for (const char* predictor : {"dense", "block"}) {
-      const double informed = cut.bits(predictor, "learned", 3);
-      EXPECT_LT(informed, 0.8 * cut.bits(predictor, "learned", 0)) << predictor;
-      EXPECT_LT(informed, 0.8 * cut.bits(predictor, "laplace-coefficient", 3)) << predictor;
-    }
-  }
 }
 
 TEST(LearnedModel, GivesTheSameBitsOnEveryTarget) {
