@@ -9,6 +9,7 @@ void run_node_merging(const Lab& lab);
 void run_hyper_trellis(const Lab& lab);
 void run_fit_rates(const Lab& lab);
 void run_no_feedback(const Lab& lab);
+void run_uncertain_correlation(const Lab& lab);
 void run_mrf(const Lab& lab);
 void run_mrf_prior(const Lab& lab);
 void run_mrf_transmit(const Lab& lab);
@@ -25,6 +26,8 @@ std::span<const Experiment> experiments() {
        run_hyper_trellis},
       {"no-feedback", "What coding without feedback costs", run_no_feedback},
       {"fit-rates", "Fits the models that choose rates without feedback", run_fit_rates},
+      {"uncertain-correlation", "Non-binary LDPC decoding that estimates the correlation by EM",
+       run_uncertain_correlation},
       {"mrf", "Video over a noisy link with the 3D-MRF decoder: PSNR and EXIT charts", run_mrf},
       {"mrf-prior", "The Wyner-Ziv rate that the 3D-MRF prior saves, in both domains",
        run_mrf_prior},

@@ -10,6 +10,7 @@ namespace wzvc {
 namespace {
 
 constexpr int kFar = std::numeric_limits<int>::max();
+constexpr size_t kNearChecks = 256;
 
 /// One entry for each edge, which names the check that it will meet.
 std::vector<int> check_sockets(int edges, std::span<const DegreeShare> check_degrees) {
@@ -32,7 +33,7 @@ std::vector<int> check_sockets(int edges, std::span<const DegreeShare> check_deg
 }
 
 struct GrowingGraph {
-  /// Each check's distance from a column. Once a quarter of them are near, the rest count as far.
+  /// Each check's distance from a column. Once enough of them are near, the rest count as far.
   void measure_from(int column) {
     for (const int check : reached) distance[check] = kFar;
     reached = checks_of[column];
@@ -40,7 +41,7 @@ struct GrowingGraph {
     for (size_t next = 0; next < reached.size(); ++next) {
       const int check = reached[next];
       const bool new_layer = next > 0 && distance[check] > distance[reached[next - 1]];
-      if (new_layer && 4 * reached.size() > rows.size()) return;
+      if (new_layer && reached.size() > std::min(rows.size() / 4, kNearChecks)) return;
       for (const FieldMatrix::Entry& entry : rows[check]) {
         for (const int other : checks_of[entry.column]) {
           if (distance[other] != kFar) continue;
@@ -84,14 +85,20 @@ FieldMatrix grow_field_matrix(const GaloisField& field, int columns, int column_
     fail("{} columns make only {} checks, too few for a degree of {}", columns, rows,
          column_degree);
   }
+  std::vector<int> degrees(rows);
+  for (const int check : sockets) ++degrees[check];
   random.shuffle(sockets);
   GrowingGraph graph{std::vector<std::vector<int>>(columns),
                      std::vector<std::vector<FieldMatrix::Entry>>(rows)};
   for (int column = 0; column < columns; ++column) {
     for (int edge = 0; edge < column_degree; ++edge) {
       graph.measure_from(column);
+      // Checks of low degree are far from more columns. If they could win for that, the last
+      // columns would meet only checks of high degree. So chance picks the degree, and distance the
+      // check.
       size_t best = sockets.size() - 1;
       for (size_t i = best; i-- > 0 && graph.distance[sockets[best]] != kFar;) {
+        if (degrees[sockets[i]] != degrees[sockets.back()]) continue;
         if (graph.distance[sockets[i]] > graph.distance[sockets[best]]) best = i;
       }
       int check = sockets[best];

@@ -18,19 +18,29 @@ AdditiveDecoder::Result AdditiveDecoder::decode(const UncertainSource& source) {
                     source.prior);
 }
 
-AdditiveDecoder::Result AdditiveDecoder::estimating(const NoiseLaw& first, const LogPrior& prior,
-                                                    int rounds) {
+AdditiveDecoder::Result AdditiveDecoder::with_known_law(const NoiseLaw& law, int iterations) {
+  Result result{.symbols = {}, .law = law};
+  propagation_.start(*matrix_, syndrome_);
+  propagate(result, iterations);
+  return result;
+}
+
+AdditiveDecoder::Result AdditiveDecoder::estimating(const NoiseLaw& first, const LogPrior& prior) {
   Result result{.symbols = {}, .law = first};
-  for (int round = 0; round < rounds && !result.consistent; ++round) {
-    propagation_.set_priors(beliefs_from(result.law, side_));
-    propagation_.start(*matrix_, syndrome_);
-    for (int done = 0; done < kIterations && !result.consistent; ++done, ++result.iterations) {
-      result.consistent = propagation_.iterate() == 0;
-    }
+  propagation_.start(*matrix_, syndrome_);
+  for (int round = 0; round < kRounds && !result.consistent; ++round) {
+    propagate(result, kIterations);
     result.law = estimate_from_posteriors(propagation_.posteriors(), side_, prior);
   }
-  result.symbols.assign(propagation_.decisions().begin(), propagation_.decisions().end());
   return result;
+}
+
+void AdditiveDecoder::propagate(Result& result, int iterations) {
+  propagation_.set_priors(beliefs_from(result.law, side_));
+  for (int done = 0; done < iterations && !result.consistent; ++done, ++result.iterations) {
+    result.consistent = propagation_.iterate() == 0;
+  }
+  result.symbols.assign(propagation_.decisions().begin(), propagation_.decisions().end());
 }
 
 }  // namespace wzvc

@@ -29,11 +29,13 @@ class AdditiveDecoder {
   /// first estimate; DwP and SwP take EM from the count of zeros.
   Result decode(const UncertainSource& source);
 
-  Result with_known_law(const NoiseLaw& law) { return estimating(law, nullptr, 1); }
-  /// Rounds of sum-product, each from the law that the one before it estimated.
-  Result estimating(const NoiseLaw& first, const LogPrior& prior, int rounds = kRounds);
+  Result with_known_law(const NoiseLaw& law, int iterations = kRounds * kIterations);
+  /// Rounds of sum-product, each going on from the messages and the estimate of the one before.
+  Result estimating(const NoiseLaw& first, const LogPrior& prior);
 
  private:
+  void propagate(Result& result, int iterations);
+
   const FieldMatrix* matrix_;
   std::vector<uint8_t> syndrome_;
   std::span<const uint8_t> side_;
