@@ -80,6 +80,33 @@ void fold_bytes(const uint8_t* bytes, size_t size, uint8_t* folded, size_t perio
     add_bytes(bytes + i, folded, std::min(period, size - i));
 }
 
+/// Writes each of `bytes` to its place, if nearly all of them are the same; quantised residuals
+/// are. Otherwise it returns false, since gathering is then quicker.
+bool scatter_bytes(const uint8_t* bytes, size_t size, const uint16_t* places, uint8_t* to) {
+  constexpr size_t kRun = 64;
+  constexpr size_t kSparse = 8;
+  const hn::CappedTag<uint8_t, kRun> d;
+  const uint8_t usual = bytes[size - 1];
+  std::fill_n(to, size, usual);
+  size_t i = 0;
+  for (size_t moved = 0; i + kRun <= size; i += kRun) {
+    uint64_t others = 0;
+    for (size_t k = 0; k < kRun; k += hn::Lanes(d)) {
+      uint64_t bits = 0;
+      hn::StoreMaskBits(d, hn::LoadU(d, bytes + i + k) != hn::Set(d, usual),
+                        reinterpret_cast<uint8_t*>(&bits));
+      others |= bits << k;
+    }
+    for (; others != 0; others &= others - 1, ++moved) {
+      const size_t at = i + std::countr_zero(others);
+      to[places[at]] = bytes[at];
+    }
+    if (moved > size / kSparse) return false;
+  }
+  for (; i < size; ++i) to[places[i]] = bytes[i];
+  return true;
+}
+
 }  // namespace wzvc::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -90,6 +117,7 @@ namespace {
 HWY_EXPORT(transform_bytes);
 HWY_EXPORT(precode_bytes);
 HWY_EXPORT(fold_bytes);
+HWY_EXPORT(scatter_bytes);
 
 /// An output counts as hard to guess when an erasure channel would lose it this often.
 constexpr double kHardOutput = 0.008;
@@ -135,6 +163,8 @@ PolarCode::PolarCode(WordShape shape) {
   shuffle_.resize(shape.length);
   std::iota(shuffle_.begin(), shuffle_.end(), 0);
   random.shuffle(shuffle_);
+  places_.resize(shape.length);
+  for (size_t i = 0; i < shape.length; ++i) places_[shuffle_[i]] = i;
   for (uint16_t& signature : signatures_) signature = 1 + random.below((1 << kCheckLength) - 1);
 }
 
@@ -150,9 +180,15 @@ void PolarCode::write_check(std::span<const uint8_t> symbols, std::span<uint8_t>
 
 void PolarCode::encode(std::span<const uint8_t> symbols, std::span<uint8_t> syndrome) const {
   write_check(symbols, syndrome.first(kCheckLength));
-  std::vector<uint8_t> padded(symbols.size() + 2 * HWY_NAMESPACE::kMargin);
-  const auto outputs = std::span(padded).subspan(HWY_NAMESPACE::kMargin, symbols.size());
-  gather(symbols.data(), shuffle_, outputs.data());
+  using HWY_NAMESPACE::kMargin;
+  const size_t size = symbols.size();
+  const auto padded = std::make_unique_for_overwrite<uint8_t[]>(size + 2 * kMargin);
+  const std::span outputs(&padded[kMargin], size);
+  std::fill_n(&padded[0], kMargin, 0);
+  std::fill_n(&padded[kMargin + size], kMargin, 0);
+  if (!HWY_DYNAMIC_DISPATCH(scatter_bytes)(symbols.data(), size, places_.data(), outputs.data())) {
+    gather(symbols.data(), shuffle_, outputs.data());
+  }
   polar_transform(outputs);
   HWY_DYNAMIC_DISPATCH(precode_bytes)(outputs.data(), outputs.size());
   gather(outputs.data(), order_, syndrome.data() + kCheckLength);

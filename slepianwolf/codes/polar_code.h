@@ -47,6 +47,7 @@ class PolarCode final : public SyndromeCode {
   void write_check(std::span<const uint8_t> symbols, std::span<uint8_t> check) const;
 
   std::vector<uint16_t> shuffle_;
+  std::vector<uint16_t> places_;  // The inverse of shuffle_.
   std::vector<uint16_t> order_;
   std::array<uint16_t, kCheckPeriod> signatures_{};
 };

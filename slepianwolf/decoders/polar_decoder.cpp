@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <bit>
 #include <cmath>
+#include <cstring>
 
 #include "slepianwolf/codes/polar_code.h"
 #include "slepianwolf/decoders/polar_list.h"
@@ -16,7 +17,15 @@ constexpr size_t kCheckLength = PolarCode::kCheckLength;
 class PolarDecoder final : public WordDecoder {
  public:
   PolarDecoder(const PolarCode& code, const PolarTuning& tuning)
-      : code_(code), tuning_(tuning), list_(code.shape().length), soft_(code.shape().length) {}
+      : code_(code),
+        tuning_(tuning),
+        list_(code.shape().length),
+        likeliest_((code.shape().length + 15) / 16),
+        soft_(16 * likeliest_.size(), kPolarSure),
+        signatures_(soft_.size()) {
+    std::ranges::transform(code.shuffle(), signatures_.begin(),
+                           [&](size_t position) { return code.signature(position); });
+  }
 
   bool decode(const SoftWord& word, SyndromeSource& source, std::span<uint8_t> symbols) override {
     float odds_wanted = tuning_.accept;
@@ -25,6 +34,7 @@ class PolarDecoder final : public WordDecoder {
     }
     const size_t first = first_request(word.entropy);
     size_t revealed = kCheckLength;
+    PolarList::Result result{};
     for (size_t wanted = first;;) {
       const std::span<const uint8_t> syndrome = source.ask(wanted);
       if (syndrome.size() == code_.syndrome_length()) {
@@ -32,23 +42,29 @@ class PolarDecoder final : public WordDecoder {
         return true;
       }
       if (wanted == first) start(word);
-      for (; revealed < syndrome.size(); ++revealed) {
-        list_.reveal(code_.order()[revealed - kCheckLength], syndrome[revealed] != 0);
-      }
       const bool last = syndrome.size() < wanted;
-      const PolarList::Limits limits = {last ? tuning_.paths_without_feedback : tuning_.paths,
-                                        tuning_.beam + 4 * std::min(word.caution, 4),
-                                        tuning_.hopeless};
-      const Choice choice = choose(list_.search(limits), syndrome);
+      // More bits of the check leave the list as it was.
+      if (wanted == first || last || revealed < syndrome.size()) {
+        for (; revealed < syndrome.size(); ++revealed) {
+          list_.reveal(code_.order()[revealed - kCheckLength], syndrome[revealed] != 0);
+        }
+        const int beam = tuning_.beam + 4 * std::min(word.caution, 4);
+        // The last attempt has nothing to gain by giving up.
+        result = last ? list_.search({tuning_.paths_without_feedback, beam})
+                      : list_.search({paths_for(word.entropy), beam, tuning_.hopeless});
+      }
+      const Choice choice = choose(result, syndrome);
       if (choice.weight > odds_wanted * choice.rivals) {
         write(choice.bits, symbols);
         return true;
       }
       if (last) {
-        for (size_t i = 0; i < soft_.size(); ++i) symbols[code_.shuffle()[i]] = soft_[i] < 0;
+        write(likeliest_, symbols);
         return false;
       }
-      wanted = next_request(first, syndrome.size());
+      const float step = std::max(step_by_progress(first, syndrome.size(), result),
+                                  step_by_odds(choice, odds_wanted));
+      wanted = std::min(syndrome.size() + static_cast<size_t>(step), code_.syndrome_length());
     }
   }
 
@@ -66,11 +82,27 @@ class PolarDecoder final : public WordDecoder {
     return static_cast<size_t>(std::clamp(bits, 1.0F, static_cast<float>(code_.syndrome_length())));
   }
 
-  size_t next_request(size_t first, size_t received) const {
+  size_t paths_for(float entropy) const {
+    const bool dense = entropy > tuning_.dense_rate * static_cast<float>(soft_.size());
+    return dense ? tuning_.dense_paths : tuning_.paths;
+  }
+
+  /// The sooner a search gives up, the more bits are missing.
+  float step_by_progress(size_t first, size_t received, const PolarList::Result& result) const {
     const auto in_hand = static_cast<float>(received);
-    const float step = std::max({1.0F, tuning_.step_root * std::sqrt(in_hand),
-                                 tuning_.step_growth * (in_hand - static_cast<float>(first))});
-    return std::min(received + static_cast<size_t>(step), code_.syndrome_length());
+    const float left = result.candidates.empty()
+                           ? 1 - static_cast<float>(kCheckLength + result.obeyed) / in_hand
+                           : 0;
+    return std::max({1.0F,
+                     (tuning_.step_root + tuning_.step_left * left * left) * std::sqrt(in_hand),
+                     tuning_.step_growth * (in_hand - static_cast<float>(first))});
+  }
+
+  /// Each bit doubles the odds on the right word, or so.
+  float step_by_odds(const Choice& choice, float odds_wanted) const {
+    if (choice.weight == 0) return tuning_.step_without_candidate;
+    const float doublings = exact::log2(odds_wanted * choice.rivals / choice.weight);
+    return std::min(tuning_.step_odds * doublings, tuning_.step_without_candidate);
   }
 
   void start(const SoftWord& word) {
@@ -81,63 +113,68 @@ class PolarDecoder final : public WordDecoder {
       word.prior->update(beliefs, std::vector<float>(beliefs.size()), with_prior);
       beliefs = with_prior;
     }
-    for (size_t i = 0; i < soft_.size(); ++i) {
+    for (size_t i = 0; i < beliefs.size(); ++i) {
       const float belief = std::clamp(beliefs[code_.shuffle()[i]], -tuning_.surest, tuning_.surest);
       soft_[i] = static_cast<PolarSoft>(belief * kPolarNat);
     }
-    likeliest_.assign((soft_.size() + 15) / 16, 0);
-    for (size_t i = 0; i < soft_.size(); ++i)
-      likeliest_[i / 16] |= (soft_[i] < 0 ? 1 : 0) << (i % 16);
+    kernels_.harden_node(soft_.data(), likeliest_.data(), soft_.size());
+    likeliest_check_ = 0;
+    for (size_t i = 0; i < beliefs.size(); ++i) {
+      likeliest_check_ ^= signatures_[i] & (soft_[i] >> 15);
+    }
     list_.start(soft_);
   }
 
-  /// The check of the word whose shuffled bits are `bits` XOR `other`.
-  uint16_t check_of(std::span<const uint16_t> bits, std::span<const uint16_t> other) const {
-    uint16_t check = 0;
-    for (size_t i = 0; i < bits.size(); ++i) {
-      for (unsigned set = bits[i] ^ other[i]; set != 0; set &= set - 1) {
-        const size_t input = 16 * i + std::countr_zero(set);
-        if (input < soft_.size()) check ^= code_.signature(code_.shuffle()[input]);
-      }
-    }
-    return check;
-  }
+  /// How a word differs from the likeliest of all.
+  struct Difference {
+    unsigned check = 0;
+    float surprise = 0;  // In nats.
+  };
 
-  /// How much less likely a word is than the likeliest of all, in nats.
-  float surprise(std::span<const uint16_t> bits) const {
-    int sum = 0;
-    for (size_t i = 0; i < bits.size(); ++i) {
-      for (unsigned set = bits[i] ^ likeliest_[i]; set != 0; set &= set - 1) {
+  Difference difference_of(std::span<const uint16_t> bits) const {
+    unsigned check = 0;
+    int surprise = 0;
+    // Differences are few, so look for them 64 at a time.
+    for (size_t i = 0; i < bits.size(); i += 4) {
+      uint64_t set = 0;
+      if (i + 4 <= bits.size()) {
+        uint64_t other = 0;
+        std::memcpy(&set, &bits[i], sizeof set);
+        std::memcpy(&other, &likeliest_[i], sizeof other);
+        set ^= other;
+      } else {
+        for (size_t k = bits.size(); k-- > i;) set = set << 16 | (bits[k] ^ likeliest_[k]);
+      }
+      for (; set != 0; set &= set - 1) {
         const size_t input = 16 * i + std::countr_zero(set);
-        sum += input < soft_.size() ? std::abs(soft_[input]) : kPolarSure;
+        check ^= signatures_[input];
+        surprise += std::abs(soft_[input]);
       }
     }
-    return static_cast<float>(sum) / kPolarNat;
+    return {check, static_cast<float>(surprise) / kPolarNat};
   }
 
   Choice choose(const PolarList::Result& result, std::span<const uint8_t> syndrome) const {
-    Choice choice;
-    if (result.candidates.empty()) return choice;
-    // Candidates differ from the first in a few places, so only its check is summed in full.
-    const std::span<const uint16_t> first = result.candidates.front().bits;
-    unsigned mismatch = check_of(first, std::vector<uint16_t>(first.size()));
+    unsigned mismatch = likeliest_check_;
     const size_t check_bits = std::min(syndrome.size(), kCheckLength);
     for (size_t bit = 0; bit < check_bits; ++bit) mismatch ^= syndrome[bit] << bit;
     const unsigned checks = 1U << check_bits;
 
+    Choice choice;
     choice.rivals = result.missed_weight / static_cast<float>(checks);
     for (const PolarList::Candidate& candidate : result.candidates) {
-      if ((check_of(candidate.bits, first) ^ mismatch) % checks != 0) continue;
-      if (choice.bits.empty()) {
-        choice.bits = candidate.bits;
-        choice.weight = candidate.weight;
-      } else {
+      const Difference difference = difference_of(candidate.bits);
+      if ((difference.check ^ mismatch) % checks != 0) continue;
+      if (!choice.bits.empty()) {
         choice.rivals += candidate.weight;
+        continue;
       }
+      choice.bits = candidate.bits;
+      choice.weight = candidate.weight;
+      // If the beliefs are worthless, some word this near them fits the syndrome by chance.
+      const float excess = difference.surprise - exact::kLn2 * static_cast<float>(syndrome.size());
+      choice.rivals += choice.weight * tuning_.distrust * exact::exp(excess);
     }
-    // If the beliefs are worthless, some word this near them fits the syndrome by chance.
-    const float excess = surprise(choice.bits) - exact::kLn2 * static_cast<float>(syndrome.size());
-    choice.rivals += choice.weight * tuning_.distrust * exact::exp(excess);
     return choice;
   }
 
@@ -149,9 +186,13 @@ class PolarDecoder final : public WordDecoder {
 
   const PolarCode& code_;
   PolarTuning tuning_;
+  PolarKernels kernels_ = polar_kernels();
   PolarList list_;
+  // These are in the order of the transform's inputs, and filled up to a multiple of 16 of them.
+  std::vector<uint16_t> likeliest_;  // 16 bits to an element.
   std::vector<PolarSoft> soft_;
-  std::vector<uint16_t> likeliest_;
+  std::vector<uint16_t> signatures_;
+  unsigned likeliest_check_ = 0;
 };
 
 }  // namespace

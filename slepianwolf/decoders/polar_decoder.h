@@ -6,13 +6,17 @@ namespace wzvc {
 
 /// Everything that decides what the polar decoder asks for. Received streams depend on these.
 struct PolarTuning {
-  /// The list's size with feedback, and for the one attempt without. Multiples of 32.
-  size_t paths = 64;
+  /// The list's size, a multiple of 32. A longer list saves more where there is more to save: in
+  /// words with over `dense_rate` bits of entropy for each bit, and in the one attempt that a word
+  /// gets without feedback.
+  size_t paths = 32;
+  size_t dense_paths = 64;
   size_t paths_without_feedback = 256;
+  float dense_rate = 0.1F;
   /// Paths this many nats behind the best are dropped.
   int beam = 14;
   /// An attempt ends when the odds against the list holding the word pass this.
-  float hopeless = 100;
+  float hopeless = 20;
   /// A word is accepted when the odds on it pass this. Each level of caution multiplies them.
   float accept = 300;
   float accept_per_caution = 256;
@@ -23,13 +27,19 @@ struct PolarTuning {
 
   /// With an entropy of H bits, the first request is for first_slope H + first_root sqrt(H) +
   /// first_bits.
-  float first_slope = 1.05F;
+  float first_slope = 1;
   float first_root = -1;
   float first_bits = 4;
-  /// With m bits in hand, the next request is for step_root sqrt(m) more, or for step_growth of
-  /// all that followed the first request if that is more.
+  /// With m bits in hand, and a search that gave up with a share s of them still ahead, the next
+  /// request is for (step_root + step_left s^2) sqrt(m) more. It is at least step_growth of all
+  /// that followed the first request.
   float step_root = 0.4F;
-  float step_growth = 0.12F;
+  float step_left = 10;
+  float step_growth = 0.08F;
+  /// It is also at least this many bits if no candidate passes the check. If one does, it is at
+  /// least step_odds for each doubling that its odds lack, up to the same number.
+  float step_without_candidate = 5;
+  float step_odds = 0.9F;
 };
 
 /// `code` is a PolarCode.

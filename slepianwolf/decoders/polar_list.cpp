@@ -39,6 +39,23 @@ uint64_t transform_bits(uint64_t bits) {
   return bits ^ (bits >> 32);
 }
 
+/// A node's inputs from those of its halves. The second may be the shorter.
+void join(const uint16_t* __restrict first, size_t words, const uint16_t* __restrict second,
+          size_t second_words, uint16_t* __restrict out) {
+  const auto in_runs_of = [&]<class Run>(Run) {
+    for (size_t i = 0; i < words; i += sizeof(Run) / 2) {
+      Run sum = 0;
+      Run rest = 0;
+      std::memcpy(&sum, first + i, sizeof sum);
+      if (i < second_words) std::memcpy(&rest, second + i, sizeof rest);
+      sum ^= rest;
+      std::memcpy(out + i, &sum, sizeof sum);
+      std::memcpy(out + words + i, &rest, sizeof rest);
+    }
+  };
+  second_words >= 4 ? in_runs_of(uint64_t{}) : in_runs_of(uint16_t{});
+}
+
 int level_of(size_t blocks) {
   return static_cast<int>(std::bit_width(blocks - 1));
 }
@@ -93,12 +110,12 @@ PolarList::Result PolarList::search(const Limits& limits) {
   costs_[0] = 0;
   slots_[0].history = 0;
   missed_ = 0;
-  reached_ = 0;
+  obeyed_ = 0;
   given_up_ = false;
   take_stock();
   decode_node(top_, 0, kFirst);
 
-  Result result{{}, missed_, reached_};
+  Result result{{}, missed_, obeyed_};
   if (given_up_) return result;
   std::ranges::stable_sort(live_, {}, [&](uint16_t lane) { return costs_[lane]; });
   for (const uint16_t lane : live_) {
@@ -140,17 +157,8 @@ void PolarList::decode_node(int level, size_t block, Half half) {
   if (given_up_) return;
 
   for (const uint16_t lane : live_) {
-    const uint16_t* sum = bits(below, kFirst, slots_[lane].first_half[below]);
-    const uint16_t* rest = bits(second, kSecond, lane);
-    uint16_t* out = bits(level, half, lane);
-    for (size_t i = 0; i < second_words; ++i) {
-      out[i] = sum[i] ^ rest[i];
-      out[words + i] = rest[i];
-    }
-    for (size_t i = second_words; i < words; ++i) {
-      out[i] = sum[i];
-      out[words + i] = 0;
-    }
+    join(bits(below, kFirst, slots_[lane].first_half[below]), words, bits(second, kSecond, lane),
+         second_words, bits(level, half, lane));
   }
 }
 
@@ -202,7 +210,7 @@ void PolarList::decode_block(size_t block, Half half) {
   std::fill_n(sums_.begin(), lanes, 0);
   decode_lanes<kBlock>(block, 0);
   std::copy_n(sums_.begin(), lanes, bits(0, half, 0));
-  reached_ = (block + 1) * kBlock;
+  obeyed_ += std::popcount(known_[block]);
   take_stock();
   remember(0, half);
 }

@@ -39,8 +39,8 @@ class PolarList {
     std::vector<Candidate> candidates;
     /// The expected weight of all the inputs that agree with the outputs but are not listed.
     float missed_weight;
-    /// How many outputs the search got through.
-    size_t reached;
+    /// How many of the known outputs the search got through.
+    size_t obeyed;
   };
 
   explicit PolarList(size_t length, const PolarKernels& kernels = polar_kernels());
@@ -101,7 +101,7 @@ class PolarList {
   std::vector<uint32_t> kept_;
   int entry_limit_ = 0;  // What a new path must cost less than, between blocks.
   float missed_ = 0;
-  size_t reached_ = 0;
+  size_t obeyed_ = 0;
   bool given_up_ = false;
 };
 

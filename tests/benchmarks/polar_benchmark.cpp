@@ -8,11 +8,12 @@
 namespace wzvc {
 namespace {
 
-/// The luma of a QCIF frame in the default preset's four stages: eight planes of each.
+/// The luma of a QCIF frame in the default preset's four stages: eight planes of each. The argument
+/// is the percentage of indices that are not zero.
 void polar_encode_frame(benchmark::State& state) {
   Random random(1);
   std::vector<uint8_t> planes(10 * 1584);
-  for (uint8_t& bits : planes) bits = random.below(256);
+  for (uint8_t& bits : planes) bits = random.below(100) < state.range(0) ? random.below(256) : 4;
   std::vector<uint8_t> syndrome(planes.size() + PolarCode::kCheckLength);
   while (state.KeepRunning()) {
     for (const size_t bands : {1, 2, 3, 10}) {
@@ -22,7 +23,7 @@ void polar_encode_frame(benchmark::State& state) {
     }
   }
 }
-BENCHMARK(polar_encode_frame);
+BENCHMARK(polar_encode_frame)->Arg(2)->Arg(100);
 
 /// One search with 64 paths through a word of 4752 bits, with just enough of its syndrome.
 void polar_search(benchmark::State& state, PolarKernels (*kernels)()) {

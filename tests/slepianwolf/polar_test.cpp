@@ -57,7 +57,9 @@ TEST(PolarCode, TheWholeSyndromeGivesBackEightWordsOfAnyLength) {
   Random random(2);
   for (const size_t length : {1, 2, 3, 31, 1584, 4097, 65536}) {
     const PolarCode code({length, 1});
-    const std::vector<uint8_t> words = random_bytes(length, random);
+    std::vector<uint8_t> words = random_bytes(length, random);
+    // Words that are nearly constant take a path of their own.
+    for (uint8_t& bits : words) bits = length % 2 == 1 && random.chance(0.95) ? 4 : bits;
     std::vector<uint8_t> syndrome(code.syndrome_length());
     std::vector<uint8_t> back(length);
     code.encode(words, syndrome);
