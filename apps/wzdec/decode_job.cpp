@@ -1,5 +1,7 @@
 #include "apps/wzdec/decode_job.h"
 
+#include <climits>
+
 #include "apps/common/program.h"
 #include "apps/common/progress.h"
 #include "codec/decoder/key_decoder.h"
@@ -8,6 +10,7 @@
 #include "evaluation/metrics.h"
 #include "evaluation/stats_file.h"
 #include "evaluation/training_samples.h"
+#include "sequences/scene.h"
 #include "sequences/video_io.h"
 #include "support/error.h"
 
@@ -17,14 +20,22 @@ namespace {
 /// The original, read in step with the output. Only this program sees it, never the decoder.
 class Reference {
  public:
-  Reference(const std::string& path, const VideoFormat& video) : path_(path) {
+  Reference(const DecodeJob& job, const VideoFormat& video) : path_(job.reference) {
+    const std::string& path = path_;
+    const std::string size = fmt::format("{}x{}", video.width, video.height);
     InputOptions options;
     options.luma_only = !video.colour;
+    options.pixel_format = job.reference_format;
+    options.notice = log_notice;
+    if (path == kScenePath) {
+      options.size = size;
+      options.max_frames = INT_MAX;
+    }
     try {
       reader_ = open_video(path, options);
     } catch (const Error&) {
       // A raw file does not say its size, but it must be that of the video.
-      options.size = fmt::format("{}x{}", video.width, video.height);
+      options.size = size;
       reader_ = open_video(path, options);
     }
     const VideoFormat& own = reader_->format();
@@ -57,7 +68,7 @@ class Reference {
 class Outputs {
  public:
   Outputs(const DecodeJob& job, const CodingHeader& header) : video_(header.video) {
-    if (!job.reference.empty()) reference_.emplace(job.reference, video_);
+    if (!job.reference.empty()) reference_.emplace(job, video_);
     if (!job.output.empty()) pictures_ = create_video(job.output, video_);
     if (!job.stream.empty()) stream_file_.emplace(job.stream);
     if (!job.stats.empty()) stats_.emplace(job.stats);
@@ -136,7 +147,7 @@ int run_job(const DecodeJob& job, FeedbackChannel& channel) {
   if (!job.inspect.empty()) options.observer = &inspector.emplace(job.inspect);
   std::optional<SampleWriter> samples;
   if (!job.samples.empty()) {
-    options.observer = &samples.emplace(job.samples, Reference(job.reference, header.video).rest());
+    options.observer = &samples.emplace(job.samples, Reference(job, header.video).rest());
   }
   Progress progress("frames");
   const DecodeSummary summary =

@@ -13,6 +13,7 @@ struct DecodeJob {
   std::string keys;
   std::string stats;
   std::string reference;
+  std::string reference_format;  // Its pixel format, if it is raw.
   std::string inspect;
   std::string samples;
   DecodeOptions options;

@@ -58,6 +58,9 @@ int run(int argc, char** argv) {
   app.add_option("--reference", job.reference,
                  "The original, for PSNR and SSIM; it changes nothing else")
       ->type_name("VIDEO");
+  app.add_option("--pixel-format", job.reference_format, "Layout of a raw reference, as for wzenc")
+      ->type_name("NAME")
+      ->needs("--reference");
   app.add_option("--inspect", job.inspect,
                  "Draw each frame's side information, motion, uncertainty and bits as PNGs")
       ->type_name("DIR");

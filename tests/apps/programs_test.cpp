@@ -49,6 +49,18 @@ TEST_F(Programs, TheStatsAddUpToTheStreamAndTheReferenceChangesNothing) {
   EXPECT_GT(stats["frames"][1]["psnr"][0], stats["frames"][1]["side_info_psnr"]);
 }
 
+TEST_F(Programs, AReferenceIsReadAsTheInputWas) {
+  const auto psnr_against = [&](const std::string& reference) {
+    succeeds("wzdec in.wzb --stats a.json --reference " + reference);
+    return nlohmann::json::parse(contents("a.json"))["frames"][8]["psnr"];
+  };
+  succeeds("ffmpeg -v error -i in.y4m -pix_fmt nv12 -f rawvideo mixed.yuv");
+  const auto expected = psnr_against("in.y4m");
+  EXPECT_EQ(psnr_against("in.yuv"), expected);
+  EXPECT_EQ(psnr_against("scene:"), expected);
+  EXPECT_EQ(psnr_against("mixed.yuv --pixel-format nv12"), expected);
+}
+
 TEST_F(Programs, FFmpegFindsTheKeyFramesAtTheQpAskedFor) {
   succeeds(
       "wzenc in.y4m -o q.wzb --preset discover --key-qp 29 --gop 1;"
