@@ -43,11 +43,11 @@ const std::string kSamples = "abcdefghUVuv";  // One 4x2 frame.
 const std::string kFrame = "FRAME\n" + kSamples;
 
 TEST_F(VideoIo, ReadsEveryLegalY4mHeaderAlike) {
+  const std::string frames = kFrame + "FRAME Ip1p X" + std::string(300, 'x') + "\n" + kSamples;
   for (const std::string& tags : std::vector<std::string>{
            "W4 H2 F25:1", "F25:1 H2 W4 C420", "C420jpeg  Ip W4 Znew H2 F25:1 XYSCSS=420JPEG ",
            "W4 H2 I? F25:1 A0:0\r", "W4 X" + std::string(100000, 'x') + " H2 F25:1"}) {
-    const Video video = load(file("a.y4m", "YUV4MPEG2 " + tags + "\n" + kFrame + "FRAME Ip1p X" +
-                                               std::string(300, 'x') + "\n" + kSamples));
+    const Video video = load(file("a.y4m", fmt::format("YUV4MPEG2 {}\n{}", tags, frames)));
     EXPECT_EQ(video.format, (VideoFormat{.width = 4, .height = 2, .rate = {25, 1}}));
     EXPECT_EQ(video.bytes(), kSamples + kSamples);
     EXPECT_EQ(notices_, "");
