@@ -13,6 +13,8 @@ namespace wzvc {
 namespace {
 
 constexpr size_t kCheckLength = PolarCode::kCheckLength;
+/// The soft bits are made afresh when the trust in the beliefs has fallen by this factor.
+constexpr float kTrustStep = 0.92F;
 
 class PolarDecoder final : public WordDecoder {
  public:
@@ -41,10 +43,15 @@ class PolarDecoder final : public WordDecoder {
         code_.invert(syndrome, symbols);
         return true;
       }
-      if (wanted == first) start(word);
       const bool last = syndrome.size() < wanted;
+      const float trust = last ? 1 : trust_after(syndrome.size(), word.entropy);
+      const bool restart = wanted == first || trust < kTrustStep * trust_;
+      if (restart) {
+        start(word, trust);
+        revealed = kCheckLength;
+      }
       // More bits of the check leave the list as it was.
-      if (wanted == first || last || revealed < syndrome.size()) {
+      if (restart || last || revealed < syndrome.size()) {
         for (; revealed < syndrome.size(); ++revealed) {
           list_.reveal(code_.order()[revealed - kCheckLength], syndrome[revealed] != 0);
         }
@@ -105,7 +112,16 @@ class PolarDecoder final : public WordDecoder {
     return std::min(tuning_.step_odds * doublings, tuning_.step_without_candidate);
   }
 
-  void start(const SoftWord& word) {
+  /// A word that needs far more bits than its entropy shows that the beliefs are too sure. Unless
+  /// they are weakened, the right path falls out of the list at each of their errors.
+  float trust_after(size_t received, float entropy) const {
+    const float expected = tuning_.expected_slope * std::max(entropy, 0.0F) + tuning_.expected_bits;
+    const float excess = std::max(static_cast<float>(received) / expected, 1.0F);
+    return exact::exp(-tuning_.trust_power * exact::log(excess));
+  }
+
+  void start(const SoftWord& word, float trust) {
+    trust_ = trust;
     std::span<const float> beliefs = word.beliefs;
     std::vector<float> with_prior;
     if (word.prior != nullptr) {
@@ -115,7 +131,7 @@ class PolarDecoder final : public WordDecoder {
     }
     for (size_t i = 0; i < beliefs.size(); ++i) {
       const float belief = std::clamp(beliefs[code_.shuffle()[i]], -tuning_.surest, tuning_.surest);
-      soft_[i] = static_cast<PolarSoft>(belief * kPolarNat);
+      soft_[i] = static_cast<PolarSoft>(belief * (trust * kPolarNat));
     }
     kernels_.harden_node(soft_.data(), likeliest_.data(), soft_.size());
     likeliest_check_ = 0;
@@ -193,6 +209,7 @@ class PolarDecoder final : public WordDecoder {
   std::vector<PolarSoft> soft_;
   std::vector<uint16_t> signatures_;
   unsigned likeliest_check_ = 0;
+  float trust_ = 1;  // What the beliefs were multiplied by.
 };
 
 }  // namespace

@@ -18,27 +18,32 @@ struct PolarTuning {
   /// An attempt ends when the odds against the list holding the word pass this.
   float hopeless = 20;
   /// A word is accepted when the odds on it pass this. Each level of caution multiplies them.
-  float accept = 300;
+  float accept = 150;
   float accept_per_caution = 256;
   /// The chance allowed for beliefs that are worthless.
   float distrust = 1e-4F;
   /// No soft bit is believed beyond this many nats.
   float surest = 20;
+  /// With x times as many bits in hand as expected_slope H + expected_bits, for an entropy of H
+  /// bits, soft bits are divided by x to this power.
+  float trust_power = 0.75F;
+  float expected_slope = 1.15F;
+  float expected_bits = 20;
 
   /// With an entropy of H bits, the first request is for first_slope H + first_root sqrt(H) +
   /// first_bits.
-  float first_slope = 1;
+  float first_slope = 0.95F;
   float first_root = -1;
   float first_bits = 4;
   /// With m bits in hand, and a search that gave up with a share s of them still ahead, the next
   /// request is for (step_root + step_left s^2) sqrt(m) more. It is at least step_growth of all
   /// that followed the first request.
-  float step_root = 0.4F;
-  float step_left = 10;
+  float step_root = 0.55F;
+  float step_left = 13;
   float step_growth = 0.08F;
   /// It is also at least this many bits if no candidate passes the check. If one does, it is at
   /// least step_odds for each doubling that its odds lack, up to the same number.
-  float step_without_candidate = 5;
+  float step_without_candidate = 6;
   float step_odds = 0.9F;
 };
 

@@ -3,6 +3,7 @@
 #include <map>
 
 #include "slepianwolf/codes/polar_code.h"
+#include "slepianwolf/decoders/polar_decoder.h"
 #include "slepianwolf/decoders/polar_list.h"
 #include "slepianwolf/decoders/stored_syndrome.h"
 #include "support/error.h"
@@ -200,6 +201,22 @@ TEST(PolarDecoder, RecoversAWordFromBeliefsThatAreEmptyOrSureAndWrong) {
     EXPECT_TRUE(outcome.accepted);
     EXPECT_EQ(outcome.bits, word.bits) << belief << " after " << outcome.sent;
   }
+}
+
+TEST(PolarDecoder, WeakensBeliefsThatProveTooSure) {
+  Random random(10);
+  UnevenWord word = uneven_word(1584, 0.2, random);
+  for (float& belief : word.beliefs) belief *= 6;
+  const PolarCode code({word.bits.size(), 1});
+  const auto sent = [&](const PolarTuning& tuning) {
+    StoredSyndrome syndrome(code, word.bits);
+    std::vector<uint8_t> bits(word.bits.size());
+    make_tuned_polar_decoder(code, tuning)
+        ->decode({word.beliefs, word.entropy / 6}, syndrome, bits);
+    EXPECT_EQ(bits, word.bits);
+    return static_cast<double>(syndrome.bits_sent());
+  };
+  EXPECT_LT(sent({}), 0.75 * sent({.trust_power = 0}));
 }
 
 TEST(PolarDecoder, WithoutFeedbackItDecodesOrSaysThatItFailed) {
