@@ -51,11 +51,8 @@ std::vector<Frame> whole_blocks(const Clip& clip) {
 /// A Wyner-Ziv frame quantised to 2^bits levels, and what the decoder believes of it.
 class PixelFrame {
  public:
-  PixelFrame(const Plane& original, const Beliefs& beliefs, int bits)
-      : original_(original),
-        beliefs_(beliefs),
-        bits_(bits),
-        probabilities_(original.size() << bits) {
+  PixelFrame(const Plane& original, const FloatPlane& guess, const Beliefs& beliefs, int bits)
+      : original_(original), guess_(guess), bits_(bits), probabilities_(original.size() << bits) {
     for (const uint8_t pixel : original.values) symbols_.push_back(pixel >> (8 - bits));
     std::vector<float> mass(original.size());
     for (int value = 0; value < 1 << bits; ++value) {
@@ -79,14 +76,12 @@ class PixelFrame {
       make_word_decoder("turbo-symbol", code, {hyper_trellis})
           ->decode(word, sent, std::span(decoded).subspan(start, length));
     }
-    std::vector<float> low;
-    std::vector<float> high;
-    for (const uint8_t symbol : decoded) {
-      low.push_back(edge(symbol));
-      high.push_back(edge(symbol + 1));
+    // Aaron and Girod's reconstruction, which the paper takes over: the nearest value in the bin.
+    FloatPlane picture = guess_;
+    for (size_t i = 0; i < decoded.size(); ++i) {
+      const int lowest = decoded[i] << (8 - bits_);
+      picture.values[i] = std::clamp<float>(picture.values[i], lowest, lowest + (255 >> bits_));
     }
-    FloatPlane picture(original_.width, original_.height);
-    beliefs_.mean_within(0, low, high, picture.values);
     return psnr(mean_squared_error(original_, to_samples(picture)));
   }
 
@@ -94,7 +89,7 @@ class PixelFrame {
   float edge(int value) const { return static_cast<float>(value << (8 - bits_)) - 0.5F; }
 
   const Plane& original_;
-  const Beliefs& beliefs_;
+  const FloatPlane& guess_;
   int bits_;
   std::vector<uint8_t> symbols_;
   std::vector<float> probabilities_;
@@ -127,7 +122,7 @@ Measurements measure(const Lab& lab, const std::vector<Frame>& frames, const Fig
     const auto model = find_noise_model("laplace-band").make();
     const Beliefs& beliefs = model->estimate(evidence);
     for (size_t m = 0; m < kSymbolBits.size(); ++m) {
-      const PixelFrame frame(original, beliefs, kSymbolBits[m]);
+      const PixelFrame frame(original, prediction.estimate, beliefs, kSymbolBits[m]);
       for (size_t r = 0; r < kCodeRates.size(); ++r) {
         psnrs.points[m][r].hyper[n] = frame.decoded_psnr(kCodeRates[r], true);
         psnrs.points[m][r].marginalised[n] = frame.decoded_psnr(kCodeRates[r], false);
