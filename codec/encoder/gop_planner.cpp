@@ -1,5 +1,6 @@
 #include "codec/encoder/gop_planner.h"
 
+#include <algorithm>
 #include <cstdlib>
 
 namespace wzvc {
@@ -9,6 +10,10 @@ constexpr int kRowStep = 4;
 // A cut is a large change that is also a sudden one; fast motion builds up over frames.
 constexpr double kCutActivity = 20;
 constexpr double kCutJump = 3;
+// Motion has started or stopped when the activity is this far from that of a GOP of some length.
+constexpr double kTurn = 1.7;
+constexpr double kTurnFloor = 0.5;
+constexpr int kSettledLength = 12;
 
 }  // namespace
 
@@ -26,20 +31,25 @@ double activity(const Plane& first, const Plane& second) {
   return count == 0 ? 0 : static_cast<double>(sum) / static_cast<double>(count);
 }
 
-bool GopPlanner::is_key(const Plane& luma, const Plane& previous) {
-  bool key = ++length_ >= max_length_;
+GopPlanner::Keys GopPlanner::plan(const Plane& luma, const Plane& previous) {
+  Keys keys;
   if (budget_) {
     const double now = activity(luma, previous);
     const bool cut = now > kCutActivity && now > kCutJump * last_activity_.value_or(now);
     last_activity_ = now;
+    // Every frame of a GOP is coded against both its ends, so what appears in the last frames, or
+    // leaves in the first, would haunt all the others.
+    const double usual = spent_ / std::max(length_, 1);
+    const bool turn = length_ >= kSettledLength &&
+                      std::max(now, usual) > kTurn * std::min(now, usual) + kTurnFloor;
+    keys.previous = length_ > 0 && (cut || turn);
+    if (keys.previous) spent_ = length_ = 0;
     spent_ += now;
-    key = key || cut || (length_ > 1 && spent_ >= *budget_);
+    keys.current = cut || (length_ > 0 && spent_ >= *budget_);
   }
-  if (key) {
-    length_ = 0;
-    spent_ = 0;
-  }
-  return key;
+  keys.current = ++length_ >= max_length_ || keys.current;
+  if (keys.current) spent_ = length_ = 0;
+  return keys;
 }
 
 }  // namespace wzvc

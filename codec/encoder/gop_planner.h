@@ -14,8 +14,13 @@ class GopPlanner {
   GopPlanner(int max_length, std::optional<double> budget)
       : max_length_(max_length), budget_(budget) {}
 
-  /// Call it once for each frame but the first, which is always a key frame.
-  bool is_key(const Plane& luma, const Plane& previous);
+  struct Keys {
+    bool previous = false;
+    bool current = false;
+  };
+
+  /// Call it for every frame but the first. The previous frame may be made a key frame after all.
+  Keys plan(const Plane& luma, const Plane& previous);
 
  private:
   int max_length_;

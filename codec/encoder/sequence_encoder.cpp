@@ -90,11 +90,12 @@ class SequenceEncoder::State {
   const CodingHeader& header() const { return header_; }
 
   void push(const Frame& frame) {
-    frames_.push_back(pad_frame(frame, header_));
-    const size_t count = frames_.size();
-    if (count == 1 || planner_.is_key(frames_[count - 1].luma(), frames_[count - 2].luma())) {
-      close_gop();
-    }
+    Frame padded = pad_frame(frame, header_);
+    GopPlanner::Keys keys = {.current = true};
+    if (!frames_.empty()) keys = planner_.plan(padded.luma(), frames_.back().luma());
+    if (keys.previous) close_gop();
+    frames_.push_back(std::move(padded));
+    if (keys.current) close_gop();
   }
 
   void finish() {

@@ -155,9 +155,18 @@ TEST(Codec, AStillPictureCostsAlmostNothing) {
 }
 
 TEST(Codec, AutomaticGopsAreLongWhenStillAndEndAtACut) {
-  Video video(12, scene_frame(32, 32, 0));
-  std::fill(video.begin() + 10, video.end(), Frame(32, 32, true));
-  EXPECT_EQ(types_of(decode(encode(video, "discover", {"gop=auto", "max_gop=8"}))), "KwwwwwwwKwKK");
+  Video video(14, scene_frame(32, 32, 0));
+  std::fill(video.begin() + 11, video.end(), Frame(32, 32, true));
+  EXPECT_EQ(types_of(decode(encode(video, "discover", {"gop=auto", "max_gop=8"}))),
+            "KwwwwwwwKwKKwK");
+}
+
+TEST(Codec, AnAutomaticGopEndsBeforeMotionStarts) {
+  Video video(14, scene_frame(32, 32, 0));
+  for (int index = 1; index <= 4; ++index) video.push_back(scene_frame(32, 32, index));
+  EXPECT_EQ(
+      types_of(decode(encode(video, "discover", {"gop=auto", "max_gop=32", "gop_activity=99"}))),
+      "KwwwwwwwwwwwwKwwwK");
 }
 
 TEST(Codec, KeepsWithinABudgetOfRequests) {
