@@ -8,6 +8,7 @@
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "sideinfo/learned/convolution.cpp"
+#include <hwy/cache_control.h>
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
 
@@ -43,7 +44,7 @@ HWY_INLINE Words multiply_pairs(Words a, Words b) {
 #endif
 }
 
-// Left alone, GCC regroups the additions of an unrolled loop and runs out of registers.
+// Left alone, GCC regroups the additions of the unrolled taps and runs out of registers.
 HWY_INLINE void accumulate(Words& sum, Words a, Words b) {
   sum = sum + multiply_pairs(a, b);
 #if HWY_ARCH_X86 && HWY_TARGET <= HWY_SSSE3
@@ -74,6 +75,11 @@ void convolve_lines(const Layer& layer, const Activations& input, Finish finish,
   const ptrdiff_t pitch = input.pitch;
   const ptrdiff_t stride = input.stride;
   for (ptrdiff_t point = 0; point < pitch * input.height; point += 2 * lanes) {
+    // There are more lines than the processor's own prefetcher can follow.
+    for (int pair = 0; 2 * pair < layer.inputs; ++pair) {
+      hwy::Prefetch(input.line(pair) + point + kSide / 2 * pitch + 2 * lanes);
+    }
+    for (int pair = 0; 2 * pair < layer.outputs; ++pair) hwy::Prefetch(output.line(pair) + point);
     const int32_t* weight = layer.weights.data();
     for (int channel = 0; channel < layer.outputs; channel += kChannelGroup) {
       Words left[kChannelGroup];
@@ -82,7 +88,6 @@ void convolve_lines(const Layer& layer, const Activations& input, Finish finish,
         left[k] = right[k] = hn::Set(d, layer.biases[channel + k]);
       }
       const int32_t* corner = input.line(0) + point - kSide / 2 * (pitch + 1);
-#pragma GCC unroll 2
       for (int pairs = (layer.inputs + 1) / 2; pairs > 0; --pairs, corner += stride) {
 #pragma GCC unroll 9
         for (int tap = 0; tap < kSide * kSide; ++tap) {

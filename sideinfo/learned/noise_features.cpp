@@ -12,6 +12,7 @@ namespace {
 
 constexpr float kUnitsPerKeyStep = 4;
 constexpr float kTypicalKeyStep = 25;
+constexpr float kMisfitGain = 2;
 constexpr int kMovedHypotheses = kHypothesisGroups - 2;
 
 float* group(Channels& planes, int index) {
@@ -76,6 +77,33 @@ void add_bins(const Evidence& evidence, const Bands& estimate, int band, float g
   }
 }
 
+// This tells which hypothesis to trust, as after a cut or beside an occlusion. A small network is
+// slow to learn such sums of products for itself.
+void add_misfits(const std::vector<int>& known_bands, Channels& planes) {
+  const auto band_of = [&](int index, int band) {
+    return planes[index * kBandCount + band].data();
+  };
+  const std::vector<float> zeros(planes.band_size());
+  FloatPlane own;
+  for (int k = -1, next = kNoiseGroups * kBandCount; k < kHypothesisGroups; ++k) {
+    FloatPlane misfit(planes.width, planes.height);
+    for (const int band : known_bands) {
+      const float* guess = k < 0 ? zeros.data() : band_of(k, band);
+      const float* middle = band_of(kBinMiddleGroup, band);
+      const float* quarter = band_of(kBinWidthGroup, band);
+      for (size_t i = 0; i < misfit.size(); ++i) {
+        misfit.values[i] += std::max(std::abs(guess[i] - middle[i]) - 2 * quarter[i], 0.0F);
+      }
+    }
+    if (k < 0) own = misfit;
+    misfit = mix(misfit, kMisfitGain, own, k < 0 ? 0 : -kMisfitGain);
+    const FloatPlane half = halve(misfit);
+    const FloatPlane wide = enlarge(blur(halve(half)), half.width, half.height);
+    std::ranges::copy(blur(misfit).values, planes[next++].begin());
+    std::ranges::copy(enlarge(wide, planes.width, planes.height).values, planes[next++].begin());
+  }
+}
+
 // Each is held to the range that training covers.
 std::vector<float> constants(const Evidence& evidence) {
   const auto log_within = [](float ratio, float least, float most) {
@@ -103,15 +131,16 @@ NoiseFeatures noise_features(const Evidence& evidence) {
   const Bands& estimate = result.estimate;
   const float gain = 1 / result.unit;
 
-  Channels planes(kNoiseGroups * kBandCount, estimate.width, estimate.height);
+  Channels planes(kNoiseGroups * kBandCount + kMisfitPlanes, estimate.width, estimate.height);
   add_hypotheses(evidence, estimate, gain, planes);
   add_texture(estimate, gain, planes);
   add_sizes(estimate.values.size(), planes);
+  std::vector<int> known_bands;
   for (int band = 0; band < kBandCount; ++band) {
-    if (evidence.known->decoded[band] && evidence.steps[band] > 0) {
-      add_bins(evidence, estimate, band, gain, planes);
-    }
+    if (evidence.known->decoded[band] && evidence.steps[band] > 0) known_bands.push_back(band);
   }
+  for (const int band : known_bands) add_bins(evidence, estimate, band, gain, planes);
+  add_misfits(known_bands, planes);
   result.blended = Channels(kBlendedGroups * kBandCount, estimate.width, estimate.height);
   std::copy_n(planes.values.begin(), result.blended.values.size(), result.blended.values.begin());
   compand(planes.values, planes.values);

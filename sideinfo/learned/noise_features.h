@@ -12,13 +12,17 @@ enum NoiseGroup {
   kTextureGroup,          // The estimate itself; for DC, its difference from the blocks around.
   kSurpriseGroup,         // From the estimate to the nearest point of a known bin.
   kBinMiddleGroup,        // From the estimate to the middle of a known bin.
-  kBinWidthGroup,         // 0 for a band that is not known.
+  kBinWidthGroup,         // A quarter of it; 0 for a band that is not known.
   kDisagreementGroup,     // The size of the differences among the hypotheses.
   kTextureSizeGroup,
   kNoiseGroups,
   /// The mean is the estimate plus a learned multiple of each of the first so many groups.
   kBlendedGroups = kBinMiddleGroup,
 };
+
+/// After the groups: how far the estimate misses the known bins, and how much further each
+/// hypothesis does, each averaged over the nearest blocks and over a wide area.
+inline constexpr int kMisfitPlanes = 2 * (1 + kHypothesisGroups);
 
 struct NoiseFeatures {
   Features features;  // In units, companded.

@@ -18,7 +18,7 @@ REPORTS = 4
 
 
 def fastest_precision() -> torch.dtype:
-    """bfloat16 trains two or three times faster where the processor has it, and slower elsewhere."""
+    """bfloat16 trains much faster where the processor has it, and slower elsewhere."""
     cpu = Path("/proc/cpuinfo")
     return torch.bfloat16 if cpu.exists() and "avx512_bf16" in cpu.read_text() else torch.float32
 

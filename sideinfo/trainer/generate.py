@@ -28,8 +28,10 @@ def choose_coding(rng: random.Random) -> tuple[int, list[str], list[str]]:
     if kind == "discover":
         settings = {}
     if rng.random() < (0.5 if kind == "discover" else 0.02):
-        decoder = ["--side-info", rng.choice(("block", "block", "average")), "--set", "refine=false"]
-    encoder = ["--preset", kind, "--gop", str(gop), "-q", str(rng.randint(1, 8)), "--key-qp", str(qp)]
+        predictor = rng.choice(("block", "block", "average"))
+        decoder = ["--side-info", predictor, "--set", "refine=false"]
+    encoder = ["--preset", kind, "--gop", str(gop), "--key-qp", str(qp),
+               "-q", str(rng.randint(1, 8))]
     for name, value in settings.items():
         encoder += ["--set", f"{name}={value}"]
     return frames, encoder, decoder + ["--noise-model", "learned", "--set", "enhance=false"]

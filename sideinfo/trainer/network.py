@@ -24,8 +24,9 @@ class Network:
         ]
 
     @staticmethod
-    def fresh(inputs: int, width: int, pairs: Sequence[tuple[int, int]], biases: Tensor) -> "Network":
-        """Each pair is its first kernel's side and its hidden channels. Outputs start at `biases`."""
+    def fresh(inputs: int, width: int, pairs: Sequence[tuple[int, int]],
+              biases: Tensor) -> "Network":
+        """A pair is its first kernel's side and its hidden channels. Outputs start at `biases`."""
 
         def layer(side: int, source: int, target: int, gain: float) -> tuple[Tensor, Tensor]:
             weight = torch.randn(target, source, side, side) * gain / (side * source**0.5)

@@ -97,13 +97,13 @@ def make_scene(clips: list[Clip], count: int, colour: bool, rng: random.Random) 
     frames = (shot() - 128) * rng.uniform(0.7, 1.25)
     event, moment = rng.random(), rng.randrange(count)
     ramp = ((torch.arange(count) - moment) / rng.uniform(4, 20)).clamp(0, 1).view(-1, 1, 1, 1)
-    if event < 0.06:
+    if event < 0.13:
         frames[moment:] = shot()[moment:] - 128
-    elif event < 0.08:
+    elif event < 0.15:
         frames = torch.lerp(frames, shot() - 128, ramp)
-    elif event < 0.11:
+    elif event < 0.18:
         frames[:, :1] = torch.lerp(frames[:, :1], torch.tensor(rng.choice((-112.0, 107.0))), ramp)
-    elif event < 0.14:
+    elif event < 0.21:
         frames[moment, 0] += rng.uniform(-30, 80)
     if rng.random() < 0.1:
         frames[:, 0] += torch.randn(count, 1, 1) * rng.uniform(0, 1.5)  # Flicker.

@@ -43,7 +43,7 @@ class Task(ABC):
 BANDS = 16
 # The groups of sideinfo/learned/noise_features.h.
 BLENDED_GROUPS, SIGNED_GROUPS, BIN_WIDTH_GROUP, NOISE_GROUPS = 11, 12, 12, 15
-NOISE_CONSTANTS, CHROMA_CONSTANT = 6, 4
+NOISE_PLANES, NOISE_CONSTANTS, CHROMA_CONSTANT = NOISE_GROUPS * BANDS + 18, 6, 4
 ZIGZAG = torch.tensor([0, 1, 4, 8, 5, 2, 3, 6, 9, 12, 13, 10, 7, 11, 14, 15])
 # The limits of sideinfo/learned/logistic_mixture.cpp, but for a nearer "far".
 LOG_SCALES, MOST_ODDS, FAR = (-4, 7), 9, 20
@@ -78,7 +78,8 @@ class Mixture:
             size = t.abs()
             tail = (-size).exp()
             ratio = tail / (1 + tail)
-            return size * ratio + torch.where(tail < 0.01, ratio * (1 + ratio / 2), (1 + tail).log())
+            log_term = torch.where(tail < 0.01, ratio * (1 + ratio / 2), (1 + tail).log())
+            return size * ratio + log_term
 
         a, b = (low - self.mean) / self.scale, (high - self.mean) / self.scale
         # Far out the density is exponential: move the interval nearer, and charge for the way.
@@ -108,7 +109,7 @@ class NoiseTask(Task):
         pairs = [(1, 96), (3, 48), (1, 96), (3, 48), (1, 96)]
         biases = torch.zeros(BLENDED_GROUPS + 5, BANDS)
         biases[-3], biases[-2] = -1, 0.5  # Components that start alike would stay alike.
-        return Network.fresh(NOISE_GROUPS * BANDS + NOISE_CONSTANTS, 96, pairs, biases.flatten())
+        return Network.fresh(NOISE_PLANES + NOISE_CONSTANTS, 96, pairs, biases.flatten())
 
     def weigh(self, sample: Sample) -> float:
         return float((np.square(sample.targets[::2, ::2, :BANDS]).mean() + 0.2) ** -0.5)
@@ -137,7 +138,7 @@ class NoiseTask(Task):
         # The square root keeps a scene cut from swamping the batch.
         open_error = ((mixture.centre() - truth).square() + 16).sqrt() * 8 - 32
         first_open = is_open.argmax(-1, keepdim=True)
-        is_chroma = batch.features[:, :1, :1, NOISE_GROUPS * BANDS + CHROMA_CONSTANT, None] > 0
+        is_chroma = batch.features[:, :1, :1, NOISE_PLANES + CHROMA_CONSTANT, None] > 0
         is_next = (torch.arange(BANDS) <= 2 * first_open + 4 * (first_open > 3)) | is_chroma
         bit_worth = is_open * torch.where(is_next, 1.0, self.LATER_BITS) / -np.log(2)
         terms = {"bits": log_mass * bit_worth,

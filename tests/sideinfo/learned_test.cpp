@@ -255,6 +255,17 @@ Frame rough_picture(uint64_t seed) {
   return frame;
 }
 
+TEST(LearnedModel, TellsFromTheFirstBandsWhichSideOfACutAFrameIsOn) {
+  for (const uint64_t side : {1, 2}) {
+    const Situation cut(rough_picture(1), rough_picture(side), rough_picture(2));
+    for (const char* predictor : {"dense", "block"}) {
+      const double informed = cut.bits(predictor, "learned", 3);
+      EXPECT_LT(informed, 0.8 * cut.bits(predictor, "learned", 0)) << predictor;
+      EXPECT_LT(informed, 0.8 * cut.bits(predictor, "laplace-coefficient", 3)) << predictor;
+    }
+  }
+}
+
 TEST(LearnedModel, GivesTheSameBitsOnEveryTarget) {
   const Situation situation(rough_picture(1), rough_picture(2), rough_picture(3));
   const double expected = situation.bits("dense", "learned", 1);
