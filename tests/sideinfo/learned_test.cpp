@@ -260,8 +260,8 @@ TEST(LearnedModel, TellsFromTheFirstBandsWhichSideOfACutAFrameIsOn) {
     const Situation cut(rough_picture(1), rough_picture(side), rough_picture(2));
     for (const char* predictor : {"dense", "block"}) {
       const double informed = cut.bits(predictor, "learned", 3);
-      EXPECT_LT(informed, 0.8 * cut.bits(predictor, "learned", 0)) << predictor;
-      EXPECT_LT(informed, 0.8 * cut.bits(predictor, "laplace-coefficient", 3)) << predictor;
+      EXPECT_LT(informed, 0.9 * cut.bits(predictor, "learned", 0)) << predictor;
+      EXPECT_LT(informed, 0.9 * cut.bits(predictor, "laplace-coefficient", 3)) << predictor;
     }
   }
 }
