@@ -104,6 +104,7 @@ HWY_INLINE int harden_run(D d, const PolarSoft* soft, uint16_t* bits, size_t cou
 }
 
 int harden_node(const PolarSoft* soft, uint16_t* bits, size_t count) {
+  // NOLINTNEXTLINE(bugprone-branch-clone): the two differ only on the widest targets.
   return count % 32 == 0 ? harden_run(Wide(), soft, bits, count)
                          : harden_run(Narrow(), soft, bits, count);
 }
