@@ -217,7 +217,8 @@ class Pipeline {
       if (picture.report.type == FrameType::kLost) return;
       if (options_.observer != nullptr)
         options_.observer->on_window(picture.report.index, next.window);
-      if (!options_.settings.enhance) return;
+      // The enhancer trusts a frame to be within a step of the truth, which a lost word breaks.
+      if (!options_.settings.enhance || picture.report.failed_words > 0) return;
       const auto start = Clock::now();
       picture.frame = std::make_shared<Frame>(enhance(next.window));
       picture.report.seconds += seconds_since(start);
