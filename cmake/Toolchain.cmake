@@ -25,9 +25,9 @@ endif()
 if(WZVC_SANITIZE)
   add_compile_options(-fsanitize=${WZVC_SANITIZE} -fno-sanitize-recover=all -g1)
   add_link_options(-fsanitize=${WZVC_SANITIZE})
-  # Checking `this` on every SIMD vector makes a kernel take minutes to compile. AddressSanitizer
+  # Checking each pointer to a SIMD vector makes a kernel take minutes to compile. AddressSanitizer
   # finds null and overrun pointers anyway.
-  add_compile_options(-fno-sanitize=null,alignment,object-size,vptr)
+  add_compile_options(-fno-sanitize=null,alignment,object-size,vptr,pointer-overflow)
 endif()
 if(WZVC_FUZZ)
   add_compile_options(-fsanitize=fuzzer-no-link)
