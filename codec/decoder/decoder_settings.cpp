@@ -17,6 +17,8 @@ DecoderSettings choose_settings(const FileHeader& header,
   if (!header.coding.feedback && settings.decoder.noise_model == "laplace-coefficient") {
     settings.decoder.noise_model = "laplace-adaptive";
   }
+  // A polar word's own check is too short to stand alone.
+  if (header.coding.code == "polar") settings.decoder.frame_check = true;
   if (header.decoder) settings.decoder = *header.decoder;
   if (overrides) overrides(settings);
   if (overrides && !find_predictor(settings.decoder.side_info).refines) {
