@@ -19,6 +19,8 @@ constexpr size_t kClasses = kClassStarts.size() + 1;
 /// What a word costs even when the guess is right: its check, and the evidence to accept it.
 constexpr float kLeastBits = 24;
 constexpr int kMostLevelBits = 16;
+/// Errors are summed as whole numbers of this fraction, so that the sum can be vectorised.
+constexpr float kErrorUnits = 8;
 
 /// Logarithms of mean magnitudes, in key steps. Their differences tell motion that a decoder can
 /// follow (much change, little bend, as rough as the frame) from noise and from new content.
@@ -63,16 +65,22 @@ FloatPlane plain_guess(const RateEvidence& evidence, int plane) {
 
 using Signal = Grid<int16_t>;
 
-template <class First, class Second>
-Signal difference(const Grid<First>& first, const Grid<Second>& second) {
-  Signal result(first.width, first.height);
-  std::ranges::transform(first.values, second.values, result.values.begin(), std::minus());
+Signal to_signal(const Plane& plane) {
+  Signal result(plane.width, plane.height);
+  std::ranges::copy(plane.values, result.values.begin());
   return result;
 }
 
+Signal difference(Signal first, const Signal& second) {
+  int16_t* __restrict out = first.values.data();
+  const int16_t* in = second.values.data();
+  for (size_t i = 0, size = first.size(); i < size; ++i) out[i] -= in[i];
+  return first;
+}
+
 /// For each cell, a sum over its pixels. `add_row(y, sums)` adds a row's terms to their columns.
-template <class T, class AddRow>
-std::vector<int> cell_sums(const Grid<T>& plane, const AddRow& add_row) {
+template <class AddRow>
+std::vector<int> cell_sums(const Signal& plane, const AddRow& add_row) {
   std::vector<int> sums(plane.size() / kCellSide / kCellSide);
   std::vector<int16_t> columns(plane.width);
   auto sum = sums.begin();
@@ -98,11 +106,10 @@ std::vector<int> magnitudes(const Signal& signal) {
   });
 }
 
-template <class T>
-std::vector<int> roughnesses(const Grid<T>& plane) {
+std::vector<int> roughnesses(const Signal& plane) {
   return cell_sums(plane, [&](int y, int16_t* __restrict sums) {
-    const T* row = plane.row(y);
-    const T* above = plane.row(std::max(y - 1, 0));
+    const int16_t* row = plane.row(y);
+    const int16_t* above = plane.row(std::max(y - 1, 0));
     for (int x = 1, width = plane.width; x < width; ++x) {
       sums[x] += distance(row[x], row[x - 1]) + distance(row[x], above[x]);
     }
@@ -110,9 +117,9 @@ std::vector<int> roughnesses(const Grid<T>& plane) {
 }
 
 std::vector<Cell> measure_cells(const RateEvidence& evidence, int plane) {
-  const Plane& frame = evidence.frames[evidence.span.middle()].planes[plane];
-  const Plane& before = evidence.frames[evidence.span.first].planes[plane];
-  const Plane& after = evidence.frames[evidence.span.last].planes[plane];
+  const Signal frame = to_signal(evidence.frames[evidence.span.middle()].planes[plane]);
+  const Signal before = to_signal(evidence.frames[evidence.span.first].planes[plane]);
+  const Signal after = to_signal(evidence.frames[evidence.span.last].planes[plane]);
   const Signal earlier = difference(frame, before);
   const Signal later = difference(after, frame);
   const Signal whole = difference(after, before);
@@ -188,7 +195,7 @@ void tally_band(const RateEvidence& evidence, const PlaneStatistics& plane,
   const auto guessed_values = plane.guess[id.band];
   int error = 0;
   for (size_t i = first; i < end; ++i) {
-    error += static_cast<int>(std::abs(values[i] - guessed_values[i]) + 0.5F);
+    error += static_cast<int>(kErrorUnits * std::abs(values[i] - guessed_values[i]));
   }
   tally.error += error;
 
@@ -260,7 +267,7 @@ WordFeatures describe(const RateEvidence& evidence, const Bundle& bundle, size_t
                            exact::log(plain_bits / length * 10) / 2,
                            exact::log(plain_bits / (misses + 4) / 5),
                            exact::log((misses + 1) / (tally.wrong_levels + 1)) / 2,
-                           exact::log((tally.error / length + 0.25F) / bin * 10) / 2,
+                           exact::log((tally.error / kErrorUnits / length + 0.25F) / bin * 10) / 2,
                            exact::log(bin / key_step) / 2,
                            exact::log(1.0F + id.band) - 1,
                            exact::log(evidence.span.last - evidence.span.first - 1.0F),
