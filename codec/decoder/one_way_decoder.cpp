@@ -38,6 +38,8 @@ struct Progress {
     return count;
   }
 
+  bool has_begun() const { return std::ranges::any_of(known_digits, std::identity()); }
+
   const Bundle* bundle;
   std::vector<int32_t> levels;       // With 0 in the digits that are not known.
   std::vector<size_t> known_digits;  // For each run.
@@ -170,7 +172,8 @@ class OneWayDecoder {
   }
 
   Frame conceal_frame() {
-    if (stages_[0].bundles[0].stored) return conceal_with(model_);
+    const bool elaborate = task_.settings->refine || task_.settings->noise_model == "learned";
+    if (!elaborate || stages_[0].bundles[0].stored) return conceal_with(model_, false);
     // Motion refined without the first bands drifts, and a learned model has never met such a
     // frame. Both can do harm, so start again from the first side information.
     DecoderSettings settings = *task_.settings;
@@ -179,26 +182,37 @@ class OneWayDecoder {
     FrameTask task = task_;
     task.settings = &settings;
     task.observer = nullptr;
-    FrameModel modest(task, layout_);
+    FrameModel first(task, layout_);
     for (int plane = 0; plane < task.header->plane_count(); ++plane) {
-      modest.bins_to_change(plane) = model_.bins(plane);
+      first.bins_to_change(plane) = model_.bins(plane);
     }
-    return conceal_with(modest);
+    return conceal_with(first, true);
   }
 
-  Frame conceal_with(FrameModel& model) {
+  /// If `wary`, a decoded coefficient only moves into its bin, which cannot make it worse, and a
+  /// band with no decoded word stays as it is.
+  Frame conceal_with(FrameModel& model, bool wary) {
     std::vector<Bands> planes;
     for (int plane = 0; plane < task_.header->plane_count(); ++plane) {
       model.update(plane, static_cast<int>(stages_.size()));
+      const Beliefs& beliefs = model.beliefs(plane);
       const Bins& bins = model.bins(plane);
       Bands& bands = planes.emplace_back(layout_.make_bands<float>(plane));
       for (int band = 0; band < bands.count; ++band) {
-        model.beliefs(plane).mean_within(band, bins.low[band], bins.high[band], bands[band]);
+        if (!wary) {
+          beliefs.mean_within(band, bins.low[band], bins.high[band], bands[band]);
+          continue;
+        }
+        const std::span<const float> centre = beliefs.centre(band);
+        for (size_t i = 0; i < centre.size(); ++i) {
+          bands[band][i] = std::min(std::max(centre[i], bins.low[band][i]), bins.high[band][i]);
+        }
       }
     }
     for (const StageProgress& stage : stages_) {
       for (const Progress& progress : stage.bundles) {
-        for (size_t k = 0; !progress.stored && k < progress.bundle->bands.size(); ++k) {
+        if (progress.stored || (wary && !progress.has_begun())) continue;
+        for (size_t k = 0; k < progress.bundle->bands.size(); ++k) {
           const BandId id = progress.bundle->bands[k];
           conceal_band(model, progress, k, planes[id.plane][id.band]);
         }

@@ -146,9 +146,9 @@ void run_fit_rates(const Lab& lab) {
   const std::vector<Target> targets = {
       {"discover",
        "kDiscoverRates",
-       0.8F,
+       1.0F,
        {{"domain=pixel"}, {"quantiser=dead-zone", "residual=keys"}}},
-      {"default", "kDefaultRates", 0.8F, {{"quantiser=matrix", "residual=none"}}}};
+      {"default", "kDefaultRates", 1.4F, {{"quantiser=matrix", "residual=none"}}}};
   const std::vector<Clip> clips = lab.clips({.colour = true});
   Table table({"preset", "clip", "words", "bits sent / needed", "% of words short"});
   std::string source;

@@ -66,7 +66,7 @@ constexpr int kSteps = 3000;
 constexpr int kBatch = 512;
 constexpr float kFirstStepSize = 0.02F;
 /// A few clips must speak for all video, so the weights are kept small.
-constexpr float kWeightDecay = 0.02F;
+constexpr float kWeightDecay = 0.04F;
 /// A failure is a step, which has no slope. Its convex stand-in is softplus(shortfall / this),
 /// where the shortfall is the logarithm of the bits needed over those sent.
 constexpr float kSoftness = 0.05F;
