@@ -153,11 +153,8 @@ class OneWayDecoder {
         if (!soft) soft = levels.soft_digits();
         const Word& word = bundle.words[digit][run];
         const auto part = std::span(symbols).subspan(word.start, word.shape.length);
-        const auto prior = solver_.prior(word, indices_[bundle.bands[0].plane].width, side);
-        const SoftWord beliefs = {soft->of(word), soft->uncertainty(word).entropy, prior.get(),
-                                  caution};
-        SentBits source(inbox_.arrived(word.string));
-        if (!solver_.decoder(word).decode(beliefs, source, part)) continue;
+        const int row_length = indices_[bundle.bands[0].plane].width;
+        if (!try_word(word, *soft, row_length, side, caution, part)) continue;
         ++progress.known_digits[run];
         progress.ideal_bits += soft->code_length(word, part);
         for (size_t i = 0; i < part.size(); ++i)
@@ -169,6 +166,20 @@ class OneWayDecoder {
       levels.add_digit(symbols);
     }
     return levels;
+  }
+
+  bool try_word(const Word& word, const SoftDigits& soft, int row_length,
+                std::span<const uint8_t> side, int caution, std::span<uint8_t> symbols) {
+    const std::span<const uint8_t> bits = inbox_.arrived(word.string);
+    const auto attempt = [&](float entropy) {
+      const auto prior = solver_.prior(word, row_length, side);
+      SentBits source(bits);
+      return solver_.decoder(word).decode({soft.of(word), entropy, prior.get(), caution}, source,
+                                          symbols);
+    };
+    // A word decoder takes bits far beyond the entropy as a sign of beliefs that are too sure, and
+    // weakens them. Here those bits may be mere margin, so the second attempt leaves none beyond.
+    return attempt(soft.uncertainty(word).entropy) || attempt(2.0F * bits.size());
   }
 
   Frame conceal_frame() {
