@@ -50,9 +50,10 @@ TEST_P(WithoutFeedback, FailedWordsAreCountedAndConcealed) {
                   {"enhance=false"});
   };
   const Decoded starved = with_margin("0.15");
-  const Decoded fed = with_margin("2");
+  const Decoded fed = with_margin("3");
   EXPECT_FALSE(starved.summary.damage);
   EXPECT_GT(failed_share(starved), 0.2);
+  EXPECT_EQ(failed_share(fed), 0);  // Bits to spare must never do harm.
   EXPECT_LT(starved.stream.size(), fed.stream.size());
   for (const size_t k : {1, 3}) {
     const double quality = psnr_of(starved.video[k].luma(), video[k].luma());

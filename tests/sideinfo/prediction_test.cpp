@@ -3,6 +3,7 @@
 #include "sideinfo/prediction/block_motion.h"
 #include "tests/support/drifting_texture.h"
 #include "tests/support/every_target.h"
+#include "tests/support/picture_error.h"
 #include "transform/domain.h"
 
 namespace wzvc {
@@ -10,18 +11,6 @@ namespace {
 
 constexpr int kWidth = 96;
 constexpr int kHeight = 80;
-
-/// Leaves out a fifth on each side, where the picture enters and leaves the frame.
-double inner_rms_error(const FloatPlane& guess, const Plane& truth) {
-  double sum = 0;
-  int count = 0;
-  for (int y = truth.height / 5; y < truth.height * 4 / 5; ++y) {
-    for (int x = truth.width / 5; x < truth.width * 4 / 5; ++x, ++count) {
-      sum += std::pow(guess.at(x, y) - truth.at(x, y), 2);
-    }
-  }
-  return std::sqrt(sum / count);
-}
 
 TEST(PaddedPlane, RepeatsEdgesAndInterpolatesARampExactly) {
   Plane ramp(16, 16);
