@@ -44,7 +44,8 @@ class PolarDecoder final : public WordDecoder {
         return true;
       }
       const bool last = syndrome.size() < wanted;
-      const float trust = last ? 1 : trust_after(syndrome.size(), word.entropy);
+      // Bits that came unasked say nothing against the beliefs.
+      const float trust = last ? 1 : trust_after(wanted, word.entropy);
       const bool restart = wanted == first || trust < kTrustStep * trust_;
       if (restart) {
         start(word, trust);

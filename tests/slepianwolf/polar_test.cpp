@@ -219,6 +219,20 @@ TEST(PolarDecoder, WeakensBeliefsThatProveTooSure) {
   EXPECT_LT(sent({}), 0.75 * sent({.trust_power = 0}));
 }
 
+TEST(PolarDecoder, NeedsNoRequestWhenFarTooManyBitsCameUnasked) {
+  Random random(11);
+  const SyndromeCode& code = shared_code("polar", {3168, 1});
+  for (int trial = 0; trial < 10; ++trial) {
+    const UnevenWord word = uneven_word(3168, 0.003, random);
+    StoredSyndrome source(code, word.bits);
+    source.ask(280);
+    std::vector<uint8_t> bits(word.bits.size());
+    EXPECT_TRUE(make_word_decoder("polar", code)->decode(word.soft(), source, bits));
+    EXPECT_EQ(bits, word.bits);
+    EXPECT_EQ(source.bits_sent(), 280);
+  }
+}
+
 TEST(PolarDecoder, WithoutFeedbackItDecodesOrSaysThatItFailed) {
   Random random(8);
   const UnevenWord word = uneven_word(1584, 0.2, random);
