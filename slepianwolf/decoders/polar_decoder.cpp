@@ -1,6 +1,7 @@
 #include "slepianwolf/decoders/polar_decoder.h"
 
 #include <algorithm>
+#include <array>
 #include <bit>
 #include <cmath>
 #include <cstring>
@@ -45,7 +46,7 @@ class PolarDecoder final : public WordDecoder {
       }
       const bool last = syndrome.size() < wanted;
       // Bits that came unasked say nothing against the beliefs.
-      const float trust = last ? 1 : trust_after(wanted, word.entropy);
+      const float trust = last ? 1 : trust_after(wanted, word);
       const bool restart = wanted == first || trust < kTrustStep * trust_;
       if (restart) {
         start(word, trust);
@@ -115,10 +116,33 @@ class PolarDecoder final : public WordDecoder {
 
   /// A word that needs far more bits than its entropy shows that the beliefs are too sure. Unless
   /// they are weakened, the right path falls out of the list at each of their errors.
-  float trust_after(size_t received, float entropy) const {
-    const float expected = tuning_.expected_slope * std::max(entropy, 0.0F) + tuning_.expected_bits;
+  float trust_after(size_t received, const SoftWord& word) const {
+    const float expected =
+        tuning_.expected_slope * std::max(word.entropy, 0.0F) + tuning_.expected_bits;
     const float excess = std::max(static_cast<float>(received) / expected, 1.0F);
-    return exact::exp(-tuning_.trust_power * exact::log(excess));
+    float trust = exact::exp(-tuning_.trust_power * exact::log(excess));
+    // On a long, sparse word the entropy of weakened beliefs can outgrow the bits in hand for good.
+    while (trust < kTrustStep &&
+           entropy_at(trust, word.beliefs) > kTrustStep * static_cast<float>(received)) {
+      trust /= kTrustStep;
+    }
+    return trust;
+  }
+
+  /// Roughly, in bits, the entropy of the beliefs once they are multiplied by `trust`.
+  float entropy_at(float trust, std::span<const float> beliefs) const {
+    std::array<int, static_cast<size_t>(kMaxSoftBit) + 1> counts{};
+    for (const float belief : beliefs) {
+      ++counts[static_cast<size_t>(std::min({std::abs(belief), tuning_.surest, kMaxSoftBit}))];
+    }
+    float nats = 0;
+    for (size_t bin = 0; bin < counts.size(); ++bin) {
+      const float strength = trust * (static_cast<float>(bin) + 0.5F);
+      const float odds = exact::exp(-strength);
+      nats +=
+          static_cast<float>(counts[bin]) * (exact::log(1 + odds) + strength * odds / (1 + odds));
+    }
+    return nats / exact::kLn2;
   }
 
   void start(const SoftWord& word, float trust) {

@@ -219,6 +219,19 @@ TEST(PolarDecoder, WeakensBeliefsThatProveTooSure) {
   EXPECT_LT(sent({}), 0.75 * sent({.trust_power = 0}));
 }
 
+TEST(PolarDecoder, AFewSureErrorsInALongSparseWordCostLittle) {
+  Random random(12);
+  for (int trial = 0; trial < 6; ++trial) {
+    UnevenWord word = {std::vector<uint8_t>(15840), std::vector<float>(15840), 0.5F};
+    for (float& belief : word.beliefs) belief = 10 + 20 * static_cast<float>(random.uniform());
+    for (int error = 0; error <= trial; ++error) word.bits[random.below(15840)] = 1;
+    const Outcome outcome = send(word, word.soft());
+    // Errors that its first few bits miss are left to the frame's check.
+    EXPECT_TRUE(outcome.bits == word.bits || outcome.sent < 10);
+    EXPECT_LT(outcome.sent, 1000);
+  }
+}
+
 TEST(PolarDecoder, NeedsNoRequestWhenFarTooManyBitsCameUnasked) {
   Random random(11);
   const SyndromeCode& code = shared_code("polar", {3168, 1});
