@@ -10,7 +10,8 @@ namespace wzvc {
 namespace {
 
 /// This many lanes of eight words each are summed at a time.
-constexpr size_t kRun = sizeof(uint64_t);
+using Run = uint8_t __attribute__((vector_size(16)));
+constexpr size_t kRun = sizeof(Run);
 
 }  // namespace
 
@@ -34,27 +35,36 @@ void AccumulatedCode::encode(std::span<const uint8_t> symbols, std::span<uint8_t
   std::copy_n(symbols.begin(), length_, padded);
   const int* position = design_.positions.data();
   for (uint8_t* column = columns; column < columns + 2 * slots; column += 2 * lift) {
-    for (size_t lane = 0; lane < lift; ++lane) {
-      column[lane] = column[lift + lane] = padded[*position++];
+    size_t lane = 0;
+    for (; lane + 8 <= lift; lane += 8) {
+      uint64_t eight = 0;
+      for (int k = 0; k < 8; ++k) eight |= uint64_t{padded[*position++]} << (8 * k);
+      std::memcpy(column + lane, &eight, 8);
+      std::memcpy(column + lift + lane, &eight, 8);
     }
+    for (; lane < lift; ++lane) column[lane] = column[lift + lane] = padded[*position++];
   }
 
-  std::vector<uint64_t> sums(edge_offsets_.size() + 1);
-  for (size_t lane = 0; lane < lift; lane += kRun) {
-    uint64_t sum = 0;
-    uint64_t* next = sums.data();
+  const auto sums = std::make_unique_for_overwrite<Run[]>(edge_offsets_.size() + 1);
+  sums[0] = Run{};
+  const int* const row_ends = matrix.row_start.data() + 1;
+  for (size_t next_lane = 0; next_lane < lift; next_lane += kRun) {
+    // The last run overlaps the one before it rather than leave a tail.
+    const size_t lane = lift < kRun ? 0 : std::min(next_lane, lift - kRun);
+    Run sum = {};
+    Run* next = sums.get();
     for (const uint32_t offset : edge_offsets_) {
-      uint64_t run = 0;
+      Run run;
       std::memcpy(&run, columns + offset + lane, kRun);
       *++next = sum ^= run;
     }
     uint8_t* out = syndrome.data() + kCheckBits + lane;
     for (const int row : design_.order) {
-      const auto* run = reinterpret_cast<const uint8_t*>(&sums[matrix.row_start[row + 1]]);
-      if (lane + kRun <= lift) {
-        std::memcpy(out, run, kRun);
+      const Run& run = sums[row_ends[row]];
+      if (lift >= kRun) {
+        std::memcpy(out, &run, kRun);
       } else {
-        for (size_t k = 0; k < kRun && lane + k < lift; ++k) out[k] = run[k];
+        for (size_t k = 0; k < kRun && k < lift; ++k) out[k] = run[k];
       }
       out += lift;
     }
