@@ -38,8 +38,6 @@ struct Progress {
     return count;
   }
 
-  bool has_begun() const { return std::ranges::any_of(known_digits, std::identity()); }
-
   const Bundle* bundle;
   std::vector<int32_t> levels;       // With 0 in the digits that are not known.
   std::vector<size_t> known_digits;  // For each run.
@@ -201,7 +199,7 @@ class OneWayDecoder {
   }
 
   /// If `wary`, a decoded coefficient only moves into its bin, which cannot make it worse, and a
-  /// band with no decoded word stays as it is.
+  /// band with a failed word stays as it is.
   Frame conceal_with(FrameModel& model, bool wary) {
     std::vector<Bands> planes;
     for (int plane = 0; plane < task_.header->plane_count(); ++plane) {
@@ -222,7 +220,7 @@ class OneWayDecoder {
     }
     for (const StageProgress& stage : stages_) {
       for (const Progress& progress : stage.bundles) {
-        if (progress.stored || (wary && !progress.has_begun())) continue;
+        if (progress.stored || wary) continue;
         for (size_t k = 0; k < progress.bundle->bands.size(); ++k) {
           const BandId id = progress.bundle->bands[k];
           conceal_band(model, progress, k, planes[id.plane][id.band]);
