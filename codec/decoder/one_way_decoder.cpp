@@ -182,7 +182,7 @@ class OneWayDecoder {
 
   Frame conceal_frame() {
     const bool elaborate = task_.settings->refine || task_.settings->noise_model == "learned";
-    if (!elaborate || stages_[0].bundles[0].stored) return conceal_with(model_, false);
+    if (!elaborate || stages_[0].bundles[0].stored) return conceal_by_beliefs();
     // Motion refined without the first bands drifts, and a learned model has never met such a
     // frame. Both can do harm, so start again from the first side information.
     DecoderSettings settings = *task_.settings;
@@ -195,53 +195,69 @@ class OneWayDecoder {
     for (int plane = 0; plane < task.header->plane_count(); ++plane) {
       first.bins_to_change(plane) = model_.bins(plane);
     }
-    return conceal_with(first, true);
+    return move_into_bins(first);
   }
 
-  /// If `wary`, a decoded coefficient only moves into its bin, which cannot make it worse, and a
-  /// band with a failed word stays as it is.
-  Frame conceal_with(FrameModel& model, bool wary) {
+  /// Calls `estimate(beliefs, bins, band, values)` for every band, with the model's last beliefs.
+  template <class Estimate>
+  std::vector<Bands> estimate_bands(FrameModel& model, const Estimate& estimate) const {
     std::vector<Bands> planes;
     for (int plane = 0; plane < task_.header->plane_count(); ++plane) {
       model.update(plane, static_cast<int>(stages_.size()));
-      const Beliefs& beliefs = model.beliefs(plane);
-      const Bins& bins = model.bins(plane);
       Bands& bands = planes.emplace_back(layout_.make_bands<float>(plane));
       for (int band = 0; band < bands.count; ++band) {
-        if (!wary) {
-          beliefs.mean_within(band, bins.low[band], bins.high[band], bands[band]);
-          continue;
-        }
-        const std::span<const float> centre = beliefs.centre(band);
-        for (size_t i = 0; i < centre.size(); ++i) {
-          bands[band][i] = std::min(std::max(centre[i], bins.low[band][i]), bins.high[band][i]);
-        }
+        estimate(model.beliefs(plane), model.bins(plane), band, bands[band]);
       }
     }
-    for (const StageProgress& stage : stages_) {
-      for (const Progress& progress : stage.bundles) {
-        if (progress.stored || wary) continue;
-        for (size_t k = 0; k < progress.bundle->bands.size(); ++k) {
-          const BandId id = progress.bundle->bands[k];
-          conceal_band(model, progress, k, planes[id.plane][id.band]);
-        }
-      }
-    }
+    return planes;
+  }
+
+  static Frame to_frame(const std::vector<Bands>& planes) {
     Frame frame;
     for (const Bands& bands : planes) frame.planes.push_back(to_samples(to_pixels(bands)));
     return frame;
   }
 
+  /// A decoded coefficient only moves into its bin, which cannot make it worse, and a band with a
+  /// failed word stays as it is.
+  Frame move_into_bins(FrameModel& model) const {
+    const auto nearest = [](const Beliefs& beliefs, const Bins& bins, int band,
+                            std::span<float> values) {
+      const std::span<const float> centre = beliefs.centre(band);
+      for (size_t i = 0; i < centre.size(); ++i) {
+        values[i] = std::min(std::max(centre[i], bins.low[band][i]), bins.high[band][i]);
+      }
+    };
+    return to_frame(estimate_bands(model, nearest));
+  }
+
+  Frame conceal_by_beliefs() {
+    const auto mean = [](const Beliefs& beliefs, const Bins& bins, int band,
+                         std::span<float> values) {
+      beliefs.mean_within(band, bins.low[band], bins.high[band], values);
+    };
+    std::vector<Bands> planes = estimate_bands(model_, mean);
+    for (const StageProgress& stage : stages_) {
+      for (const Progress& progress : stage.bundles) {
+        if (progress.stored) continue;
+        for (size_t k = 0; k < progress.bundle->bands.size(); ++k) {
+          const BandId id = progress.bundle->bands[k];
+          conceal_band(progress, k, planes[id.plane][id.band]);
+        }
+      }
+    }
+    return to_frame(planes);
+  }
+
   /// Estimates band `k` of a bundle from the levels that its known digits leave possible.
-  void conceal_band(FrameModel& model, const Progress& progress, size_t k,
-                    std::span<float> values) {
+  void conceal_band(const Progress& progress, size_t k, std::span<float> values) {
     const Bundle& bundle = *progress.bundle;
     const BandId id = bundle.bands[k];
     const Quantiser& quantiser = layout_.quantiser(id);
-    const Beliefs& beliefs = model.beliefs(id.plane);
+    const Beliefs& beliefs = model_.beliefs(id.plane);
     const size_t size = bundle.band_size;
     std::vector<int16_t> side(size);
-    quantise(quantiser, beliefs.centre(id.band), model.offset(id), side);
+    quantise(quantiser, beliefs.centre(id.band), model_.offset(id), side);
 
     std::vector<int> known_bits;  // For each run.
     for (const size_t known : progress.known_digits) {
@@ -269,8 +285,8 @@ class OneWayDecoder {
           end[i] = tooth == 0 ? level + (1 << (bundle.bits - known)) : level;
         }
       }
-      lower_edges(quantiser, first, 0, model.offset(id), low);
-      lower_edges(quantiser, end, 0, model.offset(id), high);
+      lower_edges(quantiser, first, 0, model_.offset(id), low);
+      lower_edges(quantiser, end, 0, model_.offset(id), high);
       concealment.allow(low, high);
     }
     concealment.estimate(values);

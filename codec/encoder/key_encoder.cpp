@@ -22,6 +22,11 @@ Bytes unit_bytes(const x264_nal_t& unit) {
   return {unit.p_payload + kPrefixSize, unit.p_payload + unit.i_payload};
 }
 
+/// Anchors are made from decoded key frames, and so are the rates chosen without feedback.
+bool needs_picture(const CodingHeader& header) {
+  return header.residual != Residual::kNone || !header.feedback;
+}
+
 void apply_options(x264_param_t& param, const std::string& options) {
   // Only what trades effort for compression: the rest would break the codec's own rules.
   static const std::vector<std::string> allowed = {
@@ -68,7 +73,7 @@ x264_param_t parameters(const CodingHeader& header, const std::string& speed,
   param.rc.f_ip_factor = 1;  // Or x264 lowers the QP of I frames by 3.
   param.b_repeat_headers = 0;
   param.b_annexb = 0;
-  param.b_full_recon = header.residual != Residual::kNone || !header.feedback ? 1 : 0;
+  param.b_full_recon = needs_picture(header) ? 1 : 0;
   param.i_log_level = X264_LOG_NONE;
   return param;
 }
@@ -125,7 +130,7 @@ Bytes KeyEncoder::encode(const Frame& frame, Frame& decoded) {
   if (x264_encoder_encode(encoder_.get(), &units, &count, &input, &output) > 0) {
     for (const x264_nal_t& unit : std::span(units, count)) {
       if (unit.i_type != NAL_SLICE_IDR) continue;
-      if (header_->residual != Residual::kNone || !header_->feedback) {
+      if (needs_picture(*header_)) {
         decoded = pad_frame(copy_picture(output.img, header_->video), *header_);
       }
       return unit_bytes(unit);
