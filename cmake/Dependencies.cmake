@@ -12,7 +12,7 @@ pkg_check_modules(AvFormat REQUIRED IMPORTED_TARGET libavformat libswscale)
 
 # Debian ships OpenCV's CMake package only with every module, so find the few that we use.
 find_path(OPENCV_INCLUDE_DIR opencv2/core.hpp PATH_SUFFIXES opencv4 REQUIRED)
-foreach(module core imgproc video imgcodecs)
+foreach(module core imgproc video)
   find_library(OPENCV_${module}_LIBRARY opencv_${module} REQUIRED)
   add_library(OpenCV::${module} UNKNOWN IMPORTED)
   set_target_properties(OpenCV::${module} PROPERTIES

@@ -25,6 +25,7 @@ endif()
 if(WZVC_SANITIZE)
   add_compile_options(-fsanitize=${WZVC_SANITIZE} -fno-sanitize-recover=all -g1)
   add_link_options(-fsanitize=${WZVC_SANITIZE})
+  add_compile_definitions(WZVC_SANITISED)
   # Checking each pointer to a SIMD vector makes a kernel take minutes to compile. AddressSanitizer
   # finds null and overrun pointers anyway.
   add_compile_options(-fno-sanitize=null,alignment,object-size,vptr,pointer-overflow)

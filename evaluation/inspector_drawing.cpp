@@ -58,7 +58,7 @@ void write_png(const cv::Mat& picture, const std::filesystem::path& path) {
 
 template <class T>
 cv::Mat to_matrix(const Grid<T>& grid) {
-  return cv::Mat(grid.values, true).reshape(1, grid.height);
+  return cv::Mat_<T>(grid.height, grid.width, const_cast<T*>(grid.values.data())).clone();
 }
 
 cv::Mat enlarged(const cv::Mat& picture, int zoom) {

@@ -1,6 +1,6 @@
 #include "sequences/pixel_format.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <array>
 #include <cstring>

@@ -3,8 +3,8 @@
 #include <filesystem>
 #include <memory>
 
-#include "sequences/input_file.h"
 #include "sequences/video_io.h"
+#include "support/input_file.h"
 
 /// The readers that open_video() chooses between.
 namespace wzvc {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <stdexcept>
 #include <utility>
@@ -15,6 +15,12 @@ class Error : public std::runtime_error {
 
 /// A buffer, stream or link broke after a good start; what came before it is still valid.
 class DamageError : public Error {
+ public:
+  using Error::Error;
+};
+
+/// An option or a setting is wrong in itself, or does not go with the others.
+class UsageError : public Error {
  public:
   using Error::Error;
 };

@@ -2,7 +2,8 @@
 
 #include <algorithm>
 #include <cstddef>
-#include <vector>
+
+#include "support/buffer_pool.h"
 
 namespace wzvc {
 
@@ -11,11 +12,13 @@ template <class T>
 struct Grid {
   int width = 0;
   int height = 0;
-  std::vector<T> values;
+  Pooled<T> values;
 
   Grid() = default;
   Grid(int columns, int rows, T fill = T())
       : width(columns), height(rows), values(static_cast<size_t>(columns) * rows, fill) {}
+  Grid(int columns, int rows, Uninitialised /*unused*/)
+      : width(columns), height(rows), values(static_cast<size_t>(columns) * rows) {}
 
   size_t size() const { return values.size(); }
   T* row(int y) { return values.data() + static_cast<size_t>(y) * width; }

@@ -19,16 +19,17 @@ function(wzvc_test folder)
 endfunction()
 
 foreach(folder support config sequences transform slepianwolf sideinfo reconstruction evaluation)
-  wzvc_test(${folder} wzvc_${folder})
+  wzvc_test(${folder} wzvc_${folder} wzvc_sequences)
 endforeach()
-wzvc_test(codec wzvc_encoder wzvc_decoder wzvc-encoder wzvc-decoder)
+wzvc_test(codec wzvc_sequences wzvc_encoder wzvc_decoder wzvc-encoder wzvc-decoder)
 wzvc_test(apps wzvc_evaluation)
 add_dependencies(test_apps wzenc wzdec wzrd wzlab)
 
 file(GLOB benchmarks CONFIGURE_DEPENDS benchmarks/*.cpp)
 if(benchmarks)
   add_executable(benchmarks ${benchmarks})
-  target_link_libraries(benchmarks PRIVATE wzvc_encoder wzvc_decoder benchmark::benchmark_main)
+  target_link_libraries(benchmarks PRIVATE
+    wzvc_sequences wzvc_encoder wzvc_decoder benchmark::benchmark_main)
 endif()
 
 # Without libFuzzer they are only compiled, so that they cannot rot.

@@ -4,6 +4,8 @@
 #include <span>
 #include <vector>
 
+#include "support/buffer_pool.h"
+
 namespace wzvc {
 
 /// One value for each coefficient of a plane, band after band. In the transform domain there are
@@ -14,11 +16,13 @@ struct BandArray {
   int count = 0;
   int width = 0;  // Of one band's grid.
   int height = 0;
-  std::vector<T> values;
+  Pooled<T> values;
 
   BandArray() = default;
   BandArray(int bands, int columns, int rows, T fill = T())
       : count(bands), width(columns), height(rows), values(bands * band_size(), fill) {}
+  BandArray(int bands, int columns, int rows, Uninitialised /*unused*/)
+      : count(bands), width(columns), height(rows), values(bands * band_size()) {}
 
   size_t band_size() const { return static_cast<size_t>(width) * height; }
   std::span<T> operator[](int band) { return {values.data() + band * band_size(), band_size()}; }

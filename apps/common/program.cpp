@@ -1,6 +1,5 @@
 #include "apps/common/program.h"
 
-#include <malloc.h>
 #include <spdlog/sinks/stdout_sinks.h>
 #include <spdlog/spdlog.h>
 #include <unistd.h>
@@ -37,16 +36,6 @@ void set_up_signals() {
   std::signal(SIGXFSZ, SIG_IGN);
 }
 
-void keep_freed_memory() {
-#ifdef M_MMAP_THRESHOLD
-  // Planes are allocated and freed for every frame. Handing each back to the kernel costs more in
-  // page faults than coding it does.
-  mallopt(M_MMAP_THRESHOLD, 32 << 20);
-  mallopt(M_TRIM_THRESHOLD, 64 << 20);
-  mallopt(M_ARENA_MAX, 4);
-#endif
-}
-
 /// A progress bar may be on the line.
 const char* clear_line() {
   return isatty(STDERR_FILENO) != 0 ? "\r\033[K" : "";
@@ -66,9 +55,11 @@ int run_program(const std::string& name, const std::function<int()>& body) {
   spdlog::set_default_logger(spdlog::stderr_logger_mt(name));
   spdlog::set_pattern(std::string(clear_line()) + "%n: %v");
   set_up_signals();
-  keep_freed_memory();
   try {
     return body();
+  } catch (const UsageError& error) {
+    log_error(error.what());
+    return kExitUsage;
   } catch (const std::bad_alloc&) {
     log_error("out of memory; use fewer --threads, a shorter --gop or smaller frames");
   } catch (const std::exception& error) {

@@ -1,4 +1,4 @@
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "apps/common/setting_options.h"
 #include "apps/wzenc/encode_job.h"

@@ -1,5 +1,6 @@
 #include "wzvc/decoder.h"
 
+#include <array>
 #include <condition_variable>
 #include <deque>
 #include <mutex>
@@ -132,10 +133,9 @@ class Decoder::State {
 
   void write(const Frame& frame) {
     Image image;
-    image.y = frame.planes[0].values;
-    if (frame.planes.size() > 1) {
-      image.u = frame.planes[1].values;
-      image.v = frame.planes[2].values;
+    const std::array planes = {&image.y, &image.u, &image.v};
+    for (size_t p = 0; p < frame.planes.size(); ++p) {
+      planes[p]->assign(frame.planes[p].values.begin(), frame.planes[p].values.end());
     }
     std::unique_lock lock(mutex_);
     changed_.wait(lock, [&] { return images_.size() < kMostImagesWaiting || abandoned_; });

@@ -1,5 +1,6 @@
 #include "wzvc/encoder.h"
 
+#include <algorithm>
 #include <array>
 #include <utility>
 
@@ -45,7 +46,7 @@ void Encoder::push(const Image& image) {
       fail("the image's {} plane has {} samples, and needs {}x{} = {}", "yuv"[p],
            planes[p] -> size(), plane.width, plane.height, plane.size());
     }
-    plane.values = *planes[p];
+    std::ranges::copy(*planes[p], plane.values.begin());
   }
   state_->encoder.push(state_->frame);
 }

@@ -1,13 +1,9 @@
 #include "codec/channel/file_channel.h"
 
-#include <fcntl.h>
-#include <unistd.h>
-
 #include <atomic>
-#include <cerrno>
-#include <cstring>
 
 #include "support/error.h"
+#include "support/input_file.h"
 
 namespace wzvc {
 namespace {
@@ -102,36 +98,6 @@ class ContainerChannel : public FeedbackChannel {
   std::atomic<uint64_t> position_ = 0;
 };
 
-class InputFile {
- public:
-  explicit InputFile(const std::filesystem::path& path)
-      : name_(path == "-" ? "standard input" : "'" + path.string() + "'"),
-        descriptor_(path == "-" ? dup(STDIN_FILENO) : open(path.c_str(), O_RDONLY | O_CLOEXEC)) {
-    if (descriptor_ < 0) fail_to_read();
-  }
-  ~InputFile() { close(descriptor_); }
-  InputFile(const InputFile&) = delete;
-  InputFile& operator=(const InputFile&) = delete;
-
-  /// Returns what a pipe has now rather than wait for a full span.
-  size_t read_some(std::span<uint8_t> into) const {
-    while (true) {
-      const ssize_t count = read(descriptor_, into.data(), into.size());
-      if (count >= 0) return static_cast<size_t>(count);
-      if (errno != EINTR) fail_to_read();
-    }
-  }
-  const std::string& name() const { return name_; }
-
- private:
-  [[noreturn]] void fail_to_read() const {
-    fail<DamageError>("cannot read {}: {}; check the path", name_, std::strerror(errno));
-  }
-
-  std::string name_;
-  int descriptor_;
-};
-
 }  // namespace
 
 std::unique_ptr<FrameChannel> open_stored_frame(Bytes bytes, bool feedback) {
@@ -140,10 +106,8 @@ std::unique_ptr<FrameChannel> open_stored_frame(Bytes bytes, bool feedback) {
 
 std::unique_ptr<FeedbackChannel> open_file_channel(const std::filesystem::path& path) {
   const auto file = std::make_shared<InputFile>(path);
-  std::error_code unknown;
-  const uint64_t size = std::filesystem::file_size(path, unknown);
   return open_byte_channel([file](std::span<uint8_t> into) { return file->read_some(into); },
-                           file->name(), unknown ? std::nullopt : std::optional(size));
+                           file->name(), file->size());
 }
 
 std::unique_ptr<FeedbackChannel> open_byte_channel(ContainerReader::Source source, std::string name,

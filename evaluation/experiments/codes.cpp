@@ -1,7 +1,7 @@
 // Every registered code on the binary symmetric channel: its rate against the conditional
 // entropy, and its decoding time.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <array>
 #include <cmath>

@@ -1,6 +1,6 @@
 #include "evaluation/experiments/experiment.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

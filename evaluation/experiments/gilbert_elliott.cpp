@@ -3,7 +3,7 @@
 
 #include "slepianwolf/priors/gilbert_elliott.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>
@@ -170,7 +170,7 @@ void report_decoding(const Lab& lab) {
 
 GilbertElliott fit(const Bits& bits) {
   std::vector<float> known(bits.size());
-  std::ranges::transform(bits, known.begin(), [](int bit) { return kMaxSoftBit * (1 - 2 * bit); });
+  std::ranges::transform(bits, known.begin(), [](int bit) { return kMaxLlr * (1 - 2 * bit); });
   const std::vector<float> nothing(bits.size());
   std::vector<float> soft(bits.size());
   GilbertElliottSource source(kPapersStart, kLikelihoods);

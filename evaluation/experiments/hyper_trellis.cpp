@@ -1,7 +1,7 @@
 // Figures 4 and 5 of Avudainayagam, Shea and Wu: the pixel-domain codec with perfect key frames
 // and no feedback, decoded on the hyper-trellis and on marginalised bits.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <array>
 #include <cmath>

@@ -2,7 +2,7 @@
 // `mrf` gives their Figures 4 and 5; `mrf-transmit` runs the system on any video; `mrf-prior`
 // measures the same prior inside the Wyner-Ziv codec.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <array>
 #include <chrono>

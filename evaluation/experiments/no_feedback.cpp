@@ -1,6 +1,6 @@
 // What coding without feedback costs: against the same preset with feedback, and against x264.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>

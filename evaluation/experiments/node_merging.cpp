@@ -1,7 +1,7 @@
 // Table 1 of Ascenso, Brites and Pereira: the Wyner-Ziv rate of the DISCOVER codec with the
 // node-merging code, and what that saves against its own LDPC and turbo codes.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>

@@ -2,7 +2,7 @@
 // and 2), error rates without feedback (Figures 3 and 4, Table I), and feedback's price in time
 // (Figure 5). The paper's plots were not to hand, so its figures here are those of its text.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>

@@ -1,6 +1,6 @@
 #include "evaluation/rd/comparison.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -1,6 +1,6 @@
 #include "evaluation/rd/report.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

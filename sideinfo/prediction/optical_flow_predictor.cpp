@@ -13,7 +13,7 @@ namespace {
 constexpr int kLeastSide = 64;
 
 cv::Mat to_matrix(const Plane& plane) {
-  return cv::Mat(plane.values, true).reshape(1, plane.height);
+  return cv::Mat1b(plane.height, plane.width, const_cast<uint8_t*>(plane.values.data())).clone();
 }
 
 /// For each pixel of `from`, the way to its place in `to`.

@@ -194,7 +194,7 @@ class LdpcDecoder : public WordDecoder {
     for (size_t position = 0; position < length_; ++position) {
       const int slot = slots_[position];
       const float extrinsic = static_cast<float>(beliefs_[slot] - soft_[slot]) / kUnit;
-      extrinsic_[position] = std::clamp(extrinsic, -kMaxSoftBit, kMaxSoftBit);
+      extrinsic_[position] = std::clamp(extrinsic, -kMaxLlr, kMaxLlr);
     }
     word.prior->update(word.beliefs, extrinsic_, prior_soft_);
     set_model(prior_soft_);

@@ -131,9 +131,9 @@ class PolarDecoder final : public WordDecoder {
 
   /// Roughly, in bits, the entropy of the beliefs once they are multiplied by `trust`.
   float entropy_at(float trust, std::span<const float> beliefs) const {
-    std::array<int, static_cast<size_t>(kMaxSoftBit) + 1> counts{};
+    std::array<int, static_cast<size_t>(kMaxLlr) + 1> counts{};
     for (const float belief : beliefs) {
-      ++counts[static_cast<size_t>(std::min({std::abs(belief), tuning_.surest, kMaxSoftBit}))];
+      ++counts[static_cast<size_t>(std::min({std::abs(belief), tuning_.surest, kMaxLlr}))];
     }
     float nats = 0;
     for (size_t bin = 0; bin < counts.size(); ++bin) {
@@ -156,7 +156,7 @@ class PolarDecoder final : public WordDecoder {
     }
     for (size_t i = 0; i < beliefs.size(); ++i) {
       const float belief = std::clamp(beliefs[code_.shuffle()[i]], -tuning_.surest, tuning_.surest);
-      soft_[i] = static_cast<PolarSoft>(belief * (trust * kPolarNat));
+      soft_[i] = static_cast<PolarLlr>(belief * (trust * kPolarNat));
     }
     kernels_.harden_node(soft_.data(), likeliest_.data(), soft_.size());
     likeliest_check_ = 0;
@@ -231,7 +231,7 @@ class PolarDecoder final : public WordDecoder {
   PolarList list_;
   // These are in the order of the transform's inputs, and filled up to a multiple of 16 of them.
   std::vector<uint16_t> likeliest_;  // 16 bits to an element.
-  std::vector<PolarSoft> soft_;
+  std::vector<PolarLlr> soft_;
   std::vector<uint16_t> signatures_;
   unsigned likeliest_check_ = 0;
   float trust_ = 1;  // What the beliefs were multiplied by.

@@ -15,9 +15,9 @@ HWY_BEFORE_NAMESPACE();
 namespace wzvc::HWY_NAMESPACE {
 namespace hn = hwy::HWY_NAMESPACE;
 
-using Wide = hn::CappedTag<PolarSoft, 32>;
+using Wide = hn::CappedTag<PolarLlr, 32>;
 using WideBits = hn::RebindToUnsigned<Wide>;
-using Narrow = hn::CappedTag<PolarSoft, 16>;
+using Narrow = hn::CappedTag<PolarLlr, 16>;
 
 // ln(1 + e^-x) is within 0.02 of ln 2 (1 - x / 5.84)^4, which takes three multiplications.
 constexpr int kDoubtScale = 10;
@@ -53,7 +53,7 @@ HWY_INLINE void store_bits(D d, M mask, size_t first, uint8_t* bits) {
 /// The saturated sum of lanes that are not negative.
 template <class D, class V>
 HWY_INLINE int total(D d, V v) {
-  PolarSoft lanes[hn::MaxLanes(D())] = {};
+  PolarLlr lanes[hn::MaxLanes(D())] = {};
   hn::StoreU(v, d, lanes);
   return std::min<int>(std::accumulate(std::begin(lanes), std::end(lanes), 0), kPolarSure);
 }
@@ -68,7 +68,7 @@ HWY_INLINE void for_each_run(size_t count, const Body& body) {
   }
 }
 
-void combine(const PolarSoft* a, const PolarSoft* b, PolarSoft* out, size_t count) {
+void combine(const PolarLlr* a, const PolarLlr* b, PolarLlr* out, size_t count) {
   for_each_run(count, [&](auto d, size_t i) HWY_ATTR {
     const auto first = hn::LoadU(d, a + i);
     const auto second = hn::LoadU(d, b + i);
@@ -80,7 +80,7 @@ void combine(const PolarSoft* a, const PolarSoft* b, PolarSoft* out, size_t coun
   });
 }
 
-void resolve_node(const PolarSoft* a, const PolarSoft* b, const uint16_t* sums, PolarSoft* out,
+void resolve_node(const PolarLlr* a, const PolarLlr* b, const uint16_t* sums, PolarLlr* out,
                   size_t count) {
   for_each_run(count, [&](auto d, size_t i) HWY_ATTR {
 #if HWY_TARGET == HWY_SCALAR
@@ -93,7 +93,7 @@ void resolve_node(const PolarSoft* a, const PolarSoft* b, const uint16_t* sums, 
 }
 
 template <class D>
-HWY_INLINE int harden_run(D d, const PolarSoft* soft, uint16_t* bits, size_t count) {
+HWY_INLINE int harden_run(D d, const PolarLlr* soft, uint16_t* bits, size_t count) {
   auto least = hn::Set(d, kPolarSure);
   for (size_t i = 0; i < count; i += hn::Lanes(d)) {
     const auto v = hn::LoadU(d, soft + i);
@@ -103,13 +103,13 @@ HWY_INLINE int harden_run(D d, const PolarSoft* soft, uint16_t* bits, size_t cou
   return hn::GetLane(hn::MinOfLanes(d, least));
 }
 
-int harden_node(const PolarSoft* soft, uint16_t* bits, size_t count) {
+int harden_node(const PolarLlr* soft, uint16_t* bits, size_t count) {
   // NOLINTNEXTLINE(bugprone-branch-clone): the two differ only on the widest targets.
   return count % 32 == 0 ? harden_run(Wide(), soft, bits, count)
                          : harden_run(Narrow(), soft, bits, count);
 }
 
-int doubt_node(const PolarSoft* soft, size_t count) {
+int doubt_node(const PolarLlr* soft, size_t count) {
   const Narrow d;
   auto sum = hn::Zero(d);
   for (size_t i = 0; i < count; i += hn::Lanes(d)) {
@@ -118,8 +118,8 @@ int doubt_node(const PolarSoft* soft, size_t count) {
   return total(d, sum);
 }
 
-void resolve_lanes(const PolarSoft* a, const PolarSoft* b, const uint16_t* sums, int first,
-                   int rows, PolarSoft* out, size_t count) {
+void resolve_lanes(const PolarLlr* a, const PolarLlr* b, const uint16_t* sums, int first, int rows,
+                   PolarLlr* out, size_t count) {
   const Wide d;
   const WideBits du;
   for (int row = 0; row < rows; ++row, a += count, b += count, out += count) {
@@ -140,7 +140,7 @@ HWY_INLINE void take_ones(M ones, int place, const PolarLanes& lanes, size_t i) 
   hn::StoreU(hn::LoadU(du, lanes.precoded + i) ^ echo, du, lanes.precoded + i);
 }
 
-void obey_lanes(const PolarSoft* soft, int place, bool bit, PolarLanes lanes) {
+void obey_lanes(const PolarLlr* soft, int place, bool bit, PolarLanes lanes) {
   const Wide d;
   const WideBits du;
   for (size_t i = 0; i < lanes.count; i += hn::Lanes(d)) {
@@ -154,7 +154,7 @@ void obey_lanes(const PolarSoft* soft, int place, bool bit, PolarLanes lanes) {
   }
 }
 
-PolarCostRange guess_lanes(const PolarSoft* soft, int place, PolarLanes lanes) {
+PolarCostRange guess_lanes(const PolarLlr* soft, int place, PolarLanes lanes) {
   const Wide d;
   auto best = hn::Set(d, kPolarSure);
   auto best_other = best;
@@ -174,7 +174,7 @@ PolarCostRange guess_lanes(const PolarSoft* soft, int place, PolarLanes lanes) {
           hn::GetLane(hn::MinOfLanes(d, best_other))};
 }
 
-size_t count_below(const PolarSoft* costs, int limit, size_t count) {
+size_t count_below(const PolarLlr* costs, int limit, size_t count) {
   const Wide d;
   size_t below = 0;
   for (size_t i = 0; i < count; i += hn::Lanes(d)) {
@@ -183,7 +183,7 @@ size_t count_below(const PolarSoft* costs, int limit, size_t count) {
   return below;
 }
 
-float drop_lanes(PolarSoft* costs, int limit, uint32_t* kept, size_t count) {
+float drop_lanes(PolarLlr* costs, int limit, uint32_t* kept, size_t count) {
   const Wide d;
   auto sum = hn::Zero(d);
   for (size_t i = 0; i < count; i += hn::Lanes(d)) {
@@ -211,7 +211,7 @@ namespace {
 
 HWY_EXPORT(kernel_table);
 
-PolarSoft saturate(int value) {
+PolarLlr saturate(int value) {
   return std::clamp<int>(value, -kPolarSure, kPolarSure);
 }
 
@@ -221,7 +221,7 @@ int doubt(int x) {
   return (square * square) >> 16;
 }
 
-void combine(const PolarSoft* a, const PolarSoft* b, PolarSoft* out, size_t count) {
+void combine(const PolarLlr* a, const PolarLlr* b, PolarLlr* out, size_t count) {
   for (size_t i = 0; i < count; ++i) {
     const int x = std::abs(a[i]);
     const int y = std::abs(b[i]);
@@ -230,14 +230,14 @@ void combine(const PolarSoft* a, const PolarSoft* b, PolarSoft* out, size_t coun
   }
 }
 
-void resolve_node(const PolarSoft* a, const PolarSoft* b, const uint16_t* sums, PolarSoft* out,
+void resolve_node(const PolarLlr* a, const PolarLlr* b, const uint16_t* sums, PolarLlr* out,
                   size_t count) {
   for (size_t i = 0; i < count; ++i) {
     out[i] = saturate((sums[i / 16] >> (i % 16)) & 1 ? b[i] - a[i] : b[i] + a[i]);
   }
 }
 
-int harden_node(const PolarSoft* soft, uint16_t* bits, size_t count) {
+int harden_node(const PolarLlr* soft, uint16_t* bits, size_t count) {
   std::fill_n(bits, count / 16, 0);
   int least = kPolarSure;
   for (size_t i = 0; i < count; ++i) {
@@ -247,14 +247,14 @@ int harden_node(const PolarSoft* soft, uint16_t* bits, size_t count) {
   return least;
 }
 
-int doubt_node(const PolarSoft* soft, size_t count) {
+int doubt_node(const PolarLlr* soft, size_t count) {
   int sum = 0;
   for (size_t i = 0; i < count; ++i) sum += doubt(std::abs(soft[i]));
   return saturate(sum);
 }
 
-void resolve_lanes(const PolarSoft* a, const PolarSoft* b, const uint16_t* sums, int first,
-                   int rows, PolarSoft* out, size_t count) {
+void resolve_lanes(const PolarLlr* a, const PolarLlr* b, const uint16_t* sums, int first, int rows,
+                   PolarLlr* out, size_t count) {
   for (int row = 0; row < rows; ++row) {
     for (size_t lane = 0, i = row * count; lane < count; ++lane, ++i) {
       out[i] = saturate((sums[lane] >> (first + row)) & 1 ? b[i] - a[i] : b[i] + a[i]);
@@ -270,14 +270,14 @@ void take(bool one, int soft, int place, const PolarLanes& lanes, size_t i) {
   lanes.precoded[i] ^= polar_precode(1) << place;
 }
 
-void obey_lanes(const PolarSoft* soft, int place, bool bit, PolarLanes lanes) {
+void obey_lanes(const PolarLlr* soft, int place, bool bit, PolarLanes lanes) {
   for (size_t i = 0; i < lanes.count; ++i) {
     take((((lanes.precoded[i] >> place) & 1) != 0) != bit, soft[i], place, lanes, i);
   }
 }
 
-PolarCostRange guess_lanes(const PolarSoft* soft, int place, PolarLanes lanes) {
-  PolarSoft* others = lanes.costs + lanes.count;
+PolarCostRange guess_lanes(const PolarLlr* soft, int place, PolarLanes lanes) {
+  PolarLlr* others = lanes.costs + lanes.count;
   for (size_t i = 0; i < lanes.count; ++i) {
     take(soft[i] < 0, soft[i], place, lanes, i);
     others[i] = saturate(lanes.costs[i] + std::abs(soft[i]));
@@ -286,11 +286,11 @@ PolarCostRange guess_lanes(const PolarSoft* soft, int place, PolarLanes lanes) {
   return {*best, *worst, *std::min_element(others, others + lanes.count)};
 }
 
-size_t count_below(const PolarSoft* costs, int limit, size_t count) {
+size_t count_below(const PolarLlr* costs, int limit, size_t count) {
   return std::count_if(costs, costs + count, [&](int cost) { return cost < limit; });
 }
 
-float drop_lanes(PolarSoft* costs, int limit, uint32_t* kept, size_t count) {
+float drop_lanes(PolarLlr* costs, int limit, uint32_t* kept, size_t count) {
   std::fill_n(kept, count / 32, 0);
   int sum = 0;
   for (size_t i = 0; i < count; ++i) {

@@ -70,7 +70,7 @@ PolarList::PolarList(size_t length, const PolarKernels& kernels)
       known_(size_t{1} << top_),
       value_(known_.size()) {}
 
-void PolarList::start(std::span<const PolarSoft> soft) {
+void PolarList::start(std::span<const PolarLlr> soft) {
   std::ranges::copy(soft, inputs_.begin());
   std::ranges::fill(known_, 0);
   std::ranges::fill(value_, 0);
@@ -84,8 +84,8 @@ void PolarList::reveal(size_t output, bool bit) {
 void PolarList::reserve(size_t paths) {
   if (paths <= capacity_) return;
   capacity_ = paths;
-  soft_ = hwy::AllocateAligned<PolarSoft>(paths * (kBlock << top_));
-  rows_ = hwy::AllocateAligned<PolarSoft>(paths * 2 * kBlock);
+  soft_ = hwy::AllocateAligned<PolarLlr>(paths * (kBlock << top_));
+  rows_ = hwy::AllocateAligned<PolarLlr>(paths * 2 * kBlock);
   std::fill_n(rows_.get(), paths * 2 * kBlock, 0);
   bits_.resize((paths * 4 << top_) + 4);
   slots_.resize(paths);
@@ -94,7 +94,7 @@ void PolarList::reserve(size_t paths) {
   kept_.resize(2 * paths / 32 + 2);
 }
 
-PolarSoft* PolarList::soft(int level, size_t slot) {
+PolarLlr* PolarList::soft(int level, size_t slot) {
   if (level == top_) return inputs_.data();
   return soft_.get() + ((limits_.paths + slot) << level) * kBlock - limits_.paths * kBlock;
 }
@@ -136,7 +136,7 @@ void PolarList::decode_node(int level, size_t block, Half half) {
   const size_t words = size_t{1} << below;
   const size_t size = words * kBlock;
   for (const uint16_t lane : live_) {
-    const PolarSoft* in = soft(level, slots_[lane].soft[level]);
+    const PolarLlr* in = soft(level, slots_[lane].soft[level]);
     kernels_.combine(in, in + size, soft(below, lane), size);
     slots_[lane].soft[below] = lane;
   }
@@ -147,7 +147,7 @@ void PolarList::decode_node(int level, size_t block, Half half) {
   const int second = level_of(std::min(words, blocks_ - block - words));
   const size_t second_words = size_t{1} << second;
   for (const uint16_t lane : live_) {
-    const PolarSoft* in = soft(level, slots_[lane].soft[level]);
+    const PolarLlr* in = soft(level, slots_[lane].soft[level]);
     kernels_.resolve_node(in, in + size, bits(below, kFirst, lane), soft(second, lane),
                           second_words * kBlock);
     slots_[lane].soft[second] = lane;
@@ -181,7 +181,7 @@ void PolarList::remember(int level, Half half) {
 /// Settles a node with no known output by its likelier inputs, unless some path would fork in it.
 bool PolarList::harden(int level, Half half) {
   const size_t size = kBlock << level;
-  PolarSoft* least = costs_.data() + limits_.paths;
+  PolarLlr* least = costs_.data() + limits_.paths;
   for (const uint16_t lane : live_) {
     least[lane] =
         kernels_.harden_node(soft(level, slots_[lane].soft[level]), bits(level, half, lane), size);
@@ -200,10 +200,10 @@ bool PolarList::harden(int level, Half half) {
 }
 
 void PolarList::decode_block(size_t block, Half half) {
-  PolarSoft* rows = lane_rows(kBlock);
+  PolarLlr* rows = lane_rows(kBlock);
   const size_t lanes = limits_.paths;
   for (const uint16_t lane : live_) {
-    const PolarSoft* in = soft(0, slots_[lane].soft[0]);
+    const PolarLlr* in = soft(0, slots_[lane].soft[0]);
     for (size_t row = 0; row < kBlock; ++row) rows[row * lanes + lane] = in[row];
     precoded_[lane] = polar_precode(slots_[lane].history >> kBlock) >> (64 - kBlock);
   }
@@ -219,7 +219,7 @@ void PolarList::decode_block(size_t block, Half half) {
 template <int kSize>
 void PolarList::decode_lanes(size_t block, int place) {
   const size_t lanes = limits_.paths;
-  const PolarSoft* in = lane_rows(kSize);
+  const PolarLlr* in = lane_rows(kSize);
   uint16_t* sums = sums_.data();
   if constexpr (kSize == 1) {
     if (((known_[block] >> place) & 1) == 0) return guess(place);
@@ -250,7 +250,7 @@ void PolarList::guess(int place) {
 /// Of both guesses of every path, keeps the cheapest that fit the list and cost less than `limit`.
 void PolarList::keep_best(int place, int best, int limit) {
   const size_t lanes = limits_.paths;
-  PolarSoft* costs = costs_.data();
+  PolarLlr* costs = costs_.data();
   size_t kept = kernels_.count_below(costs, limit, 2 * lanes);
   if (kept > lanes) {
     // Bisect for a limit that all but fills the list.
@@ -298,7 +298,7 @@ void PolarList::fork(size_t from, size_t to, int place) {
   // A node's soft bits are read again only if its second half is still to come.
   for (size_t size = 2; size <= kBlock; size *= 2) {
     if ((place & (size / 2)) != 0) continue;
-    PolarSoft* rows = lane_rows(size);
+    PolarLlr* rows = lane_rows(size);
     for (size_t row = 0; row < size; ++row) rows[row * lanes + to] = rows[row * lanes + from];
   }
 }

@@ -46,7 +46,7 @@ class PolarList {
   explicit PolarList(size_t length, const PolarKernels& kernels = polar_kernels());
 
   /// Starts on a word with these soft inputs, and no output known.
-  void start(std::span<const PolarSoft> soft);
+  void start(std::span<const PolarLlr> soft);
   void reveal(size_t output, bool bit);
   Result search(const Limits& limits);
 
@@ -64,9 +64,9 @@ class PolarList {
   enum Half { kFirst, kSecond };
 
   void reserve(size_t paths);
-  PolarSoft* soft(int level, size_t slot);
+  PolarLlr* soft(int level, size_t slot);
   uint16_t* bits(int level, Half half, size_t slot);
-  PolarSoft* lane_rows(size_t size) { return rows_.get() + size * limits_.paths; }
+  PolarLlr* lane_rows(size_t size) { return rows_.get() + size * limits_.paths; }
 
   PolarLanes lane_state() { return {limits_.paths, costs_.data(), sums_.data(), precoded_.data()}; }
 
@@ -84,17 +84,17 @@ class PolarList {
   PolarKernels kernels_;
   size_t blocks_;
   int top_;
-  std::vector<PolarSoft> inputs_;
+  std::vector<PolarLlr> inputs_;
   std::vector<uint16_t> known_;  // For each block, which outputs are known,
   std::vector<uint16_t> value_;  // and what they are.
 
   Limits limits_;
   size_t capacity_ = 0;
-  hwy::AlignedFreeUniquePtr<PolarSoft[]> soft_;
-  hwy::AlignedFreeUniquePtr<PolarSoft[]> rows_;
+  hwy::AlignedFreeUniquePtr<PolarLlr[]> soft_;
+  hwy::AlignedFreeUniquePtr<PolarLlr[]> rows_;
   std::vector<uint16_t> bits_;
   std::vector<Slots> slots_;
-  std::vector<PolarSoft> costs_;  // One for each lane, then one for each lane's other guess.
+  std::vector<PolarLlr> costs_;  // One for each lane, then one for each lane's other guess.
   std::vector<uint16_t> sums_;
   std::vector<uint16_t> precoded_;
   std::vector<uint16_t> live_;

@@ -178,8 +178,7 @@ class TurboDecoder : public WordDecoder {
       const auto soft = [&](const std::vector<float>& odds) {
         return exact::log(odds[2 * i] / odds[2 * i + 1]);
       };
-      code_soft_[i] =
-          std::clamp(soft(extrinsic_[0]) + soft(extrinsic_[1]), -kMaxSoftBit, kMaxSoftBit);
+      code_soft_[i] = std::clamp(soft(extrinsic_[0]) + soft(extrinsic_[1]), -kMaxLlr, kMaxLlr);
     }
     word.prior->update(word.beliefs, code_soft_, prior_soft_);
     set_soft_bits(prior_soft_);

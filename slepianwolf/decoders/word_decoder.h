@@ -11,7 +11,7 @@
 namespace wzvc {
 
 /// Soft bits are ln P(0) / P(1), and never larger in magnitude than this.
-inline constexpr float kMaxSoftBit = 30;
+inline constexpr float kMaxLlr = 30;
 
 /// The decoder's end of the feedback channel, for one word.
 class SyndromeSource {

@@ -105,7 +105,7 @@ class BurstNoise : public SourcePrior {
     for (size_t n = 0; n < length; ++n) {
       soft[n] = channel[n] - soft[n] * std::copysign(1.0F, channel[n]);
     }
-    for (float& bit : soft) bit = std::clamp(bit, -kMaxSoftBit, kMaxSoftBit);
+    for (float& bit : soft) bit = std::clamp(bit, -kMaxLlr, kMaxLlr);
     learn_factors();
   }
 
@@ -207,7 +207,7 @@ void GilbertElliottSource::update(std::span<const float> channel, std::span<cons
   }
   HWY_DYNAMIC_DISPATCH(take_logarithms)(own_soft_);
   for (size_t n = 0; n < length; ++n) soft[n] = channel[n] + weight_ * own_soft_[n];
-  for (float& bit : soft) bit = std::clamp(bit, -kMaxSoftBit, kMaxSoftBit);
+  for (float& bit : soft) bit = std::clamp(bit, -kMaxLlr, kMaxLlr);
   learn_chances();
   if (channel_ == Channel::kBeliefs) learn_weight(soft, extrinsic);
 }

@@ -36,7 +36,7 @@ void field_parts(const FieldTerms& field, const std::array<float, FieldTerms::kC
         terms[a] = hn::LoadU(d, &field.terms[a][i]);
         total = total + hn::Set(d, weights[a]) * terms[a];
       }
-      total = hn::Min(hn::Max(total, hn::Set(d, -kMaxSoftBit)), hn::Set(d, kMaxSoftBit));
+      total = hn::Min(hn::Max(total, hn::Set(d, -kMaxLlr)), hn::Set(d, kMaxLlr));
       hn::StoreU(total, d, &soft[i]);
       const V moved =
           exact_sigmoid(d, total + hn::LoadU(d, &field.extrinsic[i])) - exact_sigmoid(d, total);
@@ -181,7 +181,7 @@ FieldEquations plain::apply_field(const FieldTerms& field, const Weights& weight
   for (size_t i = 0; i < soft.size(); ++i) {
     float total = field.channel[i];
     for (size_t a = 0; a < kCount; ++a) total += weights[a] * field.terms[a][i];
-    soft[i] = std::clamp(total, -kMaxSoftBit, kMaxSoftBit);
+    soft[i] = std::clamp(total, -kMaxLlr, kMaxLlr);
     const float change =
         exact::sigmoid(soft[i] + field.extrinsic[i]) - exact::sigmoid(soft[i]) + 2 - 2;
     auto& rows = parts[i % FieldTerms::kLanes].rows;

@@ -31,7 +31,7 @@ BENCHMARK_CAPTURE(idct, simd, inverse_dct);
 BENCHMARK_CAPTURE(idct, plain, plain::inverse_dct);
 
 void quantiser(benchmark::State& state, bool simd) {
-  const std::vector<float> values = forward_dct(qcif(0).luma()).values;
+  const auto values = forward_dct(qcif(0).luma()).values;
   const Quantiser dead_zone = Quantiser::dead_zone(20, 0.3F, 8);
   std::vector<int16_t> indices(values.size());
   for (auto _ : state) {
@@ -46,7 +46,7 @@ BENCHMARK_CAPTURE(quantiser, simd, true);
 BENCHMARK_CAPTURE(quantiser, plain, false);
 
 void bit_plane(benchmark::State& state, decltype(pack_plane)* pack) {
-  const Bytes samples = qcif(0).luma().values;
+  const auto samples = qcif(0).luma().values;
   Bytes packed(samples.size() / 8);
   for (auto _ : state) {
     pack(samples, 3, packed);

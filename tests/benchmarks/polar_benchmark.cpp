@@ -32,9 +32,9 @@ void polar_search(benchmark::State& state, PolarKernels (*kernels)()) {
   const PolarCode code({word.bits.size(), 1});
   std::vector<uint8_t> syndrome(code.syndrome_length());
   code.encode(word.bits, syndrome);
-  std::vector<PolarSoft> soft;
+  std::vector<PolarLlr> soft;
   for (const size_t position : code.shuffle()) {
-    soft.push_back(static_cast<PolarSoft>(word.beliefs[position] * kPolarNat));
+    soft.push_back(static_cast<PolarLlr>(word.beliefs[position] * kPolarNat));
   }
   PolarList list(soft.size(), kernels());
   list.start(soft);

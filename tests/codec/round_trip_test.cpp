@@ -250,7 +250,10 @@ TEST(Library, GivesWhatTheCodecGivesFromPiecesOfAnySize) {
   const Video video = scene(32, 32, 14);
   Encoder encoder({32, 32}, "discover", {{"quality", "6"}});
   for (const Frame& f : video)
-    encoder.push({f.planes[0].values, f.planes[1].values, f.planes[2].values});
+    const auto plane = [&](int p) {
+      return Bytes(f.planes[p].values.begin(), f.planes[p].values.end());
+    };
+  encoder.push({plane(0), plane(1), plane(2)});
   EXPECT_THAT([&] { encoder.push({}); }, ThrowsMessage<std::runtime_error>(HasSubstr("32x32")));
   encoder.finish();
   const Bytes buffer = encoder.pull();

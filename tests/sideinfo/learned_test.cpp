@@ -10,8 +10,8 @@
 namespace wzvc {
 namespace {
 
-std::vector<float> random_values(size_t count, double deviation, Random& random) {
-  std::vector<float> values(count);
+Pooled<float> random_values(size_t count, double deviation, Random& random) {
+  Pooled<float> values(count);
   for (float& value : values) value = random.normal() * deviation;
   return values;
 }

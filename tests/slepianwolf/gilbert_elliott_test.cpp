@@ -58,7 +58,7 @@ TEST(GilbertElliott, OneUpdateEqualsBruteForceOverStatesAndBits) {
 
 TEST(GilbertElliott, LearnsAllFourParametersFromThePapersStart) {
   Random random(1);
-  const std::vector<float> known = soft_bits_of(kPapersSource.draw(20000, random), kMaxSoftBit);
+  const std::vector<float> known = soft_bits_of(kPapersSource.draw(20000, random), kMaxLlr);
   const std::vector<float> zeros(known.size());
   std::vector<float> soft(known.size());
   GilbertElliottSource source({{0.49F, 0.51F}, {0.1F, 0.1F}}, Channel::kLikelihoods);
@@ -102,13 +102,13 @@ TEST(GilbertElliott, GivesTheSameSoftBitsOnEveryTarget) {
 TEST(GilbertElliott, StaysWithinBoundsOnCertainAndContradictoryBits) {
   for (const char* name : {"gilbert-elliott", "gilbert-elliott-noise"}) {
     for (const size_t length : {1, 500}) {
-      for (const float said : {-kMaxSoftBit, kMaxSoftBit}) {
+      for (const float said : {-kMaxLlr, kMaxLlr}) {
         const auto prior = make_source_prior(name, {});
         std::vector<float> soft(length);
         for (int step = 0; step < 50; ++step) {
           prior->update(std::vector(length, 1.0F), std::vector(length, said), soft);
         }
-        for (const float bit : soft) ASSERT_LE(std::abs(bit), kMaxSoftBit) << name;
+        for (const float bit : soft) ASSERT_LE(std::abs(bit), kMaxLlr) << name;
       }
     }
   }

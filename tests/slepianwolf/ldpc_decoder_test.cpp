@@ -160,7 +160,7 @@ TEST_P(LdpcDecoders, RecoverAnyLengthFromBeliefsThatAreSureAndUnrelated) {
     std::vector<uint8_t> bits(length);
     for (uint8_t& bit : bits) bit = random_.below(2);
     bits[0] = 1;
-    const std::vector<float> beliefs(length, kMaxSoftBit);
+    const std::vector<float> beliefs(length, kMaxLlr);
     StoredSyndrome syndrome(code, bits);
     std::vector<uint8_t> decoded(length);
     EXPECT_TRUE(make_word_decoder(GetParam(), code)->decode({beliefs, 0}, syndrome, decoded));

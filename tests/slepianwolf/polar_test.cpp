@@ -83,8 +83,8 @@ TEST(PolarCode, RefusesShapesItCannotCode) {
 TEST(PolarList, AListWithRoomForAllWeighsEveryWordByItsProbability) {
   constexpr size_t kLength = 40;
   Random random(3);
-  std::vector<PolarSoft> soft(kLength);
-  for (PolarSoft& value : soft) value = static_cast<PolarSoft>(0.7 * kPolarNat * random.normal());
+  std::vector<PolarLlr> soft(kLength);
+  for (PolarLlr& value : soft) value = static_cast<PolarLlr>(0.7 * kPolarNat * random.normal());
   PolarList list(kLength);
   list.start(soft);
   const std::vector<size_t> open = {7, 15, 22, 31, 38};
@@ -132,9 +132,9 @@ TEST(PolarList, EveryTargetEqualsThePlainKernels) {
   const PolarCode code({word.bits.size(), 1});
   std::vector<uint8_t> syndrome(code.syndrome_length());
   code.encode(word.bits, syndrome);
-  std::vector<PolarSoft> soft;
+  std::vector<PolarLlr> soft;
   for (const size_t position : code.shuffle()) {
-    soft.push_back(static_cast<PolarSoft>(word.beliefs[position] * kPolarNat));
+    soft.push_back(static_cast<PolarLlr>(word.beliefs[position] * kPolarNat));
   }
 
   const auto search = [&](const PolarKernels& kernels) {
@@ -194,7 +194,7 @@ TEST(PolarDecoder, SeldomAcceptsAWrongWordAndCautionCostsBits) {
 
 TEST(PolarDecoder, RecoversAWordFromBeliefsThatAreEmptyOrSureAndWrong) {
   Random random(7);
-  for (const float belief : {0.0F, kMaxSoftBit, -kMaxSoftBit}) {
+  for (const float belief : {0.0F, kMaxLlr, -kMaxLlr}) {
     UnevenWord word = uneven_word(500, 0.1, random);
     std::ranges::fill(word.beliefs, belief);
     const Outcome outcome = send(word, {.beliefs = word.beliefs, .caution = 2});

@@ -23,8 +23,7 @@ struct UnevenWord {
 inline UnevenWord uneven_word(size_t length, double rate, Random& random) {
   UnevenWord word;
   for (size_t i = 0; i < length; ++i) {
-    const double belief =
-        std::clamp<double>(2 / rate * random.laplacian(), -kMaxSoftBit, kMaxSoftBit);
+    const double belief = std::clamp<double>(2 / rate * random.laplacian(), -kMaxLlr, kMaxLlr);
     const double one = 1 / (1 + std::exp(belief));
     const bool bit = random.chance(one);
     word.bits.push_back(bit ? 1 : 0);

@@ -28,6 +28,8 @@ class InputFile {
   std::string_view peek(size_t count);
   /// Returns how many bytes it read: fewer than asked only at the end.
   size_t read(std::span<uint8_t> bytes);
+  /// Does not wait for more than a pipe has now. Returns 0 only at the end.
+  size_t read_some(std::span<uint8_t> bytes);
   /// As read(), but drops the bytes.
   size_t skip(size_t count);
   /// Reads through the next line feed, or to the end, but at most `limit` bytes.

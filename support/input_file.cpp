@@ -1,4 +1,4 @@
-#include "sequences/input_file.h"
+#include "support/input_file.h"
 
 #include <fcntl.h>
 #include <sys/stat.h>
@@ -24,9 +24,9 @@ InputFile::InputFile(const std::filesystem::path& path)
     : name_(path == "-" ? "standard input" : "'" + path.string() + "'") {
   std::error_code ignored;
   if (path == "-" && isatty(STDIN_FILENO) != 0)
-    fail("standard input is a terminal; pipe video into it, or name a file");
+    fail("standard input is a terminal; pipe the input into it, or name a file");
   if (path != "-" && std::filesystem::is_directory(path, ignored))
-    fail("cannot read {}: it is a folder; name a video file", name_);
+    fail("cannot read {}: it is a folder; name a file", name_);
   descriptor_ = path == "-" ? fcntl(STDIN_FILENO, F_DUPFD_CLOEXEC, 0)
                             : open(path.c_str(), O_RDONLY | O_CLOEXEC);
   if (descriptor_ < 0)
@@ -76,6 +76,11 @@ size_t InputFile::read(std::span<uint8_t> bytes) {
     done = std::min(done + count, bytes.size());
   }
   return done;
+}
+
+size_t InputFile::read_some(std::span<uint8_t> bytes) {
+  if (ahead_.empty()) return fetch(bytes, 0);
+  return read(bytes.first(std::min(bytes.size(), ahead_.size())));
 }
 
 size_t InputFile::skip(size_t count) {
