@@ -97,6 +97,25 @@ std::unique_ptr<VideoReader> open_video(const fs::path& path, const InputOptions
   return open_container(std::move(input), path, options);
 }
 
+bool looks_like_video(const fs::path& path) {
+  std::error_code ignored;
+  if (!fs::is_regular_file(path, ignored)) return false;
+  try {
+    auto input = std::make_unique<InputFile>(fs::absolute(path));
+    const std::string_view start = input->peek(kY4mSignature.size());
+    // Our own files hold H.264, which FFmpeg might recognise.
+    if (start.empty() || start.starts_with("WZB") || start.starts_with("WZS")) return false;
+    if (start == kY4mSignature || is_raw_extension(extension_of(path))) return true;
+    const auto reader = open_container(std::move(input), path, {});
+    Frame frame;
+    return reader->read(frame) && reader->read(frame);
+  } catch (const DamageError&) {
+    return true;
+  } catch (const Error&) {
+    return false;
+  }
+}
+
 std::unique_ptr<VideoWriter> create_video(const fs::path& path, const VideoFormat& format) {
   const std::string extension = extension_of(path);
   std::error_code ignored;

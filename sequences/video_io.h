@@ -36,6 +36,11 @@ class VideoReader {
 std::unique_ptr<VideoReader> open_video(const std::filesystem::path& path,
                                         const InputOptions& options = {});
 
+/// Whether this is a regular file that open_video() takes for video: Y4M, a raw file by its
+/// extension, or one in which FFmpeg finds moving pictures. Sound, a single picture and a file that
+/// cannot be read are not. Y4M, raw video, buffers and streams are told without loading FFmpeg.
+bool looks_like_video(const std::filesystem::path& path);
+
 class VideoWriter {
  public:
   virtual ~VideoWriter() = default;
