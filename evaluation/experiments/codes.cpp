@@ -54,15 +54,15 @@ void measure(Point& point, size_t words, uint64_t seed) {
   std::vector<uint8_t> decoded(point.length);
   for (size_t word = 0; word < words; ++word) {
     for (uint8_t& bit : bits) bit = random.below(2);
-    std::vector<float> beliefs = observe(bits, crossover, random);
+    std::vector<float> soft_input = observe(bits, crossover, random);
     if (find_code(point.code).whole_symbols) {
-      for (const float soft : std::exchange(beliefs, {})) {
-        beliefs.insert(beliefs.end(), {1 / (1 + std::exp(-soft)), 1 / (1 + std::exp(soft))});
+      for (const float llr : std::exchange(soft_input, {})) {
+        soft_input.insert(soft_input.end(), {1 / (1 + std::exp(-llr)), 1 / (1 + std::exp(llr))});
       }
     }
     StoredSyndrome syndrome(code, bits);
     const double start = thread_seconds();
-    decoder->decode({beliefs, entropy}, syndrome, decoded);
+    decoder->decode({soft_input, entropy}, syndrome, decoded);
     point.seconds += thread_seconds() - start;
     point.rates.push_back(static_cast<double>(syndrome.bits_sent()) / point.length);
     point.requests += syndrome.requests();

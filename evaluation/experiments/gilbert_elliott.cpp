@@ -85,7 +85,7 @@ ParityMatrix peg_matrix(Random& random) {
 /// Decodes one word, with a step of EM before each iteration if there is a source.
 double error_rate(const ParityMatrix& matrix, const Bits& bits, std::span<const float> channel,
                   GilbertElliottSource* source) {
-  constexpr float kUnit = BeliefPropagation::kSoftUnit;
+  constexpr float kUnit = BeliefPropagation::kLlrUnit;
   std::vector<int> rows(kLength / 2);
   Bits parities(rows.size());
   for (int row = 0; row < kLength / 2; ++row) {
@@ -94,26 +94,26 @@ double error_rate(const ParityMatrix& matrix, const Bits& bits, std::span<const 
   }
   BeliefPropagation propagation(matrix);
   propagation.set_layers(rows, parities);
-  std::vector<float> soft(channel.begin(), channel.end());
+  std::vector<float> llrs(channel.begin(), channel.end());
   std::vector<float> extrinsic(kLength);
   std::vector<int16_t> used(kLength);
   std::vector<int16_t> changes(kLength);
-  std::vector<int16_t> beliefs(kLength);
+  std::vector<int16_t> posteriors(kLength);
   for (int iteration = 0; iteration < kIterations; ++iteration) {
-    if (source != nullptr) source->update(channel, extrinsic, soft);
+    if (source != nullptr) source->update(channel, extrinsic, llrs);
     for (int n = 0; n < kLength; ++n) {
-      changes[n] = std::lround(soft[n] * kUnit) - used[n];
+      changes[n] = std::lround(llrs[n] * kUnit) - used[n];
       used[n] += changes[n];
     }
-    propagation.add_to_beliefs(changes);
+    propagation.add_to_llrs(changes);
     // EM goes on after the word is found, for the sake of the estimates.
     const bool done = propagation.iterate() == 0 && source == nullptr;
-    propagation.read_beliefs(beliefs);
+    propagation.read_posteriors(posteriors);
     if (done) break;
-    for (int n = 0; n < kLength; ++n) extrinsic[n] = (beliefs[n] - used[n]) / kUnit;
+    for (int n = 0; n < kLength; ++n) extrinsic[n] = (posteriors[n] - used[n]) / kUnit;
   }
   int errors = 0;
-  for (int n = 0; n < kLength; ++n) errors += (beliefs[n] < 0 ? 1 : 0) ^ bits[n];
+  for (int n = 0; n < kLength; ++n) errors += (posteriors[n] < 0 ? 1 : 0) ^ bits[n];
   return static_cast<double>(errors) / kLength;
 }
 
@@ -172,9 +172,9 @@ GilbertElliott fit(const Bits& bits) {
   std::vector<float> known(bits.size());
   std::ranges::transform(bits, known.begin(), [](int bit) { return kMaxLlr * (1 - 2 * bit); });
   const std::vector<float> nothing(bits.size());
-  std::vector<float> soft(bits.size());
+  std::vector<float> llrs(bits.size());
   GilbertElliottSource source(kPapersStart, kLikelihoods);
-  for (int step = 0; step < kIterations; ++step) source.update(known, nothing, soft);
+  for (int step = 0; step < kIterations; ++step) source.update(known, nothing, llrs);
   return source.model();
 }
 

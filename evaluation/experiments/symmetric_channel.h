@@ -24,14 +24,14 @@ inline double crossover_of_entropy(double entropy) {
   return high;
 }
 
-/// The soft bits of `bits` after the channel.
+/// The LLRs of `bits` after the channel.
 inline std::vector<float> observe(std::span<const uint8_t> bits, double crossover, Random& random) {
-  const auto size = static_cast<float>(std::log((1 - crossover) / crossover));
-  std::vector<float> soft;
-  soft.reserve(bits.size());
+  const auto magnitude = static_cast<float>(std::log((1 - crossover) / crossover));
+  std::vector<float> llrs;
+  llrs.reserve(bits.size());
   for (const uint8_t bit : bits)
-    soft.push_back((bit != 0) != random.chance(crossover) ? -size : size);
-  return soft;
+    llrs.push_back((bit != 0) != random.chance(crossover) ? -magnitude : magnitude);
+  return llrs;
 }
 
 }  // namespace wzvc

@@ -71,15 +71,15 @@ Samples random_shares(size_t count, double total, Random& random) {
 
 /// A uniform word over GF(4), and its side information.
 struct Pair {
-  /// `law_at` gives the noise's law at each position in turn.
-  Pair(size_t length, Random& random, const std::function<const NoiseLaw&(size_t)>& law_at) {
+  /// `pmf_at` gives the noise's distribution at each position in turn.
+  Pair(size_t length, Random& random, const std::function<const NoisePmf&(size_t)>& pmf_at) {
     for (size_t i = 0; i < length; ++i) {
       word.push_back(random.below(4));
-      side.push_back(word[i] ^ draw_noise(law_at(i), random));
+      side.push_back(word[i] ^ draw_noise(pmf_at(i), random));
     }
   }
-  Pair(size_t length, Random& random, const NoiseLaw& law)
-      : Pair(length, random, [&](size_t) -> const NoiseLaw& { return law; }) {}
+  Pair(size_t length, Random& random, const NoisePmf& pmf)
+      : Pair(length, random, [&](size_t) -> const NoisePmf& { return pmf; }) {}
 
   double error_rate(const Symbols& decoded) const {
     return std::inner_product(word.begin(), word.end(), decoded.begin(), 0.0, std::plus(),
@@ -91,26 +91,26 @@ struct Pair {
   Symbols side;
 };
 
-/// Every law over GF(4) that gives 0 a probability of `least` or more.
+/// Every distribution over GF(4) that gives 0 a probability of `least` or more.
 UncertainSource static_source(double least, LogPrior prior = nullptr) {
   const double rest = 1 - least;
-  return {.laws = {{1, 0, 0, 0}, {least, rest, 0, 0}, {least, 0, rest, 0}, {least, 0, 0, rest}},
+  return {.pmfs = {{1, 0, 0, 0}, {least, rest, 0, 0}, {least, 0, rest, 0}, {least, 0, 0, rest}},
           .continuous = true,
           .prior = std::move(prior)};
 }
 
 LogPrior triangle_prior(double least) {
-  return [=](const NoiseLaw& law) {
-    return std::log(std::max(std::min(law[0] - least, 1 - law[0]), 0.0));
+  return [=](const NoisePmf& pmf) {
+    return std::log(std::max(std::min(pmf[0] - least, 1 - pmf[0]), 0.0));
   };
 }
 
-/// Three symmetric laws, 0.03 apart.
+/// Three symmetric distributions, 0.03 apart.
 UncertainSource dynamic_source(double middle, bool with_prior) {
-  UncertainSource source{.dynamic = true, .laws = {}};
+  UncertainSource source{.dynamic = true, .pmfs = {}};
   for (const double step : {-0.03, 0.0, 0.03})
-    source.laws.push_back(symmetric_law(4, middle + step));
-  if (with_prior) source.prior = [](const NoiseLaw&) { return 0.0; };
+    source.pmfs.push_back(symmetric_pmf(4, middle + step));
+  if (with_prior) source.prior = [](const NoisePmf&) { return 0.0; };
   return source;
 }
 
@@ -118,7 +118,7 @@ void report_rates(const Lab& lab) {
   Table table({"model", "field", "P(Z = 0)", "bits a symbol", "paper"});
   const auto add = [&](const char* model, const char* set, const UncertainSource& source,
                        double paper) {
-    table.add({model, source.laws[0].size(), set, {source.achievable_rate(), 3}, paper});
+    table.add({model, source.pmfs[0].size(), set, {source.achievable_rate(), 3}, paper});
   };
   add("DP", "0.67, 0.70 or 0.73, evenly", dynamic_source(0.7, true), NAN);
   add("DwP", "0.67, 0.70 or 0.73", dynamic_source(0.7, false), NAN);
@@ -126,42 +126,42 @@ void report_rates(const Lab& lab) {
   add("SwP", "0.67 to 1", static_source(0.67), 1.42);
   add("SwP", "0.70 to 1", static_source(0.7), 1.36);
   add("SwP", "0.71 to 1", static_source(0.71), 1.33);
-  add("SwP", "0.82 to 1", {.laws = {{1, 0}, {0.82, 0.18}}, .continuous = true}, 0.68);
+  add("SwP", "0.82 to 1", {.pmfs = {{1, 0}, {0.82, 0.18}}, .continuous = true}, 0.68);
   lab.report("uncertain-rates", "The least rate without feedback", table);
 }
 
 /// The squared error of both first estimates: on checks that each have noise of their own, as the
 /// lemmas assume, and then on a real syndrome.
-Samples estimator_errors(const FieldMatrix& matrix, const NoiseLaw& law, Random& random) {
+Samples estimator_errors(const FieldMatrix& matrix, const NoisePmf& pmf, Random& random) {
   Symbols independent(matrix.rows());
   for (int row = 0; row < matrix.rows(); ++row) {
     for (const FieldMatrix::Entry& entry : matrix.row(row)) {
-      independent[row] ^= matrix.field->multiply(entry.factor, draw_noise(law, random));
+      independent[row] ^= matrix.field->multiply(entry.factor, draw_noise(pmf, random));
     }
   }
   Symbols noise(matrix.columns);
-  for (uint8_t& value : noise) value = draw_noise(law, random);
+  for (uint8_t& value : noise) value = draw_noise(pmf, random);
   Samples errors;
   for (const Symbols& difference : {independent, matrix.syndrome(noise)}) {
-    for (const NoiseLaw& found :
+    for (const NoisePmf& found :
          {estimate_from_zeros(matrix, difference), estimate_from_checks(matrix, difference)}) {
       double& error = errors.emplace_back();
-      for (size_t z = 0; z < law.size(); ++z) error += std::pow(found[z] - law[z], 2) / law.size();
+      for (size_t z = 0; z < pmf.size(); ++z) error += std::pow(found[z] - pmf[z], 2) / pmf.size();
     }
   }
   return errors;
 }
 
-void report_estimators(const Lab& lab, int figure, const NoiseLaw& law, Random& random) {
+void report_estimators(const Lab& lab, int figure, const NoisePmf& pmf, Random& random) {
   const std::string title =
-      fmt::format("Figure {}: first estimates over GF({})", figure, law.size());
+      fmt::format("Figure {}: first estimates over GF({})", figure, pmf.size());
   Table table({"length", "lemma", "MSE, independent checks", "MSE, real syndromes", "ratio",
                "paper's ratio"});
   Plot plot(title, {"Length", Scale::kLog}, {"Mean squared error", Scale::kLog});
   for (const int length : lab.quick ? std::vector{500, 1000} : std::vector{1000, 3000, 10000}) {
     const FieldMatrix matrix = papers_matrix(figure, length, random);
     const auto errors = repeat(lab, lab.quick ? 10 : 300, random,
-                               [&](Random& own) { return estimator_errors(matrix, law, own); });
+                               [&](Random& own) { return estimator_errors(matrix, pmf, own); });
     for (const int k : {0, 1}) {
       const int lemma = 2 * figure + k;
       const Estimate ideal = mean_of(errors[k]);
@@ -173,7 +173,7 @@ void report_estimators(const Lab& lab, int figure, const NoiseLaw& law, Random& 
       plot.series(fmt::format("Lemma {}, real syndromes", lemma)).add(length, real);
     }
   }
-  const std::string name = fmt::format("uncertain-estimates-gf{}", law.size());
+  const std::string name = fmt::format("uncertain-estimates-gf{}", pmf.size());
   lab.report(name, title, table);
   lab.report(name, plot);
 }
@@ -183,12 +183,12 @@ constexpr std::array kSetups = {"genie-aided", "EM, first estimate", "EM, random
 
 /// For each setup, the error rate and the iterations on one word. Only SwP has the last setup.
 Samples static_trial(const FieldMatrix& matrix, double least, bool with_prior, Random& random) {
-  const auto draw_law = [&] {
+  const auto draw_pmf = [&] {
     const double place = with_prior ? (random.uniform() + random.uniform()) / 2 : random.uniform();
     const double zero = least + (1 - least) * place;
-    NoiseLaw law = random_shares(3, 1 - zero, random);
-    law.insert(law.begin(), zero);
-    return law;
+    NoisePmf pmf = random_shares(3, 1 - zero, random);
+    pmf.insert(pmf.begin(), zero);
+    return pmf;
   };
   Samples results;
   const auto record = [&](const Pair& pair, const AdditiveDecoder::Result& result) {
@@ -196,17 +196,17 @@ Samples static_trial(const FieldMatrix& matrix, double least, bool with_prior, R
     results.push_back(result.iterations);
   };
   const UncertainSource source = static_source(least, with_prior ? triangle_prior(least) : nullptr);
-  const NoiseLaw law = draw_law();
-  const Pair pair(matrix.columns, random, law);
+  const NoisePmf pmf = draw_pmf();
+  const Pair pair(matrix.columns, random, pmf);
   AdditiveDecoder decoder(matrix, matrix.syndrome(pair.word), pair.side);
-  record(pair, decoder.with_known_law(law));
+  record(pair, decoder.with_known_pmf(pmf));
   record(pair, decoder.decode(source));
-  record(pair, decoder.estimating(draw_law(), source.prior));
+  record(pair, decoder.with_em(draw_pmf(), source.prior));
   if (!with_prior) {
-    const NoiseLaw worst = symmetric_law(4, least);
+    const NoisePmf worst = symmetric_pmf(4, least);
     const Pair hard(matrix.columns, random, worst);
     record(hard,
-           AdditiveDecoder(matrix, matrix.syndrome(hard.word), hard.side).with_known_law(worst));
+           AdditiveDecoder(matrix, matrix.syndrome(hard.word), hard.side).with_known_pmf(worst));
   }
   return results;
 }
@@ -252,7 +252,8 @@ void report_dynamic(const Lab& lab, const FieldMatrix& matrix, Random& random) {
     size_t block;
     std::array<double, 2> paper;  // For each setup.
   };
-  // Odds drawn afresh for each symbol make the three laws equally likely: that is a DP source too.
+  // Odds drawn afresh for each symbol make the three distributions equally likely: that is a DP
+  // source too.
   constexpr std::array<Case, 5> kCases = {{{true, 1, {NAN, NAN}},
                                            {false, 1, {1.91e-3, 4.31e-5}},
                                            {false, 100, {2.42e-3, 5.22e-5}},
@@ -264,9 +265,9 @@ void report_dynamic(const Lab& lab, const FieldMatrix& matrix, Random& random) {
       const UncertainSource source = dynamic_source(setup == 0 ? 0.7 : 0.73, one.with_prior);
       const auto results = repeat(lab, lab.quick ? 4 : 100, random, [&](Random& own) {
         Samples odds;
-        const Pair pair(matrix.columns, own, [&](size_t i) -> const NoiseLaw& {
-          if (i % one.block == 0) odds = random_shares(source.laws.size(), 1, own);
-          return source.laws[draw_noise(odds, own)];
+        const Pair pair(matrix.columns, own, [&](size_t i) -> const NoisePmf& {
+          if (i % one.block == 0) odds = random_shares(source.pmfs.size(), 1, own);
+          return source.pmfs[draw_noise(odds, own)];
         });
         AdditiveDecoder decoder(matrix, matrix.syndrome(pair.word), pair.side);
         return Samples{pair.error_rate(decoder.decode(source).symbols)};
@@ -287,37 +288,37 @@ constexpr int kTry = AdditiveDecoder::kIterations;
 /// The paper assumes codes that reach the entropy. A real one needs this much more.
 constexpr double kRateMargin = 1.25;
 
-NoiseLaw law_at_level(double level) {
-  return symmetric_law(4, 1 - 3 * 0.08 * level / kLevels);
+NoisePmf pmf_at_level(double level) {
+  return symmetric_pmf(4, 1 - 3 * 0.08 * level / kLevels);
 }
 
 /// One word of the given level. Returns the rate and iterations of the paper's scheme with
 /// feedback, the iterations and error rate without, and the rate of the codec's own decoder.
 Samples feedback_trial(const NonbinaryCode& code, int level, Random& random) {
   const size_t length = code.shape().length;
-  const Pair pair(length, random, law_at_level(level - random.uniform()));
+  const Pair pair(length, random, pmf_at_level(level - random.uniform()));
   const auto bits_at = [&](int step) {
-    return static_cast<size_t>(kRateMargin * entropy_bits(law_at_level(step)) * length);
+    return static_cast<size_t>(kRateMargin * entropy_bits(pmf_at_level(step)) * length);
   };
   StoredSyndrome steps(code, pair.word);
   double iterations = 0;
   for (int step = 1; steps.bits_sent() < code.syndrome_length(); ++step) {
     const auto sub = code.sub_code(steps.ask(bits_at(step)));
     const auto result = AdditiveDecoder(sub.matrix, sub.syndrome, pair.side)
-                            .with_known_law(law_at_level(step), kTry);
+                            .with_known_pmf(pmf_at_level(step), kTry);
     iterations += result.iterations;
     if (code.passes_check(result.symbols, steps.ask(0))) break;
   }
 
   const auto sub = code.sub_code(StoredSyndrome(code, pair.word).ask(bits_at(kLevels)));
-  const auto one_way = AdditiveDecoder(sub.matrix, sub.syndrome, pair.side).decode({.laws = {}});
+  const auto one_way = AdditiveDecoder(sub.matrix, sub.syndrome, pair.side).decode({.pmfs = {}});
 
-  const NoiseLaw hopeful = law_at_level(1);
-  const std::vector<float> beliefs = beliefs_from(hopeful, pair.side);
+  const NoisePmf assumed = pmf_at_level(1);
+  const std::vector<float> probabilities = symbol_probabilities(assumed, pair.side);
   StoredSyndrome fine(code, pair.word);
   Symbols decoded(length);
   make_word_decoder("nonbinary", code)
-      ->decode({beliefs, static_cast<float>(entropy_bits(hopeful) * length)}, fine, decoded);
+      ->decode({probabilities, static_cast<float>(entropy_bits(assumed) * length)}, fine, decoded);
   return {static_cast<double>(steps.bits_sent()) / length, iterations,
           static_cast<double>(one_way.iterations), pair.error_rate(one_way.symbols),
           static_cast<double>(fine.bits_sent()) / length};
@@ -325,14 +326,14 @@ Samples feedback_trial(const NonbinaryCode& code, int level, Random& random) {
 
 void report_feedback(const Lab& lab, Random& random) {
   const NonbinaryCode code({lab.quick ? 512 : NonbinaryCode::kMaxLength, 2});
-  const double worst = entropy_bits(law_at_level(kLevels));
+  const double worst = entropy_bits(pmf_at_level(kLevels));
   Table table({"level", "rate", "paper's rate", "iterations", "paper's iterations",
                "one-way iterations", "one-way words in error", "rate of --code nonbinary"});
   Plot plot("Figure 5: rate against time", "Sum-product iterations", "Bits a symbol");
   for (int level = 1; level <= kLevels; ++level) {
     const auto results = repeat(lab, lab.quick ? 3 : 20, random,
                                 [&](Random& own) { return feedback_trial(code, level, own); });
-    const double entropy = entropy_bits(law_at_level(level));
+    const double entropy = entropy_bits(pmf_at_level(level));
     table.add({level,
                {mean_of(results[0]), 3},
                {entropy, 3},
@@ -362,8 +363,8 @@ void report_feedback(const Lab& lab, Random& random) {
 void run_uncertain_correlation(const Lab& lab) {
   Random random(lab.seed);
   report_rates(lab);
-  report_estimators(lab, 1, symmetric_law(2, 0.88), random);
-  report_estimators(lab, 2, symmetric_law(4, 0.79), random);
+  report_estimators(lab, 1, symmetric_pmf(2, 0.88), random);
+  report_estimators(lab, 2, symmetric_pmf(4, 0.79), random);
   const FieldMatrix matrix = papers_matrix(2, lab.quick ? 1000 : 10000, random);
   report_static(lab, matrix, false, random);
   report_static(lab, matrix, true, random);

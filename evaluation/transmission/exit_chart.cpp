@@ -6,7 +6,7 @@
 namespace wzvc {
 namespace {
 
-// These carry about 0, 0.1, 0.2 ... 1 bit.
+// Standard deviations of Gaussian LLRs whose mutual information is about 0, 0.1, 0.2 ... 1 bit.
 constexpr std::array kDeviations = {0.0, 0.78, 1.13, 1.45, 1.74, 2.04, 2.37, 2.75, 3.2, 3.88, 8.0};
 
 int spin_of(const Plane& picture, size_t bit) {
@@ -15,33 +15,33 @@ int spin_of(const Plane& picture, size_t bit) {
 
 FieldPicture observed(const Plane& truth, double deviation, Random& random) {
   FieldPicture picture;
-  picture.from_channel = gaussian_soft_bits(truth, deviation, random);
+  picture.from_channel = gaussian_llrs(truth, deviation, random);
   picture.from_source.resize(picture.from_channel.size());
-  picture.guess =
+  picture.decisions =
       decide_picture(picture.from_channel, picture.from_source, truth.width, truth.height);
   return picture;
 }
 
 }  // namespace
 
-PlaneInformation mutual_information(const SoftPicture& soft, const Plane& truth) {
+PlaneInformation mutual_information(const LlrPicture& llrs, const Plane& truth) {
   PlaneInformation information{};
-  for (size_t bit = 0; bit < soft.size(); ++bit) {
-    const double against = -spin_of(truth, bit) * double{soft[bit]};
+  for (size_t bit = 0; bit < llrs.size(); ++bit) {
+    const double wrong_llr = -spin_of(truth, bit) * double{llrs[bit]};
     information[bit % kWordsAtOnce] +=
-        std::max(against, 0.0) + std::log1p(std::exp(-std::abs(against)));
+        std::max(wrong_llr, 0.0) + std::log1p(std::exp(-std::abs(wrong_llr)));
   }
   for (double& plane : information) plane = 1 - plane / std::numbers::ln2 / truth.size();
   return information;
 }
 
-SoftPicture gaussian_soft_bits(const Plane& truth, double deviation, Random& random) {
-  SoftPicture soft(truth.size() * kWordsAtOnce);
-  for (size_t bit = 0; bit < soft.size(); ++bit) {
-    soft[bit] =
+LlrPicture gaussian_llrs(const Plane& truth, double deviation, Random& random) {
+  LlrPicture llrs(truth.size() * kWordsAtOnce);
+  for (size_t bit = 0; bit < llrs.size(); ++bit) {
+    llrs[bit] =
         static_cast<float>(deviation * (spin_of(truth, bit) * deviation / 2 + random.normal()));
   }
-  return soft;
+  return llrs;
 }
 
 ExitChart measure_exit_chart(const Plane& earlier, const Plane& picture, double ebn0_db,
@@ -49,8 +49,8 @@ ExitChart measure_exit_chart(const Plane& earlier, const Plane& picture, double 
   NoisyLink link(picture.width, picture.height, ebn0_db, seed);
   const auto first = link.send(earlier);
   const auto second = link.send(picture);
-  const auto information = [&](const SoftPicture& soft) {
-    return mutual_information(soft, picture);
+  const auto information = [&](const LlrPicture& llrs) {
+    return mutual_information(llrs, picture);
   };
 
   ExitChart chart;
@@ -62,8 +62,8 @@ ExitChart measure_exit_chart(const Plane& earlier, const Plane& picture, double 
     const PlaneInformation given = information(now.from_channel);
     decode_field({}, now, &before);
     chart.source_curve.push_back({information(now.from_source), given});
-    SoftPicture extrinsic(now.from_channel.size());
-    run_soft_bcjr(second->words(), now.from_channel, extrinsic, scratch);
+    LlrPicture extrinsic(now.from_channel.size());
+    run_llr_bcjr(second->words(), now.from_channel, extrinsic, scratch);
     chart.channel_curve.push_back({given, information(extrinsic)});
   }
 

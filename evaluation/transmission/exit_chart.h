@@ -11,19 +11,20 @@ namespace wzvc {
 using PlaneInformation = std::array<double, kWordsAtOnce>;
 
 /// 1 - mean(log2(1 + e^(-u L))), with u = +1 for a bit of 0 and -1 for a 1. This is the mutual
-/// information if the soft bits L are true and the bits even; soft bits that mislead score less.
-PlaneInformation mutual_information(const SoftPicture& soft, const Plane& truth);
+/// information if the LLRs L are calibrated and the bits equiprobable; miscalibrated LLRs score
+/// less.
+PlaneInformation mutual_information(const LlrPicture& llrs, const Plane& truth);
 
-/// The soft bits of a Gaussian channel, which have this deviation and a mean of half its square.
-SoftPicture gaussian_soft_bits(const Plane& truth, double deviation, Random& random);
+/// The LLRs of a Gaussian channel, with this standard deviation and a mean of half the variance.
+LlrPicture gaussian_llrs(const Plane& truth, double deviation, Random& random);
 
-/// What passes between the two decoders of the 3D-MRF receiver.
+/// The extrinsic information transfer (EXIT) between the two decoders of the 3D-MRF receiver.
 struct ExitChart {
   struct Point {
     PlaneInformation to_channel;  // The source decoder's output, and the channel decoder's input.
     PlaneInformation to_source;
   };
-  /// Each decoder alone, given Gaussian soft bits of growing strength.
+  /// Each decoder alone, given Gaussian a priori LLRs of growing mutual information.
   std::vector<Point> channel_curve;
   std::vector<Point> source_curve;
   /// Both together, after each half of each iteration.

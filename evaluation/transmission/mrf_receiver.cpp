@@ -29,48 +29,49 @@ Displacement best_match(const PaddedPlane& picture, const PaddedPlane& earlier, 
   return best;
 }
 
-void add(const SoftPicture& from, SoftPicture& to) {
+void add(const LlrPicture& from, LlrPicture& to) {
   for (size_t i = 0; i < from.size(); ++i) to[i] += from[i];
 }
 
-/// Adds one pixel's weighted spins to another's soft bits.
-void add_temporal(const PlaneWeights& weights, const float* spins, float* soft) {
-  std::array<float, kWordsAtOnce> sums;  // A copy, so that the compiler need not fear overlap.
-  for (size_t k = 0; k < kWordsAtOnce; ++k) sums[k] = soft[k] + weights[k].temporal * spins[k];
-  std::ranges::copy(sums, soft);
+/// Adds one pixel's weighted spins to another's LLRs.
+void add_temporal(const PlaneWeights& weights, const float* spins, float* llrs) {
+  std::array<float, kWordsAtOnce> sums;  // A copy, so that aliasing cannot stop vectorisation.
+  for (size_t k = 0; k < kWordsAtOnce; ++k) sums[k] = llrs[k] + weights[k].temporal * spins[k];
+  std::ranges::copy(sums, llrs);
 }
 
-/// Adds the spatial extrinsic soft bits to the temporal ones.
-void finish_field(const PlaneWeights& weights, const SoftPicture& spins, FieldPicture& picture) {
+/// Adds the spatial extrinsic LLRs to the temporal ones.
+void finish_field(const PlaneWeights& weights, const LlrPicture& spins, FieldPicture& picture) {
   picture.from_source.resize(spins.size());
-  sum_neighbours({.row_length = static_cast<size_t>(picture.guess.width), .planes = kWordsAtOnce},
-                 spins, picture.from_source);
-  float* soft = picture.from_source.data();
+  sum_neighbours(
+      {.row_length = static_cast<size_t>(picture.decisions.width), .planes = kWordsAtOnce}, spins,
+      picture.from_source);
+  float* llrs = picture.from_source.data();
   const float* temporal = picture.temporal.data();
   for (size_t i = 0; i < spins.size(); i += kWordsAtOnce) {
     std::array<float, kWordsAtOnce> sums;
     for (size_t k = 0; k < kWordsAtOnce; ++k) {
-      sums[k] = weights[k].spatial * soft[i + k] + temporal[i + k];
+      sums[k] = weights[k].spatial * llrs[i + k] + temporal[i + k];
     }
-    std::ranges::copy(sums, soft + i);
+    std::ranges::copy(sums, llrs + i);
   }
 }
 
-SoftPicture start_field(FieldPicture& picture) {
+LlrPicture start_field(FieldPicture& picture) {
   picture.temporal.assign(picture.from_channel.size(), 0);
-  SoftPicture spins(picture.from_channel.size());
+  LlrPicture spins(picture.from_channel.size());
   to_spins(picture.from_channel, spins);
   return spins;
 }
 
-void update_guess(FieldPicture& picture, const ReceivedPicture& received) {
-  picture.guess =
+void update_decisions(FieldPicture& picture, const ReceivedPicture& received) {
+  picture.decisions =
       decide_picture(picture.from_channel, picture.from_source, received.width, received.height);
 }
 
 }  // namespace
 
-Plane decide_picture(const SoftPicture& a, const SoftPicture& b, int width, int height) {
+Plane decide_picture(const LlrPicture& a, const LlrPicture& b, int width, int height) {
   Plane picture(width, height);
   for (size_t i = 0; i < picture.size(); ++i) {
     unsigned pixel = 0;
@@ -82,41 +83,43 @@ Plane decide_picture(const SoftPicture& a, const SoftPicture& b, int width, int 
   return picture;
 }
 
-std::vector<uint32_t> find_twins(const Plane& picture, const Plane& earlier) {
+std::vector<uint32_t> find_temporal_neighbours(const Plane& picture, const Plane& earlier) {
   const PaddedPlane padded(picture, kSearchRange + kLargeBlock);
   const PaddedPlane padded_earlier(earlier, kSearchRange + kLargeBlock);
-  std::vector<uint32_t> twins(picture.size());
+  std::vector<uint32_t> neighbours(picture.size());
   for (int top = 0; top < picture.height; top += kLargeBlock) {
     for (int left = 0; left < picture.width; left += kLargeBlock) {
       const Displacement motion = best_match(padded, padded_earlier, left, top);
       for (int y = top; y < std::min(top + kLargeBlock, picture.height); ++y) {
         for (int x = left; x < std::min(left + kLargeBlock, picture.width); ++x) {
-          twins[y * picture.width + x] =
+          neighbours[y * picture.width + x] =
               &earlier.clamped(x + motion.x, y + motion.y) - earlier.row(0);
         }
       }
     }
   }
-  return twins;
+  return neighbours;
 }
 
 void decode_field(Neighbourhood neighbourhood, FieldPicture& current, FieldPicture* earlier) {
-  const SoftPicture spins = start_field(current);
+  const LlrPicture spins = start_field(current);
   if (earlier == nullptr || !neighbourhood.temporal) {
     neighbourhood.temporal = false;
-    finish_field(estimate_field_weights(current.guess, {}, neighbourhood), spins, current);
+    finish_field(estimate_field_weights(current.decisions, {}, neighbourhood), spins, current);
     return;
   }
-  const std::vector<uint32_t> twins = find_twins(current.guess, earlier->guess);
-  Plane moved(current.guess.width, current.guess.height);
-  for (size_t i = 0; i < twins.size(); ++i) moved.values[i] = earlier->guess.values[twins[i]];
-  const PlaneWeights weights = estimate_field_weights(current.guess, moved, neighbourhood);
+  const std::vector<uint32_t> neighbours =
+      find_temporal_neighbours(current.decisions, earlier->decisions);
+  Plane moved(current.decisions.width, current.decisions.height);
+  for (size_t i = 0; i < neighbours.size(); ++i)
+    moved.values[i] = earlier->decisions.values[neighbours[i]];
+  const PlaneWeights weights = estimate_field_weights(current.decisions, moved, neighbourhood);
 
   // Each link of the field carries a message both ways. An earlier pixel may have several or none.
-  const SoftPicture earlier_spins = start_field(*earlier);
-  for (size_t i = 0; i < twins.size(); ++i) {
+  const LlrPicture earlier_spins = start_field(*earlier);
+  for (size_t i = 0; i < neighbours.size(); ++i) {
     const size_t here = i * kWordsAtOnce;
-    const size_t there = twins[i] * kWordsAtOnce;
+    const size_t there = neighbours[i] * kWordsAtOnce;
     add_temporal(weights, &earlier_spins[there], &current.temporal[here]);
     add_temporal(weights, &spins[here], &earlier->temporal[there]);
   }
@@ -130,8 +133,8 @@ MrfReceiver::MrfReceiver(ReceiverOptions options) : options_(std::move(options))
 
 void MrfReceiver::decode_channel(const ReceivedPicture& received, FieldPicture& picture) {
   picture.from_channel.resize(picture.from_source.size());
-  run_soft_bcjr(received.words(), picture.from_source, picture.from_channel, scratch_);
-  update_guess(picture, received);
+  run_llr_bcjr(received.words(), picture.from_source, picture.from_channel, scratch_);
+  update_decisions(picture, received);
 }
 
 std::optional<Plane> MrfReceiver::receive(std::shared_ptr<const ReceivedPicture> picture) {
@@ -151,10 +154,10 @@ std::optional<Plane> MrfReceiver::receive(std::shared_ptr<const ReceivedPicture>
     if (paired) add(buffered_, earlier_.from_source);
     if (options_.observe) options_.observe(current_);
   }
-  update_guess(current_, *received_);
+  update_decisions(current_, *received_);
   if (!earlier) return std::nullopt;
-  if (paired) update_guess(earlier_, *earlier);
-  return earlier_.guess;
+  if (paired) update_decisions(earlier_, *earlier);
+  return earlier_.decisions;
 }
 
 }  // namespace wzvc

@@ -8,25 +8,25 @@
 
 namespace wzvc {
 
-/// Soft bits of a picture: eight for each pixel, lowest plane first.
-using SoftPicture = std::vector<float>;
+/// The LLRs of a picture: eight for each pixel, lowest bit plane first.
+using LlrPicture = std::vector<float>;
 
 /// The picture whose bits have the signs of `a` + `b`.
-Plane decide_picture(const SoftPicture& a, const SoftPicture& b, int width, int height);
+Plane decide_picture(const LlrPicture& a, const LlrPicture& b, int width, int height);
 
-/// For each pixel of `picture`, the index of its twin in `earlier`: a full search for each block
-/// of 16x16, by the mean absolute difference.
-std::vector<uint32_t> find_twins(const Plane& picture, const Plane& earlier);
+/// For each pixel of `picture`, the index of its temporal neighbour in `earlier`: a full search for
+/// each block of 16x16, by the mean absolute difference.
+std::vector<uint32_t> find_temporal_neighbours(const Plane& picture, const Plane& earlier);
 
 /// One picture as the source decoder sees it.
 struct FieldPicture {
-  /// The best guess so far, for motion and weights.
-  Plane guess;
-  /// In: the channel decoder's extrinsic soft bits.
-  SoftPicture from_channel;
+  /// The hard decisions so far, for estimating motion and weights.
+  Plane decisions;
+  /// In: the channel decoder's extrinsic LLRs.
+  LlrPicture from_channel;
   /// Out: the source decoder's, and the part of them that came from the other picture.
-  SoftPicture from_source;
-  SoftPicture temporal;
+  LlrPicture from_source;
+  LlrPicture temporal;
 };
 
 /// Estimates motion and weights, and runs the source decoder on a picture and, if there is one,
@@ -50,7 +50,7 @@ class MrfReceiver {
   /// Returns the picture before this one, which is now final; nothing the first time.
   std::optional<Plane> receive(std::shared_ptr<const ReceivedPicture> picture);
   /// The newest picture, as far as it can be decoded without another.
-  const Plane& newest() const { return current_.guess; }
+  const Plane& newest() const { return current_.decisions; }
 
  private:
   void decode_channel(const ReceivedPicture& received, FieldPicture& picture);
@@ -59,8 +59,8 @@ class MrfReceiver {
   std::shared_ptr<const ReceivedPicture> received_;
   FieldPicture current_;
   FieldPicture earlier_;
-  /// What the earlier picture heard from the one before it.
-  SoftPicture buffered_;
+  /// The temporal extrinsic LLRs that the earlier picture got from the one before it.
+  LlrPicture buffered_;
   std::vector<float> scratch_;
 };
 

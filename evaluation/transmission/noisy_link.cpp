@@ -34,16 +34,16 @@ std::shared_ptr<const ReceivedPicture> NoisyLink::send(const Plane& picture) {
   return received;
 }
 
-/// Sends 0 as +1 and 1 as -1, and returns the soft bits that arrive.
+/// Sends 0 as +1 and 1 as -1, and returns the channel LLRs.
 std::vector<float> NoisyLink::modulate(const std::vector<uint8_t>& bits) {
   const double deviation = std::sqrt(noise_variance_);
   const double reliability = 2 / noise_variance_;
-  std::vector<float> soft(bits.size() * kWordsAtOnce);
-  for (size_t i = 0; i < soft.size(); ++i) {
+  std::vector<float> llrs(bits.size() * kWordsAtOnce);
+  for (size_t i = 0; i < llrs.size(); ++i) {
     const int symbol = 1 - 2 * (bits[i / kWordsAtOnce] >> i % kWordsAtOnce & 1);
-    soft[i] = static_cast<float>(reliability * (symbol + deviation * random_.normal()));
+    llrs[i] = static_cast<float>(reliability * (symbol + deviation * random_.normal()));
   }
-  return soft;
+  return llrs;
 }
 
 }  // namespace wzvc

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "sequences/frame.h"
-#include "slepianwolf/decoders/soft_bcjr.h"
+#include "slepianwolf/decoders/llr_bcjr.h"
 #include "support/random.h"
 
 namespace wzvc {

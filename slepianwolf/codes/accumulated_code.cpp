@@ -9,9 +9,9 @@
 namespace wzvc {
 namespace {
 
-/// This many lanes of eight words each are summed at a time.
-using Run = uint8_t __attribute__((vector_size(16)));
-constexpr size_t kRun = sizeof(Run);
+/// Sixteen lanes of the lift, which are summed together. Each byte holds eight bit planes.
+using Lanes = uint8_t __attribute__((vector_size(16)));
+constexpr size_t kLanes = sizeof(Lanes);
 
 }  // namespace
 
@@ -28,8 +28,8 @@ void AccumulatedCode::encode(std::span<const uint8_t> symbols, std::span<uint8_t
   const size_t lift = matrix.lift;
   const size_t slots = matrix.slots();
 
-  // With each column laid out twice, every rotation of it is one run of bytes.
-  std::vector<uint8_t> memory(3 * slots + kRun);
+  // Each column is stored twice in a row, so that any cyclic shift of it is contiguous.
+  std::vector<uint8_t> memory(3 * slots + kLanes);
   uint8_t* const padded = memory.data();
   uint8_t* const columns = padded + slots;
   std::copy_n(symbols.begin(), length_, padded);
@@ -45,26 +45,26 @@ void AccumulatedCode::encode(std::span<const uint8_t> symbols, std::span<uint8_t
     for (; lane < lift; ++lane) column[lane] = column[lift + lane] = padded[*position++];
   }
 
-  const auto sums = std::make_unique_for_overwrite<Run[]>(edge_offsets_.size() + 1);
-  sums[0] = Run{};
+  const auto sums = std::make_unique_for_overwrite<Lanes[]>(edge_offsets_.size() + 1);
+  sums[0] = Lanes{};
   const int* const row_ends = matrix.row_start.data() + 1;
-  for (size_t next_lane = 0; next_lane < lift; next_lane += kRun) {
-    // The last run overlaps the one before it rather than leave a tail.
-    const size_t lane = lift < kRun ? 0 : std::min(next_lane, lift - kRun);
-    Run sum = {};
-    Run* next = sums.get();
+  for (size_t next_lane = 0; next_lane < lift; next_lane += kLanes) {
+    // The last vector overlaps the one before it, so that no scalar tail is needed.
+    const size_t lane = lift < kLanes ? 0 : std::min(next_lane, lift - kLanes);
+    Lanes sum = {};
+    Lanes* next = sums.get();
     for (const uint32_t offset : edge_offsets_) {
-      Run run;
-      std::memcpy(&run, columns + offset + lane, kRun);
+      Lanes run;
+      std::memcpy(&run, columns + offset + lane, kLanes);
       *++next = sum ^= run;
     }
     uint8_t* out = syndrome.data() + kCheckBits + lane;
     for (const int row : design_.order) {
-      const Run& run = sums[row_ends[row]];
-      if (lift >= kRun) {
-        std::memcpy(out, &run, kRun);
+      const Lanes& run = sums[row_ends[row]];
+      if (lift >= kLanes) {
+        std::memcpy(out, &run, kLanes);
       } else {
-        for (size_t k = 0; k < kRun && k < lift; ++k) out[k] = run[k];
+        for (size_t k = 0; k < kLanes && k < lift; ++k) out[k] = run[k];
       }
       out += lift;
     }
@@ -87,7 +87,7 @@ void AccumulatedCode::invert(std::span<const uint8_t> syndrome, std::span<uint8_
   }
 }
 
-void require_plane(std::string_view code, WordShape shape, size_t max_length) {
+void require_bit_plane(std::string_view code, WordShape shape, size_t max_length) {
   if (shape.symbol_bits != 1 || shape.length < 1 || shape.length > max_length) {
     fail("{} codes bit planes of 1 to {} bits, not {} symbols of {} bits", code, max_length,
          shape.length, shape.symbol_bits);

@@ -8,23 +8,25 @@
 
 namespace wzvc {
 
-/// What a construction decides about an accumulated LDPC code.
+/// The parity-check matrix of an LDPC accumulate code, and its rate adaptation.
 struct AccumulatedDesign {
   ParityMatrix matrix;
   MatrixInverse inverse;
-  /// Every row once, in sending order, the last row first.
+  /// The order in which the rows' accumulated syndromes are sent. The last row comes first.
   std::vector<int> order;
   /// Each slot's position in the word. Positions past the word's end are known zeros.
   std::vector<int> positions;
-  /// The lowest rate. From here up, no check of a sub-code holds a bit twice.
+  /// The number of rows sent at the lowest rate. From this rate up, no merged check has two edges
+  /// to the same variable node.
   int fewest_rows = 1;
-  /// The distance between rates.
+  /// How many rows each increment of the rate adds.
   int rows_per_step = 1;
 };
 
-/// An LDPC code whose checks are summed down the rows, in each lane of the lift. Two running sums
-/// give the sum of the rows between them, so any prefix of the syndrome defines a sub-code with
-/// merged checks. The syndrome is a CRC-8, then the running sums of one row after another.
+/// A rate-adaptive LDPC accumulate (LDPCA) code. The syndrome bits are accumulated down the rows,
+/// separately in each lane of the lift. The XOR of two accumulated bits is the sum of the checks
+/// between them, so any prefix of what is sent defines a sub-code with merged check nodes. A CRC-8
+/// is sent first, then the accumulated syndrome row by row.
 class AccumulatedCode : public SyndromeCode {
  public:
   static constexpr int kCheckBits = 8;
@@ -53,10 +55,10 @@ class AccumulatedCode : public SyndromeCode {
 };
 
 /// Fails unless `shape` is a bit plane of 1 to `max_length` bits.
-void require_plane(std::string_view code, WordShape shape, size_t max_length);
+void require_bit_plane(std::string_view code, WordShape shape, size_t max_length);
 
-/// 0 .. count - 1, starting with the last. Each next one halves the longest run not yet cut, so
-/// the checks of every sub-code are as equal as they can be.
+/// The transmission order of rows 0 to count - 1, starting with the last. Each further row splits
+/// the largest merged check in two, which keeps the check degrees of every sub-code nearly equal.
 std::vector<int> bisecting_order(int count);
 
 /// For each row, the check that it is merged into once the first `sent` of `order` have arrived.

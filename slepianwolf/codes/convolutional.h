@@ -20,7 +20,7 @@ struct RecursiveCode {
 
   constexpr unsigned state_count() const { return 1U << memory; }
 
-  /// Where the lowest `bits` bits of `input`, highest first, lead from `state`.
+  /// The transition from `state` on the lowest `bits` bits of `input`, highest first.
   constexpr Transition run(unsigned state, unsigned input, int bits = 1) const {
     unsigned parity = 0;
     for (int bit = bits - 1; bit >= 0; --bit) {
@@ -35,7 +35,7 @@ struct RecursiveCode {
   /// `parity` may be `bits` itself.
   void encode(std::span<const uint8_t> bits, std::span<uint8_t> parity) const;
 
-  /// The code whose parity, given this code's parity, is this code's input.
+  /// The inverse filter: it turns this code's parity back into its input.
   constexpr RecursiveCode inverse() const { return {memory, feedforward, feedback}; }
 
  private:

@@ -28,8 +28,8 @@ class Crc {
  private:
   size_t width_;
   size_t length_;
-  /// For each check bit, 0xff at the positions that it sums. Unlike a shift register, these sums
-  /// have no chain of dependent steps.
+  /// For each CRC bit, 0xff at the positions that it sums. Masked sums vectorise, whereas each step
+  /// of a shift register waits for the one before.
   std::vector<uint8_t> masks_;
 };
 

@@ -9,7 +9,7 @@
 
 namespace wzvc {
 
-/// Picks among candidates by least cost, and at random among equals.
+/// The index of the candidate of least cost. Ties are broken at random.
 template <class Cost>
 int cheapest(int count, Random& random, const Cost& cost_of) {
   int best = 0;
@@ -25,8 +25,8 @@ int cheapest(int count, Random& random, const Cost& cost_of) {
 }
 
 /// Progressive edge growth (Hu, Eleftheriou and Arnold): each new edge of a column goes to the
-/// emptiest of the checks farthest from it, which makes the cycle that it closes as long as can be.
-/// Returns the checks of each column. Give the lowest degrees first, and none above `check_count`.
+/// check of lowest degree among those farthest from it, which maximises the local girth. Returns
+/// the checks of each column. Give the lowest degrees first, and none above `check_count`.
 std::vector<std::vector<int>> grow_edges(std::span<const int> degrees, int check_count,
                                          Random& random);
 

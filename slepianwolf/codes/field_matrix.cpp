@@ -12,7 +12,7 @@ namespace {
 constexpr int kFar = std::numeric_limits<int>::max();
 constexpr size_t kNearChecks = 256;
 
-/// One entry for each edge, which names the check that it will meet.
+/// The check-node sockets: each check's index, repeated as many times as its degree.
 std::vector<int> check_sockets(int edges, std::span<const DegreeShare> check_degrees) {
   double all = 0;
   for (const DegreeShare& share : check_degrees) all += share.edges;
@@ -33,7 +33,8 @@ std::vector<int> check_sockets(int edges, std::span<const DegreeShare> check_deg
 }
 
 struct GrowingGraph {
-  /// Each check's distance from a column. Once enough of them are near, the rest count as far.
+  /// Finds each check's distance from a column, breadth first. To bound the time, the search stops
+  /// once it has reached enough checks, and the rest count as unreachable.
   void measure_from(int column) {
     for (const int check : reached) distance[check] = kFar;
     reached = checks_of[column];
@@ -93,9 +94,9 @@ FieldMatrix grow_field_matrix(const GaloisField& field, int columns, int column_
   for (int column = 0; column < columns; ++column) {
     for (int edge = 0; edge < column_degree; ++edge) {
       graph.measure_from(column);
-      // Checks of low degree are far from more columns. If they could win for that, the last
-      // columns would meet only checks of high degree. So chance picks the degree, and distance the
-      // check.
+      // Low-degree checks tend to be farther away. Choosing by distance alone would use them up
+      // first and leave only high-degree checks for the last columns. So the degree is drawn at
+      // random, and distance chooses among the checks of that degree.
       size_t best = sockets.size() - 1;
       for (size_t i = best; i-- > 0 && graph.distance[sockets[best]] != kFar;) {
         if (degrees[sockets[i]] != degrees[sockets.back()]) continue;

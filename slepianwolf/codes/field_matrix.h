@@ -30,7 +30,8 @@ struct FieldMatrix {
   std::vector<int> row_start = {0};  // Into `entries`, with one more than there are rows.
 };
 
-/// One term of a degree distribution: the share of the edges that meet checks of this degree.
+/// One term of a degree distribution: the fraction of the edges that join check nodes of this
+/// degree.
 struct DegreeShare {
   int degree;
   double edges;

@@ -39,7 +39,7 @@ GaloisField::GaloisField(int bits)
     for (int j = 0; j < units; ++j)
       products_[powers[i] << bits | powers[j]] = powers[(i + j) % units];
   }
-  // Multiplication is a binary matrix, and the spectrum moves by its transpose.
+  // Multiplication by a constant is linear over GF(2), and its transpose permutes the spectrum.
   for (int factor = 1; factor < size(); ++factor) {
     for (int bit = 0; bit < bits; ++bit) {
       const unsigned column = multiply(factor, 1 << bit);

@@ -17,17 +17,19 @@ struct DegreeShare {
   int edges_in_1000;
 };
 
-// Buffers depend on all of these. The first three are the paper's.
+// Changing any of these changes the code, and so breaks stored buffers. The degree distribution and
+// the two ACE parameters are the paper's.
 constexpr std::array<DegreeShare, 6> kLambda = {
     {{2, 131}, {3, 260}, {7, 187}, {8, 115}, {19, 80}, {21, 227}}};
-/// Every cycle through at most kAceDepth bits has at least kAceLeast edges that leave it.
+/// Every cycle of at most kAceDepth variable nodes has an approximate cycle extrinsic message
+/// degree (ACE) of at least kMinAce.
 constexpr int kAceDepth = 13;
-constexpr int kAceLeast = 7;
-constexpr int kMostInARow = 5;
-constexpr int kFewestPeriods = 24;
-constexpr int kShortestPeriod = 4;
-/// A step of rate sends the next position of this share of the periods.
-constexpr int kStepsInAPosition = 4;
+constexpr int kMinAce = 7;
+constexpr int kMaxCheckDegree = 5;
+constexpr int kMinPeriods = 24;
+constexpr int kMinPeriod = 4;
+/// Sending one more row of every period takes this many increments of the rate.
+constexpr int kIncrementsPerPosition = 4;
 /// Each edge goes to the best of this many rows that the rules allow.
 constexpr int kCandidates = 12;
 constexpr uint64_t kSeed = 2;
@@ -45,11 +47,12 @@ std::vector<int> column_degrees(int size) {
   return degrees;
 }
 
-/// The lowest rate has one check for each period, and needs a different pair of them for each
-/// column of degree 2. Of the counts that allow it, a near one with little padding.
+/// The number of puncturing periods. The lowest rate has one merged check for each period, and
+/// every degree-2 column needs its own pair of these checks to avoid 4-cycles. Of the four smallest
+/// counts that allow this, returns the one that pads the word least.
 int count_periods(int length) {
   const auto pairs = std::ranges::count(column_degrees(length), 2);
-  int fewest = kFewestPeriods;
+  int fewest = kMinPeriods;
   while (fewest * (fewest - 1) / 2 < pairs + pairs / 20) ++fewest;
   int best = fewest;
   const auto padding = [&](int periods) { return (periods - length % periods) % periods; };
@@ -70,15 +73,15 @@ class BaseGraph {
     }
   }
 
-  /// False if the rules leave no room for it.
+  /// False if the constraints on degree, ACE and 4-cycles cannot be met.
   bool add_column(int degree, Random& random) {
     std::vector<int> rows;
-    std::ranges::fill(least_ace_, kAceLeast);
+    std::ranges::fill(least_ace_, kMinAce);
     while (static_cast<int>(rows.size()) < degree) {
-      if (!rows.empty()) spread_ace(rows.back(), degree - 2);
+      if (!rows.empty()) update_cycle_ace(rows.back(), degree - 2);
       int row = -1;
-      // A short code has no room for the paper's ACE, and gets the nearest.
-      for (int ace = kAceLeast; row < 0 && ace >= 0; --ace) {
+      // A short code cannot meet the paper's ACE, so the constraint is relaxed until it can.
+      for (int ace = kMinAce; row < 0 && ace >= 0; --ace) {
         row = choose_row(rows, degree, ace, random);
       }
       if (row < 0) return false;
@@ -88,7 +91,7 @@ class BaseGraph {
     const int weight = degree == 2 ? 64 : degree == 3 ? 16 : 1;
     for (SubCode& sub_code : sub_codes_) {
       for (const int row : rows) {
-        ++sub_code.load[sub_code.checks[row]];
+        ++sub_code.degrees[sub_code.checks[row]];
         for (const int other : rows) {
           sub_code.pairs.at(sub_code.checks[row], sub_code.checks[other]) += weight;
         }
@@ -109,15 +112,15 @@ class BaseGraph {
  private:
   struct SubCode {
     std::vector<int> checks;  // Of each row.
-    Grid<uint16_t> pairs;     // The columns in both of two checks; low degrees count most.
-    std::vector<int> load;
+    Grid<uint16_t> pairs;     // Columns shared by two checks, weighted to low degrees.
+    std::vector<int> degrees;
   };
 
   /// Lowers least_ace_ to the ACE of the short cycle that an edge to each row would close, for a
   /// new column that is in row `from` and adds `own_ace` itself.
-  void spread_ace(int from, int own_ace) {
-    if (own_ace >= kAceLeast) return;
-    std::vector<uint8_t> seen(size_, kAceLeast);
+  void update_cycle_ace(int from, int own_ace) {
+    if (own_ace >= kMinAce) return;
+    std::vector<uint8_t> seen(size_, kMinAce);
     std::vector<std::pair<int, int>> front = {{from, own_ace}};
     std::vector<std::pair<int, int>> next;
     seen[from] = own_ace;
@@ -125,7 +128,7 @@ class BaseGraph {
       for (const auto& [row, ace] : front) {
         for (const int column : columns_of_[row]) {
           const int sum = ace + static_cast<int>(rows_of_[column].size()) - 2;
-          if (sum >= kAceLeast) continue;
+          if (sum >= kMinAce) continue;
           for (const int reached : rows_of_[column]) {
             if (sum >= seen[reached]) continue;
             seen[reached] = sum;
@@ -138,7 +141,7 @@ class BaseGraph {
   }
 
   bool allows(std::span<const int> rows, int degree, int ace, int row) const {
-    if (columns_of_[row].size() == kMostInARow || least_ace_[row] < ace) return false;
+    if (columns_of_[row].size() == kMaxCheckDegree || least_ace_[row] < ace) return false;
     const SubCode& lowest = sub_codes_.front();
     return std::ranges::none_of(rows, [&](int other) {
       // Columns of degree 2 come first, so any pair that is taken is taken by one of them.
@@ -147,12 +150,12 @@ class BaseGraph {
     });
   }
 
-  /// Rows and merged checks fill evenly, with few 4-cycles in any sub-code.
+  /// Favours even degrees of rows and merged checks, then few 4-cycles in any sub-code.
   int cost(std::span<const int> rows, int row) const {
     int cost = 4096 * static_cast<int>(columns_of_[row].size());
     for (const SubCode& sub_code : sub_codes_) {
       const int check = sub_code.checks[row];
-      cost += 8 * sub_code.load[check];
+      cost += 8 * sub_code.degrees[check];
       for (const int other : rows) cost += sub_code.pairs.at(check, sub_code.checks[other]);
     }
     return cost;
@@ -162,7 +165,7 @@ class BaseGraph {
     int best = -1;
     int least = std::numeric_limits<int>::max();
     int found = 0;
-    // Random draws at first; when few rows are left, a walk through them all.
+    // Rows are drawn at random. If too few of those are allowed, all rows are scanned.
     const int start = static_cast<int>(random.below(size_));
     for (int draw = -8 * kCandidates; draw < size_ && found < kCandidates; ++draw) {
       const int row = draw < 0 ? static_cast<int>(random.below(size_)) : (start + draw) % size_;
@@ -183,14 +186,15 @@ class BaseGraph {
   std::vector<uint8_t> least_ace_;
 };
 
-/// Columns of high degree at equal distances, so that a burst meets some; the others shuffled.
+/// Each column's position in the word. High-degree columns are evenly spaced, so that every burst
+/// of errors includes some; the others are shuffled.
 std::vector<int> place_columns(std::span<const int> degrees, Random& random) {
   const int size = static_cast<int>(degrees.size());
-  const auto strong = std::ranges::count_if(degrees, [](int degree) { return degree > 3; });
+  const auto high_degree = std::ranges::count_if(degrees, [](int degree) { return degree > 3; });
   std::vector<int> spaced;
   std::vector<int> others;
   for (int position = 0; position < size; ++position) {
-    (position * strong % size < strong ? spaced : others).push_back(position);
+    (position * high_degree % size < high_degree ? spaced : others).push_back(position);
   }
   random.shuffle(spaced);
   random.shuffle(others);
@@ -212,32 +216,34 @@ bool add_columns(BaseGraph& graph, std::span<const int> degrees, Random& random)
 }  // namespace
 
 std::unique_ptr<SyndromeCode> make_ldpc_merge(WordShape shape) {
-  require_plane("ldpc-merge", shape, kLdpcMergeMaxLength);
+  require_bit_plane("ldpc-merge", shape, kLdpcMergeMaxLength);
   const int length = static_cast<int>(shape.length);
   const int periods = count_periods(length);
-  const int period = std::max(kShortestPeriod, (length + periods - 1) / periods);
+  const int period = std::max(kMinPeriod, (length + periods - 1) / periods);
   std::vector<int> order;
   for (const int position : bisecting_order(period)) {
     for (int k = periods; k-- > 0;) order.push_back(k * period + position);
   }
 
   const std::vector<int> degrees = column_degrees(periods * period);
-  // Rank is mostly a matter of luck, which drawing the last columns again is enough to change.
+  // A random matrix is often singular. Redrawing its last few columns usually gives full rank, and
+  // costs far less than starting again.
   constexpr size_t kRedrawn = 3;
   constexpr int kRedraws = 8;
   Random random(kSeed);
   while (true) {
-    BaseGraph most(order, periods);
-    if (!add_columns(most, std::span(degrees).first(degrees.size() - kRedrawn), random)) continue;
+    BaseGraph partial(order, periods);
+    if (!add_columns(partial, std::span(degrees).first(degrees.size() - kRedrawn), random))
+      continue;
     for (int redraw = 0; redraw < kRedraws; ++redraw) {
-      BaseGraph graph = most;
+      BaseGraph graph = partial;
       if (!add_columns(graph, std::span(degrees).last(kRedrawn), random)) continue;
       ParityMatrix matrix = graph.matrix();
       if (auto inverse = MatrixInverse::of(matrix)) {
         return std::make_unique<AccumulatedCode>(
             shape.length, AccumulatedDesign{std::move(matrix), std::move(*inverse),
                                             std::move(order), place_columns(degrees, random),
-                                            periods, periods / kStepsInAPosition});
+                                            periods, periods / kIncrementsPerPosition});
       }
     }
   }

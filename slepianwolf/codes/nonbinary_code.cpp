@@ -17,8 +17,8 @@ constexpr std::array<double, 8> kDegreeTwoShare = {0.1, 0.2, 0.3, 0.4, 0.5, 0.5,
 /// How many rows an edge chooses from.
 constexpr size_t kChoices = 12;
 
-/// Progressive edge growth for many rates at once, one step deep: it counts the columns that each
-/// two checks share, in sub-codes that merge 4, 16 and 64 rows.
+/// Counts the 4-cycles that an edge would close at several rates at once: it keeps the number of
+/// columns that each pair of checks shares, in the sub-codes that merge 4, 16 and 64 rows.
 class CycleCounter {
  public:
   explicit CycleCounter(std::span<const int> order) {
@@ -29,9 +29,9 @@ class CycleCounter {
     }
   }
 
-  /// The harm of a column that joins these rows. A short cycle at a high rate is one at every lower
-  /// rate too, and a column that meets a check twice is worst of all.
-  int harm(int a, int b) {
+  /// The cost of a column that joins these rows. A 4-cycle at a high rate counts more, since it
+  /// remains at every lower rate. A double edge costs most.
+  int cost(int a, int b) {
     int sum = 0;
     for (Rate& rate : rates_) {
       sum += rate.check_of[a] == rate.check_of[b] ? 1000 : rate.between(a, b) * rate.checks / 8;
@@ -55,12 +55,12 @@ class CycleCounter {
   std::vector<Rate> rates_;
 };
 
-/// Moves the least harmful of a few random candidates to the front, and returns it.
-template <class Harm>
-int choose(std::span<int> candidates, Random& random, const Harm& harm) {
+/// Moves the cheapest of a few random candidates to the front, and returns it.
+template <class Cost>
+int choose(std::span<int> candidates, Random& random, const Cost& cost) {
   for (size_t tries = 0; tries < kChoices; ++tries) {
     int& other = candidates[random.below(candidates.size())];
-    if (tries == 0 || harm(other) < harm(candidates[0])) std::swap(other, candidates[0]);
+    if (tries == 0 || cost(other) < cost(candidates[0])) std::swap(other, candidates[0]);
   }
   return candidates[0];
 }
@@ -75,8 +75,8 @@ WordShape checked(WordShape shape) {
 
 }  // namespace
 
-// Column k of a chain joins its rows k and k + 1, and perhaps one further on. So the matrix is
-// triangular, and the whole syndrome gives the word by substitution.
+// With the rows in the order of chain_, column k has edges to rows k and k + 1, and perhaps to one
+// later row. So the matrix is triangular, and the whole syndrome gives the word by substitution.
 NonbinaryCode::NonbinaryCode(WordShape shape)
     : shape_(checked(shape)),
       matrix_{&GaloisField::of(shape.symbol_bits), static_cast<int>(shape.length)},
@@ -88,8 +88,8 @@ NonbinaryCode::NonbinaryCode(WordShape shape)
   CycleCounter cycles(order_);
   std::iota(chain_.begin(), chain_.end(), 0);
   for (int k = 0; k < length; ++k) {
-    const auto harm = [&](int row) { return cycles.harm(chain_[k], row); };
-    cycles.join(chain_[k], choose(std::span(chain_).subspan(k + 1), random, harm));
+    const auto cost = [&](int row) { return cycles.cost(chain_[k], row); };
+    cycles.join(chain_[k], choose(std::span(chain_).subspan(k + 1), random, cost));
   }
 
   std::vector<int> columns(length);
@@ -109,7 +109,7 @@ NonbinaryCode::NonbinaryCode(WordShape shape)
     if (k + run >= length) continue;
     const int end = std::min((k / run + 2) * run, length);
     const int third = choose(std::span(thirds).first(end).subspan(k + run), random, [&](int row) {
-      return cycles.harm(chain_[k], row) + cycles.harm(chain_[k + 1], row);
+      return cycles.cost(chain_[k], row) + cycles.cost(chain_[k + 1], row);
     });
     cycles.join(chain_[k], third);
     cycles.join(chain_[k + 1], third);
@@ -169,9 +169,9 @@ void NonbinaryCode::invert(std::span<const uint8_t> syndrome, std::span<uint8_t>
   const std::vector<uint8_t> checks = sub_code(syndrome).syndrome;
   std::ranges::fill(symbols, 0);
   for (const int row : std::span(chain_).first(shape_.length)) {
-    const FieldMatrix::Entry fresh = matrix_.row(row).back();
-    symbols[fresh.column] =
-        matrix_.field->divide(checks[row] ^ matrix_.row_sum(row, symbols), fresh.factor);
+    const FieldMatrix::Entry pivot = matrix_.row(row).back();
+    symbols[pivot.column] =
+        matrix_.field->divide(checks[row] ^ matrix_.row_sum(row, symbols), pivot.factor);
   }
 }
 

@@ -7,7 +7,7 @@
 namespace wzvc {
 
 /// A rate-adaptive LDPC code on whole symbols, over the field of their size. The syndrome is a
-/// CRC-16, then running sums of the checks, lowest bit first. Any two sums give the sum of the
+/// CRC-16, then the accumulated checks, lowest bit first. Any two of these give the sum of the
 /// checks between them, so every prefix defines a code with fewer, merged checks.
 class NonbinaryCode final : public SyndromeCode {
  public:
@@ -40,7 +40,7 @@ class NonbinaryCode final : public SyndromeCode {
 
   WordShape shape_;
   FieldMatrix matrix_;
-  /// The rows whose running sums are sent, in sending order.
+  /// The order in which the rows' accumulated syndromes are sent.
   std::vector<int> order_;
   /// Rows in an order in which each holds one new column, as its last entry.
   std::vector<int> chain_;

@@ -33,9 +33,9 @@ ParityMatrix ParityMatrix::expanded() const {
 }
 
 ParityMatrix ParityMatrix::transposed() const {
-  std::vector<Circulant> turned = edges;
-  for (Circulant& edge : turned) edge = {edge.column, edge.row, (lift - edge.shift) % lift};
-  return {size, lift, std::move(turned)};
+  std::vector<Circulant> swapped = edges;
+  for (Circulant& edge : swapped) edge = {edge.column, edge.row, (lift - edge.shift) % lift};
+  return {size, lift, std::move(swapped)};
 }
 
 std::optional<MatrixInverse> MatrixInverse::of(const ParityMatrix& matrix) {
@@ -67,7 +67,7 @@ void MatrixInverse::triangulate() {
     const int row = waiting[count].back();
     waiting[count].pop_back();
     if (unknowns[row] != static_cast<int>(count)) continue;
-    // If a column must be set aside, the one in most rows helps most.
+    // If a column must be inactivated, the one of highest degree simplifies most rows.
     int column = -1;
     for (const Circulant& edge : matrix_.row(row)) {
       if (known[edge.column] != 0) continue;
@@ -134,17 +134,18 @@ std::vector<uint8_t> MatrixInverse::solve(std::span<const uint8_t> checks) const
       bits[pivot.column] ^= checks[pivot.row] ^ row_sum(pivot.row, bits);
     }
   };
-  // With the core's unknowns at zero, what its rows lack tells their true values.
+  // Substitute with the core's unknowns at zero. The residuals of the core's rows then give their
+  // true values, through the inverse of the core.
   substitute();
-  std::vector<uint64_t> remainders(words_for(core_rows_.size()));
+  std::vector<uint64_t> residuals(words_for(core_rows_.size()));
   for (size_t k = 0; k < core_rows_.size(); ++k) {
-    const uint64_t remainder = checks[core_rows_[k]] ^ row_sum(core_rows_[k], bits);
-    remainders[k / 64] |= remainder << k % 64;
+    const uint64_t residual = checks[core_rows_[k]] ^ row_sum(core_rows_[k], bits);
+    residuals[k / 64] |= residual << k % 64;
   }
   for (size_t k = 0; k < core_columns_.size(); ++k) {
     uint64_t sum = 0;
-    for (size_t word = 0; word < remainders.size(); ++word) {
-      sum ^= core_inverse_[k][word] & remainders[word];
+    for (size_t word = 0; word < residuals.size(); ++word) {
+      sum ^= core_inverse_[k][word] & residuals[word];
     }
     bits[core_columns_[k]] = std::popcount(sum) & 1;
   }

@@ -35,8 +35,9 @@ struct ParityMatrix {
   std::vector<int> row_start;    // Into `edges`, with one entry more than there are rows.
 };
 
-/// Solves H x = s in time linear in the edges, but for a small dense core. Most unknowns follow by
-/// substitution from a few that are set aside, and only those need Gaussian elimination.
+/// Solves H x = s by approximate triangulation (Richardson and Urbanke). A few unknowns, the core,
+/// are inactivated and found by Gaussian elimination. The rest follow by substitution, in time
+/// linear in the edges.
 class MatrixInverse {
  public:
   /// Empty if the matrix is singular.
@@ -61,7 +62,7 @@ class MatrixInverse {
   std::vector<Pivot> pivots_;  // In the order of substitution.
   std::vector<int> core_rows_;
   std::vector<int> core_columns_;
-  /// For each core column, a bit set of the core rows whose remainders it sums.
+  /// For each core column, a bit set of the core rows whose residuals it sums.
   std::vector<std::vector<uint64_t>> core_inverse_;
 };
 

@@ -63,8 +63,8 @@ void transform_bytes(uint8_t* bytes, size_t size) {
 #endif
 }
 
-/// Works down from the end, so that it reads only what it has not yet changed. Zeros lie before
-/// `bytes`, and room for a vector after them.
+/// The convolutional precoder, in place. It runs from the end, so that it reads only bytes that it
+/// has not changed. `bytes` needs kMargin zeros before it and room for a vector after it.
 void precode_bytes(uint8_t* bytes, size_t size) {
   const hn::CappedTag<uint8_t, kMargin> d;
   for (const auto [a, b] : kPolarDelays) {
@@ -80,8 +80,8 @@ void fold_bytes(const uint8_t* bytes, size_t size, uint8_t* folded, size_t perio
     add_bytes(bytes + i, folded, std::min(period, size - i));
 }
 
-/// Writes each of `bytes` to its place, if nearly all of them are the same; quantised residuals
-/// are. Otherwise it returns false, since gathering is then quicker.
+/// Interleaves a word whose bytes are nearly all equal, as quantised residuals are, by moving only
+/// the exceptions. Returns false if there are too many, since gathering is then quicker.
 bool scatter_bytes(const uint8_t* bytes, size_t size, const uint16_t* places, uint8_t* to) {
   constexpr size_t kRun = 64;
   constexpr size_t kSparse = 8;
@@ -119,30 +119,32 @@ HWY_EXPORT(precode_bytes);
 HWY_EXPORT(fold_bytes);
 HWY_EXPORT(scatter_bytes);
 
-/// An output counts as hard to guess when an erasure channel would lose it this often.
-constexpr double kHardOutput = 0.008;
+/// A bit channel counts as unreliable from this erasure probability (Bhattacharyya parameter) up.
+constexpr double kUnreliableErasure = 0.008;
 
-/// For each output of a transform, the erasure rate of the inputs at which it becomes hard to
-/// guess. This runs the erasure channel's recursion backwards, so one order serves every rate.
-std::vector<double> breaking_points(size_t length) {
-  if (length == 1) return {kHardOutput};
+/// For each bit channel, the erasure probability of a binary erasure channel at which it becomes
+/// unreliable. Sorting by this threshold gives one reliability order for every rate. It is found by
+/// inverting the polarisation recursion.
+std::vector<double> erasure_thresholds(size_t length) {
+  if (length == 1) return {kUnreliableErasure};
   const size_t half = std::bit_ceil(length) / 2;
-  std::vector<double> points = breaking_points(half);
-  const std::vector<double> second = length == 2 * half ? points : breaking_points(length - half);
+  std::vector<double> thresholds = erasure_thresholds(half);
+  const std::vector<double> second =
+      length == 2 * half ? thresholds : erasure_thresholds(length - half);
   // The first half sees erasures at z + paired (z - z^2), and the second at z^2.
   const double paired = static_cast<double>(length - half) / static_cast<double>(half);
-  for (double& z : points) {
+  for (double& z : thresholds) {
     z = 2 * z / (1 + paired + std::sqrt((1 + paired) * (1 + paired) - 4 * paired * z));
   }
-  for (const double z : second) points.push_back(std::sqrt(z));
-  return points;
+  for (const double z : second) thresholds.push_back(std::sqrt(z));
+  return thresholds;
 }
 
-std::vector<uint16_t> sending_order(size_t length) {
-  const std::vector<double> points = breaking_points(length);
+std::vector<uint16_t> reliability_order(size_t length) {
+  const std::vector<double> thresholds = erasure_thresholds(length);
   std::vector<uint16_t> order(length);
   std::iota(order.begin(), order.end(), 0);
-  std::ranges::stable_sort(order, {}, [&](uint16_t output) { return points[output]; });
+  std::ranges::stable_sort(order, {}, [&](uint16_t output) { return thresholds[output]; });
   return order;
 }
 
@@ -158,14 +160,14 @@ PolarCode::PolarCode(WordShape shape) {
     fail("a polar code takes 1 to {} symbols of one bit, not {} of {}", kMaxLength, shape.length,
          shape.symbol_bits);
   }
-  order_ = sending_order(shape.length);
+  order_ = reliability_order(shape.length);
   Random random(shape.length);
-  shuffle_.resize(shape.length);
-  std::iota(shuffle_.begin(), shuffle_.end(), 0);
-  random.shuffle(shuffle_);
-  places_.resize(shape.length);
-  for (size_t i = 0; i < shape.length; ++i) places_[shuffle_[i]] = i;
-  for (uint16_t& signature : signatures_) signature = 1 + random.below((1 << kCheckLength) - 1);
+  interleaver_.resize(shape.length);
+  std::iota(interleaver_.begin(), interleaver_.end(), 0);
+  random.shuffle(interleaver_);
+  deinterleaver_.resize(shape.length);
+  for (size_t i = 0; i < shape.length; ++i) deinterleaver_[interleaver_[i]] = i;
+  for (uint16_t& column : check_columns_) column = 1 + random.below((1 << kCheckLength) - 1);
 }
 
 void PolarCode::write_check(std::span<const uint8_t> symbols, std::span<uint8_t> check) const {
@@ -173,7 +175,8 @@ void PolarCode::write_check(std::span<const uint8_t> symbols, std::span<uint8_t>
   HWY_DYNAMIC_DISPATCH(fold_bytes)(symbols.data(), symbols.size(), folded.data(), kCheckPeriod);
   for (size_t bit = 0; bit < check.size(); ++bit) {
     uint8_t parity = 0;
-    for (size_t i = 0; i < kCheckPeriod; ++i) parity ^= folded[i] & -((signatures_[i] >> bit) & 1);
+    for (size_t i = 0; i < kCheckPeriod; ++i)
+      parity ^= folded[i] & -((check_columns_[i] >> bit) & 1);
     check[bit] = parity;
   }
 }
@@ -186,8 +189,9 @@ void PolarCode::encode(std::span<const uint8_t> symbols, std::span<uint8_t> synd
   const std::span outputs(&padded[kMargin], size);
   std::fill_n(&padded[0], kMargin, 0);
   std::fill_n(&padded[kMargin + size], kMargin, 0);
-  if (!HWY_DYNAMIC_DISPATCH(scatter_bytes)(symbols.data(), size, places_.data(), outputs.data())) {
-    gather(symbols.data(), shuffle_, outputs.data());
+  if (!HWY_DYNAMIC_DISPATCH(scatter_bytes)(symbols.data(), size, deinterleaver_.data(),
+                                           outputs.data())) {
+    gather(symbols.data(), interleaver_, outputs.data());
   }
   polar_transform(outputs);
   HWY_DYNAMIC_DISPATCH(precode_bytes)(outputs.data(), outputs.size());
@@ -203,7 +207,7 @@ void PolarCode::invert(std::span<const uint8_t> syndrome, std::span<uint8_t> sym
     }
   }
   polar_transform(inputs);
-  for (size_t i = 0; i < inputs.size(); ++i) symbols[shuffle_[i]] = inputs[i];
+  for (size_t i = 0; i < inputs.size(); ++i) symbols[interleaver_[i]] = inputs[i];
 }
 
 std::unique_ptr<SyndromeCode> make_polar_code(WordShape shape) {

@@ -6,8 +6,9 @@
 
 namespace wzvc {
 
-/// The precoder adds earlier outputs of the transform to each one, so that a decoder's wrong guess
-/// soon shows. It is three filters in a row, each 1 + D^a + D^b for a pair of these delays.
+/// A convolutional precoder, as in polarisation-adjusted convolutional (PAC) codes, adds earlier
+/// outputs of the transform to each one, so that a wrong path soon contradicts a frozen bit. It is
+/// three filters in series, each 1 + D^a + D^b for a pair of these delays.
 inline constexpr std::array<std::array<int, 2>, 3> kPolarDelays = {{{1, 3}, {5, 13}, {11, 32}}};
 
 /// The precoder on 64 outputs, the earliest in the lowest bit.
@@ -16,8 +17,9 @@ constexpr uint64_t polar_precode(uint64_t outputs) {
   return outputs;
 }
 
-/// A rate-adaptive polar syndrome code. The word is shuffled, transformed and precoded, and the
-/// outputs are sent from the hardest to guess to the easiest, after a short parity check.
+/// A rate-adaptive polar syndrome code. The word is interleaved, transformed and precoded. A short
+/// parity check is sent first, then the outputs from the least reliable bit channel to the most.
+/// The outputs received so far are the decoder's frozen bits.
 class PolarCode final : public SyndromeCode {
  public:
   static constexpr size_t kMaxLength = 65536;
@@ -34,22 +36,23 @@ class PolarCode final : public SyndromeCode {
   void invert(std::span<const uint8_t> syndrome, std::span<uint8_t> symbols) const;
 
   /// For each input of the transform, the position in the word that it takes.
-  std::span<const uint16_t> shuffle() const { return shuffle_; }
+  std::span<const uint16_t> interleaver() const { return interleaver_; }
   /// For each syndrome bit after the check, the precoded output that it is.
   std::span<const uint16_t> order() const { return order_; }
-  /// The check bits that a position of the word adds to, the first in the lowest bit.
-  uint16_t signature(size_t position) const { return signatures_[position % kCheckPeriod]; }
+  /// The column of the check's matrix for a position of the word, with the first check bit lowest.
+  uint16_t check_column(size_t position) const { return check_columns_[position % kCheckPeriod]; }
 
  private:
-  /// Signatures repeat, so that the encoder can fold the word before it takes the parities.
+  /// The check's columns repeat with this period, so that the encoder can fold the word to this
+  /// length before it computes the parities.
   static constexpr size_t kCheckPeriod = 251;
 
   void write_check(std::span<const uint8_t> symbols, std::span<uint8_t> check) const;
 
-  std::vector<uint16_t> shuffle_;
-  std::vector<uint16_t> places_;  // The inverse of shuffle_.
+  std::vector<uint16_t> interleaver_;
+  std::vector<uint16_t> deinterleaver_;  // The inverse of interleaver_.
   std::vector<uint16_t> order_;
-  std::array<uint16_t, kCheckPeriod> signatures_{};
+  std::array<uint16_t, kCheckPeriod> check_columns_{};
 };
 
 std::unique_ptr<SyndromeCode> make_polar_code(WordShape shape);

@@ -17,12 +17,13 @@ constexpr uint32_t kSecondCrcPolynomial = 0x053;
 constexpr uint64_t kInterleaverSeed = 0x7475'7262'6f00;
 
 // Only one in this many of the second encoder's parity bits is ever sent. Past that rate, parity
-// from the first alone serves as well or better, and a hopeless word costs only 7/6 of its bits.
-constexpr size_t kSecondEncoderPitch = 6;
+// from the first alone serves as well or better, and a word with useless side information costs
+// only 7/6 of its bits.
+constexpr size_t kSecondEncoderPuncturing = 6;
 
 /// Orders the bits so that every prefix is spread evenly, the last bit first. Multiples of the
-/// golden ratio leave gaps of three sizes, which cannot fall in step with the encoder's period
-/// as the single gap of periodic puncturing can.
+/// golden ratio leave gaps of three sizes, which cannot line up with the period of the feedback
+/// polynomial, as periodic puncturing can.
 std::vector<uint32_t> puncturing_order(size_t count) {
   constexpr uint32_t kGoldenFraction = 0x9e3779b9;
   const auto last = static_cast<uint32_t>(count - 1);
@@ -60,7 +61,8 @@ TurboCode::TurboCode(WordShape shape, RecursiveCode constituent, size_t max_bloc
       constituent_(constituent),
       crc_(8, kCrc8Polynomial, bit_count()),
       second_crc_(kSecondCrcWidth, kSecondCrcPolynomial, bit_count()) {
-  // Dealing makes the blocks alike, which matters because they all get the same rate.
+  // Symbols go to the blocks in turn, so that all blocks see the same correlation noise: they all
+  // get the same rate.
   const size_t block_length = max_block_bits / shape.symbol_bits;
   const size_t blocks = (shape.length + block_length - 1) / block_length;
   Random random(kInterleaverSeed + shape.length);
@@ -68,8 +70,8 @@ TurboCode::TurboCode(WordShape shape, RecursiveCode constituent, size_t max_bloc
     block_starts_.push_back(orders_[0].size());
     std::vector<uint32_t> positions;
     for (size_t at = block; at < shape.length; at += blocks) positions.push_back(at);
-    // The first encoder has an interleaver too. Doubtful symbols gather where the picture moves,
-    // and in their own order they would swamp the few parity bits that fall among them.
+    // The first encoder has an interleaver too. Errors in the side information cluster where the
+    // picture moves, and a cluster would overwhelm the few parity bits that cover it.
     for (std::vector<uint32_t>& order : orders_) {
       random.shuffle(positions);
       order.insert(order.end(), positions.begin(), positions.end());
@@ -79,8 +81,8 @@ TurboCode::TurboCode(WordShape shape, RecursiveCode constituent, size_t max_bloc
 
   const std::vector<uint32_t> bits = puncturing_order(bit_count());
   for (size_t rank = 0; rank < bits.size(); ++rank) {
-    places_.push_back({0, bits[rank]});
-    if (rank < bits.size() / kSecondEncoderPitch) places_.push_back({1, bits[rank]});
+    parity_origins_.push_back({0, bits[rank]});
+    if (rank < bits.size() / kSecondEncoderPuncturing) parity_origins_.push_back({1, bits[rank]});
   }
 }
 
@@ -104,14 +106,14 @@ void TurboCode::encode(std::span<const uint8_t> symbols, std::span<uint8_t> synd
   second_crc_.compute(streams[0], syndrome.subspan(crc_.width()));
   for (const auto& stream : streams) run_blocks(constituent_, stream);
   uint8_t* next = syndrome.data() + check_length();
-  for (const Place place : places_) *next++ = streams[place.encoder][place.bit];
+  for (const ParityOrigin origin : parity_origins_) *next++ = streams[origin.encoder][origin.bit];
 }
 
 void TurboCode::invert(std::span<const uint8_t> syndrome, std::span<uint8_t> symbols) const {
   std::vector<uint8_t> bits(bit_count());
   const uint8_t* parity = syndrome.data() + check_length();
-  for (size_t k = 0; k < places_.size(); ++k) {
-    if (places_[k].encoder == 0) bits[places_[k].bit] = parity[k] & 1;
+  for (size_t k = 0; k < parity_origins_.size(); ++k) {
+    if (parity_origins_[k].encoder == 0) bits[parity_origins_[k].bit] = parity[k] & 1;
   }
   run_blocks(constituent_.inverse(), bits);
   const uint8_t* next = bits.data();

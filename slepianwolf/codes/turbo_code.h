@@ -15,12 +15,12 @@ namespace wzvc {
 /// of the first encoder's parity, which determines the word.
 class TurboCode : public SyndromeCode {
  public:
-  /// A word of more than `max_block_bits` is dealt out, symbol by symbol, to equal blocks. Each
-  /// has its own interleavers and starts from state 0. No block is terminated.
+  /// A word of more than `max_block_bits` is split into equal blocks, which take its symbols in
+  /// turn. Each has its own interleavers and starts from state 0. No block is terminated.
   TurboCode(WordShape shape, RecursiveCode constituent, size_t max_block_bits);
 
   WordShape shape() const override { return shape_; }
-  size_t syndrome_length() const override { return check_length() + places_.size(); }
+  size_t syndrome_length() const override { return check_length() + parity_origins_.size(); }
   size_t check_length() const override { return crc_.width() + second_crc_.width(); }
   void encode(std::span<const uint8_t> symbols, std::span<uint8_t> syndrome) const override;
 
@@ -28,12 +28,12 @@ class TurboCode : public SyndromeCode {
   void invert(std::span<const uint8_t> syndrome, std::span<uint8_t> symbols) const;
 
   /// Where a parity bit comes from: an encoder, and how many bits it had read before.
-  struct Place {
+  struct ParityOrigin {
     uint32_t encoder : 1;
     uint32_t bit : 31;
   };
   /// One for each bit of the syndrome after the check.
-  std::span<const Place> places() const { return places_; }
+  std::span<const ParityOrigin> parity_origins() const { return parity_origins_; }
 
   const RecursiveCode& constituent() const { return constituent_; }
   /// The positions of the symbols as encoder 0 or 1 reads them, block after block.
@@ -51,7 +51,7 @@ class TurboCode : public SyndromeCode {
   Crc second_crc_;
   std::array<std::vector<uint32_t>, 2> orders_;
   std::vector<size_t> block_starts_;
-  std::vector<Place> places_;
+  std::vector<ParityOrigin> parity_origins_;
 };
 
 inline constexpr size_t kMaxTurboPlaneLength = 1 << 15;

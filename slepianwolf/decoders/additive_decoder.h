@@ -5,7 +5,7 @@
 
 namespace wzvc {
 
-/// Decodes at a fixed rate from side information with additive noise of an uncertain law.
+/// Fixed-rate decoding when the correlation noise is additive and its distribution is uncertain.
 class AdditiveDecoder {
  public:
   /// The paper's limits: sum-product iterations in each round of EM, and rounds.
@@ -14,11 +14,11 @@ class AdditiveDecoder {
 
   struct Result {
     std::vector<uint8_t> symbols;
-    /// Whether they have the syndrome.
+    /// Whether `symbols` satisfy every check.
     bool consistent = false;
     int iterations = 0;
-    /// The last estimate.
-    NoiseLaw law;
+    /// The last estimate of the noise's distribution.
+    NoisePmf pmf;
   };
 
   /// `matrix` and `side` outlive the decoder.
@@ -29,9 +29,9 @@ class AdditiveDecoder {
   /// first estimate; DwP and SwP take EM from the count of zeros.
   Result decode(const UncertainSource& source);
 
-  Result with_known_law(const NoiseLaw& law, int iterations = kRounds * kIterations);
-  /// Rounds of sum-product, each going on from the messages and the estimate of the one before.
-  Result estimating(const NoiseLaw& first, const LogPrior& prior);
+  Result with_known_pmf(const NoisePmf& pmf, int iterations = kRounds * kIterations);
+  /// EM: each round of sum-product continues from the messages and the estimate of the last.
+  Result with_em(const NoisePmf& first, const LogPrior& prior);
 
  private:
   void propagate(Result& result, int iterations);

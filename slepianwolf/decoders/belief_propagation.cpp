@@ -19,7 +19,7 @@ using Signed = hn::CappedTag<int16_t, 32>;
 using Unsigned = hn::RebindToUnsigned<Signed>;
 constexpr int kLanes = hn::MaxLanes(Signed());
 
-/// A curve of phi.h, with its numbers spread over the lanes.
+/// A curve of phi.h, with its coefficients broadcast to vectors.
 template <size_t kSteep, size_t kShallow>
 class WideCurve {
  public:
@@ -57,14 +57,14 @@ int iterate_vectors(BeliefPropagation::State& state) {
   constexpr int kMost = kVectors != 0 ? kVectors : BeliefPropagation::kMaxLift / kLanes;
   const Signed d;
   const Unsigned du;
-  const WideCurve of_soft_bit(state.of_soft_bit);
-  const WideCurve to_soft_bit(state.to_soft_bit);
+  const WideCurve phi_of_llr(state.phi_of_llr);
+  const WideCurve llr_of_phi(state.llr_of_phi);
   const ptrdiff_t lift = state.lift;
   const ptrdiff_t width = state.width;
   const ptrdiff_t vectors = kVectors != 0 ? kVectors : (lift + kLanes - 1) / kLanes;
   const auto* const edges = state.edges.data();
   const int16_t* parities = state.parities.data();
-  int16_t* const beliefs = state.beliefs.data();
+  int16_t* const posteriors = state.posteriors.data();
   int16_t* const messages = state.messages.data();
   int16_t* const scratch = state.scratch.data();
 
@@ -72,20 +72,20 @@ int iterate_vectors(BeliefPropagation::State& state) {
   ptrdiff_t first = 0;
   for (const ptrdiff_t end : state.layer_ends) {
     hn::Vec<Signed> signs[kMost];
-    hn::Vec<Signed> broken[kMost];
+    hn::Vec<Signed> unsatisfied[kMost];
     hn::Vec<Unsigned> sums[kMost];
     for (ptrdiff_t v = 0; v < vectors; ++v) {
-      signs[v] = broken[v] = hn::LoadU(d, parities + v * kLanes);
+      signs[v] = unsatisfied[v] = hn::LoadU(d, parities + v * kLanes);
       sums[v] = hn::Zero(du);
     }
     int16_t* kept = scratch;
     for (ptrdiff_t edge = first; edge < end; ++edge) {
-      const int16_t* const column = beliefs + edges[edge].start;
+      const int16_t* const column = posteriors + edges[edge].start;
       for (ptrdiff_t v = 0; v < vectors; ++v, kept += 2 * kLanes) {
-        const auto belief = hn::LoadU(d, column + v * kLanes);
-        const auto input = belief - hn::LoadU(d, messages + edge * width + v * kLanes);
-        const auto term = of_soft_bit(hn::BitCast(du, hn::Abs(input)));
-        broken[v] = broken[v] ^ belief;
+        const auto posterior = hn::LoadU(d, column + v * kLanes);
+        const auto input = posterior - hn::LoadU(d, messages + edge * width + v * kLanes);
+        const auto term = phi_of_llr(hn::BitCast(du, hn::Abs(input)));
+        unsatisfied[v] = unsatisfied[v] ^ posterior;
         signs[v] = signs[v] ^ input;
         sums[v] = hn::SaturatedAdd(sums[v], term);
         hn::StoreU(input, d, kept);
@@ -94,22 +94,22 @@ int iterate_vectors(BeliefPropagation::State& state) {
     }
     for (ptrdiff_t v = 0; v < vectors; ++v) {
       const auto is_real = hn::FirstN(d, std::min<size_t>(lift - v * kLanes, kLanes));
-      total += hn::CountTrue(d, hn::And(is_real, broken[v] < hn::Zero(d)));
+      total += hn::CountTrue(d, hn::And(is_real, unsatisfied[v] < hn::Zero(d)));
     }
     kept = scratch;
     for (ptrdiff_t edge = first; edge < end; ++edge) {
-      int16_t* const column = beliefs + edges[edge].start;
+      int16_t* const column = posteriors + edges[edge].start;
       hn::Vec<Signed> updated[kMost];
       for (ptrdiff_t v = 0; v < vectors; ++v, kept += 2 * kLanes) {
         int16_t* const stored = messages + edge * width + v * kLanes;
-        const auto size = to_soft_bit(sums[v] - hn::BitCast(du, hn::LoadU(d, kept + kLanes)));
+        const auto magnitude = llr_of_phi(sums[v] - hn::BitCast(du, hn::LoadU(d, kept + kLanes)));
         const auto negative = hn::ShiftRight<15>(signs[v] ^ hn::LoadU(d, kept));
-        const auto message = (hn::BitCast(d, size) ^ negative) - negative;
-        // At low rates a layer meets a column several times, so its beliefs are read again.
+        const auto message = (hn::BitCast(d, magnitude) ^ negative) - negative;
+        // At low rates a layer has several edges to one column, so the posterior is read again.
         updated[v] = hn::LoadU(d, column + v * kLanes) - hn::LoadU(d, stored) + message;
         hn::StoreU(message, d, stored);
       }
-      // What a store writes past the lift, the next one overwrites.
+      // Updates all three copies. Lanes stored past the lift are overwritten by the next copy.
       for (int repeat = -1; repeat <= 1; ++repeat) {
         for (ptrdiff_t v = 0; v < vectors; ++v) {
           hn::StoreU(updated[v], d, column + repeat * lift + v * kLanes);
@@ -154,8 +154,8 @@ class Table {
 };
 
 struct Tables {
-  Table of_soft_bit{phi::kOfSoftBit};
-  Table to_soft_bit{phi::kToSoftBit};
+  Table phi_of_llr{phi::kOfLlr};
+  Table llr_of_phi{phi::kToLlr};
 };
 
 const Tables& tables() {
@@ -175,7 +175,7 @@ BeliefPropagation::BeliefPropagation(const ParityMatrix& matrix) : matrix_(matri
   for (const Circulant& edge : matrix.edges) {
     state_.edges.push_back({column_start(edge.column) + edge.shift, edge.shift});
   }
-  state_.beliefs.resize(column_start(matrix.size));
+  state_.posteriors.resize(column_start(matrix.size));
   state_.messages.resize(matrix.edges.size() * state_.width);
   state_.scratch.resize(2 * state_.messages.size());
 }
@@ -184,10 +184,10 @@ int BeliefPropagation::column_start(int column) const {
   return column * (3 * state_.lift + state_.width) + state_.lift;
 }
 
-void BeliefPropagation::start(std::span<const int16_t> soft) {
+void BeliefPropagation::start(std::span<const int16_t> llrs) {
   std::ranges::fill(state_.messages, 0);
-  std::ranges::fill(state_.beliefs, 0);
-  add_to_beliefs(soft);
+  std::ranges::fill(state_.posteriors, 0);
+  add_to_llrs(llrs);
 }
 
 void BeliefPropagation::set_layers(std::span<const int> last_rows,
@@ -206,11 +206,11 @@ int BeliefPropagation::iterate() {
   return state_.lift == 1 ? iterate_single_lane() : HWY_DYNAMIC_DISPATCH(iterate_layers)(state_);
 }
 
-/// With one lane there is nothing to rotate or repeat, and no layer meets a column twice.
+/// A lift of 1 needs no cyclic shifts, and no layer has two edges to one column.
 int BeliefPropagation::iterate_single_lane() {
-  const auto& [of_soft_bit, to_soft_bit] = tables();
+  const auto& [phi_of_llr, llr_of_phi] = tables();
   const State::Edge* edges = state_.edges.data();
-  int16_t* beliefs = state_.beliefs.data();
+  int16_t* posteriors = state_.posteriors.data();
   int16_t* messages = state_.messages.data();
   int16_t* terms = state_.scratch.data();
   int total = 0;
@@ -218,27 +218,27 @@ int BeliefPropagation::iterate_single_lane() {
   for (size_t layer = 0; layer < state_.layer_ends.size(); ++layer) {
     const int end = state_.layer_ends[layer];
     int signs = state_.parities[layer];
-    int broken = signs;
+    int unsatisfied = signs;
     int sum = 0;
     for (int edge = first; edge < end; ++edge) {
-      int16_t& belief = beliefs[edges[edge].start];
-      broken ^= belief;
-      signs ^= belief -= messages[edge];
-      sum += terms[edge] = of_soft_bit(std::abs(belief));
+      int16_t& posterior = posteriors[edges[edge].start];
+      unsatisfied ^= posterior;
+      signs ^= posterior -= messages[edge];
+      sum += terms[edge] = phi_of_llr(std::abs(posterior));
     }
-    total += broken < 0 ? 1 : 0;
+    total += unsatisfied < 0 ? 1 : 0;
     for (int edge = first; edge < end; ++edge) {
-      int16_t& belief = beliefs[edges[edge].start];
-      const int negative = (signs ^ belief) >> 15;
-      belief += messages[edge] = (to_soft_bit(sum - terms[edge]) ^ negative) - negative;
+      int16_t& posterior = posteriors[edges[edge].start];
+      const int negative = (signs ^ posterior) >> 15;
+      posterior += messages[edge] = (llr_of_phi(sum - terms[edge]) ^ negative) - negative;
     }
     first = end;
   }
   return total;
 }
 
-int BeliefPropagation::iterate_plainly() {
-  const auto& [of_soft_bit, to_soft_bit] = tables();
+int BeliefPropagation::iterate_plain() {
+  const auto& [phi_of_llr, llr_of_phi] = tables();
   int total = 0;
   const int lift = state_.lift;
   const int width = state_.width;
@@ -247,29 +247,29 @@ int BeliefPropagation::iterate_plainly() {
     const int end = state_.layer_ends[layer];
     for (int lane = 0; lane < lift; ++lane) {
       int signs = state_.parities[layer * width + lane];
-      int broken = signs;
+      int unsatisfied = signs;
       int sum = 0;
       for (int edge = first; edge < end; ++edge) {
-        const int belief = state_.beliefs[state_.edges[edge].start + lane];
-        const int input = belief - state_.messages[edge * width + lane];
-        broken ^= belief;
+        const int posterior = state_.posteriors[state_.edges[edge].start + lane];
+        const int input = posterior - state_.messages[edge * width + lane];
+        unsatisfied ^= posterior;
         signs ^= input;
-        sum += of_soft_bit(std::abs(input));
+        sum += phi_of_llr(std::abs(input));
         state_.scratch[edge * width + lane] = input;
       }
-      total += broken < 0 ? 1 : 0;
+      total += unsatisfied < 0 ? 1 : 0;
       for (int edge = first; edge < end; ++edge) {
         int16_t& input = state_.scratch[edge * width + lane];
-        const int size = to_soft_bit(sum - of_soft_bit(std::abs(input)));
-        const int message = (signs ^ input) < 0 ? -size : size;
+        const int magnitude = llr_of_phi(sum - phi_of_llr(std::abs(input)));
+        const int message = (signs ^ input) < 0 ? -magnitude : magnitude;
         input = message - std::exchange(state_.messages[edge * width + lane], message);
       }
     }
     for (int edge = first; edge < end; ++edge) {
       const auto [start, shift] = state_.edges[edge];
       for (int lane = 0; lane < lift; ++lane) {
-        int16_t* belief = &state_.beliefs[start + lane - (shift + lane < lift ? 0 : lift)];
-        belief[lift] = belief[0] += state_.scratch[edge * width + lane];
+        int16_t* posterior = &state_.posteriors[start + lane - (shift + lane < lift ? 0 : lift)];
+        posterior[lift] = posterior[0] += state_.scratch[edge * width + lane];
       }
     }
     first = end;
@@ -277,19 +277,19 @@ int BeliefPropagation::iterate_plainly() {
   return total;
 }
 
-void BeliefPropagation::read_beliefs(std::span<int16_t> beliefs) const {
+void BeliefPropagation::read_posteriors(std::span<int16_t> posteriors) const {
   const int lift = state_.lift;
   for (int column = 0; column < matrix_.size; ++column) {
-    std::copy_n(&state_.beliefs[column_start(column)], lift, &beliefs[column * lift]);
+    std::copy_n(&state_.posteriors[column_start(column)], lift, &posteriors[column * lift]);
   }
 }
 
-void BeliefPropagation::add_to_beliefs(std::span<const int16_t> changes) {
+void BeliefPropagation::add_to_llrs(std::span<const int16_t> changes) {
   const int lift = state_.lift;
   for (int column = 0; column < matrix_.size; ++column) {
-    int16_t* beliefs = &state_.beliefs[column_start(column)];
+    int16_t* posteriors = &state_.posteriors[column_start(column)];
     for (int lane = 0; lane < lift; ++lane) {
-      beliefs[lift + lane] = beliefs[lane] += changes[column * lift + lane];
+      posteriors[lift + lane] = posteriors[lane] += changes[column * lift + lane];
     }
   }
 }

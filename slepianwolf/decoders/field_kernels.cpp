@@ -12,11 +12,12 @@ namespace wzvc::HWY_NAMESPACE {
 namespace hn = hwy::HWY_NAMESPACE;
 
 constexpr int kWidth = ColumnTile::kWidth;
-// Messages come back from the transform with a mean of 1, and with rounding noise about this large.
+// The floor of a message. The inverse transform gives messages with a mean of 1, and with rounding
+// noise about this large.
 constexpr float kLeastMessage = 1e-5F;
 // Keeps products of messages clear of denormal numbers, which are slow.
 constexpr float kLeastProduct = 1e-25F;
-// Adding and subtracting this does the same for products of spectra.
+// Adding and subtracting this rounds tiny products of spectra to zero, for the same reason.
 constexpr float kFlush = 1e-7F;
 
 using Tile = hn::CappedTag<float, kWidth>;

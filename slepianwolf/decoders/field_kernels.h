@@ -14,7 +14,7 @@ struct ColumnTile {
   const float* priors;
   /// One for each edge: the spectra from the checks on entry, and those to the checks on return.
   float* messages;
-  /// Room for as many again.
+  /// Working memory of the same size as `messages`.
   float* scratch;
   float* posteriors;
   /// Each column's likeliest value, the lowest if several tie.
@@ -25,7 +25,7 @@ struct ColumnTile {
 struct CheckSpectra {
   int size;
   int degree;
-  /// The spectrum of the check's own value.
+  /// The spectrum of the check's syndrome symbol.
   const float* value;
   const float* in;
   /// For each edge, the product of `value` and all the other edges' spectra.

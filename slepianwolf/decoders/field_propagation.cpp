@@ -8,7 +8,7 @@ namespace wzvc {
 namespace {
 
 constexpr int kWidth = ColumnTile::kWidth;
-/// No value is ruled out, since the beliefs may be wrong.
+/// No value is ruled out, since the correlation model may be wrong.
 constexpr float kLeastPrior = 1e-9F;
 
 }  // namespace
@@ -44,17 +44,17 @@ void FieldPropagation::set_priors(std::span<const float> priors) {
 }
 
 void FieldPropagation::start(const FieldMatrix& matrix, std::span<const uint8_t> syndrome) {
-  regroup(matrix, syndrome);
+  change_rate(matrix, syndrome);
   std::vector<int> degrees(columns_);
   for (const FieldMatrix::Entry& entry : matrix.entries) ++degrees[entry.column];
   degree_ = std::max(std::ranges::max(degrees), 1);
-  links_.assign(decisions_.size() * degree_, {});
+  edges_.assign(decisions_.size() * degree_, {});
   int offset = 0;
   for (const FieldMatrix::Entry& entry : matrix.entries) {
-    links_[entry.column * degree_ + --degrees[entry.column]] = {offset, entry.factor};
+    edges_[entry.column * degree_ + --degrees[entry.column]] = {offset, entry.factor};
     offset += field_->size();
   }
-  // The spectrum of a message that says nothing is 1, 0, 0 ...
+  // The spectrum of a uniform message is 1, 0, 0 ...
   from_checks_.assign(offset, 0);
   for (int i = 0; i < offset; i += field_->size()) from_checks_[i] = 1;
   to_checks_.resize(offset);
@@ -62,7 +62,7 @@ void FieldPropagation::start(const FieldMatrix& matrix, std::span<const uint8_t>
   stale_ = true;
 }
 
-void FieldPropagation::regroup(const FieldMatrix& matrix, std::span<const uint8_t> syndrome) {
+void FieldPropagation::change_rate(const FieldMatrix& matrix, std::span<const uint8_t> syndrome) {
   matrix_ = &matrix;
   syndrome_.assign(syndrome.begin(), syndrome.end());
 }
@@ -77,11 +77,11 @@ int FieldPropagation::iterate() {
                            from_checks_.data() + first * size});
   }
   update_columns();
-  int broken = 0;
+  int unsatisfied = 0;
   for (int row = 0; row < matrix_->rows(); ++row) {
-    broken += matrix_->row_sum(row, decisions_) == syndrome_[row] ? 0 : 1;
+    unsatisfied += matrix_->row_sum(row, decisions_) == syndrome_[row] ? 0 : 1;
   }
-  return broken;
+  return unsatisfied;
 }
 
 void FieldPropagation::update_columns() {
@@ -91,12 +91,12 @@ void FieldPropagation::update_columns() {
   std::array<float, kWidth> decisions{};
   for (int first = 0; first < columns_; first += kWidth) {
     const auto for_each_edge = [&](const auto& visit) {
-      const Link* link = &links_[first * degree_];
+      const Edge* entry = &edges_[first * degree_];
       for (int lane = 0; lane < kWidth; ++lane) {
-        for (int edge = 0; edge < degree_; ++edge, ++link) {
-          if (link->offset < 0) continue;
-          visit(messages + edge * floats + lane, field_->spectrum_order(link->factor),
-                link->offset);
+        for (int edge = 0; edge < degree_; ++edge, ++entry) {
+          if (entry->offset < 0) continue;
+          visit(messages + edge * floats + lane, field_->spectrum_order(entry->factor),
+                entry->offset);
         }
       }
     };

@@ -11,7 +11,8 @@ namespace wzvc {
 /// Sum-product decoding over a Galois field, on the flooding schedule. A check convolves its
 /// messages, which the Walsh-Hadamard transform turns into a product.
 ///
-/// Columns are worked on in tiles, one to a SIMD lane; checks are worked on along the spectrum.
+/// Variable nodes are updated in tiles, one to a SIMD lane. Check nodes are vectorised along the
+/// spectrum.
 class FieldPropagation {
  public:
   FieldPropagation(const GaloisField& field, int columns,
@@ -21,10 +22,11 @@ class FieldPropagation {
   void set_priors(std::span<const float> priors);
   /// Starts afresh on a matrix, which must outlive the iterations.
   void start(const FieldMatrix& matrix, std::span<const uint8_t> syndrome);
-  /// Goes on with a matrix that has the same entries in other rows, keeping the messages.
-  void regroup(const FieldMatrix& matrix, std::span<const uint8_t> syndrome);
+  /// Changes the rate: continues with the same edges merged into other checks, keeping the
+  /// messages.
+  void change_rate(const FieldMatrix& matrix, std::span<const uint8_t> syndrome);
 
-  /// One iteration. Returns how many checks the decisions then break.
+  /// One iteration. Returns how many checks the hard decisions leave unsatisfied.
   int iterate();
 
   std::span<const uint8_t> decisions() const { return std::span(decisions_).first(columns_); }
@@ -32,8 +34,8 @@ class FieldPropagation {
   std::vector<float> posteriors() const;
 
  private:
-  /// Where an edge's spectrum lies among those of the checks, and in what order.
-  struct Link {
+  /// An edge's offset in the checks' spectra, and the matrix entry that permutes its spectrum.
+  struct Edge {
     int offset = -1;
     uint8_t factor = 0;
   };
@@ -47,7 +49,7 @@ class FieldPropagation {
   const FieldMatrix* matrix_ = nullptr;
   std::vector<uint8_t> syndrome_;
   int degree_ = 0;           // The most edges that a column has.
-  std::vector<Link> links_;  // By column, then edge.
+  std::vector<Edge> edges_;  // By column, then edge.
   std::vector<float> priors_;
   std::vector<float> posteriors_;
   std::vector<float> to_checks_;    // Spectra, by entry of the matrix.

@@ -18,12 +18,12 @@ namespace wzvc {
 namespace {
 
 constexpr int kMaxStates = 16;
-// Stands for an impossible state. Its square times kLeastProbability is still a normal float.
+// The floor of a state metric. Its square times kLeastProbability is still a normal float.
 constexpr float kLeastState = 1e-14F;
 
 /// What the forward pass keeps for the backward pass, section by section.
-struct Memory {
-  Memory(const HyperTrellis& trellis, size_t sections, std::vector<float>& scratch) {
+struct ForwardPass {
+  ForwardPass(const HyperTrellis& trellis, size_t sections, std::vector<float>& scratch) {
     const size_t needed = sections * (trellis.states + trellis.values);
     scratch.resize(std::max(scratch.size(), needed + kMaxStates));
     void* start = scratch.data();
@@ -37,9 +37,9 @@ struct Memory {
   float* inputs;
 };
 
-/// The probability of each value of a symbol, from all but this decoder.
-HWY_INLINE void weigh_input(const BcjrBlock& block, size_t position, int values,
-                            float* HWY_RESTRICT input) {
+/// The input probability of each value of a symbol: channel times a priori, normalised.
+HWY_INLINE void input_probabilities(const BcjrBlock& block, size_t position, int values,
+                                    float* HWY_RESTRICT input) {
   const float* channel = block.channel + position * values;
   const float* a_priori = block.a_priori + position * values;
   float sum = channel[0] * a_priori[0];
@@ -73,7 +73,7 @@ HWY_BEFORE_NAMESPACE();
 namespace wzvc::HWY_NAMESPACE {
 namespace hn = hwy::HWY_NAMESPACE;
 
-/// A number for each state, in as many vectors as that takes.
+/// A metric for each state, in as many vectors as that takes.
 template <int kStates>
 struct States {
   using D = hn::CappedTag<float, kStates>;
@@ -103,14 +103,14 @@ struct States {
     return kLanes == 1 ? part : hn::TableLookupLanes(part, hn::IndicesFromVec(D(), lanes));
   }
 
-  /// State t gets the number of state t ^ shift.
+  /// State t gets the metric of state t ^ shift.
   HWY_INLINE States shifted(int shift) const {
     const unsigned high = static_cast<unsigned>(shift) / kLanes % kParts;
     return make([&](int k) HWY_ATTR { return swap_lanes(parts[k ^ high], shift); });
   }
 
   /// Zeroes the states whose parity differs from `wanted` in any bit of `sent`.
-  HWY_INLINE States agreeing(const int32_t* parity, int sent, int wanted) const {
+  HWY_INLINE States matching_parity(const int32_t* parity, int sent, int wanted) const {
     const Integers di;
     return make([&](int k) HWY_ATTR {
       const auto bits = hn::LoadU(di, parity + k * kLanes) & hn::Set(di, sent);
@@ -130,7 +130,8 @@ struct States {
     return make([&](int k) HWY_ATTR { return parts[k] + other.parts[k]; });
   }
 
-  /// Folds the upper half onto the lower again and again, in the same order at any vector width.
+  /// Adds the upper half to the lower repeatedly, so that the order is the same at any vector
+  /// width.
   HWY_INLINE float sum() const {
     States folded = *this;
     for (int half = kParts / 2; half > 0; half /= 2) {
@@ -150,7 +151,7 @@ struct States {
 /// kValues is the trellis's number of values, or 0 for any. Only sections with parity rescale:
 /// the others move probability between states, and keep its sum.
 template <int kStates, int kValues>
-float bcjr_of(const HyperTrellis& trellis, const BcjrBlock block, const Memory memory) {
+float bcjr_of(const HyperTrellis& trellis, const BcjrBlock block, const ForwardPass forward) {
   using Row = States<kStates>;
   const int values = kValues != 0 ? kValues : trellis.values;
   const int period = trellis.period;
@@ -158,42 +159,42 @@ float bcjr_of(const HyperTrellis& trellis, const BcjrBlock block, const Memory m
   const int32_t* const state_parity = trellis.state_parity.data();
   const int32_t* const symbol_parity = trellis.symbol_parity.data();
 
-  std::fill_n(memory.alphas, kStates, kLeastState);
-  memory.alphas[0] = 1;
-  Row alpha = Row::load(memory.alphas);
+  std::fill_n(forward.alphas, kStates, kLeastState);
+  forward.alphas[0] = 1;
+  Row alpha = Row::load(forward.alphas);
   int phase = 0;
   for (size_t k = 0; k < block.order.size(); ++k) {
-    float* input = memory.inputs + k * values;
-    weigh_input(block, block.order[k], values, input);
-    alpha.store(memory.alphas + k * kStates);
+    float* input = forward.inputs + k * values;
+    input_probabilities(block, block.order[k], values, input);
+    alpha.store(forward.alphas + k * kStates);
     const int32_t* shifts = all_shifts + phase * values;
-    const auto advance = [&](const auto& leaving) HWY_ATTR {
+    const auto forward_step = [&](const auto& leaving) HWY_ATTR {
       Row next = leaving(0).times(input[0]);
       for (int x = 1; x < values; ++x)
         next = next.plus(leaving(x).shifted(shifts[x]).times(input[x]));
       return next;
     };
     if (const SectionParity parity = block.parity[k]; parity.sent == 0) {
-      alpha = advance([&](int) HWY_ATTR { return alpha; });
+      alpha = forward_step([&](int) HWY_ATTR { return alpha; });
     } else {
       const auto leaving = [&](int x) HWY_ATTR {
-        return alpha.agreeing(state_parity + phase * kStates, parity.sent,
-                              parity.bits ^ symbol_parity[x]);
+        return alpha.matching_parity(state_parity + phase * kStates, parity.sent,
+                                     parity.bits ^ symbol_parity[x]);
       };
-      alpha = advance(leaving).rescaled();
+      alpha = forward_step(leaving).rescaled();
     }
     phase = phase + 1 == period ? 0 : phase + 1;
   }
 
   Row beta = Row::make([](int) HWY_ATTR { return hn::Set(typename Row::D(), 1); });
-  float doubt = 0;
+  float expected_errors = 0;
   for (size_t k = block.order.size(); k-- > 0;) {
     phase = (phase == 0 ? period : phase) - 1;
-    const float* input = memory.inputs + k * values;
+    const float* input = forward.inputs + k * values;
     float* extrinsic = block.extrinsic + size_t{block.order[k]} * values;
-    alpha = Row::load(memory.alphas + k * kStates);
+    alpha = Row::load(forward.alphas + k * kStates);
     const int32_t* shifts = all_shifts + phase * values;
-    const auto retreat = [&](const auto& allowed) HWY_ATTR {
+    const auto backward_step = [&](const auto& allowed) HWY_ATTR {
       const auto branch = [&](int x, const Row& reached) HWY_ATTR {
         const Row ahead = allowed(x, reached);
         extrinsic[x] = alpha.times(ahead).sum();
@@ -204,26 +205,26 @@ float bcjr_of(const HyperTrellis& trellis, const BcjrBlock block, const Memory m
       return before;
     };
     if (const SectionParity parity = block.parity[k]; parity.sent == 0) {
-      beta = retreat([](int, const Row& reached) HWY_ATTR { return reached; });
+      beta = backward_step([](int, const Row& reached) HWY_ATTR { return reached; });
     } else {
       const auto allowed = [&](int x, const Row& reached) HWY_ATTR {
-        return reached.agreeing(state_parity + phase * kStates, parity.sent,
-                                parity.bits ^ symbol_parity[x]);
+        return reached.matching_parity(state_parity + phase * kStates, parity.sent,
+                                       parity.bits ^ symbol_parity[x]);
       };
-      beta = retreat(allowed).rescaled();
+      beta = backward_step(allowed).rescaled();
     }
-    if (block.decisions != nullptr) doubt += decide(block, block.order[k], values, input);
+    if (block.decisions != nullptr) expected_errors += decide(block, block.order[k], values, input);
   }
-  return doubt;
+  return expected_errors;
 }
 
 float bcjr(const HyperTrellis& trellis, const BcjrBlock& block, std::vector<float>& scratch) {
-  const Memory memory(trellis, block.order.size(), scratch);
+  const ForwardPass forward(trellis, block.order.size(), scratch);
   if (trellis.states == 16) {
-    return (trellis.values == 2 ? bcjr_of<16, 2> : bcjr_of<16, 0>)(trellis, block, memory);
+    return (trellis.values == 2 ? bcjr_of<16, 2> : bcjr_of<16, 0>)(trellis, block, forward);
   }
-  if (trellis.values == 2) return bcjr_of<8, 2>(trellis, block, memory);
-  return (trellis.values == 4 ? bcjr_of<8, 4> : bcjr_of<8, 0>)(trellis, block, memory);
+  if (trellis.values == 2) return bcjr_of<8, 2>(trellis, block, forward);
+  return (trellis.values == 4 ? bcjr_of<8, 4> : bcjr_of<8, 0>)(trellis, block, forward);
 }
 
 }  // namespace wzvc::HWY_NAMESPACE
@@ -233,16 +234,16 @@ HWY_AFTER_NAMESPACE();
 namespace wzvc {
 namespace {
 
-using PlainRow = std::array<float, kMaxStates>;
+using StateMetrics = std::array<float, kMaxStates>;
 
-float folded_sum(PlainRow row, int states) {
+float folded_sum(StateMetrics row, int states) {
   for (int half = states / 2; half > 0; half /= 2) {
     for (int t = 0; t < half; ++t) row[t] += row[t + half];
   }
   return row[0];
 }
 
-void rescale(PlainRow& row, int states) {
+void rescale(StateMetrics& row, int states) {
   const float scale = 1 / folded_sum(row, states);
   for (int t = 0; t < states; ++t) row[t] = row[t] * scale + kLeastState;
 }
@@ -265,7 +266,7 @@ HyperTrellis::HyperTrellis(const RecursiveCode& code, int bits)
     : states(static_cast<int>(code.state_count())), values(1 << bits) {
   if (states != 8 && states != 16) fail("a hyper-trellis has 8 or 16 states, not {}", states);
   for (int x = 0; x < values; ++x) symbol_parity.push_back(code.run(0, x, bits).parity);
-  std::vector<unsigned> registers(states);  // What each name stands for in this phase.
+  std::vector<unsigned> registers(states);  // The register that each label means in this phase.
   std::iota(registers.begin(), registers.end(), 0);
   do {
     for (unsigned& state : registers) {
@@ -289,17 +290,17 @@ float run_bcjr(const HyperTrellis& trellis, const BcjrBlock& block, std::vector<
 
 float plain::run_bcjr(const HyperTrellis& trellis, const BcjrBlock& block,
                       std::vector<float>& scratch) {
-  const Memory memory(trellis, block.order.size(), scratch);
+  const ForwardPass forward(trellis, block.order.size(), scratch);
   const int states = trellis.states;
   const int values = trellis.values;
-  PlainRow alpha;
+  StateMetrics alpha;
   alpha.fill(kLeastState);
   alpha[0] = 1;
   for (size_t k = 0; k < block.order.size(); ++k) {
-    float* input = memory.inputs + k * values;
-    weigh_input(block, block.order[k], values, input);
-    std::copy_n(alpha.begin(), states, memory.alphas + k * states);
-    PlainRow next{};
+    float* input = forward.inputs + k * values;
+    input_probabilities(block, block.order[k], values, input);
+    std::copy_n(alpha.begin(), states, forward.alphas + k * states);
+    StateMetrics next{};
     for (int x = 0; x < values; ++x) {
       for_each_branch(trellis, k, block.parity[k], x,
                       [&](int from, int to) { next[to] += alpha[from] * input[x]; });
@@ -308,25 +309,25 @@ float plain::run_bcjr(const HyperTrellis& trellis, const BcjrBlock& block,
     if (block.parity[k].sent != 0) rescale(alpha, states);
   }
 
-  PlainRow beta;
+  StateMetrics beta;
   beta.fill(1);
-  float doubt = 0;
+  float expected_errors = 0;
   for (size_t k = block.order.size(); k-- > 0;) {
-    const float* input = memory.inputs + k * values;
-    PlainRow before{};
+    const float* input = forward.inputs + k * values;
+    StateMetrics before{};
     for (int x = 0; x < values; ++x) {
-      PlainRow paths{};
+      StateMetrics paths{};
       for_each_branch(trellis, k, block.parity[k], x, [&](int from, int to) {
-        paths[from] = memory.alphas[k * states + from] * beta[to];
+        paths[from] = forward.alphas[k * states + from] * beta[to];
         before[from] += beta[to] * input[x];
       });
       block.extrinsic[size_t{block.order[k]} * values + x] = folded_sum(paths, states);
     }
     beta = before;
     if (block.parity[k].sent != 0) rescale(beta, states);
-    if (block.decisions != nullptr) doubt += decide(block, block.order[k], values, input);
+    if (block.decisions != nullptr) expected_errors += decide(block, block.order[k], values, input);
   }
-  return doubt;
+  return expected_errors;
 }
 
 }  // namespace wzvc

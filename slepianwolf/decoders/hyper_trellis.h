@@ -12,9 +12,9 @@ namespace wzvc {
 /// carries a whole symbol (Avudainayagam, Shea and Wu). With more bits than the code has memory,
 /// branches run in parallel. With one bit it is the ordinary trellis.
 ///
-/// Each section names a state by where it would have started had all input been 0. Since the code
-/// is linear, symbol x then takes every state t to t ^ shift(x), which is one vector shuffle. The
-/// names repeat after `period` sections.
+/// Each section labels a state by the starting state that an all-zero input would take to it. Since
+/// the code is linear, symbol x then takes every label t to t ^ shift(x), which is one vector
+/// shuffle. The labelling repeats after `period` sections.
 struct HyperTrellis {
   /// For codes of 8 or 16 states.
   HyperTrellis(const RecursiveCode& code, int bits);
@@ -45,17 +45,17 @@ struct BcjrBlock {
   const float* channel = nullptr;
   /// From the other decoder.
   const float* a_priori = nullptr;
-  /// Written: what the parity and all other symbols say of each symbol.
+  /// Written: the extrinsic probabilities, from the parity and all other symbols.
   float* extrinsic = nullptr;
   /// Written unless null: the likeliest symbol at each position.
   uint8_t* decisions = nullptr;
 };
 
-/// No value of a symbol is ever held less likely than this, so that parity can overrule any belief.
+/// The floor of a symbol value's probability, so that parity can correct any side information.
 inline constexpr float kLeastProbability = 1e-9F;
 
 /// The BCJR algorithm from state 0 to an unknown last state. It gives the values of Log-MAP, but
-/// works on rescaled probabilities, where Log-MAP's max* is a plain addition. Returns the expected
+/// works on rescaled probabilities, where Log-MAP's max* is an addition. Returns the expected
 /// number of wrong decisions, if it makes any. `scratch` is working memory, which the caller keeps
 /// between calls.
 float run_bcjr(const HyperTrellis& trellis, const BcjrBlock& block, std::vector<float>& scratch);

@@ -4,7 +4,7 @@
 
 #include "slepianwolf/codes/nonbinary_code.h"
 #include "slepianwolf/decoders/field_propagation.h"
-#include "slepianwolf/estimators/belief_correction.h"
+#include "slepianwolf/estimators/correlation_em.h"
 
 namespace wzvc {
 namespace {
@@ -20,20 +20,20 @@ class NonbinaryDecoder final : public WordDecoder {
   bool decode(const SoftWord& word, SyndromeSource& source, std::span<uint8_t> symbols) override {
     // Caution asks for a larger share of the syndrome, which leaves fewer wrong words that fit it.
     const auto caution = static_cast<float>(word.caution);
-    size_t wanted = after(NonbinaryCode::kCheckLength,
-                          tuning_.first_share * word.entropy * (1 + caution) + 32 * caution);
+    size_t wanted = next_length(NonbinaryCode::kCheckLength,
+                                tuning_.first_share * word.entropy * (1 + caution) + 32 * caution);
     std::span<const uint8_t> prefix = source.ask(wanted);
-    if (inverts(prefix, symbols)) return true;
+    if (invert_if_complete(prefix, symbols)) return true;
 
-    BeliefCorrection beliefs(word.beliefs, field_.size());
+    CorrelationEm correlation(word.beliefs, field_.size());
     NonbinaryCode::SubCode sub = code_.sub_code(prefix);
-    propagation_.set_priors(beliefs.corrected());
+    propagation_.set_priors(correlation.corrected());
     propagation_.start(sub.matrix, sub.syndrome);
     iterations_ = 0;
     while (true) {
       const bool last = prefix.size() < wanted;
-      const int broken = attempt(beliefs, last);
-      if (broken == 0 && code_.passes_check(propagation_.decisions(), prefix)) {
+      const int unsatisfied = attempt(correlation, last);
+      if (unsatisfied == 0 && code_.passes_check(propagation_.decisions(), prefix)) {
         std::ranges::copy(propagation_.decisions(), symbols.begin());
         return true;
       }
@@ -41,21 +41,21 @@ class NonbinaryDecoder final : public WordDecoder {
 
       const float by_chance =
           static_cast<float>(sub.matrix.rows()) * (1 - 1.0F / static_cast<float>(field_.size()));
-      const bool far = static_cast<float>(broken) > tuning_.far_share * by_chance;
+      const bool far = static_cast<float>(unsatisfied) > tuning_.far_share * by_chance;
       const float step =
           (far ? tuning_.far_step_share : tuning_.step_share) * static_cast<float>(prefix.size());
-      wanted = after(prefix.size(), step);
+      wanted = next_length(prefix.size(), step);
       prefix = source.ask(wanted);
-      if (inverts(prefix, symbols)) return true;
+      if (invert_if_complete(prefix, symbols)) return true;
       sub = code_.sub_code(prefix);
-      // Messages that have locked on a wrong word would stay there.
-      if (broken == 0) {
+      // After converging to a wrong word the messages would stay there, so they are cleared.
+      if (unsatisfied == 0) {
         propagation_.start(sub.matrix, sub.syndrome);
       } else {
-        propagation_.regroup(sub.matrix, sub.syndrome);
+        propagation_.change_rate(sub.matrix, sub.syndrome);
       }
     }
-    // A failed attempt can be further from the word than the beliefs were.
+    // A failed attempt can be further from the word than the side information is.
     for (size_t i = 0; i < symbols.size(); ++i) {
       const auto values = word.beliefs.subspan(i * field_.size(), field_.size());
       symbols[i] = std::ranges::max_element(values) - values.begin();
@@ -65,7 +65,7 @@ class NonbinaryDecoder final : public WordDecoder {
 
  private:
   /// The length of a prefix of whole symbols that is about `step` bits longer than `length`.
-  size_t after(size_t length, float step) const {
+  size_t next_length(size_t length, float step) const {
     const size_t whole = code_.syndrome_length();
     const size_t bits = field_.bits();
     const auto more =
@@ -75,25 +75,25 @@ class NonbinaryDecoder final : public WordDecoder {
     return std::min(NonbinaryCode::kCheckLength + sums * bits, whole);
   }
 
-  bool inverts(std::span<const uint8_t> prefix, std::span<uint8_t> symbols) const {
+  bool invert_if_complete(std::span<const uint8_t> prefix, std::span<uint8_t> symbols) const {
     if (prefix.size() < code_.syndrome_length()) return false;
     code_.invert(prefix, symbols);
     return true;
   }
 
-  /// Returns the fewest checks that any iteration left broken.
-  int attempt(BeliefCorrection& beliefs, bool last) {
+  /// Returns the fewest checks that any iteration left unsatisfied.
+  int attempt(CorrelationEm& correlation, bool last) {
     const int limit = last ? tuning_.iterations_without_feedback : tuning_.iterations;
     const int patience = last ? limit / 4 : tuning_.patience;
     int fewest = propagation_.iterate();
     for (int done = 1, stalled = 0; fewest > 0 && done < limit && stalled < patience; ++done) {
       if (tuning_.learning_period > 0 && ++iterations_ % tuning_.learning_period == 0) {
-        beliefs.learn(propagation_.posteriors());
-        propagation_.set_priors(beliefs.corrected());
+        correlation.learn(propagation_.posteriors());
+        propagation_.set_priors(correlation.corrected());
       }
-      const int broken = propagation_.iterate();
-      stalled = broken < fewest ? 0 : stalled + 1;
-      fewest = std::min(fewest, broken);
+      const int unsatisfied = propagation_.iterate();
+      stalled = unsatisfied < fewest ? 0 : stalled + 1;
+      fewest = std::min(fewest, unsatisfied);
     }
     return fewest;
   }

@@ -4,21 +4,22 @@
 
 namespace wzvc {
 
-/// Everything that decides what the non-binary decoder asks for. Received streams depend on these.
+/// The non-binary decoder's rate adaptation. Changing a default breaks received streams.
 struct NonbinaryTuning {
-  /// The first request, as a share of the beliefs' entropy.
+  /// The first request, as a share of the word's entropy under the correlation model.
   float first_share = 0.85F;
-  /// Each later one adds this share of the bits in hand, and no fewer than `least_step` bits.
+  /// Each later one adds this share of the bits received, and no fewer than `least_step` bits.
   float step_share = 0.02F;
   int least_step = 6;
-  /// While more than this share of the checks that chance would break are broken, steps are longer.
+  /// The increment is `far_step_share` while the unsatisfied checks exceed `far_share` of the
+  /// number that a random word would leave.
   float far_share = 0.6F;
   float far_step_share = 0.05F;
-  /// An attempt ends after this many iterations, or `patience` without fewer broken checks.
+  /// An attempt ends after this many iterations, or `patience` without fewer unsatisfied checks.
   int iterations = 60;
   int patience = 5;
   int iterations_without_feedback = 200;
-  /// The correlation is estimated again after this many iterations; 0 turns that off.
+  /// An EM step re-estimates the correlation noise after this many iterations; 0 turns it off.
   int learning_period = 6;
 };
 

@@ -4,7 +4,8 @@
 
 namespace wzvc {
 
-/// Everything that decides what the polar decoder asks for. Received streams depend on these.
+/// The polar decoder's rate adaptation and stopping rule. Changing a default breaks received
+/// streams.
 struct PolarTuning {
   /// The list's size, a multiple of 32. A longer list saves more where there is more to save: in
   /// words with over `dense_rate` bits of entropy for each bit, and in the one attempt that a word
@@ -15,18 +16,18 @@ struct PolarTuning {
   float dense_rate = 0.1F;
   /// Paths this many nats behind the best are dropped.
   int beam = 14;
-  /// An attempt ends when the odds against the list holding the word pass this.
-  float hopeless = 20;
+  /// A search terminates early when the odds against the list holding the word pass this.
+  float termination_odds = 20;
   /// A word is accepted when the odds on it pass this. Each level of caution multiplies them.
-  float accept = 150;
-  float accept_per_caution = 256;
-  /// The chance allowed for beliefs that are worthless.
-  float distrust = 1e-4F;
-  /// No soft bit is believed beyond this many nats.
-  float surest = 20;
-  /// With x times as many bits in hand as expected_slope H + expected_bits, for an entropy of H
-  /// bits, soft bits are divided by x to this power.
-  float trust_power = 0.75F;
+  float acceptance_odds = 150;
+  float acceptance_odds_per_caution = 256;
+  /// The prior probability that the correlation model is useless for a word.
+  float model_failure_probability = 1e-4F;
+  /// LLRs are clipped to this magnitude.
+  float max_llr = 20;
+  /// With x times as many bits received as expected_slope H + expected_bits, for an entropy of H
+  /// bits, LLRs are divided by x to this power.
+  float attenuation_power = 0.75F;
   float expected_slope = 1.15F;
   float expected_bits = 20;
 
@@ -35,9 +36,9 @@ struct PolarTuning {
   float first_slope = 0.95F;
   float first_root = -1;
   float first_bits = 4;
-  /// With m bits in hand, and a search that gave up with a share s of them still ahead, the next
-  /// request is for (step_root + step_left s^2) sqrt(m) more. It is at least step_growth of all
-  /// that followed the first request.
+  /// With m bits received, and a search that terminated with a fraction s of them not yet reached,
+  /// the next request is for (step_root + step_left s^2) sqrt(m) more. It is at least step_growth
+  /// of all that followed the first request.
   float step_root = 0.55F;
   float step_left = 13;
   float step_growth = 0.08F;

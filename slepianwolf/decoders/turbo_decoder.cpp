@@ -12,27 +12,29 @@
 namespace wzvc {
 namespace {
 
-/// When to ask, iterate and give up. A change here changes the requests of a received stream.
+/// The rate adaptation and stopping rule. Changing any of these breaks received streams.
 struct Schedule {
   /// The first request, as a share of the word's entropy.
   float first_share = 0.9F;
-  /// A later request is the larger of a share of the word's bits and a share of what has arrived.
-  size_t word_bits_per_step = 128;
-  size_t arrived_bits_per_step = 24;
+  /// A later request is the word's bits or the bits received, each over its divisor, whichever is
+  /// larger.
+  size_t word_divisor = 128;
+  size_t received_divisor = 24;
   int max_iterations = 24;
-  /// An attempt ends after `patience` iterations in which the doubt, the expected number of wrong
-  /// symbols, has not fallen under `progress` times its lowest.
+  /// An attempt ends after `patience` iterations in which the expected number of wrong symbols has
+  /// not fallen under `progress` times its lowest.
   int patience = 3;
   float progress = 0.97F;
-  /// Decisions are tried against the check only under this doubt, since each try could pass
-  /// wrongly.
-  float max_doubt = 8;
-  /// Each level of caution has a decoded word confirmed by this share of the syndrome more.
-  size_t syndrome_bits_per_caution = 8;
+  /// The CRC is tested only with fewer expected errors than this, since every test risks an
+  /// undetected error.
+  float max_expected_errors = 8;
+  /// At each level of caution, a decoded word must also match a further 1 / caution_divisor of the
+  /// whole syndrome.
+  size_t caution_divisor = 8;
 };
 constexpr Schedule kSchedule;
 
-/// The form of a word's beliefs, and so what a section of the trellis carries.
+/// The form of the side information, and so what a section of the trellis carries.
 enum class Sections : uint8_t { kPlaneBits, kSymbols, kMarginalisedBits };
 
 class TurboDecoder : public WordDecoder {
@@ -46,7 +48,7 @@ class TurboDecoder : public WordDecoder {
         trellis_(code_.constituent(), section_bits_),
         decisions_(code.shape().length * sections_per_symbol_),
         channel_(decisions_.size() * trellis_.values),
-        own_syndrome_(code.syndrome_length()) {
+        reencoded_(code.syndrome_length()) {
     for (const int encoder : {0, 1}) {
       for (const uint32_t position : code_.order(encoder)) {
         for (size_t k = 0; k < sections_per_symbol_; ++k) {
@@ -61,25 +63,25 @@ class TurboDecoder : public WordDecoder {
     const size_t word_bits = code_.shape().length * symbol_bits_;
     const float first = std::clamp(word.entropy * kSchedule.first_share, 0.0F, 1.0F * word_bits);
     size_t wanted = code_.check_length() + static_cast<size_t>(first);
-    size_t confirmation = word.caution * (whole / kSchedule.syndrome_bits_per_caution + 1);
+    size_t confirmation = word.caution * (whole / kSchedule.caution_divisor + 1);
     size_t tried = 0;
     bool decoded = false;
     for (bool started = false;; started = true) {
       wanted = std::min(wanted, whole);
-      const std::span<const uint8_t> arrived = source.ask(wanted);
-      if (arrived.size() >= whole) {
-        code_.invert(arrived, symbols);
+      const std::span<const uint8_t> received = source.ask(wanted);
+      if (received.size() >= whole) {
+        code_.invert(received, symbols);
         return true;
       }
-      if (arrived.size() > tried || !started) {
+      if (received.size() > tried || !started) {
         if (!started) start(word);
-        take_parity(arrived);
-        decoded = attempt(word, arrived, symbols);
-        tried = arrived.size();
+        take_parity(received);
+        decoded = attempt(word, received, symbols);
+        tried = received.size();
       }
-      if (arrived.size() < wanted || (decoded && confirmation == 0)) return decoded;
-      wanted = arrived.size() + std::max({size_t{1}, word_bits / kSchedule.word_bits_per_step,
-                                          arrived.size() / kSchedule.arrived_bits_per_step});
+      if (received.size() < wanted || (decoded && confirmation == 0)) return decoded;
+      wanted = received.size() + std::max({size_t{1}, word_bits / kSchedule.word_divisor,
+                                           received.size() / kSchedule.received_divisor});
       if (decoded) wanted += std::exchange(confirmation, 0);
     }
   }
@@ -87,21 +89,21 @@ class TurboDecoder : public WordDecoder {
  private:
   void start(const SoftWord& word) {
     if (sections_ == Sections::kPlaneBits) {
-      set_soft_bits(word.beliefs);
+      set_channel_llrs(word.beliefs);
     } else if (sections_ == Sections::kSymbols) {
       std::ranges::transform(word.beliefs, channel_.begin(),
-                             [](float belief) { return belief + kLeastProbability; });
+                             [](float probability) { return probability + kLeastProbability; });
     } else {
       marginalise(word.beliefs);
     }
     for (auto& parity : parity_) parity.assign(decisions_.size(), {});
     parity_taken_ = 0;
-    own_syndrome_of_.clear();
+    reencoded_decisions_.clear();
   }
 
-  void set_soft_bits(std::span<const float> soft) {
-    for (size_t i = 0; i < soft.size(); ++i) {
-      const float odds = exact::exp(soft[i]);
+  void set_channel_llrs(std::span<const float> llrs) {
+    for (size_t i = 0; i < llrs.size(); ++i) {
+      const float odds = exact::exp(llrs[i]);
       const float one = 1 / (1 + odds);
       channel_[2 * i] = odds * one + kLeastProbability;
       channel_[2 * i + 1] = one + kLeastProbability;
@@ -109,79 +111,81 @@ class TurboDecoder : public WordDecoder {
   }
 
   /// Treats the bits of a symbol as independent, which they are not: the hyper-trellis avoids this.
-  void marginalise(std::span<const float> beliefs) {
+  void marginalise(std::span<const float> probabilities) {
     std::ranges::fill(channel_, kLeastProbability);
     const size_t values = size_t{1} << symbol_bits_;
     for (size_t i = 0; i < code_.shape().length; ++i) {
       for (int k = 0; k < symbol_bits_; ++k) {
         float* pair = &channel_[2 * (i * symbol_bits_ + k)];
         const int shift = symbol_bits_ - 1 - k;
-        for (size_t x = 0; x < values; ++x) pair[x >> shift & 1] += beliefs[i * values + x];
+        for (size_t x = 0; x < values; ++x) pair[x >> shift & 1] += probabilities[i * values + x];
       }
     }
   }
 
-  void take_parity(std::span<const uint8_t> arrived) {
-    for (; code_.check_length() + parity_taken_ < arrived.size(); ++parity_taken_) {
-      const TurboCode::Place place = code_.places()[parity_taken_];
-      SectionParity& parity = parity_[place.encoder][place.bit / section_bits_];
-      const int shift = section_bits_ - 1 - place.bit % section_bits_;
+  void take_parity(std::span<const uint8_t> received) {
+    for (; code_.check_length() + parity_taken_ < received.size(); ++parity_taken_) {
+      const TurboCode::ParityOrigin origin = code_.parity_origins()[parity_taken_];
+      SectionParity& parity = parity_[origin.encoder][origin.bit / section_bits_];
+      const int shift = section_bits_ - 1 - origin.bit % section_bits_;
       parity.sent |= 1 << shift;
-      parity.bits |= arrived[code_.check_length() + parity_taken_] << shift;
+      parity.bits |= received[code_.check_length() + parity_taken_] << shift;
     }
   }
 
   /// Iterates until the word decodes or progress stops. It starts afresh, because the attempt
-  /// before may have grown sure of a wrong word.
-  bool attempt(const SoftWord& word, std::span<const uint8_t> arrived, std::span<uint8_t> symbols) {
+  /// before may have converged to a wrong word.
+  bool attempt(const SoftWord& word, std::span<const uint8_t> received,
+               std::span<uint8_t> symbols) {
     for (auto& extrinsic : extrinsic_) extrinsic.assign(channel_.size(), 1);
     float lowest = std::numeric_limits<float>::max();
     for (int iteration = 0, idle = 0;
          iteration < kSchedule.max_iterations && idle < kSchedule.patience; ++iteration) {
-      if (word.prior != nullptr && sections_ == Sections::kPlaneBits) consult_prior(word);
+      if (word.prior != nullptr && sections_ == Sections::kPlaneBits) update_prior(word);
       run_constituent(0);
-      const float doubt = run_constituent(1);
-      if (doubt < kSchedule.max_doubt) {
+      const float expected_errors = run_constituent(1);
+      if (expected_errors < kSchedule.max_expected_errors) {
         write_symbols(symbols);
-        if (explains(symbols, arrived)) return true;
+        if (matches_syndrome(symbols, received)) return true;
       }
-      idle = doubt < lowest * kSchedule.progress ? 0 : idle + 1;
-      lowest = std::min(lowest, doubt);
+      idle = expected_errors < lowest * kSchedule.progress ? 0 : idle + 1;
+      lowest = std::min(lowest, expected_errors);
     }
     write_symbols(symbols);
     return false;
   }
 
-  /// The second one also decides, and returns the doubt.
+  /// Runs one constituent decoder. The second also makes the hard decisions, and returns the
+  /// expected number of errors in them.
   float run_constituent(int encoder) {
     const std::span<const size_t> starts = code_.block_starts();
-    float doubt = 0;
+    float expected_errors = 0;
     for (size_t block = 0; block + 1 < starts.size(); ++block) {
       const size_t first = starts[block] * sections_per_symbol_;
       const size_t count = starts[block + 1] * sections_per_symbol_ - first;
-      doubt += run_bcjr(trellis_,
-                        {.order = std::span(orders_[encoder]).subspan(first, count),
-                         .parity = std::span(parity_[encoder]).subspan(first, count),
-                         .channel = channel_.data(),
-                         .a_priori = extrinsic_[1 - encoder].data(),
-                         .extrinsic = extrinsic_[encoder].data(),
-                         .decisions = encoder == 1 ? decisions_.data() : nullptr},
-                        scratch_);
+      expected_errors += run_bcjr(trellis_,
+                                  {.order = std::span(orders_[encoder]).subspan(first, count),
+                                   .parity = std::span(parity_[encoder]).subspan(first, count),
+                                   .channel = channel_.data(),
+                                   .a_priori = extrinsic_[1 - encoder].data(),
+                                   .extrinsic = extrinsic_[encoder].data(),
+                                   .decisions = encoder == 1 ? decisions_.data() : nullptr},
+                                  scratch_);
     }
-    return doubt;
+    return expected_errors;
   }
 
-  void consult_prior(const SoftWord& word) {
-    code_soft_.resize(decisions_.size());
-    prior_soft_.resize(decisions_.size());
+  void update_prior(const SoftWord& word) {
+    code_llrs_.resize(decisions_.size());
+    prior_llrs_.resize(decisions_.size());
     for (size_t i = 0; i < decisions_.size(); ++i) {
-      const auto soft = [&](const std::vector<float>& odds) {
+      const auto llr = [&](const std::vector<float>& odds) {
         return exact::log(odds[2 * i] / odds[2 * i + 1]);
       };
-      code_soft_[i] = std::clamp(soft(extrinsic_[0]) + soft(extrinsic_[1]), -kMaxLlr, kMaxLlr);
+      code_llrs_[i] = std::clamp(llr(extrinsic_[0]) + llr(extrinsic_[1]), -kMaxLlr, kMaxLlr);
     }
-    word.prior->update(word.beliefs, code_soft_, prior_soft_);
-    set_soft_bits(prior_soft_);
+    word.prior->update(word.beliefs, code_llrs_, prior_llrs_);
+    set_channel_llrs(prior_llrs_);
   }
 
   void write_symbols(std::span<uint8_t> symbols) const {
@@ -192,13 +196,13 @@ class TurboDecoder : public WordDecoder {
     }
   }
 
-  /// Whether the decisions have the check and all the parity that has arrived.
-  bool explains(std::span<const uint8_t> symbols, std::span<const uint8_t> arrived) {
-    if (own_syndrome_of_ != decisions_) {
-      code_.encode(symbols, own_syndrome_);
-      own_syndrome_of_ = decisions_;
+  /// Whether the decisions reproduce the CRCs and all the parity received.
+  bool matches_syndrome(std::span<const uint8_t> symbols, std::span<const uint8_t> received) {
+    if (reencoded_decisions_ != decisions_) {
+      code_.encode(symbols, reencoded_);
+      reencoded_decisions_ = decisions_;
     }
-    return std::equal(arrived.begin(), arrived.end(), own_syndrome_.begin());
+    return std::equal(received.begin(), received.end(), reencoded_.begin());
   }
 
   const TurboCode& code_;
@@ -214,10 +218,10 @@ class TurboDecoder : public WordDecoder {
   std::vector<float> channel_;
   std::array<std::vector<float>, 2> extrinsic_;
   std::vector<float> scratch_;
-  std::vector<float> code_soft_;
-  std::vector<float> prior_soft_;
-  std::vector<uint8_t> own_syndrome_;
-  std::vector<uint8_t> own_syndrome_of_;
+  std::vector<float> code_llrs_;
+  std::vector<float> prior_llrs_;
+  std::vector<uint8_t> reencoded_;
+  std::vector<uint8_t> reencoded_decisions_;
 };
 
 }  // namespace

@@ -4,11 +4,11 @@
 
 namespace wzvc {
 
-/// For "turbo", whose beliefs are soft bits. `code` is a TurboCode.
+/// For "turbo", which takes an LLR for each bit. `code` is a TurboCode.
 std::unique_ptr<WordDecoder> make_turbo_decoder(const SyndromeCode& code,
                                                 const WordDecoderOptions& options);
 
-/// For "turbo-symbol", whose beliefs are the probabilities of each symbol's values.
+/// For "turbo-symbol", which takes the probabilities of each symbol's values.
 std::unique_ptr<WordDecoder> make_turbo_symbol_decoder(const SyndromeCode& code,
                                                        const WordDecoderOptions& options);
 

@@ -11,11 +11,11 @@ namespace {
 
 constexpr double kLeastProbability = 1e-12;
 
-/// Climbs on the probability simplex by trading mass with the largest entry, in ever finer steps.
-/// It needs no gradient, so priors may have corners and edges.
+/// Coordinate ascent on the probability simplex: moves mass between each entry and the largest, in
+/// ever finer steps. It needs no gradient, so a prior need not be smooth.
 std::vector<double> maximise(const std::function<double(const std::vector<double>&)>& objective,
                              std::vector<double> point, double step) {
-  double height = objective(point);
+  double best = objective(point);
   while (step > 2e-5) {
     bool moved = false;
     for (size_t k = 0; k < point.size(); ++k) {
@@ -26,9 +26,9 @@ std::vector<double> maximise(const std::function<double(const std::vector<double
         next[k] += mass;
         next[largest] -= mass;
         const double reached = objective(next);
-        if (reached <= height + 1e-12) continue;
+        if (reached <= best + 1e-12) continue;
         point = next;
-        height = reached;
+        best = reached;
         moved = true;
         break;
       }
@@ -38,24 +38,24 @@ std::vector<double> maximise(const std::function<double(const std::vector<double
   return point;
 }
 
-NoiseLaw mixture(const std::vector<NoiseLaw>& laws, const std::vector<double>& weights) {
+NoisePmf mixture(const std::vector<NoisePmf>& pmfs, const std::vector<double>& weights) {
   const double all = std::accumulate(weights.begin(), weights.end(), 0.0);
-  NoiseLaw mixed(laws.front().size());
-  for (size_t i = 0; i < laws.size(); ++i) {
-    for (size_t z = 0; z < mixed.size(); ++z) mixed[z] += laws[i][z] * weights[i] / all;
+  NoisePmf mixed(pmfs.front().size());
+  for (size_t i = 0; i < pmfs.size(); ++i) {
+    for (size_t z = 0; z < mixed.size(); ++z) mixed[z] += pmfs[i][z] * weights[i] / all;
   }
   return mixed;
 }
 
-/// Maximises a likelihood times a prior. Where the prior rules out `start`, the climb begins on the
-/// way from there to no noise at all.
-NoiseLaw most_probable(const LogPrior& likelihood, const LogPrior& prior, NoiseLaw start) {
+/// Maximises a likelihood times a prior. Where the prior rules out `start`, it is first mixed with
+/// the noiseless distribution until the prior allows it.
+NoisePmf most_probable(const LogPrior& likelihood, const LogPrior& prior, NoisePmf start) {
   if (!prior) return maximise(likelihood, start, 0.01);
-  const NoiseLaw silence = symmetric_law(static_cast<int>(start.size()), 1);
+  const NoisePmf noiseless = symmetric_pmf(static_cast<int>(start.size()), 1);
   for (int tries = 0; tries < 500 && std::isinf(prior(start)); ++tries) {
-    start = mixture({start, silence}, {0.99, 0.01});
+    start = mixture({start, noiseless}, {0.99, 0.01});
   }
-  return maximise([&](const NoiseLaw& law) { return likelihood(law) + prior(law); }, start, 0.01);
+  return maximise([&](const NoisePmf& pmf) { return likelihood(pmf) + prior(pmf); }, start, 0.01);
 }
 
 double sign_of(unsigned value, unsigned w) {
@@ -64,58 +64,58 @@ double sign_of(unsigned value, unsigned w) {
 
 }  // namespace
 
-NoiseLaw symmetric_law(int size, double zero) {
-  NoiseLaw law(size, (1 - zero) / (size - 1));
-  law[0] = zero;
-  return law;
+NoisePmf symmetric_pmf(int size, double zero) {
+  NoisePmf pmf(size, (1 - zero) / (size - 1));
+  pmf[0] = zero;
+  return pmf;
 }
 
-double entropy_bits(const NoiseLaw& law) {
+double entropy_bits(const NoisePmf& pmf) {
   double sum = 0;
-  for (const double p : law) sum -= p > 0 ? p * std::log2(p) : 0;
+  for (const double p : pmf) sum -= p > 0 ? p * std::log2(p) : 0;
   return sum;
 }
 
-uint8_t draw_noise(const NoiseLaw& law, Random& random) {
+uint8_t draw_noise(const NoisePmf& pmf, Random& random) {
   double rest = random.uniform();
   size_t value = 0;
-  for (; value + 1 < law.size() && rest >= law[value]; ++value) rest -= law[value];
+  for (; value + 1 < pmf.size() && rest >= pmf[value]; ++value) rest -= pmf[value];
   return value;
 }
 
-std::vector<float> beliefs_from(const NoiseLaw& law, std::span<const uint8_t> side) {
-  std::vector<float> beliefs;
-  beliefs.reserve(side.size() * law.size());
+std::vector<float> symbol_probabilities(const NoisePmf& pmf, std::span<const uint8_t> side) {
+  std::vector<float> probabilities;
+  probabilities.reserve(side.size() * pmf.size());
   for (const uint8_t y : side) {
-    for (size_t x = 0; x < law.size(); ++x) beliefs.push_back(static_cast<float>(law[x ^ y]));
+    for (size_t x = 0; x < pmf.size(); ++x) probabilities.push_back(static_cast<float>(pmf[x ^ y]));
   }
-  return beliefs;
+  return probabilities;
 }
 
-NoiseLaw UncertainSource::mean_law() const {
+NoisePmf UncertainSource::mean_pmf() const {
   std::vector<double> weights;
-  weights.reserve(laws.size());
-  for (const NoiseLaw& law : laws) weights.push_back(prior ? std::exp(prior(law)) : 1);
-  return mixture(laws, weights);
+  weights.reserve(pmfs.size());
+  for (const NoisePmf& pmf : pmfs) weights.push_back(prior ? std::exp(prior(pmf)) : 1);
+  return mixture(pmfs, weights);
 }
 
 double UncertainSource::achievable_rate() const {
-  if (dynamic && prior) return entropy_bits(mean_law());
+  if (dynamic && prior) return entropy_bits(mean_pmf());
   if (dynamic || continuous) {
     const auto entropy = [&](const std::vector<double>& weights) {
-      return entropy_bits(mixture(laws, weights));
+      return entropy_bits(mixture(pmfs, weights));
     };
-    const std::vector<double> even(laws.size(), 1.0 / static_cast<double>(laws.size()));
+    const std::vector<double> even(pmfs.size(), 1.0 / static_cast<double>(pmfs.size()));
     return entropy(maximise(entropy, even, 0.1));
   }
   double worst = 0;
-  for (const NoiseLaw& law : laws) {
-    if (!prior || !std::isinf(prior(law))) worst = std::max(worst, entropy_bits(law));
+  for (const NoisePmf& pmf : pmfs) {
+    if (!prior || !std::isinf(prior(pmf))) worst = std::max(worst, entropy_bits(pmf));
   }
   return worst;
 }
 
-NoiseLaw estimate_from_zeros(const FieldMatrix& matrix, std::span<const uint8_t> difference) {
+NoisePmf estimate_from_zeros(const FieldMatrix& matrix, std::span<const uint8_t> difference) {
   const double q = matrix.field->size();
   std::map<size_t, int> checks_of_degree;
   for (int row = 0; row < matrix.rows(); ++row) ++checks_of_degree[matrix.row(row).size()];
@@ -130,10 +130,10 @@ NoiseLaw estimate_from_zeros(const FieldMatrix& matrix, std::span<const uint8_t>
     }
     bias += std::ldexp(expected < zeros ? 1 : -1, -halvings);
   }
-  return symmetric_law(matrix.field->size(), (1 + (q - 1) * bias) / q);
+  return symmetric_pmf(matrix.field->size(), (1 + (q - 1) * bias) / q);
 }
 
-NoiseLaw estimate_from_checks(const FieldMatrix& matrix, std::span<const uint8_t> difference,
+NoisePmf estimate_from_checks(const FieldMatrix& matrix, std::span<const uint8_t> difference,
                               const LogPrior& prior) {
   const int size = matrix.field->size();
   // Checks with the same factors and the same value count as one.
@@ -144,10 +144,10 @@ NoiseLaw estimate_from_checks(const FieldMatrix& matrix, std::span<const uint8_t
     std::ranges::sort(factors);
     ++kinds[{difference[row], factors}];
   }
-  const auto likelihood = [&](const NoiseLaw& law) {
+  const auto likelihood = [&](const NoisePmf& pmf) {
     std::vector<double> spectrum(size);
     for (int w = 0; w < size; ++w) {
-      for (int z = 0; z < size; ++z) spectrum[w] += sign_of(z, w) * law[z];
+      for (int z = 0; z < size; ++z) spectrum[w] += sign_of(z, w) * pmf[z];
     }
     double sum = 0;
     for (const auto& [kind, count] : kinds) {
@@ -165,24 +165,24 @@ NoiseLaw estimate_from_checks(const FieldMatrix& matrix, std::span<const uint8_t
   return most_probable(likelihood, prior, estimate_from_zeros(matrix, difference));
 }
 
-NoiseLaw estimate_from_posteriors(std::span<const float> posteriors, std::span<const uint8_t> side,
+NoisePmf estimate_from_posteriors(std::span<const float> posteriors, std::span<const uint8_t> side,
                                   const LogPrior& prior) {
   const size_t size = posteriors.size() / side.size();
   std::vector<double> counts(size);
   for (size_t i = 0; i < side.size(); ++i) {
     for (size_t z = 0; z < size; ++z) counts[z] += posteriors[i * size + (side[i] ^ z)];
   }
-  NoiseLaw law = counts;
+  NoisePmf pmf = counts;
   const double all = std::accumulate(counts.begin(), counts.end(), 0.0);
-  for (double& p : law) p /= all;
-  if (!prior) return law;
-  const auto likelihood = [&](const NoiseLaw& other) {
+  for (double& p : pmf) p /= all;
+  if (!prior) return pmf;
+  const auto likelihood = [&](const NoisePmf& other) {
     double sum = 0;
     for (size_t z = 0; z < size; ++z)
       sum += counts[z] * std::log(std::max(other[z], kLeastProbability));
     return sum;
   };
-  return most_probable(likelihood, prior, law);
+  return most_probable(likelihood, prior, pmf);
 }
 
 }  // namespace wzvc

@@ -7,7 +7,8 @@
 namespace wzvc {
 namespace {
 
-// A configuration has the site's own bit lowest, then its four neighbours', then its twin's.
+// A configuration has the site's own bit lowest, then those of its four spatial neighbours, then
+// that of its temporal neighbour.
 constexpr unsigned kSpatialBits = 0b011110;
 constexpr unsigned kTemporalBit = 0b100000;
 constexpr unsigned kConfigurations = 64;
@@ -77,7 +78,7 @@ FieldWeights fit(const Histogram& counts, Neighbourhood neighbourhood) {
 }  // namespace
 
 std::array<FieldWeights, 8> estimate_field_weights(const Grid<uint8_t>& bits,
-                                                   const Grid<uint8_t>& twins,
+                                                   const Grid<uint8_t>& temporal_bits,
                                                    Neighbourhood neighbourhood) {
   std::array<Histogram, 8> counts{};
   for (int y = 1; y + 1 < bits.height; ++y) {
@@ -88,7 +89,7 @@ std::array<FieldWeights, 8> estimate_field_weights(const Grid<uint8_t>& bits,
         configurations |= kSpread[row[x - 1]] << 1 | kSpread[row[x + 1]] << 2 |
                           kSpread[row[x - bits.width]] << 3 | kSpread[row[x + bits.width]] << 4;
       }
-      if (neighbourhood.temporal) configurations |= kSpread[twins.at(x, y)] << 5;
+      if (neighbourhood.temporal) configurations |= kSpread[temporal_bits.at(x, y)] << 5;
       for (int plane = 0; plane < 8; ++plane) ++counts[plane][configurations >> 8 * plane & 255];
     }
   }

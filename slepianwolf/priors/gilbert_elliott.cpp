@@ -46,94 +46,99 @@ void set_exponentials(std::vector<float>& values, size_t length, const Exponent&
   HWY_DYNAMIC_DISPATCH(exponentiate)(values);
 }
 
-/// chances[n] = 1 / (1 + e^-log_odds(n)).
+/// probabilities[n] = 1 / (1 + e^-log_odds(n)).
 template <class LogOdds>
-void set_chances(std::vector<float>& chances, size_t length, const LogOdds& log_odds) {
-  set_exponentials(chances, length, [&](size_t n) { return -log_odds(n); });
-  for (float& chance : chances) chance = 1 / (1 + chance);
+void set_probabilities(std::vector<float>& probabilities, size_t length, const LogOdds& log_odds) {
+  set_exponentials(probabilities, length, [&](size_t n) { return -log_odds(n); });
+  for (float& probability : probabilities) probability = 1 / (1 + probability);
 }
 
-/// Received streams depend on all of these. They were fitted on planes of training clips.
+/// Changing any of these changes the requests, and so breaks received streams. They were fitted on
+/// bit planes of training clips.
 struct Tuning {
   GilbertElliott source_start = {{0.1F, 0.9F}, {0.1F, 0.1F}};
   float source_weight = 0.1F;
-  /// How firmly the weight is held near its start: the inverse of its variance.
-  float weight_inertia = 10;
-  /// The factor on the model's odds of an error, in the quiet state and in a burst.
+  /// The precision of a Gaussian prior on the weight, centred on source_weight.
+  float weight_precision = 10;
+  /// The factor on the model's odds of an error, in the good state and in the bad (burst) state.
   std::array<float, 2> noise_start = {0.5F, 4};
   Transitions noise_leave = {0.03F, 0.15F};
   /// The starting factors count as this many errors already seen.
-  float noise_inertia = 1;
+  float noise_pseudocount = 1;
   /// No estimated probability comes closer to 0 or 1.
-  float least_chance = 0.002F;
+  float least_probability = 0.002F;
 };
 constexpr Tuning kTuning;
 
-float held_chance(float count, float total) {
+float clamped_frequency(float count, float total) {
   constexpr float kTiny = 1e-6F;
-  return std::clamp(count / (total + kTiny), kTuning.least_chance, 1 - kTuning.least_chance);
+  return std::clamp(count / (total + kTiny), kTuning.least_probability,
+                    1 - kTuning.least_probability);
 }
 
-/// In each state, the odds that a bit differs from the channel's guess are the channel's own times
-/// a factor. On a symmetric channel this is the Gilbert-Elliott channel.
+/// Bursty correlation noise. In each state, the odds of a crossover, a bit that differs from the
+/// hard decision on its channel LLR, are the correlation model's times a factor. On a binary
+/// symmetric channel this is the Gilbert-Elliott channel.
 class BurstNoise : public SourcePrior {
  public:
   void update(std::span<const float> channel, std::span<const float> extrinsic,
-              std::span<float> soft) override {
+              std::span<float> llrs) override {
     const size_t length = channel.size();
-    set_exponentials(error_odds_, length, [&](size_t n) { return -std::abs(channel[n]); });
-    set_exponentials(seen_odds_, length, [&](size_t n) {
+    set_exponentials(crossover_odds_, length, [&](size_t n) { return -std::abs(channel[n]); });
+    set_exponentials(posterior_odds_, length, [&](size_t n) {
       return -std::abs(channel[n]) - extrinsic[n] * std::copysign(1.0F, channel[n]);
     });
     odds_.resize(length);
-    const auto [quiet, burst] = factors_;
+    const auto [good, bad] = factors_;
     for (size_t n = 0; n < length; ++n) {
-      const float error = error_odds_[n];
-      const float seen = seen_odds_[n];
+      const float error = crossover_odds_[n];
+      const float posterior = posterior_odds_[n];
       odds_[n] =
-          (1 + burst * seen) / (1 + quiet * seen) * (1 + quiet * error) / (1 + burst * error);
+          (1 + bad * posterior) / (1 + good * posterior) * (1 + good * error) / (1 + bad * error);
     }
     leave_ = chain_.run(odds_, leave_);
     const std::span<const float> state_odds = chain_.extrinsic_odds();
     for (size_t n = 0; n < length; ++n) {
-      // The chances of no error in each state, in proportion.
-      const float right = (1 + burst * error_odds_[n]);
-      const float right_in_burst = state_odds[n] * (1 + quiet * error_odds_[n]);
-      soft[n] = (quiet * right + burst * right_in_burst) / (right + right_in_burst);
+      // Proportional to the probability of no crossover in each state.
+      const float right = (1 + bad * crossover_odds_[n]);
+      const float right_in_bad = state_odds[n] * (1 + good * crossover_odds_[n]);
+      llrs[n] = (good * right + bad * right_in_bad) / (right + right_in_bad);
     }
-    HWY_DYNAMIC_DISPATCH(take_logarithms)(soft);  // Of the factor to expect.
+    HWY_DYNAMIC_DISPATCH(take_logarithms)(llrs);  // Of the expected factor.
     for (size_t n = 0; n < length; ++n) {
-      soft[n] = channel[n] - soft[n] * std::copysign(1.0F, channel[n]);
+      llrs[n] = channel[n] - llrs[n] * std::copysign(1.0F, channel[n]);
     }
-    for (float& bit : soft) bit = std::clamp(bit, -kMaxLlr, kMaxLlr);
+    for (float& llr : llrs) llr = std::clamp(llr, -kMaxLlr, kMaxLlr);
     learn_factors();
   }
 
  private:
-  /// At the best factor, a state expects as many errors as it is seen to have.
+  /// The M step: at the best factor, a state's expected and posterior counts of crossovers are
+  /// equal.
   void learn_factors() {
-    std::array<float, 2> seen = {};
+    std::array<float, 2> posterior = {};
     std::array<float, 2> expected = {};
     for (size_t n = 0; n < odds_.size(); ++n) {
       const float odds = chain_.extrinsic_odds()[n] * odds_[n];
       const std::array<float, 2> weights = {1 / (1 + odds), odds / (1 + odds)};
       for (int state = 0; state < 2; ++state) {
         const float factor = factors_[state];
-        seen[state] += weights[state] * factor * seen_odds_[n] / (1 + factor * seen_odds_[n]);
-        expected[state] += weights[state] * error_odds_[n] / (1 + factor * error_odds_[n]);
+        posterior[state] +=
+            weights[state] * factor * posterior_odds_[n] / (1 + factor * posterior_odds_[n]);
+        expected[state] += weights[state] * crossover_odds_[n] / (1 + factor * crossover_odds_[n]);
       }
     }
     for (int state = 0; state < 2; ++state) {
-      factors_[state] = (seen[state] + kTuning.noise_inertia) /
-                        (expected[state] + kTuning.noise_inertia / kTuning.noise_start[state]);
+      factors_[state] = (posterior[state] + kTuning.noise_pseudocount) /
+                        (expected[state] + kTuning.noise_pseudocount / kTuning.noise_start[state]);
     }
   }
 
   std::array<float, 2> factors_ = kTuning.noise_start;
   Transitions leave_ = kTuning.noise_leave;
   StateChain chain_;
-  std::vector<float> error_odds_;  // By the channel alone.
-  std::vector<float> seen_odds_;   // With what the code says.
+  std::vector<float> crossover_odds_;  // From the channel LLRs alone.
+  std::vector<float> posterior_odds_;  // With the code's extrinsic LLRs.
   std::vector<float> odds_;
 };
 
@@ -179,61 +184,62 @@ Transitions StateChain::run(std::span<const float> odds, const Transitions& leav
     }
   }
   for (size_t n = 0; n < length; ++n) forward_[n] *= backward_[n];
-  return {held_chance(leaves[0], stays[0] + leaves[0]),
-          held_chance(leaves[1], stays[1] + leaves[1])};
+  return {clamped_frequency(leaves[0], stays[0] + leaves[0]),
+          clamped_frequency(leaves[1], stays[1] + leaves[1])};
 }
 
 GilbertElliottSource::GilbertElliottSource(const GilbertElliott& start, Channel channel)
     : model_(start),
       channel_(channel),
-      weight_(channel == Channel::kBeliefs ? kTuning.source_weight : 1) {}
+      weight_(channel == Channel::kPosteriors ? kTuning.source_weight : 1) {}
 
 void GilbertElliottSource::update(std::span<const float> channel, std::span<const float> extrinsic,
-                                  std::span<float> soft) {
+                                  std::span<float> llrs) {
   const size_t length = channel.size();
   const auto [p0, p1] = model_.ones;
-  // The chance of a 1 by all but the chain, or the chain would hear itself.
-  set_chances(chances_, length, [&](size_t n) { return -(channel[n] + extrinsic[n]); });
-  own_soft_.resize(length);
+  // P(1) from the channel and the code. The chain's own output is left out, to keep it extrinsic.
+  set_probabilities(one_probabilities_, length,
+                    [&](size_t n) { return -(channel[n] + extrinsic[n]); });
+  chain_llrs_.resize(length);
   odds_.resize(length);
   for (size_t n = 0; n < length; ++n) {
-    const float one = chances_[n];
+    const float one = one_probabilities_[n];
     odds_[n] = (p1 * one + (1 - p1) * (1 - one)) / (p0 * one + (1 - p0) * (1 - one));
   }
   model_.leave = chain_.run(odds_, model_.leave);
   const std::span<const float> state_odds = chain_.extrinsic_odds();
   for (size_t n = 0; n < length; ++n) {
-    own_soft_[n] = ((1 - p0) + state_odds[n] * (1 - p1)) / (p0 + state_odds[n] * p1);
+    chain_llrs_[n] = ((1 - p0) + state_odds[n] * (1 - p1)) / (p0 + state_odds[n] * p1);
   }
-  HWY_DYNAMIC_DISPATCH(take_logarithms)(own_soft_);
-  for (size_t n = 0; n < length; ++n) soft[n] = channel[n] + weight_ * own_soft_[n];
-  for (float& bit : soft) bit = std::clamp(bit, -kMaxLlr, kMaxLlr);
-  learn_chances();
-  if (channel_ == Channel::kBeliefs) learn_weight(soft, extrinsic);
+  HWY_DYNAMIC_DISPATCH(take_logarithms)(chain_llrs_);
+  for (size_t n = 0; n < length; ++n) llrs[n] = channel[n] + weight_ * chain_llrs_[n];
+  for (float& llr : llrs) llr = std::clamp(llr, -kMaxLlr, kMaxLlr);
+  learn_emissions();
+  if (channel_ == Channel::kPosteriors) learn_weight(llrs, extrinsic);
 }
 
-/// One Newton step of a logistic regression of the bits, as the code sees them, on own_soft_.
-void GilbertElliottSource::learn_weight(std::span<const float> soft,
+/// One Newton step of a logistic regression of the bits' posteriors on chain_llrs_.
+void GilbertElliottSource::learn_weight(std::span<const float> llrs,
                                         std::span<const float> extrinsic) {
-  set_chances(before_, soft.size(), [&](size_t n) { return soft[n]; });
-  set_chances(after_, soft.size(), [&](size_t n) { return soft[n] + extrinsic[n]; });
-  float slope = kTuning.weight_inertia * (kTuning.source_weight - weight_);
-  float curvature = kTuning.weight_inertia;
-  for (size_t n = 0; n < soft.size(); ++n) {
-    slope += own_soft_[n] * (after_[n] - before_[n]);
-    curvature += own_soft_[n] * own_soft_[n] * before_[n] * (1 - before_[n]);
+  set_probabilities(before_, llrs.size(), [&](size_t n) { return llrs[n]; });
+  set_probabilities(after_, llrs.size(), [&](size_t n) { return llrs[n] + extrinsic[n]; });
+  float slope = kTuning.weight_precision * (kTuning.source_weight - weight_);
+  float curvature = kTuning.weight_precision;
+  for (size_t n = 0; n < llrs.size(); ++n) {
+    slope += chain_llrs_[n] * (after_[n] - before_[n]);
+    curvature += chain_llrs_[n] * chain_llrs_[n] * before_[n] * (1 - before_[n]);
   }
   weight_ = std::clamp(weight_ + slope / curvature, 0.0F, 1.0F);
 }
 
-void GilbertElliottSource::learn_chances() {
-  const size_t length = chances_.size();
+void GilbertElliottSource::learn_emissions() {
+  const size_t length = one_probabilities_.size();
   const auto [p0, p1] = model_.ones;
   const std::span<const float> state_odds = chain_.extrinsic_odds();
   std::array<float, 2> ones = {};
   std::array<float, 2> totals = {};
   for (size_t n = 0; n < length; ++n) {
-    const float one = chances_[n];
+    const float one = one_probabilities_[n];
     const std::array<float, 2> as_one = {p0 * one, state_odds[n] * p1 * one};
     const std::array<float, 2> as_zero = {(1 - p0) * (1 - one),
                                           state_odds[n] * (1 - p1) * (1 - one)};
@@ -243,12 +249,12 @@ void GilbertElliottSource::learn_chances() {
       totals[state] += (as_one[state] + as_zero[state]) * scale;
     }
   }
-  model_.ones = {held_chance(ones[0], totals[0]), held_chance(ones[1], totals[1])};
+  model_.ones = {clamped_frequency(ones[0], totals[0]), clamped_frequency(ones[1], totals[1])};
 }
 
 std::unique_ptr<SourcePrior> make_gilbert_elliott_prior(const WordContext& /*context*/) {
   return std::make_unique<GilbertElliottSource>(kTuning.source_start,
-                                                GilbertElliottSource::Channel::kBeliefs);
+                                                GilbertElliottSource::Channel::kPosteriors);
 }
 
 std::unique_ptr<SourcePrior> make_burst_noise_prior(const WordContext& /*context*/) {

@@ -7,10 +7,10 @@
 #include "support/random.h"
 
 /// The hidden Markov source of Toto-Zarasoa, Roumy and Guillemot (ICIP 2010): two hidden states,
-/// each with its own chance of a 1, learned by expectation-maximisation during decoding.
+/// each with its own probability of a 1, learned by expectation-maximisation during decoding.
 namespace wzvc {
 
-/// The chance of leaving state 0, and of leaving state 1: the paper's t01 and t10.
+/// The probability of leaving state 0, and of leaving state 1: the paper's t01 and t10.
 using Transitions = std::array<float, 2>;
 
 struct GilbertElliott {
@@ -27,8 +27,8 @@ inline constexpr GilbertElliott kPapersSource = {{0.07F, 0.7F}, {0.01F, 0.03F}};
 /// Forward-backward on a stationary chain of two states.
 class StateChain {
  public:
-  /// odds[n] is how much likelier what is known of position n is in state 1 than in state 0.
-  /// Returns the transitions that explain it best.
+  /// odds[n] is the likelihood ratio of state 1 to state 0 at position n. Returns the transition
+  /// probabilities re-estimated by Baum-Welch.
   Transitions run(std::span<const float> odds, const Transitions& leave);
 
   /// After run(): the odds of state 1 at each position, given all the other positions.
@@ -42,39 +42,39 @@ class StateChain {
 /// The chain as a model of the word's bits. Each update is one step of EM.
 class GilbertElliottSource : public SourcePrior {
  public:
-  /// What the channel's soft bits are.
+  /// What the channel LLRs contain.
   enum class Channel : uint8_t {
-    /// Likelihoods alone, to which the chain's soft bits add.
+    /// Likelihoods alone, to which the chain's LLRs add.
     kLikelihoods,
-    /// Beliefs that already know part of what the chain knows, as those centred on side
-    /// information do. The chain's soft bits then get a weight, which is learned too.
-    kBeliefs
+    /// Posteriors that already reflect part of the source's memory, as those centred on side
+    /// information do. The chain's LLRs then get a weight, which is learned too.
+    kPosteriors
   };
 
   GilbertElliottSource(const GilbertElliott& start, Channel channel);
 
   void update(std::span<const float> channel, std::span<const float> extrinsic,
-              std::span<float> soft) override;
+              std::span<float> llrs) override;
 
   const GilbertElliott& model() const { return model_; }
 
  private:
-  void learn_chances();
-  void learn_weight(std::span<const float> soft, std::span<const float> extrinsic);
+  void learn_emissions();
+  void learn_weight(std::span<const float> llrs, std::span<const float> extrinsic);
 
   GilbertElliott model_;
   Channel channel_;
   float weight_;
   StateChain chain_;
-  std::vector<float> chances_;
+  std::vector<float> one_probabilities_;
   std::vector<float> odds_;
-  std::vector<float> own_soft_;  // The chain's soft bits, before their weight.
-  // The chance of a 0, before and after hearing the code.
+  std::vector<float> chain_llrs_;  // Before their weight.
+  // P(0) without and with the code's extrinsic LLR.
   std::vector<float> before_;
   std::vector<float> after_;
 };
 
-/// "gilbert-elliott": a GilbertElliottSource set up for the planes of video.
+/// "gilbert-elliott": a GilbertElliottSource set up for the bit planes of video.
 std::unique_ptr<SourcePrior> make_gilbert_elliott_prior(const WordContext& context);
 
 /// "gilbert-elliott-noise": the chain as a model of bursts in the correlation noise.

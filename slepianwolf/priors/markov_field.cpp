@@ -13,9 +13,9 @@ HWY_BEFORE_NAMESPACE();
 namespace wzvc::HWY_NAMESPACE {
 namespace hn = hwy::HWY_NAMESPACE;
 
-void spins_of(std::span<const float> soft, std::span<float> spins) {
-  for_each_vector(soft.size(), [&](auto d, size_t i) HWY_ATTR {
-    const auto zero = exact_sigmoid(d, hn::LoadU(d, &soft[i]));
+void spins_of(std::span<const float> llrs, std::span<float> spins) {
+  for_each_vector(llrs.size(), [&](auto d, size_t i) HWY_ATTR {
+    const auto zero = exact_sigmoid(d, hn::LoadU(d, &llrs[i]));
     hn::StoreU(zero + zero - hn::Set(d, 1), d, &spins[i]);
   });
 }
@@ -53,16 +53,16 @@ namespace wzvc {
 HWY_EXPORT(spins_of);
 HWY_EXPORT(neighbour_sums);
 
-void to_spins(std::span<const float> soft, std::span<float> spins) {
-  HWY_DYNAMIC_DISPATCH(spins_of)(soft, spins);
+void to_spins(std::span<const float> llrs, std::span<float> spins) {
+  HWY_DYNAMIC_DISPATCH(spins_of)(llrs, spins);
 }
 
 void sum_neighbours(const Lattice& lattice, std::span<const float> spins, std::span<float> sums) {
   HWY_DYNAMIC_DISPATCH(neighbour_sums)(lattice, spins, sums);
 }
 
-void plain::to_spins(std::span<const float> soft, std::span<float> spins) {
-  for (size_t i = 0; i < soft.size(); ++i) spins[i] = 2 * exact::sigmoid(soft[i]) - 1;
+void plain::to_spins(std::span<const float> llrs, std::span<float> spins) {
+  for (size_t i = 0; i < llrs.size(); ++i) spins[i] = 2 * exact::sigmoid(llrs[i]) - 1;
 }
 
 void plain::sum_neighbours(const Lattice& lattice, std::span<const float> spins,

@@ -20,7 +20,7 @@ namespace hn = hwy::HWY_NAMESPACE;
 using FieldParts = std::array<FieldEquations, FieldTerms::kLanes>;
 
 void field_parts(const FieldTerms& field, const std::array<float, FieldTerms::kCount>& weights,
-                 std::span<float> soft, FieldParts& parts) {
+                 std::span<float> llrs, FieldParts& parts) {
   constexpr size_t kCount = FieldTerms::kCount;
   const hn::CappedTag<float, FieldTerms::kLanes> d;
   using V = hn::Vec<decltype(d)>;
@@ -29,7 +29,7 @@ void field_parts(const FieldTerms& field, const std::array<float, FieldTerms::kC
     for (auto& row : sums) {
       for (V& sum : row) sum = hn::Zero(d);
     }
-    for (size_t i = first; i < soft.size(); i += FieldTerms::kLanes) {
+    for (size_t i = first; i < llrs.size(); i += FieldTerms::kLanes) {
       V terms[kCount];
       V total = hn::LoadU(d, &field.channel[i]);
       for (size_t a = 0; a < kCount; ++a) {
@@ -37,7 +37,7 @@ void field_parts(const FieldTerms& field, const std::array<float, FieldTerms::kC
         total = total + hn::Set(d, weights[a]) * terms[a];
       }
       total = hn::Min(hn::Max(total, hn::Set(d, -kMaxLlr)), hn::Set(d, kMaxLlr));
-      hn::StoreU(total, d, &soft[i]);
+      hn::StoreU(total, d, &llrs[i]);
       const V moved =
           exact_sigmoid(d, total + hn::LoadU(d, &field.extrinsic[i])) - exact_sigmoid(d, total);
       // Rounding keeps the products below out of the slow, subnormal range.
@@ -75,7 +75,8 @@ struct Tuning {
   /// The share of each least-squares step that is taken.
   float damping = 0.5F;
   float largest_weight = 4;
-  /// Only this much of the channel's soft bit is scaled: past it, earlier planes have decided.
+  /// The third term clips the channel LLR to this. Larger LLRs come from bit planes already
+  /// decoded, and must not be scaled down.
   float largest_scaled = 8;
 };
 constexpr Tuning kTuning;
@@ -90,9 +91,10 @@ FieldEquations sum_of(const FieldParts& parts) {
   return sum;
 }
 
-/// The paper's estimate counts decoded bits, and here there are none until the end. This is one
-/// Gauss-Newton step towards the weights that best foretell the code's extrinsic information.
-void improve(FieldEquations equations, Weights& weights) {
+/// The paper estimates the weights from decoded bits, which a Slepian-Wolf decoder has only at the
+/// end. This is one Gauss-Newton step towards the weights that best predict the code's extrinsic
+/// information.
+void gauss_newton_step(FieldEquations equations, Weights& weights) {
   auto& rows = equations.rows;
   for (size_t a = 0; a < kCount; ++a) {
     rows[a][a] += kTuning.ridge;
@@ -120,17 +122,18 @@ class MrfPrior : public SourcePrior {
         side_bits_(context.side_bits) {}
 
   void update(std::span<const float> channel, std::span<const float> extrinsic,
-              std::span<float> soft) override {
+              std::span<float> llrs) override {
     if (channel_.empty()) start(channel);
     const size_t length = channel.size();
     std::ranges::copy(extrinsic, extrinsic_.begin());
-    // Neighbours speak with their last posterior, so that news travels a step further each time.
-    for (size_t i = 0; i < length; ++i) spins_[i] = soft_[i] + extrinsic[i];
+    // Spins come from the last posteriors, so that information spreads one site further each
+    // update.
+    for (size_t i = 0; i < length; ++i) spins_[i] = llrs_[i] + extrinsic[i];
     to_spins(spins_, spins_);
     sum_neighbours(lattice_, spins_, std::span(spatial_).first(length));
     const FieldTerms field = {{spatial_, temporal_, scaled_}, channel_, extrinsic_};
-    improve(apply_field(field, weights_, soft_), weights_);
-    std::copy_n(soft_.begin(), length, soft.begin());
+    gauss_newton_step(apply_field(field, weights_, llrs_), weights_);
+    std::copy_n(llrs_.begin(), length, llrs.begin());
   }
 
  private:
@@ -145,7 +148,7 @@ class MrfPrior : public SourcePrior {
       scaled_[i] = std::clamp(channel[i], -kTuning.largest_scaled, kTuning.largest_scaled);
       temporal_[i] = side_bits_[i] == 0 ? 1 : -1;
     }
-    soft_ = channel_;
+    llrs_ = channel_;
   }
 
   Lattice lattice_;
@@ -158,7 +161,7 @@ class MrfPrior : public SourcePrior {
   std::vector<float> spatial_;
   std::vector<float> temporal_;
   std::vector<float> scaled_;
-  std::vector<float> soft_;
+  std::vector<float> llrs_;
 };
 
 }  // namespace
@@ -169,21 +172,21 @@ std::unique_ptr<SourcePrior> make_mrf_prior(const WordContext& context) {
 
 HWY_EXPORT(field_parts);
 
-FieldEquations apply_field(const FieldTerms& field, const Weights& weights, std::span<float> soft) {
+FieldEquations apply_field(const FieldTerms& field, const Weights& weights, std::span<float> llrs) {
   FieldParts parts;
-  HWY_DYNAMIC_DISPATCH(field_parts)(field, weights, soft, parts);
+  HWY_DYNAMIC_DISPATCH(field_parts)(field, weights, llrs, parts);
   return sum_of(parts);
 }
 
 FieldEquations plain::apply_field(const FieldTerms& field, const Weights& weights,
-                                  std::span<float> soft) {
+                                  std::span<float> llrs) {
   FieldParts parts;
-  for (size_t i = 0; i < soft.size(); ++i) {
+  for (size_t i = 0; i < llrs.size(); ++i) {
     float total = field.channel[i];
     for (size_t a = 0; a < kCount; ++a) total += weights[a] * field.terms[a][i];
-    soft[i] = std::clamp(total, -kMaxLlr, kMaxLlr);
+    llrs[i] = std::clamp(total, -kMaxLlr, kMaxLlr);
     const float change =
-        exact::sigmoid(soft[i] + field.extrinsic[i]) - exact::sigmoid(soft[i]) + 2 - 2;
+        exact::sigmoid(llrs[i] + field.extrinsic[i]) - exact::sigmoid(llrs[i]) + 2 - 2;
     auto& rows = parts[i % FieldTerms::kLanes].rows;
     for (size_t a = 0; a < kCount; ++a) {
       const float term = field.terms[a][i] * change;

@@ -9,8 +9,8 @@ namespace wzvc {
 /// "mrf": the 3D-MRF of markov_field.h inside Wyner-Ziv decoding. A bit's spatial neighbours are
 /// those of its band or picture, and its temporal one is the same bit of the side information.
 ///
-/// The correlation model's soft bit already says much of what the neighbours say, so a third
-/// weight scales it down. All three start at 0, and are fitted to each word as it decodes.
+/// The correlation model's LLR already holds much of the neighbours' information, so a third weight
+/// scales it down. All three start at 0, and are fitted to each word as it decodes.
 std::unique_ptr<SourcePrior> make_mrf_prior(const WordContext& context);
 
 /// The inner loop of that prior. Every span has the same length, a multiple of kLanes.
@@ -25,8 +25,8 @@ struct FieldTerms {
   std::span<const float> extrinsic;
 };
 
-/// With r = P(0) after hearing the code less P(0) before, the sums of r x and of (r x)(r x)^T over
-/// the terms x: the gradient and the curvature of the likelihood of what the code says.
+/// The sums of r x and of (r x)(r x)^T over the terms x, where r is the change in P(0) that the
+/// code's extrinsic LLR makes: the gradient and the curvature of the log-likelihood.
 struct FieldEquations {
   /// Row a holds the curvature and then the gradient.
   std::array<std::array<float, FieldTerms::kCount + 1>, FieldTerms::kCount> rows{};
@@ -34,15 +34,15 @@ struct FieldEquations {
   bool operator==(const FieldEquations&) const = default;
 };
 
-/// Writes `channel` plus the weighted terms to `soft`.
+/// Writes `channel` plus the weighted terms to `llrs`.
 FieldEquations apply_field(const FieldTerms& field,
                            const std::array<float, FieldTerms::kCount>& weights,
-                           std::span<float> soft);
+                           std::span<float> llrs);
 
 namespace plain {
 FieldEquations apply_field(const FieldTerms& field,
                            const std::array<float, FieldTerms::kCount>& weights,
-                           std::span<float> soft);
+                           std::span<float> llrs);
 }  // namespace plain
 
 }  // namespace wzvc

@@ -46,20 +46,20 @@ void ldpc_iteration(benchmark::State& state, const char* name,
                     int (BeliefPropagation::*iterate)()) {
   const AccumulatedDesign& design = code_of(name, state.range(0)).design();
   Random random(1);
-  std::vector<int16_t> soft(design.matrix.slots());
-  for (int16_t& bit : soft) bit = random.laplacian() * 4 * BeliefPropagation::kSoftUnit;
+  std::vector<int16_t> llrs(design.matrix.slots());
+  for (int16_t& bit : llrs) bit = random.laplacian() * 4 * BeliefPropagation::kLlrUnit;
   std::vector<int> rows(design.order.begin(), design.order.begin() + design.matrix.size / 4);
   std::ranges::sort(rows);
   std::vector<uint8_t> parities(rows.size() * design.matrix.lift);
   for (uint8_t& parity : parities) parity = random.below(2);
   BeliefPropagation propagation(design.matrix);
-  propagation.start(soft);
+  propagation.start(llrs);
   propagation.set_layers(rows, parities);
   while (state.KeepRunning()) benchmark::DoNotOptimize((propagation.*iterate)());
   state.SetItemsProcessed(state.iterations() * design.matrix.edges.size() * design.matrix.lift);
 }
 constexpr auto kFast = &BeliefPropagation::iterate;
-constexpr auto kPlain = &BeliefPropagation::iterate_plainly;
+constexpr auto kPlain = &BeliefPropagation::iterate_plain;
 BENCHMARK_CAPTURE(ldpc_iteration, ldpca_simd, "ldpca", kFast)->Arg(396)->Arg(kLength)->Arg(6336);
 BENCHMARK_CAPTURE(ldpc_iteration, ldpca_plain, "ldpca", kPlain)->Arg(396)->Arg(kLength)->Arg(6336);
 BENCHMARK_CAPTURE(ldpc_iteration, merge_single_lane, "ldpc-merge", kFast)->Arg(kLength);
@@ -76,7 +76,7 @@ void ldpc_frame(benchmark::State& state, const char* name, const char* prior) {
     for (const UnevenWord& word : words) {
       StoredSyndrome syndrome(code_of(name), word.bits);
       const auto model = make_source_prior(prior, {});
-      decoder->decode({word.beliefs, word.entropy, model.get()}, syndrome, decoded);
+      decoder->decode({word.llrs, word.entropy, model.get()}, syndrome, decoded);
     }
   }
 }

@@ -3,6 +3,7 @@
 #include "slepianwolf/codes/polar_code.h"
 #include "slepianwolf/decoders/polar_list.h"
 #include "slepianwolf/decoders/stored_syndrome.h"
+#include "tests/support/polar_list_for.h"
 #include "tests/support/uneven_word.h"
 
 namespace wzvc {
@@ -29,18 +30,7 @@ BENCHMARK(polar_encode_frame)->Arg(2)->Arg(100);
 void polar_search(benchmark::State& state, PolarKernels (*kernels)()) {
   Random random(1);
   const UnevenWord word = uneven_word(4752, 0.2, random);
-  const PolarCode code({word.bits.size(), 1});
-  std::vector<uint8_t> syndrome(code.syndrome_length());
-  code.encode(word.bits, syndrome);
-  std::vector<PolarLlr> soft;
-  for (const size_t position : code.shuffle()) {
-    soft.push_back(static_cast<PolarLlr>(word.beliefs[position] * kPolarNat));
-  }
-  PolarList list(soft.size(), kernels());
-  list.start(soft);
-  for (size_t i = 0; i < static_cast<size_t>(1.1 * word.ideal_bits); ++i) {
-    list.reveal(code.order()[i], syndrome[code.check_length() + i] != 0);
-  }
+  PolarList list = polar_list_for(word, static_cast<size_t>(1.1 * word.ideal_bits), kernels());
   while (state.KeepRunning()) benchmark::DoNotOptimize(list.search({.paths = 64}));
 }
 BENCHMARK_CAPTURE(polar_search, simd, polar_kernels);
@@ -57,7 +47,7 @@ void polar_decode_word(benchmark::State& state) {
   while (state.KeepRunningBatch(std::ssize(words))) {
     for (const UnevenWord& word : words) {
       StoredSyndrome syndrome(code, word.bits);
-      decoder->decode(word.soft(), syndrome, bits);
+      decoder->decode(word.decoder_input(), syndrome, bits);
     }
   }
 }

@@ -43,7 +43,7 @@ TEST(NoisyLink, HasTheErrorRateOfBpskAndTwoInterleavers) {
   const Plane black(100, 100);
   NoisyLink link(100, 100, 3, 1);
   const auto first = link.send(black);
-  const double errors = std::ranges::count_if(first->parity, [](float soft) { return soft < 0; });
+  const double errors = std::ranges::count_if(first->parity, [](float llr) { return llr < 0; });
   const double symbol_energy = std::pow(10, 0.3) / 2;
   EXPECT_NEAR(errors / first->parity.size(), std::erfc(std::sqrt(symbol_energy)) / 2, 0.003);
   EXPECT_NE(*link.send(black)->interleaver, *first->interleaver);
@@ -52,7 +52,8 @@ TEST(NoisyLink, HasTheErrorRateOfBpskAndTwoInterleavers) {
 }
 
 TEST(MrfReceiver, FindsTheMotion) {
-  EXPECT_EQ(find_twins(sliding_hills(1), sliding_hills(0))[20 * 64 + 30], 22U * 64 + 27);
+  EXPECT_EQ(find_temporal_neighbours(sliding_hills(1), sliding_hills(0))[20 * 64 + 30],
+            22U * 64 + 27);
 }
 
 TEST(MrfReceiver, IsLosslessOnACleanLinkAtAnySize) {
@@ -69,15 +70,15 @@ TEST(MrfReceiver, EachKindOfNeighbourHelpsAndBothHelpMost) {
   const auto quality = [](Neighbourhood neighbourhood) {
     return psnr(mean_squared_error(transmit(3, 0, neighbourhood)[1], sliding_hills(1)));
   };
-  const double plain = quality({false, false});
+  const double bcjr_alone = quality({false, false});
   const double spatial = quality({true, false});
   const double temporal = quality({false, true});
-  EXPECT_GT(spatial, plain + 3);
-  EXPECT_GT(temporal, plain + 3);
+  EXPECT_GT(spatial, bcjr_alone + 3);
+  EXPECT_GT(temporal, bcjr_alone + 3);
   EXPECT_GT(quality({}), std::max(spatial, temporal) + 1);
 }
 
-TEST(MrfReceiver, TheBufferLetsAPictureHearFromBothSides) {
+TEST(MrfReceiver, TheBufferGivesAPictureTemporalInformationFromBothSides) {
   const auto error = [](const Plane& picture, int frame) {
     return mean_squared_error(picture, sliding_hills(frame));
   };
@@ -86,11 +87,10 @@ TEST(MrfReceiver, TheBufferLetsAPictureHearFromBothSides) {
 }
 
 TEST(ExitChart, MeasuresTheCapacityOfAGaussianChannel) {
-  // BPSK carries half a bit at Eb/N0 = 0.187 dB, where its soft bits have a deviation of 2.0435.
+  // BPSK carries half a bit at Eb/N0 = 0.187 dB, where its LLRs have a deviation of 2.0435.
   Random random(1);
   const Plane picture = sliding_hills(0, 160, 160);
-  for (const double bits :
-       mutual_information(gaussian_soft_bits(picture, 2.0435, random), picture)) {
+  for (const double bits : mutual_information(gaussian_llrs(picture, 2.0435, random), picture)) {
     EXPECT_NEAR(bits, 0.5, 0.015);
   }
 }

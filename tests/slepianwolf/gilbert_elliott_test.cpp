@@ -12,10 +12,10 @@ namespace {
 
 using Channel = GilbertElliottSource::Channel;
 
-std::vector<float> soft_bits_of(const std::vector<uint8_t>& bits, float size) {
-  std::vector<float> soft(bits.size());
-  std::ranges::transform(bits, soft.begin(), [=](uint8_t bit) { return bit != 0 ? -size : size; });
-  return soft;
+std::vector<float> llrs_of(const std::vector<uint8_t>& bits, float size) {
+  std::vector<float> llrs(bits.size());
+  std::ranges::transform(bits, llrs.begin(), [=](uint8_t bit) { return bit != 0 ? -size : size; });
+  return llrs;
 }
 
 TEST(GilbertElliott, OneUpdateEqualsBruteForceOverStatesAndBits) {
@@ -45,10 +45,10 @@ TEST(GilbertElliott, OneUpdateEqualsBruteForceOverStatesAndBits) {
     }
   }
   GilbertElliottSource source(model, Channel::kLikelihoods);
-  std::vector<float> soft(kLength);
-  source.update(channel, extrinsic, soft);
+  std::vector<float> llrs(kLength);
+  source.update(channel, extrinsic, llrs);
   for (int n = 0; n < kLength; ++n) {
-    EXPECT_NEAR(soft[n] + extrinsic[n], std::log(bit_masses[n][0] / bit_masses[n][1]), 1e-4) << n;
+    EXPECT_NEAR(llrs[n] + extrinsic[n], std::log(bit_masses[n][0] / bit_masses[n][1]), 1e-4) << n;
   }
   for (int k = 0; k < 2; ++k) {
     EXPECT_NEAR(source.model().ones[k], emitted[k][1] / (emitted[k][0] + emitted[k][1]), 1e-4);
@@ -58,18 +58,18 @@ TEST(GilbertElliott, OneUpdateEqualsBruteForceOverStatesAndBits) {
 
 TEST(GilbertElliott, LearnsAllFourParametersFromThePapersStart) {
   Random random(1);
-  const std::vector<float> known = soft_bits_of(kPapersSource.draw(20000, random), kMaxLlr);
+  const std::vector<float> known = llrs_of(kPapersSource.draw(20000, random), kMaxLlr);
   const std::vector<float> zeros(known.size());
-  std::vector<float> soft(known.size());
+  std::vector<float> llrs(known.size());
   GilbertElliottSource source({{0.49F, 0.51F}, {0.1F, 0.1F}}, Channel::kLikelihoods);
-  for (int step = 0; step < 60; ++step) source.update(known, zeros, soft);
+  for (int step = 0; step < 60; ++step) source.update(known, zeros, llrs);
   for (int k = 0; k < 2; ++k) {
     EXPECT_NEAR(source.model().ones[k], kPapersSource.ones[k], 0.02);
     EXPECT_NEAR(source.model().leave[k], kPapersSource.leave[k], 0.2 * kPapersSource.leave[k]);
   }
 }
 
-TEST(GilbertElliott, NoSoftBitHearsItsOwnExtrinsic) {
+TEST(GilbertElliott, NoOutputDependsOnItsOwnExtrinsicLlr) {
   const std::vector<float> channel = {2, -1, 0.5F, 1, -3};
   for (const char* name : {"gilbert-elliott", "gilbert-elliott-noise"}) {
     std::vector<float> before(5);
@@ -81,7 +81,7 @@ TEST(GilbertElliott, NoSoftBitHearsItsOwnExtrinsic) {
   }
 }
 
-TEST(GilbertElliott, GivesTheSameSoftBitsOnEveryTarget) {
+TEST(GilbertElliott, GivesTheSameLlrsOnEveryTarget) {
   Random random(3);
   std::vector<float> channel(101);
   std::vector<float> extrinsic(channel.size());
@@ -90,9 +90,9 @@ TEST(GilbertElliott, GivesTheSameSoftBitsOnEveryTarget) {
   for (const char* name : {"gilbert-elliott", "gilbert-elliott-noise"}) {
     const auto learn = [&] {
       const auto prior = make_source_prior(name, {});
-      std::vector<float> soft(channel.size());
-      for (int step = 0; step < 5; ++step) prior->update(channel, extrinsic, soft);
-      return soft;
+      std::vector<float> llrs(channel.size());
+      for (int step = 0; step < 5; ++step) prior->update(channel, extrinsic, llrs);
+      return llrs;
     };
     const std::vector<float> expected = learn();
     on_every_simd_target([&] { EXPECT_EQ(learn(), expected) << name; });
@@ -102,13 +102,13 @@ TEST(GilbertElliott, GivesTheSameSoftBitsOnEveryTarget) {
 TEST(GilbertElliott, StaysWithinBoundsOnCertainAndContradictoryBits) {
   for (const char* name : {"gilbert-elliott", "gilbert-elliott-noise"}) {
     for (const size_t length : {1, 500}) {
-      for (const float said : {-kMaxLlr, kMaxLlr}) {
+      for (const float extrinsic : {-kMaxLlr, kMaxLlr}) {
         const auto prior = make_source_prior(name, {});
-        std::vector<float> soft(length);
+        std::vector<float> llrs(length);
         for (int step = 0; step < 50; ++step) {
-          prior->update(std::vector(length, 1.0F), std::vector(length, said), soft);
+          prior->update(std::vector(length, 1.0F), std::vector(length, extrinsic), llrs);
         }
-        for (const float bit : soft) ASSERT_LE(std::abs(bit), kMaxLlr) << name;
+        for (const float bit : llrs) ASSERT_LE(std::abs(bit), kMaxLlr) << name;
       }
     }
   }
@@ -124,12 +124,12 @@ double share_needed(const char* name, const GilbertElliott& source, const Gilber
     const std::vector<uint8_t> bits = source.draw(1584, random);
     std::vector<uint8_t> side = noise.draw(1584, random);
     for (size_t n = 0; n < side.size(); ++n) side[n] ^= bits[n];
-    const std::vector<float> beliefs = soft_bits_of(side, std::log(0.9F / 0.1F));
+    const std::vector<float> channel = llrs_of(side, std::log(0.9F / 0.1F));
     for (int with = 0; with < 2; ++with) {
       const auto prior = make_source_prior(with != 0 ? name : "none", {});
       StoredSyndrome syndrome(code, bits);
       std::vector<uint8_t> decoded(1584);
-      decoder->decode({beliefs, 300, prior.get()}, syndrome, decoded);
+      decoder->decode({channel, 300, prior.get()}, syndrome, decoded);
       EXPECT_EQ(decoded, bits);
       sent[with] += static_cast<double>(syndrome.bits_sent());
     }

@@ -6,8 +6,8 @@
 
 #include "slepianwolf/codes/accumulated_code.h"
 #include "slepianwolf/decoders/belief_propagation.h"
+#include "slepianwolf/decoders/competitor_search.h"
 #include "slepianwolf/decoders/phi.h"
-#include "slepianwolf/decoders/rival_search.h"
 #include "slepianwolf/decoders/stored_syndrome.h"
 #include "tests/support/every_target.h"
 #include "tests/support/uneven_word.h"
@@ -15,7 +15,7 @@
 namespace wzvc {
 namespace {
 
-constexpr int kUnit = BeliefPropagation::kSoftUnit;
+constexpr int kUnit = BeliefPropagation::kLlrUnit;
 
 const AccumulatedCode& accumulated(std::string_view name, size_t length) {
   return dynamic_cast<const AccumulatedCode&>(shared_code(name, {length, 1}));
@@ -23,16 +23,16 @@ const AccumulatedCode& accumulated(std::string_view name, size_t length) {
 
 TEST(Phi, FollowsItsDefinition) {
   const auto exact = [](double x) { return -std::log(std::tanh(x / 2)); };
-  for (int soft = 2; soft < 8 * kUnit; ++soft) {
-    const double expected = phi::kUnit * exact(static_cast<double>(soft) / kUnit);
-    ASSERT_NEAR(phi::kOfSoftBit(soft), expected, 0.17 * expected + 1) << soft;
+  for (int llr = 2; llr < 8 * kUnit; ++llr) {
+    const double expected = phi::kUnit * exact(static_cast<double>(llr) / kUnit);
+    ASSERT_NEAR(phi::kOfLlr(llr), expected, 0.17 * expected + 1) << llr;
   }
   for (int sum = 2; sum < 1 << 16; ++sum) {
     const double expected = kUnit * exact(static_cast<double>(sum) / phi::kUnit);
-    ASSERT_NEAR(phi::kToSoftBit(sum), expected, std::min(0.25 * kUnit, 0.2 * expected + 1)) << sum;
+    ASSERT_NEAR(phi::kToLlr(sum), expected, std::min(0.25 * kUnit, 0.2 * expected + 1)) << sum;
   }
   // The kernel's sums stop at 65535, which must already mean no message.
-  EXPECT_EQ(phi::kToSoftBit(65535 - phi::kOfSoftBit(0)), 0);
+  EXPECT_EQ(phi::kToLlr(65535 - phi::kOfLlr(0)), 0);
 }
 
 TEST(BeliefPropagation, GivesTheMarginalsOfBruteForceOnATree) {
@@ -40,7 +40,7 @@ TEST(BeliefPropagation, GivesTheMarginalsOfBruteForceOnATree) {
   const ParityMatrix matrix(
       kBits, 1,
       {{0, 0}, {0, 1}, {0, 2}, {0, 3}, {1, 3}, {1, 4}, {1, 5}, {2, 5}, {2, 6}, {3, 7}, {3, 8}});
-  const std::vector<int16_t> soft = {70, -45, 100, 20, 130, -8, 60, -90, 75};
+  const std::vector<int16_t> llrs = {70, -45, 100, 20, 130, -8, 60, -90, 75};
   std::array<std::array<double, 2>, kBits> masses = {};
   for (unsigned word = 0; word < 1 << kBits; ++word) {
     // Rows 2 and 3 are merged.
@@ -49,27 +49,27 @@ TEST(BeliefPropagation, GivesTheMarginalsOfBruteForceOnATree) {
       continue;
     }
     double cost = 0;
-    for (int k = 0; k < kBits; ++k) cost += (word >> k & 1) * static_cast<double>(soft[k]);
+    for (int k = 0; k < kBits; ++k) cost += (word >> k & 1) * static_cast<double>(llrs[k]);
     for (int k = 0; k < kBits; ++k) masses[k][word >> k & 1] += std::exp(-cost / kUnit);
   }
   BeliefPropagation propagation(matrix);
-  propagation.start(soft);
+  propagation.start(llrs);
   propagation.set_layers(std::vector{0, 1, 3}, std::vector<uint8_t>{1, 0, 1});
   for (int iteration = 0; iteration < 3; ++iteration) propagation.iterate();
-  std::vector<int16_t> beliefs(kBits);
-  propagation.read_beliefs(beliefs);
+  std::vector<int16_t> posteriors(kBits);
+  propagation.read_posteriors(posteriors);
   for (int k = 0; k < kBits; ++k) {
-    EXPECT_NEAR(beliefs[k], kUnit * std::log(masses[k][0] / masses[k][1]), 0.25 * kUnit) << k;
+    EXPECT_NEAR(posteriors[k], kUnit * std::log(masses[k][0] / masses[k][1]), 0.25 * kUnit) << k;
   }
 }
 
-/// The counts of broken checks and the final beliefs, over three rates of random parities.
+/// The counts of unsatisfied checks and the final posteriors, over three rates of random parities.
 std::vector<int16_t> trace(const AccumulatedDesign& design, int (BeliefPropagation::*iterate)()) {
   Random random(1);
-  std::vector<int16_t> soft(design.matrix.slots());
-  for (int16_t& bit : soft) bit = static_cast<int16_t>(random.normal() * 8 * kUnit);
+  std::vector<int16_t> llrs(design.matrix.slots());
+  for (int16_t& bit : llrs) bit = static_cast<int16_t>(random.normal() * 8 * kUnit);
   BeliefPropagation propagation(design.matrix);
-  propagation.start(soft);
+  propagation.start(llrs);
   std::vector<int16_t> counts;
   for (const int rows : {design.fewest_rows, design.matrix.size / 2, design.matrix.size - 1}) {
     std::vector<int> last_rows(design.order.begin(), design.order.begin() + rows);
@@ -79,21 +79,21 @@ std::vector<int16_t> trace(const AccumulatedDesign& design, int (BeliefPropagati
     propagation.set_layers(last_rows, parities);
     for (int iteration = 0; iteration < 3; ++iteration) counts.push_back((propagation.*iterate)());
   }
-  propagation.read_beliefs(soft);
-  soft.insert(soft.end(), counts.begin(), counts.end());
-  return soft;
+  propagation.read_posteriors(llrs);
+  llrs.insert(llrs.end(), counts.begin(), counts.end());
+  return llrs;
 }
 
 TEST(BeliefPropagation, EqualsItsPlainVersionOnEveryTarget) {
   for (const size_t length : {66, 132, 396, 1584, 2112, 2178, 6336}) {
     const AccumulatedDesign& design = accumulated("ldpca", length).design();
-    const auto expected = trace(design, &BeliefPropagation::iterate_plainly);
+    const auto expected = trace(design, &BeliefPropagation::iterate_plain);
     on_every_simd_target(
         [&] { EXPECT_EQ(trace(design, &BeliefPropagation::iterate), expected) << length; });
   }
 }
 
-TEST(RivalSearch, FindsACodewordOfParityAndCrcAmongTheWeakestBits) {
+TEST(CompetitorSearch, FindsACodewordOfParityAndCrcAmongTheLeastReliableBits) {
   const AccumulatedCode& code = accumulated("ldpca", 1584);
   // By the encoder alone: two pairs of bits with the same first 32 bits of syndrome.
   std::vector<uint32_t> columns;
@@ -113,13 +113,13 @@ TEST(RivalSearch, FindsACodewordOfParityAndCrcAmongTheWeakestBits) {
       if (!is_new) codeword = {a, b, at->second[0], at->second[1]};
     }
   }
-  std::vector<int16_t> soft(1584, 10 * kUnit);
-  std::vector<int16_t> beliefs = soft;
-  for (const int slot : codeword) soft[slot] = beliefs[slot] = kUnit;
-  soft[codeword[0]] = -kUnit;
-  RivalSearch search(code);
-  EXPECT_EQ(search.lead(1, soft, beliefs), 2 * kUnit);
-  EXPECT_EQ(search.lead(60, soft, beliefs), std::nullopt);
+  std::vector<int16_t> llrs(1584, 10 * kUnit);
+  std::vector<int16_t> posteriors = llrs;
+  for (const int slot : codeword) llrs[slot] = posteriors[slot] = kUnit;
+  llrs[codeword[0]] = -kUnit;
+  CompetitorSearch search(code);
+  EXPECT_EQ(search.likelihood_gap(1, llrs, posteriors), 2 * kUnit);
+  EXPECT_EQ(search.likelihood_gap(60, llrs, posteriors), std::nullopt);
 }
 
 class LdpcDecoders : public testing::TestWithParam<const char*> {
@@ -127,9 +127,9 @@ class LdpcDecoders : public testing::TestWithParam<const char*> {
   static constexpr size_t kLength = 1584;
 
   /// The bits that it took to decode the word exactly.
-  size_t bits_needed(const SoftWord& soft, const std::vector<uint8_t>& bits) {
+  size_t bits_needed(const SoftWord& word, const std::vector<uint8_t>& bits) {
     StoredSyndrome syndrome(code_, bits);
-    EXPECT_TRUE(decoder_->decode(soft, syndrome, decoded_));
+    EXPECT_TRUE(decoder_->decode(word, syndrome, decoded_));
     EXPECT_EQ(decoded_, bits);
     return syndrome.bits_sent();
   }
@@ -147,41 +147,41 @@ TEST_P(LdpcDecoders, NeedLittleMoreThanTheIdealLength) {
     double allowed = 0;
     for (int trial = 0; trial < 10; ++trial) {
       const UnevenWord word = uneven_word(kLength, rate, random_);
-      sent += static_cast<double>(bits_needed(word.soft(), word.bits));
+      sent += static_cast<double>(bits_needed(word.decoder_input(), word.bits));
       allowed += 1.25 * word.ideal_bits + 40;
     }
     EXPECT_LT(sent, allowed) << rate;
   }
 }
 
-TEST_P(LdpcDecoders, RecoverAnyLengthFromBeliefsThatAreSureAndUnrelated) {
+TEST_P(LdpcDecoders, RecoverAnyLengthFromLargeUnrelatedLlrs) {
   for (const size_t length : {1, 2, 67, 396, 792}) {
     const SyndromeCode& code = shared_code(GetParam(), {length, 1});
     std::vector<uint8_t> bits(length);
     for (uint8_t& bit : bits) bit = random_.below(2);
     bits[0] = 1;
-    const std::vector<float> beliefs(length, kMaxLlr);
+    const std::vector<float> llrs(length, kMaxLlr);
     StoredSyndrome syndrome(code, bits);
     std::vector<uint8_t> decoded(length);
-    EXPECT_TRUE(make_word_decoder(GetParam(), code)->decode({beliefs, 0}, syndrome, decoded));
+    EXPECT_TRUE(make_word_decoder(GetParam(), code)->decode({llrs, 0}, syndrome, decoded));
     EXPECT_EQ(decoded, bits);
   }
 }
 
 TEST_P(LdpcDecoders, AskForTheSameWhateverCameBefore) {
   const UnevenWord word = uneven_word(kLength, 0.1, random_);
-  const size_t first = bits_needed(word.soft(), word.bits);
+  const size_t first = bits_needed(word.decoder_input(), word.bits);
   UnevenWord other = uneven_word(kLength, 0.2, random_);
   other.entropy = 0;
-  bits_needed(other.soft(), other.bits);
-  on_every_simd_target([&] { EXPECT_EQ(bits_needed(word.soft(), word.bits), first); });
+  bits_needed(other.decoder_input(), other.bits);
+  on_every_simd_target([&] { EXPECT_EQ(bits_needed(word.decoder_input(), word.bits), first); });
 }
 
 TEST_P(LdpcDecoders, WantMoreBitsAtEachLevelOfCaution) {
   const UnevenWord word = uneven_word(kLength, 0.005, random_);
-  SoftWord soft = word.soft();
-  for (size_t before = 0; soft.caution < 4; ++soft.caution) {
-    const size_t bits = bits_needed(soft, word.bits);
+  SoftWord input = word.decoder_input();
+  for (size_t before = 0; input.caution < 4; ++input.caution) {
+    const size_t bits = bits_needed(input, word.bits);
     EXPECT_GT(bits, before);
     before = bits;
   }
@@ -191,12 +191,12 @@ TEST_P(LdpcDecoders, DecodeOrGuessWithoutFeedback) {
   const UnevenWord word = uneven_word(kLength, 0.2, random_);
   const auto errors_with = [&](double bits, bool succeeds) {
     StoredSyndrome syndrome(code_, word.bits, static_cast<size_t>(bits));
-    EXPECT_EQ(decoder_->decode(word.soft(), syndrome, decoded_), succeeds) << bits;
+    EXPECT_EQ(decoder_->decode(word.decoder_input(), syndrome, decoded_), succeeds) << bits;
     return std::inner_product(decoded_.begin(), decoded_.end(), word.bits.begin(), 0, std::plus(),
                               std::not_equal_to());
   };
   int guessing = 0;
-  for (size_t i = 0; i < kLength; ++i) guessing += (word.beliefs[i] < 0 ? 1 : 0) ^ word.bits[i];
+  for (size_t i = 0; i < kLength; ++i) guessing += (word.llrs[i] < 0 ? 1 : 0) ^ word.bits[i];
   EXPECT_EQ(errors_with(1.5 * word.ideal_bits, true), 0);
   EXPECT_LE(errors_with(0.7 * word.ideal_bits, false), guessing + 5);
   EXPECT_NEAR(errors_with(0, false), guessing, 2);
@@ -211,14 +211,14 @@ TEST(Ldpca, BeatsARegularCodeOnTheSymmetricChannel) {
   const auto decoder = make_word_decoder("ldpca", code);
   Random random(4);
   for (const auto& [crossover, peer] : peers) {
-    const std::vector<float> beliefs(1584, std::log((1 - crossover) / crossover));
+    const std::vector<float> llrs(1584, std::log((1 - crossover) / crossover));
     std::vector<uint8_t> bits(1584);
     std::vector<uint8_t> decoded(1584);
     double rate = 0;
     for (int word = 0; word < kWords; ++word) {
       for (uint8_t& bit : bits) bit = random.chance(crossover) ? 1 : 0;
       StoredSyndrome syndrome(code, bits);
-      decoder->decode({beliefs, static_cast<float>(1200 * peer)}, syndrome, decoded);
+      decoder->decode({llrs, static_cast<float>(1200 * peer)}, syndrome, decoded);
       ASSERT_EQ(decoded, bits);
       rate += static_cast<double>(syndrome.bits_sent()) / (1584 * kWords);
     }

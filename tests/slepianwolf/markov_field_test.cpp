@@ -4,7 +4,7 @@
 #include <numeric>
 
 #include "slepianwolf/codes/convolutional.h"
-#include "slepianwolf/decoders/soft_bcjr.h"
+#include "slepianwolf/decoders/llr_bcjr.h"
 #include "slepianwolf/decoders/stored_syndrome.h"
 #include "slepianwolf/estimators/field_weights.h"
 #include "slepianwolf/priors/mrf_prior.h"
@@ -25,12 +25,12 @@ struct RandomCodewords {
     Random random(length);
     std::iota(order.begin(), order.end(), 0);
     random.shuffle(order);
-    for (auto* soft : {&systematic, &parity, &a_priori}) {
-      *soft = normal_noise(length * kWordsAtOnce, deviation, random);
+    for (auto* llrs : {&systematic, &parity, &a_priori}) {
+      *llrs = normal_noise(length * kWordsAtOnce, deviation, random);
     }
   }
 
-  std::vector<float> decode(decltype(run_soft_bcjr) kernel) const {
+  std::vector<float> decode(decltype(run_llr_bcjr) kernel) const {
     std::vector<float> extrinsic(a_priori.size());
     std::vector<float> scratch;
     kernel({order, systematic, parity}, a_priori, extrinsic, scratch);
@@ -41,10 +41,10 @@ struct RandomCodewords {
   std::vector<float> systematic, parity, a_priori;
 };
 
-TEST(SoftBcjr, EqualsBruteForce) {
+TEST(LlrBcjr, EqualsBruteForce) {
   constexpr size_t kLength = 9;
   const RandomCodewords words(kLength, 2);
-  const std::vector<float> extrinsic = words.decode(run_soft_bcjr);
+  const std::vector<float> extrinsic = words.decode(run_llr_bcjr);
   for (size_t word = 0; word < kWordsAtOnce; ++word) {
     const auto placed = [&](size_t k) { return words.order[k] * kWordsAtOnce + word; };
     double sums[kLength][2] = {};
@@ -66,12 +66,12 @@ TEST(SoftBcjr, EqualsBruteForce) {
   }
 }
 
-TEST(SoftBcjr, EveryTargetEqualsThePlainVersionAndStaysFinite) {
+TEST(LlrBcjr, EveryTargetEqualsThePlainVersionAndStaysFinite) {
   for (const double deviation : {2, 1000}) {
     const RandomCodewords words(301, deviation);
-    const std::vector<float> expected = words.decode(plain::run_soft_bcjr);
-    EXPECT_TRUE(std::ranges::all_of(expected, [](float soft) { return std::isfinite(soft); }));
-    on_every_simd_target([&] { EXPECT_EQ(words.decode(run_soft_bcjr), expected); });
+    const std::vector<float> expected = words.decode(plain::run_llr_bcjr);
+    EXPECT_TRUE(std::ranges::all_of(expected, [](float llr) { return std::isfinite(llr); }));
+    on_every_simd_target([&] { EXPECT_EQ(words.decode(run_llr_bcjr), expected); });
   }
 }
 
@@ -86,9 +86,9 @@ TEST(MarkovField, SumsOnlyTheNeighboursThatExist) {
 }
 
 TEST(MarkovField, ANeighbourThatIsLikelyZeroHasAPositiveSpin) {
-  const std::vector<float> soft = {std::log(3.0F), 0, -100};
-  std::vector<float> spins(soft.size());
-  to_spins(soft, spins);
+  const std::vector<float> llrs = {std::log(3.0F), 0, -100};
+  std::vector<float> spins(llrs.size());
+  to_spins(llrs, spins);
   EXPECT_NEAR(spins[0], 0.75 - 0.25, 1e-5);
   EXPECT_NEAR(spins[1], 0, 1e-5);
   EXPECT_NEAR(spins[2], -1, 1e-5);
@@ -100,11 +100,11 @@ TEST(MarkovField, EveryTargetEqualsThePlainVersion) {
     Lattice lattice = {.row_length = 1 + random.below(40),
                        .planes = trial % 2 == 0 ? 1 : kWordsAtOnce};
     lattice.first_column = random.below(lattice.row_length);
-    const auto soft = normal_noise((1 + random.below(150)) * lattice.planes, 4, random);
+    const auto llrs = normal_noise((1 + random.below(150)) * lattice.planes, 4, random);
     const auto field = [&](decltype(to_spins) spins_of, decltype(sum_neighbours) sum) {
-      std::vector<float> spins(soft.size());
-      std::vector<float> sums(soft.size(), 99);
-      spins_of(soft, spins);
+      std::vector<float> spins(llrs.size());
+      std::vector<float> sums(llrs.size(), 99);
+      spins_of(llrs, spins);
       sum(lattice, spins, sums);
       return sums;
     };
@@ -117,8 +117,8 @@ TEST(FieldWeights, RecoversTheWeightsOfAGibbsSample) {
   constexpr int kSide = 128;
   constexpr int kPlane = 6;
   Random random(2);
-  Grid<uint8_t> twins(kSide, kSide);
-  for (uint8_t& twin : twins.values) twin = random.below(256);
+  Grid<uint8_t> temporal_bits(kSide, kSide);
+  for (uint8_t& neighbour : temporal_bits.values) neighbour = random.below(256);
   Grid<uint8_t> bits(kSide, kSide);
   for (uint8_t& byte : bits.values) byte = random.below(256);
   for (int sweep = 0; sweep < 12; ++sweep) {
@@ -127,12 +127,12 @@ TEST(FieldWeights, RecoversTheWeightsOfAGibbsSample) {
         const auto spin = [](uint8_t byte) { return 1 - 2 * (byte >> kPlane & 1); };
         const int around = spin(bits.at(x - 1, y)) + spin(bits.at(x + 1, y)) +
                            spin(bits.at(x, y - 1)) + spin(bits.at(x, y + 1));
-        const double one = 1 / (1 + std::exp(0.5 * around + 1.2 * spin(twins.at(x, y))));
+        const double one = 1 / (1 + std::exp(0.5 * around + 1.2 * spin(temporal_bits.at(x, y))));
         bits.at(x, y) = (bits.at(x, y) & ~(1 << kPlane)) | (random.chance(one) ? 1 << kPlane : 0);
       }
     }
   }
-  const auto weights = estimate_field_weights(bits, twins, {});
+  const auto weights = estimate_field_weights(bits, temporal_bits, {});
   EXPECT_NEAR(weights[kPlane].spatial, 0.5, 0.05);
   EXPECT_NEAR(weights[kPlane].temporal, 1.2, 0.1);
   EXPECT_NEAR(weights[0].spatial, 0, 0.05);
@@ -160,9 +160,9 @@ TEST(MrfPrior, EveryTargetEqualsThePlainVersion) {
   std::vector<float> expected(inputs[0].size());
   const FieldEquations equations = plain::apply_field(field, weights, expected);
   on_every_simd_target([&] {
-    std::vector<float> soft(expected.size());
-    EXPECT_EQ(apply_field(field, weights, soft), equations);
-    EXPECT_EQ(soft, expected);
+    std::vector<float> llrs(expected.size());
+    EXPECT_EQ(apply_field(field, weights, llrs), equations);
+    EXPECT_EQ(llrs, expected);
   });
 }
 

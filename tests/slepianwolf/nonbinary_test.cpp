@@ -5,7 +5,7 @@
 #include "slepianwolf/decoders/additive_decoder.h"
 #include "slepianwolf/decoders/nonbinary_decoder.h"
 #include "slepianwolf/decoders/stored_syndrome.h"
-#include "slepianwolf/estimators/belief_correction.h"
+#include "slepianwolf/estimators/correlation_em.h"
 #include "support/error.h"
 #include "tests/support/every_target.h"
 
@@ -28,12 +28,14 @@ std::vector<float> random_priors(int columns, int size, Random& random) {
 
 /// Uniform symbols, and side information with additive noise.
 struct NoisyPair {
-  NoisyPair(size_t length, const NoiseLaw& law, Random& random)
-      : symbols(uniform_symbols(length, static_cast<int>(law.size()), random)), side(symbols) {
-    for (uint8_t& symbol : side) symbol ^= draw_noise(law, random);
+  NoisyPair(size_t length, const NoisePmf& pmf, Random& random)
+      : symbols(uniform_symbols(length, static_cast<int>(pmf.size()), random)), side(symbols) {
+    for (uint8_t& symbol : side) symbol ^= draw_noise(pmf, random);
   }
 
-  std::vector<float> beliefs(const NoiseLaw& law) const { return beliefs_from(law, side); }
+  std::vector<float> probabilities(const NoisePmf& pmf) const {
+    return symbol_probabilities(pmf, side);
+  }
 
   std::vector<uint8_t> symbols;
   std::vector<uint8_t> side;
@@ -133,77 +135,77 @@ TEST(FieldPropagation, EveryTargetEqualsThePlainKernels) {
 }
 
 TEST(UncertainSource, HasTheRatesOfTheFourModels) {
-  const std::vector<NoiseLaw> laws = {{0.9, 0.1}, {0.2, 0.8}};
-  const LogPrior first_only = [](const NoiseLaw& law) { return std::log(law[0] > 0.5 ? 1 : 0); };
-  const LogPrior uneven = [](const NoiseLaw& law) { return std::log(law[0] > 0.5 ? 6 : 1); };
+  const std::vector<NoisePmf> pmfs = {{0.9, 0.1}, {0.2, 0.8}};
+  const LogPrior first_only = [](const NoisePmf& pmf) { return std::log(pmf[0] > 0.5 ? 1 : 0); };
+  const LogPrior uneven = [](const NoisePmf& pmf) { return std::log(pmf[0] > 0.5 ? 6 : 1); };
   // h(0.1) = 0.4690 and h(0.2) = 0.7219; the prior mixes the two into 0.2.
-  EXPECT_NEAR((UncertainSource{true, laws, false, uneven}.achievable_rate()), 0.7219, 1e-4);
-  EXPECT_NEAR((UncertainSource{true, laws}.achievable_rate()), 1, 1e-6);
-  EXPECT_NEAR((UncertainSource{false, laws, false, first_only}.achievable_rate()), 0.4690, 1e-4);
-  EXPECT_NEAR((UncertainSource{false, laws}.achievable_rate()), 0.7219, 1e-4);
+  EXPECT_NEAR((UncertainSource{true, pmfs, false, uneven}.achievable_rate()), 0.7219, 1e-4);
+  EXPECT_NEAR((UncertainSource{true, pmfs}.achievable_rate()), 1, 1e-6);
+  EXPECT_NEAR((UncertainSource{false, pmfs, false, first_only}.achievable_rate()), 0.4690, 1e-4);
+  EXPECT_NEAR((UncertainSource{false, pmfs}.achievable_rate()), 0.7219, 1e-4);
   // The paper's set: at least 0.7 for zero, over GF(4).
   const UncertainSource paper{
       false, {{1, 0, 0, 0}, {0.7, 0.3, 0, 0}, {0.7, 0, 0.3, 0}, {0.7, 0, 0, 0.3}}, true};
   EXPECT_NEAR(paper.achievable_rate(), 1.36, 0.005);
 }
 
-TEST(AdditiveNoise, TheFirstEstimatesMatchAClosedFormAndFindAnUnevenLaw) {
+TEST(AdditiveNoise, TheFirstEstimatesMatchAClosedFormAndFindAsymmetricNoise) {
   Random random(4);
   const FieldMatrix binary = grow_field_matrix(GaloisField::of(1), 400, 3, kDegreeFour, random);
   std::vector<uint8_t> difference(300);
   std::fill_n(difference.begin(), 90, 1);
-  const double flips = (1 - std::pow(1 - 2 * 0.3, 0.25)) / 2;
-  EXPECT_NEAR(estimate_from_zeros(binary, difference)[1], flips, 1e-9);
-  EXPECT_NEAR(estimate_from_checks(binary, difference)[1], flips, 1e-4);
+  const double crossover = (1 - std::pow(1 - 2 * 0.3, 0.25)) / 2;
+  EXPECT_NEAR(estimate_from_zeros(binary, difference)[1], crossover, 1e-9);
+  EXPECT_NEAR(estimate_from_checks(binary, difference)[1], crossover, 1e-4);
 
   // Checks that share no column are independent, as the lemmas assume.
-  const NoiseLaw law = {0.8, 0.15, 0.05, 0};
+  const NoisePmf pmf = {0.8, 0.15, 0.05, 0};
   const std::array<DegreeShare, 1> pairs = {{{2, 1}}};
   const FieldMatrix matrix = grow_field_matrix(GaloisField::of(2), 40000, 1, pairs, random);
   std::vector<uint8_t> noise(matrix.columns);
-  for (uint8_t& value : noise) value = draw_noise(law, random);
+  for (uint8_t& value : noise) value = draw_noise(pmf, random);
   EXPECT_NEAR(estimate_from_zeros(matrix, matrix.syndrome(noise))[0], 0.8, 0.01);
-  const NoiseLaw found = estimate_from_checks(matrix, matrix.syndrome(noise));
-  for (int z = 0; z < 4; ++z) EXPECT_NEAR(found[z], law[z], 0.01);
+  const NoisePmf found = estimate_from_checks(matrix, matrix.syndrome(noise));
+  for (int z = 0; z < 4; ++z) EXPECT_NEAR(found[z], pmf[z], 0.01);
 }
 
 TEST(AdditiveNoise, ADirichletPriorAddsItsCountsToTheMStep) {
   const std::vector<float> posteriors = {0.9F, 0.1F, 0.3F, 0.7F};
   const std::vector<uint8_t> side = {0, 1};
   EXPECT_NEAR(estimate_from_posteriors(posteriors, side)[1], 0.4 / 2, 1e-6);
-  const LogPrior prior = [](const NoiseLaw& law) {
-    return std::log(law[0]) + 2 * std::log(law[1]);
+  const LogPrior prior = [](const NoisePmf& pmf) {
+    return std::log(pmf[0]) + 2 * std::log(pmf[1]);
   };
   EXPECT_NEAR(estimate_from_posteriors(posteriors, side, prior)[1], 2.4 / 5, 1e-4);
 }
 
-TEST(AdditiveDecoder, DecodesEachSourceModelAndLearnsTheLaw) {
+TEST(AdditiveDecoder, DecodesEachSourceModelAndLearnsTheNoise) {
   Random random(5);
   const FieldMatrix matrix = grow_field_matrix(GaloisField::of(2), 2000, 3, kDegreeFour, random);
-  const NoiseLaw law = {0.78, 0.15, 0.05, 0.02};
-  const NoisyPair pair(2000, law, random);
+  const NoisePmf pmf = {0.78, 0.15, 0.05, 0.02};
+  const NoisyPair pair(2000, pmf, random);
   const std::vector<uint8_t> syndrome = matrix.syndrome(pair.symbols);
   AdditiveDecoder decoder(matrix, syndrome, pair.side);
-  const LogPrior flat = [](const NoiseLaw& other) { return std::log(other[0] > 0.7 ? 1 : 0); };
+  const LogPrior flat = [](const NoisePmf& other) { return std::log(other[0] > 0.7 ? 1 : 0); };
   for (const bool dynamic : {false, true}) {
     for (const LogPrior& prior : {LogPrior(), flat}) {
-      const AdditiveDecoder::Result result = decoder.decode({dynamic, {law}, false, prior});
+      const AdditiveDecoder::Result result = decoder.decode({dynamic, {pmf}, false, prior});
       EXPECT_TRUE(result.consistent);
       EXPECT_EQ(result.symbols, pair.symbols);
-      for (int z = 0; z < 4; ++z) EXPECT_NEAR(result.law[z], law[z], 0.025);
+      for (int z = 0; z < 4; ++z) EXPECT_NEAR(result.pmf[z], pmf[z], 0.025);
     }
   }
-  EXPECT_FALSE(decoder.with_known_law({0.25, 0.02, 0.03, 0.7}).consistent);
+  EXPECT_FALSE(decoder.with_known_pmf({0.25, 0.02, 0.03, 0.7}).consistent);
 }
 
-TEST(BeliefCorrection, LearnsTheLawOfAdditiveNoise) {
+TEST(CorrelationEm, LearnsTheDistributionOfAdditiveNoise) {
   Random random(6);
-  const NoiseLaw law = {0.7, 0.1, 0.15, 0.05};
-  const NoisyPair pair(2000, law, random);
-  const std::vector<float> wrong = pair.beliefs({0.9, 0.07, 0.02, 0.01});
-  BeliefCorrection correction(wrong, 4);
-  for (int step = 0; step < 10; ++step) correction.learn(pair.beliefs(law));
-  for (int z = 0; z < 4; ++z) EXPECT_NEAR(correction.corrected()[pair.side[0] ^ z], law[z], 0.01);
+  const NoisePmf pmf = {0.7, 0.1, 0.15, 0.05};
+  const NoisyPair pair(2000, pmf, random);
+  const std::vector<float> wrong = pair.probabilities({0.9, 0.07, 0.02, 0.01});
+  CorrelationEm correction(wrong, 4);
+  for (int step = 0; step < 10; ++step) correction.learn(pair.probabilities(pmf));
+  for (int z = 0; z < 4; ++z) EXPECT_NEAR(correction.corrected()[pair.side[0] ^ z], pmf[z], 0.01);
 }
 
 TEST(NonbinaryCode, EveryPrefixHoldsTrueChecksAndTheWholeGivesTheWord) {
@@ -232,19 +234,19 @@ class NonbinaryDecoding : public testing::Test {
   static constexpr size_t kLength = 1584;
 
   /// The bits sent, or 0 if the decoder says that it failed.
-  size_t send(const NoiseLaw& assumed, const NonbinaryTuning& tuning = {},
+  size_t send(const NoisePmf& assumed, const NonbinaryTuning& tuning = {},
               size_t fixed_length = SIZE_MAX) {
     StoredSyndrome syndrome(code_, pair_.symbols, fixed_length);
     std::vector<uint8_t> symbols(kLength);
-    const std::vector<float> beliefs = pair_.beliefs(assumed);
+    const std::vector<float> probabilities = pair_.probabilities(assumed);
     const auto entropy = static_cast<float>(kLength * entropy_bits(assumed));
-    const bool decoded =
-        make_tuned_nonbinary_decoder(code_, tuning)->decode({beliefs, entropy}, syndrome, symbols);
+    const bool decoded = make_tuned_nonbinary_decoder(code_, tuning)
+                             ->decode({probabilities, entropy}, syndrome, symbols);
     EXPECT_EQ(symbols, decoded ? pair_.symbols : pair_.side);
     return decoded ? syndrome.bits_sent() : 0;
   }
 
-  const NoiseLaw law_ = {0.8, 0.1, 0.05, 0.02, 0.01, 0.01, 0.005, 0.005};
+  const NoisePmf law_ = {0.8, 0.1, 0.05, 0.02, 0.01, 0.01, 0.005, 0.005};
   const double ideal_ = kLength * entropy_bits(law_);
   const SyndromeCode& code_ = shared_code("nonbinary", {kLength, 3});
   Random random_{8};
@@ -255,12 +257,12 @@ TEST_F(NonbinaryDecoding, SendsFromOneTo1Point4TimesTheEntropy) {
   EXPECT_NEAR(static_cast<double>(send(law_)) / ideal_, 1.2, 0.2);
 }
 
-TEST_F(NonbinaryDecoding, LearningMendsAModelThatExpectsTheWrongErrors) {
-  const NoiseLaw reversed = {0.8, 0.001, 0.002, 0.004, 0.008, 0.02, 0.045, 0.12};
+TEST_F(NonbinaryDecoding, EmCorrectsAModelThatExpectsTheWrongErrors) {
+  const NoisePmf reversed = {0.8, 0.001, 0.002, 0.004, 0.008, 0.02, 0.045, 0.12};
   EXPECT_LT(send(reversed), send(reversed, {.learning_period = 0}) * 9 / 10);
 }
 
-TEST_F(NonbinaryDecoding, RecoversFromBeliefsThatAreSureAndWrong) {
+TEST_F(NonbinaryDecoding, RecoversFromAModelThatIsCertainAndWrong) {
   EXPECT_GT(send({0, 0, 0, 0, 0, 0, 0, 1}), 0U);
 }
 

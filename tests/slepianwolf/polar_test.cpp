@@ -8,6 +8,7 @@
 #include "slepianwolf/decoders/stored_syndrome.h"
 #include "support/error.h"
 #include "tests/support/every_target.h"
+#include "tests/support/polar_list_for.h"
 #include "tests/support/uneven_word.h"
 
 namespace wzvc {
@@ -27,11 +28,11 @@ struct Outcome {
   bool operator==(const Outcome&) const = default;
 };
 
-Outcome send(const UnevenWord& word, const SoftWord& soft, size_t fixed_length = SIZE_MAX) {
+Outcome send(const UnevenWord& word, const SoftWord& input, size_t fixed_length = SIZE_MAX) {
   const SyndromeCode& code = shared_code("polar", {word.bits.size(), 1});
   StoredSyndrome syndrome(code, word.bits, fixed_length);
   std::vector<uint8_t> bits(word.bits.size());
-  const bool accepted = make_word_decoder("polar", code)->decode(soft, syndrome, bits);
+  const bool accepted = make_word_decoder("polar", code)->decode(input, syndrome, bits);
   return {accepted, bits, syndrome.bits_sent()};
 }
 
@@ -83,20 +84,21 @@ TEST(PolarCode, RefusesShapesItCannotCode) {
 TEST(PolarList, AListWithRoomForAllWeighsEveryWordByItsProbability) {
   constexpr size_t kLength = 40;
   Random random(3);
-  std::vector<PolarLlr> soft(kLength);
-  for (PolarLlr& value : soft) value = static_cast<PolarLlr>(0.7 * kPolarNat * random.normal());
+  std::vector<PolarLlr> llrs(kLength);
+  for (PolarLlr& value : llrs) value = static_cast<PolarLlr>(0.7 * kPolarNat * random.normal());
   PolarList list(kLength);
-  list.start(soft);
-  const std::vector<size_t> open = {7, 15, 22, 31, 38};
+  list.start(llrs);
+  const std::vector<size_t> information_bits = {7, 15, 22, 31, 38};
   std::vector<uint8_t> outputs(kLength);
   for (size_t i = 0; i < kLength; ++i) {
     outputs[i] = random.below(2);
-    if (std::ranges::count(open, i) == 0) list.reveal(i, outputs[i] != 0);
+    if (std::ranges::count(information_bits, i) == 0) list.freeze(i, outputs[i] != 0);
   }
 
-  std::map<uint64_t, double> cost_of_word;
+  std::map<uint64_t, double> metric_of_word;
   for (int choice = 0; choice < 32; ++choice) {
-    for (size_t k = 0; k < open.size(); ++k) outputs[open[k]] = (choice >> k) & 1;
+    for (size_t k = 0; k < information_bits.size(); ++k)
+      outputs[information_bits[k]] = (choice >> k) & 1;
     std::vector<uint8_t> inputs = outputs;
     for (size_t i = 0; i < kLength; ++i) {
       for (size_t delay = 1; delay <= i; ++delay)
@@ -104,24 +106,24 @@ TEST(PolarList, AListWithRoomForAllWeighsEveryWordByItsProbability) {
     }
     plain::polar_transform(inputs);
     uint64_t word = 0;
-    double cost = 0;
+    double metric = 0;
     for (size_t i = 0; i < kLength; ++i) {
       word |= uint64_t{inputs[i]} << i;
-      cost += inputs[i] * soft[i] / double{kPolarNat};
+      metric += inputs[i] * llrs[i] / double{kPolarNat};
     }
-    cost_of_word[word] = cost;
+    metric_of_word[word] = metric;
   }
 
-  const auto cost_of = [&](const PolarList::Candidate& candidate) {
+  const auto metric_of = [&](const PolarList::Candidate& candidate) {
     uint64_t word = 0;
     for (size_t i = 0; i < candidate.bits.size(); ++i)
       word |= uint64_t{candidate.bits[i]} << 16 * i;
-    return cost_of_word.at(word);
+    return metric_of_word.at(word);
   };
   const PolarList::Result result = list.search({.paths = 32, .beam = 25});
   ASSERT_EQ(result.candidates.size(), 32U);
   for (const PolarList::Candidate& candidate : result.candidates) {
-    EXPECT_NEAR(-std::log(candidate.weight), cost_of(candidate) - cost_of(result.candidates[0]),
+    EXPECT_NEAR(-std::log(candidate.weight), metric_of(candidate) - metric_of(result.candidates[0]),
                 0.4);
   }
 }
@@ -129,22 +131,10 @@ TEST(PolarList, AListWithRoomForAllWeighsEveryWordByItsProbability) {
 TEST(PolarList, EveryTargetEqualsThePlainKernels) {
   Random random(4);
   const UnevenWord word = uneven_word(1000, 0.1, random);
-  const PolarCode code({word.bits.size(), 1});
-  std::vector<uint8_t> syndrome(code.syndrome_length());
-  code.encode(word.bits, syndrome);
-  std::vector<PolarLlr> soft;
-  for (const size_t position : code.shuffle()) {
-    soft.push_back(static_cast<PolarLlr>(word.beliefs[position] * kPolarNat));
-  }
-
   const auto search = [&](const PolarKernels& kernels) {
-    PolarList list(soft.size(), kernels);
-    list.start(soft);
-    for (size_t i = 0; i < 100; ++i) {
-      list.reveal(code.order()[i], syndrome[code.check_length() + i] != 0);
-    }
+    PolarList list = polar_list_for(word, 100, kernels);
     const PolarList::Result result = list.search({.paths = 64});
-    std::vector<float> seen = {result.missed_weight};
+    std::vector<float> seen = {result.pruned_weight};
     for (const PolarList::Candidate& candidate : result.candidates) {
       seen.push_back(candidate.weight);
       seen.insert(seen.end(), candidate.bits.begin(), candidate.bits.end());
@@ -162,7 +152,7 @@ TEST(PolarDecoder, SendsLittleMoreThanTheIdealLength) {
   double sent = 0;
   for (int trial = 0; trial < 20; ++trial) {
     const UnevenWord word = uneven_word(3168, 0.1, random);
-    const Outcome outcome = send(word, word.soft());
+    const Outcome outcome = send(word, word.decoder_input());
     EXPECT_TRUE(outcome.accepted);
     EXPECT_EQ(outcome.bits, word.bits);
     ideal += word.ideal_bits;
@@ -179,12 +169,12 @@ TEST(PolarDecoder, SeldomAcceptsAWrongWordAndCautionCostsBits) {
   size_t sent_with_caution = 0;
   for (int trial = 0; trial < 400; ++trial) {
     const UnevenWord word = uneven_word(1 + trial, 0.08, random);
-    SoftWord soft = word.soft();
-    const Outcome outcome = send(word, soft);
+    SoftWord input = word.decoder_input();
+    const Outcome outcome = send(word, input);
     wrong += outcome.bits == word.bits ? 0 : 1;
     sent += outcome.sent;
-    soft.caution = 2;
-    const Outcome careful = send(word, soft);
+    input.caution = 2;
+    const Outcome careful = send(word, input);
     EXPECT_EQ(careful.bits, word.bits);
     sent_with_caution += careful.sent;
   }
@@ -192,40 +182,39 @@ TEST(PolarDecoder, SeldomAcceptsAWrongWordAndCautionCostsBits) {
   EXPECT_GT(sent_with_caution, sent + 400 * 8);
 }
 
-TEST(PolarDecoder, RecoversAWordFromBeliefsThatAreEmptyOrSureAndWrong) {
+TEST(PolarDecoder, RecoversAWordFromLlrsThatAreZeroOrLargeAndWrong) {
   Random random(7);
-  for (const float belief : {0.0F, kMaxLlr, -kMaxLlr}) {
+  for (const float llr : {0.0F, kMaxLlr, -kMaxLlr}) {
     UnevenWord word = uneven_word(500, 0.1, random);
-    std::ranges::fill(word.beliefs, belief);
-    const Outcome outcome = send(word, {.beliefs = word.beliefs, .caution = 2});
+    std::ranges::fill(word.llrs, llr);
+    const Outcome outcome = send(word, {word.llrs, 0, nullptr, 2});
     EXPECT_TRUE(outcome.accepted);
-    EXPECT_EQ(outcome.bits, word.bits) << belief << " after " << outcome.sent;
+    EXPECT_EQ(outcome.bits, word.bits) << llr << " after " << outcome.sent;
   }
 }
 
-TEST(PolarDecoder, WeakensBeliefsThatProveTooSure) {
+TEST(PolarDecoder, ScalesDownOverconfidentLlrs) {
   Random random(10);
   UnevenWord word = uneven_word(1584, 0.2, random);
-  for (float& belief : word.beliefs) belief *= 6;
+  for (float& llr : word.llrs) llr *= 6;
   const PolarCode code({word.bits.size(), 1});
   const auto sent = [&](const PolarTuning& tuning) {
     StoredSyndrome syndrome(code, word.bits);
     std::vector<uint8_t> bits(word.bits.size());
-    make_tuned_polar_decoder(code, tuning)
-        ->decode({word.beliefs, word.entropy / 6}, syndrome, bits);
+    make_tuned_polar_decoder(code, tuning)->decode({word.llrs, word.entropy / 6}, syndrome, bits);
     EXPECT_EQ(bits, word.bits);
     return static_cast<double>(syndrome.bits_sent());
   };
-  EXPECT_LT(sent({}), 0.75 * sent({.trust_power = 0}));
+  EXPECT_LT(sent({}), 0.75 * sent({.attenuation_power = 0}));
 }
 
-TEST(PolarDecoder, AFewSureErrorsInALongSparseWordCostLittle) {
+TEST(PolarDecoder, AFewConfidentErrorsInALongSparseWordCostLittle) {
   Random random(12);
   for (int trial = 0; trial < 6; ++trial) {
     UnevenWord word = {std::vector<uint8_t>(15840), std::vector<float>(15840), 0.5F};
-    for (float& belief : word.beliefs) belief = 10 + 20 * static_cast<float>(random.uniform());
+    for (float& llr : word.llrs) llr = 10 + 20 * static_cast<float>(random.uniform());
     for (int error = 0; error <= trial; ++error) word.bits[random.below(15840)] = 1;
-    const Outcome outcome = send(word, word.soft());
+    const Outcome outcome = send(word, word.decoder_input());
     // Errors that its first few bits miss are left to the frame's check.
     EXPECT_TRUE(outcome.bits == word.bits || outcome.sent < 10);
     EXPECT_LT(outcome.sent, 1000);
@@ -240,7 +229,7 @@ TEST(PolarDecoder, NeedsNoRequestWhenFarTooManyBitsCameUnasked) {
     StoredSyndrome source(code, word.bits);
     source.ask(280);
     std::vector<uint8_t> bits(word.bits.size());
-    EXPECT_TRUE(make_word_decoder("polar", code)->decode(word.soft(), source, bits));
+    EXPECT_TRUE(make_word_decoder("polar", code)->decode(word.decoder_input(), source, bits));
     EXPECT_EQ(bits, word.bits);
     EXPECT_EQ(source.bits_sent(), 280);
   }
@@ -250,33 +239,33 @@ TEST(PolarDecoder, WithoutFeedbackItDecodesOrSaysThatItFailed) {
   Random random(8);
   const UnevenWord word = uneven_word(1584, 0.2, random);
   const auto ideal = static_cast<size_t>(word.ideal_bits);
-  const Outcome enough = send(word, word.soft(), ideal * 3 / 2);
+  const Outcome enough = send(word, word.decoder_input(), ideal * 3 / 2);
   EXPECT_TRUE(enough.accepted);
   EXPECT_EQ(enough.bits, word.bits);
   for (const size_t too_few : {size_t{0}, size_t{3}, ideal / 2}) {
-    const Outcome outcome = send(word, word.soft(), too_few);
+    const Outcome outcome = send(word, word.decoder_input(), too_few);
     EXPECT_FALSE(outcome.accepted);
     for (size_t i = 0; i < word.bits.size(); ++i) {
-      if (std::abs(word.beliefs[i]) > 0.01F) {
-        ASSERT_EQ(outcome.bits[i], word.beliefs[i] < 0);
+      if (std::abs(word.llrs[i]) > 0.01F) {
+        ASSERT_EQ(outcome.bits[i], word.llrs[i] < 0);
       }
     }
   }
 }
 
-TEST(PolarDecoder, TakesItsSoftBitsFromThePrior) {
+TEST(PolarDecoder, TakesItsLlrsFromThePrior) {
   struct Oracle : SourcePrior {
-    std::vector<float> knowledge;
+    std::vector<float> true_llrs;
     void update(std::span<const float> /*channel*/, std::span<const float> /*extrinsic*/,
-                std::span<float> soft) override {
-      std::ranges::copy(knowledge, soft.begin());
+                std::span<float> llrs) override {
+      std::ranges::copy(true_llrs, llrs.begin());
     }
   } oracle;
   Random random(9);
   const UnevenWord word = uneven_word(1000, 0.05, random);
-  oracle.knowledge = word.beliefs;
-  const std::vector<float> ignorance(word.bits.size());
-  const Outcome outcome = send(word, {ignorance, word.entropy, &oracle});
+  oracle.true_llrs = word.llrs;
+  const std::vector<float> zero_llrs(word.bits.size());
+  const Outcome outcome = send(word, {zero_llrs, word.entropy, &oracle});
   EXPECT_EQ(outcome.bits, word.bits);
   EXPECT_LT(outcome.sent, 150U);
 }

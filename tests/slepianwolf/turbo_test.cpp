@@ -100,18 +100,18 @@ TEST(HyperTrellis, BcjrEqualsBruteForceOnShortBlocks) {
     for (const int bits : {1, 2, 3, 4, 6}) {
       RandomBlock block(code, bits, 12 / bits, 0.4);
       std::vector<float> scratch;
-      const float doubt = run_bcjr(HyperTrellis(code, bits), block.view(), scratch);
+      const float errors = run_bcjr(HyperTrellis(code, bits), block.view(), scratch);
       const std::vector<double> expected = brute_force(code, bits, block);
-      double expected_doubt = 0;
+      double expected_errors = 0;
       for (size_t i = 0; i < block.order.size(); ++i) {
         const double* row = &expected[i << bits];
         for (int x = 0; x < 1 << bits; ++x) {
           EXPECT_NEAR(block.posterior(i, 1 << bits, x), row[x], 1e-5) << bits << " bits";
         }
         EXPECT_EQ(block.decisions[i], std::max_element(row, row + (1 << bits)) - row);
-        expected_doubt += 1 - row[block.decisions[i]];
+        expected_errors += 1 - row[block.decisions[i]];
       }
-      EXPECT_NEAR(doubt, expected_doubt, 1e-4);
+      EXPECT_NEAR(errors, expected_errors, 1e-4);
     }
   }
 }
@@ -139,25 +139,25 @@ std::vector<double> log_map(const RecursiveCode& code, const RandomBlock& block)
       max_star(alpha[k + 1][to], alpha[k][from] + gamma);
     });
   }
-  std::vector<double> soft(length);
+  std::vector<double> llrs(length);
   for (size_t k = length; k-- > 0;) {
     double sums[2] = {kNever, kNever};
     branches(k, [&](int from, int to, int x, double gamma) {
       max_star(beta[k][from], gamma + beta[k + 1][to]);
       max_star(sums[x], alpha[k][from] + gamma + beta[k + 1][to]);
     });
-    soft[k] = sums[0] - sums[1];
+    llrs[k] = sums[0] - sums[1];
   }
-  return soft;
+  return llrs;
 }
 
 TEST(HyperTrellis, BcjrEqualsLogMapOnALongBlock) {
   RandomBlock block(kDiscoverConstituent, 1, 1000, 0.5);
   std::vector<float> scratch;
   run_bcjr(HyperTrellis(kDiscoverConstituent, 1), block.view(), scratch);
-  const std::vector<double> soft = log_map(kDiscoverConstituent, block);
-  for (size_t k = 0; k < soft.size(); ++k) {
-    ASSERT_NEAR(block.posterior(block.order[k], 2, 0), 1 / (1 + std::exp(-soft[k])), 1e-4) << k;
+  const std::vector<double> llrs = log_map(kDiscoverConstituent, block);
+  for (size_t k = 0; k < llrs.size(); ++k) {
+    ASSERT_NEAR(block.posterior(block.order[k], 2, 0), 1 / (1 + std::exp(-llrs[k])), 1e-4) << k;
   }
 }
 
@@ -168,10 +168,10 @@ TEST(HyperTrellis, EveryTargetEqualsThePlainVersion) {
       RandomBlock expected(code, bits, 101, 0.3);
       const RandomBlock fresh = expected;
       std::vector<float> scratch;
-      const float doubt = plain::run_bcjr(trellis, expected.view(), scratch);
+      const float errors = plain::run_bcjr(trellis, expected.view(), scratch);
       on_every_simd_target([&] {
         RandomBlock block = fresh;
-        EXPECT_EQ(run_bcjr(trellis, block.view(), scratch), doubt);
+        EXPECT_EQ(run_bcjr(trellis, block.view(), scratch), errors);
         EXPECT_EQ(block.extrinsic, expected.extrinsic);
         EXPECT_EQ(block.decisions, expected.decisions);
       });
@@ -214,26 +214,28 @@ TEST(TurboCode, KeepsBlocksWithin4800BitsAndInterleavesInsideThem) {
   EXPECT_THROW(shared_code("turbo-symbol", {10, 9}), Error);
 }
 
-/// Symbols that differ from a guess by rounded Laplacian noise, and the true beliefs about them.
+/// Symbols that differ from the side information by rounded Laplacian noise, and their true LLRs or
+/// probabilities.
 struct NoisyWord {
   NoisyWord(std::string_view code, WordShape word_shape, double spread, uint64_t seed)
       : name(code), shape(word_shape) {
     Random random(seed);
+    const bool whole_symbols = find_code(code).whole_symbols;
     const int values = 1 << shape.symbol_bits;
     for (size_t i = 0; i < shape.length; ++i) {
-      const double guess = random.uniform() * values;
-      symbols.push_back(std::clamp<int>(guess + spread * random.laplacian(), 0, values - 1));
+      const double side = random.uniform() * values;
+      symbols.push_back(std::clamp<int>(side + spread * random.laplacian(), 0, values - 1));
       const auto below = [&](int edge) {
         if (edge == 0 || edge == values) return edge == 0 ? 0.0 : 1.0;
-        const double tail = std::exp(-std::abs(edge - guess) / spread) / 2;
-        return edge < guess ? tail : 1 - tail;
+        const double tail = std::exp(-std::abs(edge - side) / spread) / 2;
+        return edge < side ? tail : 1 - tail;
       };
       for (int x = 0; x < values; ++x) {
         const double mass = below(x + 1) - below(x);
         if (mass > 0) entropy -= mass * std::log2(mass);
-        if (code != "turbo") beliefs.push_back(mass);
+        if (whole_symbols) soft_input.push_back(mass);
       }
-      if (code == "turbo") beliefs.push_back(std::log(below(1) / (1 - below(1))));
+      if (!whole_symbols) soft_input.push_back(std::log(below(1) / (1 - below(1))));
     }
   }
 
@@ -249,14 +251,14 @@ struct NoisyWord {
     StoredSyndrome source(code, symbols, fixed_length);
     Bytes result(shape.length);
     const bool decoded = make_word_decoder(name, code, {hyper})
-                             ->decode({beliefs, entropy, prior, caution}, source, result);
+                             ->decode({soft_input, entropy, prior, caution}, source, result);
     return {decoded, result, source.bits_sent()};
   }
 
   std::string_view name;
   WordShape shape;
   Bytes symbols;
-  std::vector<float> beliefs;
+  std::vector<float> soft_input;
   float entropy = 0;
   SourcePrior* prior = nullptr;
   int caution = 0;
@@ -277,7 +279,7 @@ TEST(TurboDecoder, DecodesPlanesNearTheirEntropy) {
   EXPECT_LT(bits, 1.35 * entropy);
 }
 
-TEST(TurboDecoder, RecoversAnyShapeFromBeliefsThatAreCertainAndWrong) {
+TEST(TurboDecoder, RecoversAnyShapeFromAModelThatIsCertainAndWrong) {
   for (const size_t length : {1, 2, 3, 17, 100}) {
     for (const int bits : {0, 1, 3, 8}) {
       NoisyWord word(bits == 0 ? "turbo" : "turbo-symbol", {length, std::max(bits, 1)}, 0.03, 3);
@@ -330,18 +332,18 @@ TEST(TurboDecoder, CautionAsksForMore) {
 }
 
 TEST(TurboDecoder, TradesExtrinsicInformationWithASourcePrior) {
-  /// Knows that the bits come in equal pairs, which only helps if it hears from the code.
+  /// Knows that the bits come in equal pairs, which only helps with the code's extrinsic LLRs.
   struct Pairs : SourcePrior {
-    static size_t twin(size_t i) { return i < 500 ? 500 + i * 137 % 500 : i * 73 % 500; }
+    static size_t partner(size_t i) { return i < 500 ? 500 + i * 137 % 500 : i * 73 % 500; }
     void update(std::span<const float> channel, std::span<const float> extrinsic,
-                std::span<float> soft) override {
-      for (size_t i = 0; i < soft.size(); ++i) soft[i] = channel[i] + extrinsic[twin(i)];
+                std::span<float> llrs) override {
+      for (size_t i = 0; i < llrs.size(); ++i) llrs[i] = channel[i] + extrinsic[partner(i)];
     }
   } pairs;
   NoisyWord word("turbo", {1000, 1}, 0.15, 8);
   for (size_t i = 0; i < 500; ++i) {
-    word.symbols[Pairs::twin(i)] = word.symbols[i];
-    word.beliefs[Pairs::twin(i)] = word.beliefs[i];
+    word.symbols[Pairs::partner(i)] = word.symbols[i];
+    word.soft_input[Pairs::partner(i)] = word.soft_input[i];
   }
   word.entropy /= 2;
   const size_t alone = word.decode().bits;

@@ -8,13 +8,14 @@
 namespace wzvc {
 
 /// Corrects a correlation model's symbol probabilities by expectation-maximisation. Values are
-/// classed by how likely the model finds them, and each class has one unknown weight, so a model
-/// that is too sure, too timid or too thin in its tails is mended from the word itself. If the
-/// noise is additive and each of its values has a class of its own, this learns its distribution.
-class BeliefCorrection {
+/// classed by how likely the model finds them, and each class has one unknown weight, so
+/// overconfidence, underconfidence and too light tails are corrected from the word being decoded.
+/// If the noise is additive and each of its values has a class of its own, this learns its
+/// distribution.
+class CorrelationEm {
  public:
   /// For each position, the probabilities of its `size` values. They outlive this.
-  BeliefCorrection(std::span<const float> beliefs, int size);
+  CorrelationEm(std::span<const float> probabilities, int size);
 
   std::span<const float> corrected() const { return corrected_; }
   /// One step, from posteriors that a decoder found with corrected() as its priors.
@@ -25,7 +26,7 @@ class BeliefCorrection {
 
   void apply();
 
-  std::span<const float> beliefs_;
+  std::span<const float> probabilities_;
   size_t size_;
   std::vector<uint8_t> classes_;
   std::array<float, kClasses> weights_{};

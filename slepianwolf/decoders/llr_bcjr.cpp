@@ -1,4 +1,4 @@
-#include "slepianwolf/decoders/soft_bcjr.h"
+#include "slepianwolf/decoders/llr_bcjr.h"
 
 #include <hwy/cache_control.h>
 
@@ -8,7 +8,7 @@
 #include "slepianwolf/codes/convolutional.h"
 
 #undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "slepianwolf/decoders/soft_bcjr.cpp"
+#define HWY_TARGET_INCLUDE "slepianwolf/decoders/llr_bcjr.cpp"
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
 
@@ -20,9 +20,9 @@ namespace hn = hwy::HWY_NAMESPACE;
 
 constexpr unsigned kCodeStates = kFiveSevenCode.state_count();
 // Together these keep every product within the range of a normal float.
-constexpr float kSoftLimit = 16;
+constexpr float kLlrLimit = 16;
 constexpr float kUnreachable = 1e-14F;
-// The interleaver's reads miss the cache, so they are announced this many steps ahead.
+// Interleaved reads miss the cache, so they are prefetched this many steps ahead.
 constexpr size_t kLookAhead = 16;
 
 // The algorithm is written once, on numbers that hold one word in each lane or one word alone.
@@ -35,8 +35,8 @@ struct VectorNumbers {
   static HWY_INLINE V load(const float* from) { return hn::LoadU(D(), from); }
   static HWY_INLINE void store(V x, float* to) { hn::StoreU(x, D(), to); }
   static HWY_INLINE V log(V x) { return exact_log(D(), x); }
-  static HWY_INLINE V odds(V soft) {
-    return exact_exp(D(), hn::Min(hn::Max(soft, all(-kSoftLimit)), all(kSoftLimit)));
+  static HWY_INLINE V odds(V llr) {
+    return exact_exp(D(), hn::Min(hn::Max(llr, all(-kLlrLimit)), all(kLlrLimit)));
   }
 };
 
@@ -47,7 +47,7 @@ struct PlainNumbers {
   static V load(const float* from) { return *from; }
   static void store(V x, float* to) { *to = x; }
   static V log(V x) { return exact::log(x); }
-  static V odds(V soft) { return exact::exp(std::clamp(soft, -kSoftLimit, kSoftLimit)); }
+  static V odds(V llr) { return exact::exp(std::clamp(llr, -kLlrLimit, kLlrLimit)); }
 };
 
 template <class N, class V>
@@ -65,8 +65,8 @@ HWY_INLINE void for_each_code_branch(const Visit& visit,
   (visit(kBranch / 2, kBranch % 2, kTransitions[kBranch]), ...);
 }
 
-/// Decodes the words from `first` on that fit in a vector. A bit of 1 has weight 1, and a bit of
-/// 0 its odds.
+/// Decodes the words from `first` on that fit in a vector. Branch metrics are likelihood ratios: 1
+/// for a bit of 1, and e^LLR for a bit of 0.
 template <class N>
 void decode_lanes(const NoisyCodewords& words, size_t first, const float* a_priori,
                   float* extrinsic, float* memory) {
@@ -89,10 +89,10 @@ void decode_lanes(const NoisyCodewords& words, size_t first, const float* a_prio
     N::store(parity, kept(k, kCodeStates + 1));
     const V gamma[2][2] = {{input * parity, input}, {parity, N::all(1)}};
     V next[kCodeStates] = {zero, zero, zero, zero};
-    const auto advance = [&](unsigned from, unsigned x, RecursiveCode::Transition to) HWY_ATTR {
-      next[to.state] = next[to.state] + alpha[from] * gamma[x][to.parity];
-    };
-    for_each_code_branch(advance, kBranches);
+    const auto forward_step =
+        [&](unsigned from, unsigned x, RecursiveCode::Transition to)
+            HWY_ATTR { next[to.state] = next[to.state] + alpha[from] * gamma[x][to.parity]; };
+    for_each_code_branch(forward_step, kBranches);
     rescale_into<N>(next, alpha);
   }
 
@@ -103,12 +103,13 @@ void decode_lanes(const NoisyCodewords& words, size_t first, const float* a_prio
     const V parity = N::load(kept(k, kCodeStates + 1));
     V before[kCodeStates] = {zero, zero, zero, zero};
     V paths[2] = {zero, zero};
-    const auto retreat = [&](unsigned from, unsigned x, RecursiveCode::Transition to) HWY_ATTR {
+    const auto backward_step = [&](unsigned from, unsigned x,
+                                   RecursiveCode::Transition to) HWY_ATTR {
       const V ahead = to.parity == 0 ? beta[to.state] * parity : beta[to.state];
       paths[x] = paths[x] + N::load(kept(k, from)) * ahead;
       before[from] = before[from] + (x == 0 ? ahead * input : ahead);
     };
-    for_each_code_branch(retreat, kBranches);
+    for_each_code_branch(backward_step, kBranches);
     rescale_into<N>(before, beta);
     N::store(N::load(&words.systematic[sent(k)]) + N::log(paths[0] / paths[1]),
              extrinsic + placed(k));
@@ -124,8 +125,8 @@ void decode_words(const NoisyCodewords& words, std::span<const float> a_priori,
   }
 }
 
-void soft_bcjr(const NoisyCodewords& words, std::span<const float> a_priori,
-               std::span<float> extrinsic, std::vector<float>& scratch) {
+void llr_bcjr(const NoisyCodewords& words, std::span<const float> a_priori,
+              std::span<float> extrinsic, std::vector<float>& scratch) {
   decode_words<VectorNumbers>(words, a_priori, extrinsic, scratch);
 }
 
@@ -135,15 +136,15 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace wzvc {
 
-HWY_EXPORT(soft_bcjr);
+HWY_EXPORT(llr_bcjr);
 
-void run_soft_bcjr(const NoisyCodewords& words, std::span<const float> a_priori,
-                   std::span<float> extrinsic, std::vector<float>& scratch) {
-  HWY_DYNAMIC_DISPATCH(soft_bcjr)(words, a_priori, extrinsic, scratch);
+void run_llr_bcjr(const NoisyCodewords& words, std::span<const float> a_priori,
+                  std::span<float> extrinsic, std::vector<float>& scratch) {
+  HWY_DYNAMIC_DISPATCH(llr_bcjr)(words, a_priori, extrinsic, scratch);
 }
 
-void plain::run_soft_bcjr(const NoisyCodewords& words, std::span<const float> a_priori,
-                          std::span<float> extrinsic, std::vector<float>& scratch) {
+void plain::run_llr_bcjr(const NoisyCodewords& words, std::span<const float> a_priori,
+                         std::span<float> extrinsic, std::vector<float>& scratch) {
   HWY_NAMESPACE::decode_words<HWY_NAMESPACE::PlainNumbers>(words, a_priori, extrinsic, scratch);
 }
 
