@@ -1,12 +1,8 @@
 #include <cmath>
-#include <memory>
 #include <opencv2/imgproc.hpp>
 
-extern "C" {
-#include <libavcodec/avcodec.h>
-}
-
 #include "evaluation/inspector.h"
+#include "evaluation/output/png.h"
 #include "support/error.h"
 #include "support/output_file.h"
 #include "transform/dct.h"
@@ -15,45 +11,20 @@ namespace wzvc {
 namespace {
 
 // Pictures are grey or RGB.
-const cv::Scalar kPaper(255, 255, 255);
-const cv::Scalar kInk(20, 20, 20);
+const cv::Scalar kBackground(255, 255, 255);
+const cv::Scalar kTextColour(20, 20, 20);
 const cv::Scalar kArrow(255, 230, 0);
 /// The longer side of a panel on a frame's sheet.
 constexpr int kPanelSide = 352;
 constexpr int kCaptionHeight = 22;
 constexpr int kGap = 6;
 /// Heat maps run from 0 to this on a square-root scale, the same in every frame.
-constexpr float kHottest = 36;
+constexpr float kHeatMapMax = 36;
 
-template <auto kFree, class T>
-auto owned(T* object) {
-  if (object == nullptr) throw std::bad_alloc();
-  const auto release = [](T* pointer) { kFree(&pointer); };
-  return std::unique_ptr<T, decltype(release)>(object, release);
-}
-
-/// OpenCV's own image writer would load over a hundred libraries at every start of the decoder,
-/// so the compression is left to libavcodec, which is there already.
 void write_png(const cv::Mat& picture, const std::filesystem::path& path) {
-  const AVCodec* codec = avcodec_find_encoder(AV_CODEC_ID_PNG);
-  const auto context = owned<avcodec_free_context>(avcodec_alloc_context3(codec));
-  const auto frame = owned<av_frame_free>(av_frame_alloc());
-  const auto packet = owned<av_packet_free>(av_packet_alloc());
-  frame->width = context->width = picture.cols;
-  frame->height = context->height = picture.rows;
-  frame->format = context->pix_fmt = picture.channels() == 1 ? AV_PIX_FMT_GRAY8 : AV_PIX_FMT_RGB24;
-  frame->data[0] = picture.data;
-  frame->linesize[0] = static_cast<int>(picture.step);
-  context->time_base = {1, 1};
-  context->compression_level = 1;
-  if (avcodec_open2(context.get(), codec, nullptr) < 0 ||
-      avcodec_send_frame(context.get(), frame.get()) < 0 ||
-      avcodec_receive_packet(context.get(), packet.get()) < 0) {
-    fail("cannot make '{}': this FFmpeg has no working PNG encoder", path.string());
-  }
-  OutputFile file(path);
-  file.write({packet->data, static_cast<size_t>(packet->size)});
-  file.commit();
+  const PixelView view = {picture.data, picture.cols, picture.rows, picture.channels(),
+                          picture.step};
+  write_file(path, encode_png(view, PngEffort::kFast));
 }
 
 template <class T>
@@ -74,7 +45,7 @@ cv::Mat in_colour(cv::Mat picture) {
 
 cv::Mat heat_map(const cv::Mat& values) {
   cv::Mat picture;
-  cv::sqrt(cv::max(values, 0) / kHottest, picture);
+  cv::sqrt(cv::max(values, 0) / kHeatMapMax, picture);
   picture.convertTo(picture, CV_8U, 255);
   cv::applyColorMap(picture, picture, cv::COLORMAP_INFERNO);
   cv::cvtColor(picture, picture, cv::COLOR_BGR2RGB);
@@ -82,7 +53,7 @@ cv::Mat heat_map(const cv::Mat& values) {
 }
 
 void put_text(cv::Mat& picture, const std::string& text, cv::Point baseline) {
-  cv::putText(picture, text, baseline, cv::FONT_HERSHEY_SIMPLEX, 0.45, kInk, 1, cv::LINE_AA);
+  cv::putText(picture, text, baseline, cv::FONT_HERSHEY_SIMPLEX, 0.45, kTextColour, 1, cv::LINE_AA);
 }
 
 /// An arrow for each 8x8 block, from where it was in the earlier reference to where it is now.
@@ -113,42 +84,42 @@ class Sheet {
     panel_ = {std::max(cvRound(frame.width * scale), 1),
               std::max(cvRound(frame.height * scale), 1)};
     const cv::Point end = corner(3, rows);
-    paper_ = cv::Mat(end.y - kCaptionHeight, end.x, CV_8UC3, kPaper);
+    canvas_ = cv::Mat(end.y - kCaptionHeight, end.x, CV_8UC3, kBackground);
   }
 
   void add(int column, int row, const std::string& caption, const cv::Mat& picture) {
     const cv::Point at = corner(column, row);
-    put_text(paper_, caption, at - cv::Point(0, kGap));
-    cv::resize(in_colour(picture), paper_(cv::Rect(at, panel_)), panel_, 0, 0, cv::INTER_AREA);
+    put_text(canvas_, caption, at - cv::Point(0, kGap));
+    cv::resize(in_colour(picture), canvas_(cv::Rect(at, panel_)), panel_, 0, 0, cv::INTER_AREA);
   }
 
   /// The heat maps' scale, with some lines of text under it.
-  void add_key(int column, int row, const std::vector<std::string>& lines) {
+  void add_legend(int column, int row, const std::vector<std::string>& lines) {
     constexpr int kLength = kPanelSide - 24;
     cv::Point at = corner(column, row);
-    put_text(paper_, "Scale of the heat maps", at - cv::Point(0, kGap));
+    put_text(canvas_, "Scale of the heat maps", at - cv::Point(0, kGap));
     cv::Mat_<float> ramp(kCaptionHeight, kLength);
-    for (int x = 0; x < kLength; ++x) ramp.col(x) = kHottest * x * x / (kLength * kLength);
-    heat_map(ramp).copyTo(paper_(cv::Rect(at, ramp.size())));
+    for (int x = 0; x < kLength; ++x) ramp.col(x) = kHeatMapMax * x * x / (kLength * kLength);
+    heat_map(ramp).copyTo(canvas_(cv::Rect(at, ramp.size())));
     at.y += 2 * kCaptionHeight - kGap;
-    for (int root = 0; root * root <= kHottest; ++root) {
-      const int x = cvRound(root * kLength / std::sqrt(kHottest));
-      put_text(paper_, std::to_string(root * root), at + cv::Point(std::max(x - kGap, 0), 0));
+    for (int root = 0; root * root <= kHeatMapMax; ++root) {
+      const int x = cvRound(root * kLength / std::sqrt(kHeatMapMax));
+      put_text(canvas_, std::to_string(root * root), at + cv::Point(std::max(x - kGap, 0), 0));
     }
-    for (const std::string& line : lines) put_text(paper_, line, at += {0, kCaptionHeight});
+    for (const std::string& line : lines) put_text(canvas_, line, at += {0, kCaptionHeight});
   }
 
-  const cv::Mat& picture() const { return paper_; }
+  const cv::Mat& picture() const { return canvas_; }
 
  private:
   cv::Point corner(int column, int row) const {
-    // Even a very flat frame leaves room for the key.
+    // Even a very flat frame leaves room for the legend.
     const int row_height = std::max(panel_.height, 6 * kCaptionHeight) + kCaptionHeight + kGap;
     return {kGap + column * (kPanelSide + kGap), kCaptionHeight + row * row_height};
   }
 
   cv::Size panel_;
-  cv::Mat paper_;
+  cv::Mat canvas_;
 };
 
 }  // namespace
@@ -182,7 +153,7 @@ void draw_frame(const FrameView& view, const Plane& result, const FrameReport& r
   }
   sheet.add(0, row, fmt::format("Result: frame {}", report.index), decoded);
   sheet.add(1, row, "Ideal bits for each 4x4 block", save("bits", blocks(view.bits)));
-  sheet.add_key(
+  sheet.add_legend(
       2, row,
       {fmt::format("{} bits received; {:.0f} ideal", report.bits.total(), report.ideal_bits),
        fmt::format("{} requests", report.requests),

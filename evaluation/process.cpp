@@ -1,18 +1,21 @@
 #include "evaluation/process.h"
 
 #include <fcntl.h>
-#include <sched.h>
 #include <spawn.h>
 #include <sys/resource.h>
 #include <sys/wait.h>
+#include <tbb/global_control.h>
+#include <tbb/info.h>
+#include <tbb/parallel_pipeline.h>
+#include <tbb/task_arena.h>
 #include <unistd.h>
 
 #include <algorithm>
 #include <array>
-#include <atomic>
 #include <chrono>
 #include <cstring>
-#include <thread>
+#include <optional>
+#include <utility>
 
 #include "support/error.h"
 
@@ -21,7 +24,8 @@ namespace {
 
 namespace fs = std::filesystem;
 
-constexpr size_t kLastWords = 600;
+/// How much of a failed program's output an error quotes.
+constexpr size_t kMaxQuotedOutput = 600;
 
 std::string read_to_end(int descriptor) {
   std::string text;
@@ -36,12 +40,6 @@ std::string read_to_end(int descriptor) {
 
 double seconds_in(const timeval& time) {
   return static_cast<double>(time.tv_sec) + 1e-6 * static_cast<double>(time.tv_usec);
-}
-
-/// Fewer than the machine has under `taskset` or a cluster's scheduler.
-int usable_cores() {
-  cpu_set_t cores;
-  return sched_getaffinity(0, sizeof cores, &cores) == 0 ? CPU_COUNT(&cores) : 1;
 }
 
 }  // namespace
@@ -87,7 +85,7 @@ ProcessResult run_checked(const Arguments& command) {
   std::string& words = result.output;
   words.erase(words.find_last_not_of('\n') + 1);
   fail("{} ended with exit code {}: {}", fs::path(command[0]).filename().string(), result.exit_code,
-       words.substr(words.size() - std::min(words.size(), kLastWords)));
+       words.substr(words.size() - std::min(words.size(), kMaxQuotedOutput)));
 }
 
 std::string sibling_program(const std::string& name) {
@@ -97,13 +95,13 @@ std::string sibling_program(const std::string& name) {
 }
 
 std::string shell_line(const Arguments& command) {
-  const auto is_plain = [](unsigned char letter) {
+  const auto needs_no_quotes = [](unsigned char letter) {
     return std::isalnum(letter) != 0 || std::strchr("_-+=.,/:@", letter) != nullptr;
   };
   std::string line;
   for (const std::string& word : command) {
     if (!line.empty()) line += ' ';
-    if (!word.empty() && std::ranges::all_of(word, is_plain)) {
+    if (!word.empty() && std::ranges::all_of(word, needs_no_quotes)) {
       line += word;
       continue;
     }
@@ -135,23 +133,28 @@ Arguments split_arguments(const std::string& text) {
 }
 
 void for_each_in_parallel(size_t count, int threads, const std::function<void(size_t)>& work) {
-  std::atomic<size_t> next = 0;
-  std::atomic<bool> failed = false;
-  std::exception_ptr fault;
-  const auto serve = [&] {
-    try {
-      for (size_t index = next++; index < count && !failed; index = next++) work(index);
-    } catch (...) {
-      if (!failed.exchange(true)) fault = std::current_exception();
-    }
+  if (count == 0) return;
+  // TBB's count of cores respects `taskset` and a cluster's scheduler.
+  const int cores = tbb::info::default_concurrency();
+  const size_t workers = std::min<size_t>(count, threads > 0 ? threads : cores);
+  std::optional<tbb::global_control> more_than_cores;
+  if (std::cmp_greater(workers, cores))
+    more_than_cores.emplace(tbb::global_control::max_allowed_parallelism, workers);
+
+  // A pipeline hands out one index at a time and in order, which suits long, unequal pieces of
+  // work.
+  size_t next = 0;
+  const auto source = [&](tbb::flow_control& control) {
+    if (next == count) control.stop();
+    return next < count ? next++ : count;
   };
-  {
-    std::vector<std::jthread> others;
-    const size_t wanted = std::min<size_t>(count, threads > 0 ? threads : usable_cores());
-    while (others.size() + 1 < wanted) others.emplace_back(serve);
-    serve();
-  }
-  if (fault) std::rethrow_exception(fault);
+  // Isolated, so that a piece that waits inside TBB does not start another piece meanwhile.
+  const auto sink = [&](size_t index) { tbb::this_task_arena::isolate([&] { work(index); }); };
+  tbb::task_arena(static_cast<int>(workers)).execute([&] {
+    tbb::parallel_pipeline(
+        workers, tbb::make_filter<void, size_t>(tbb::filter_mode::serial_in_order, source) &
+                     tbb::make_filter<size_t, void>(tbb::filter_mode::parallel, sink));
+  });
 }
 
 void make_folder(const fs::path& path) {

@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-/// Child processes, and what running many of them needs.
+/// Child processes, parallel loops and temporary folders.
 namespace wzvc {
 
 using Arguments = std::vector<std::string>;
@@ -29,7 +29,7 @@ struct ProcessResult {
 /// Runs a program, with no shell, and waits for it. A name without a slash is looked up on PATH.
 ProcessResult run_process(const Arguments& command);
 
-/// The same, but throws an Error with the program's last words unless it succeeds.
+/// The same, but throws an Error with the end of the program's output unless it succeeds.
 ProcessResult run_checked(const Arguments& command);
 
 /// The path of one of our programs: beside the running one, or else left to PATH.
@@ -38,7 +38,7 @@ std::string sibling_program(const std::string& name);
 /// The command as a POSIX shell would need it typed.
 std::string shell_line(const Arguments& command);
 
-/// Splits options as a shell would: at spaces, but for those in quotes.
+/// Splits options as a shell would: at spaces, except inside quotes.
 Arguments split_arguments(const std::string& text);
 
 /// Calls `work(0)` to `work(count - 1)` on `threads` threads (0: one for each core). After an

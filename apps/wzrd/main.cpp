@@ -43,7 +43,7 @@ int run(int argc, char** argv) {
                "wzrd");
   app.set_version_flag("--version", version());
   add_sweep_options(app, choices);
-  app.add_option("--sweep", sweep_file, "A TOML file of the options above; flags outrank it")
+  app.add_option("--sweep", sweep_file, "A TOML file of the options above; flags override it")
       ->type_name("FILE");
   app.add_option("--threads", threads, "Points to measure at once (one for each core)")
       ->type_name("N")

@@ -22,11 +22,11 @@ std::string name_of(const Sweep& sweep, const Job& job) {
   return fmt::format("{}, {}, {}", sweep.clips[job.clip].name, job.curve, job.point);
 }
 
-/// A kept measurement serves only if the codec has not been rebuilt since.
+/// A stored measurement is reused only if the codec has not been rebuilt since.
 std::optional<Measurement> load_current(const Sweep& sweep, PointStore& store, const Job& job) {
-  std::optional<Measurement> kept = store.load(job, sweep.out);
-  if (kept && kept->build != current_build(job)) return {};
-  return kept;
+  std::optional<Measurement> stored = store.load(job, sweep.out);
+  if (stored && stored->build != current_build(job)) return {};
+  return stored;
 }
 
 void print_bd(const std::vector<BdRow>& rows) {
@@ -64,19 +64,19 @@ int run_sweep(const Sweep& sweep, int threads) {
                          sweep.jobs.size() - missing.size()));
 
   finish_on_interrupt();  // So that each job removes its temporary files.
-  std::vector<std::string> faults(sweep.jobs.size());
+  std::vector<std::string> errors(sweep.jobs.size());
   {
     std::mutex mutex;
     Progress progress("points");
     int64_t done = 0;
-    for_each_in_parallel(missing.size(), threads, [&](size_t turn) {
-      const size_t index = missing[turn];
+    for_each_in_parallel(missing.size(), threads, [&](size_t position) {
+      const size_t index = missing[position];
       if (interrupted()) return;
       std::optional<Measurement>& measurement = measurements[index];
       try {
         measurement = measure(sweep, sweep.jobs[index]);
-      } catch (const Error& fault) {
-        faults[index] = fault.what();
+      } catch (const Error& error) {
+        errors[index] = error.what();
       }
       if (measurement) store.save(sweep.jobs[index], *measurement);
       const std::lock_guard lock(mutex);
@@ -86,18 +86,18 @@ int run_sweep(const Sweep& sweep, int threads) {
   }
   if (interrupted()) return stop_on_interrupt();
 
-  // A refused combination fails alike at every point, so say each fault once.
+  // A refused combination of settings fails alike at every point, so each error is reported once.
   std::vector<std::string> notes;
-  std::set<std::string> said = {""};
+  std::set<std::string> reported = {""};
   bool any_of_ours = false;
-  for (size_t index = 0; index < faults.size(); ++index) {
+  for (size_t index = 0; index < errors.size(); ++index) {
     const Job& job = sweep.jobs[index];
     any_of_ours = any_of_ours || (!job.anchor && measurements[index]);
-    if (!said.insert(faults[index]).second) continue;
-    const auto more = std::ranges::count(faults, faults[index]) - 1;
+    if (!reported.insert(errors[index]).second) continue;
+    const auto more = std::ranges::count(errors, errors[index]) - 1;
     notes.push_back(fmt::format("{}{} failed: {}", name_of(sweep, job),
                                 more > 0 ? fmt::format(" and {} more points", more) : "",
-                                faults[index]));
+                                errors[index]));
     log_error(notes.back());
   }
   if (!any_of_ours) return kExitFailure;
@@ -114,9 +114,9 @@ int run_one_job(const Sweep& sweep, size_t number) {
   finish_on_interrupt();
   try {
     store.save(job, measure(sweep, job));
-  } catch (const Error& fault) {
+  } catch (const Error& error) {
     if (interrupted()) return stop_on_interrupt();
-    fail("{} failed: {}", name_of(sweep, job), fault.what());
+    fail("{} failed: {}", name_of(sweep, job), error.what());
   }
   return 0;
 }

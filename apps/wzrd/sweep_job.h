@@ -6,7 +6,7 @@
 
 #include "evaluation/rd/sweep.h"
 
-/// The things that wzrd does with a sweep. Each returns the exit code.
+/// The commands of wzrd. Each returns the exit code.
 namespace wzvc {
 
 /// Runs the jobs that the sweep's folder lacks, and writes the results.

@@ -3,7 +3,8 @@
 #include <string>
 #include <string_view>
 
-/// Users' names stay text in whatever we write: never markup, a macro or a formula.
+/// Escapes users' names for each output format, so that none is read as markup, a macro or a
+/// formula.
 namespace wzvc {
 
 /// Valid UTF-8 on one line: a stray byte becomes U+FFFD and a control character a space.

@@ -19,7 +19,8 @@ constexpr double kBottom = 380;
 constexpr double kLegendLeft = kRight + 20;
 constexpr double kLegendRow = 20;
 
-// Mostly Okabe and Ito's, which colour-blind readers can tell apart. Markers do so in print.
+// Mostly Okabe and Ito's palette, for colour-blind readers. Markers tell curves apart in grey
+// print.
 constexpr std::array<std::string_view, 9> kColours = {"#0072b2", "#d55e00", "#009e73",
                                                       "#cc79a7", "#e69f00", "#56b4e9",
                                                       "#222222", "#7b52ab", "#8c6d31"};
@@ -31,10 +32,10 @@ bool can_show(const Axis& axis, double value) {
   return std::abs(value) < 1e100 && (axis.scale == Scale::kLinear || value > 1e-100);
 }
 
-/// Turns an axis's values into pixels, between ends that fall on round numbers.
-class Ruler {
+/// Maps an axis's values to pixels, and chooses its limits and ticks at round numbers.
+class AxisMap {
  public:
-  Ruler(const Axis& axis, const std::vector<double>& values, double from, double to)
+  AxisMap(const Axis& axis, const std::vector<double>& values, double from, double to)
       : log_(axis.scale == Scale::kLog), from_(from), to_(to) {
     if (!values.empty()) {
       low_ = scaled(std::ranges::min(values));
@@ -47,38 +48,38 @@ class Ruler {
       high_ = low_ + margin;
       low_ -= margin;
     }
-    const std::vector<double> marks = log_ ? log_marks() : linear_marks();
+    const std::vector<double> ticks = log_ ? log_ticks() : linear_ticks();
     const double slack = 1e-9 * (high_ - low_);
-    if (!axis.low) low_ = *(std::ranges::upper_bound(marks, low_ + slack) - 1);
-    if (!axis.high) high_ = *std::ranges::lower_bound(marks, high_ - slack);
-    for (const double mark : marks) {
-      if (mark >= low_ - slack && mark <= high_ + slack)
-        ticks_.push_back(log_ ? std::pow(10, mark) : mark);
+    if (!axis.low) low_ = *(std::ranges::upper_bound(ticks, low_ + slack) - 1);
+    if (!axis.high) high_ = *std::ranges::lower_bound(ticks, high_ - slack);
+    for (const double tick : ticks) {
+      if (tick >= low_ - slack && tick <= high_ + slack)
+        ticks_.push_back(log_ ? std::pow(10, tick) : tick);
     }
   }
 
   const std::vector<double>& ticks() const { return ticks_; }
 
-  bool holds(double value) const { return std::abs(share(value) - 0.5) < 0.5 + 1e-6; }
+  bool contains(double value) const { return std::abs(fraction(value) - 0.5) < 0.5 + 1e-6; }
 
   /// A value past an end is put at that end.
   double pixel(double value) const {
-    return from_ + (to_ - from_) * std::clamp(share(value), 0.0, 1.0);
+    return from_ + (to_ - from_) * std::clamp(fraction(value), 0.0, 1.0);
   }
 
  private:
   double scaled(double value) const { return log_ ? std::log10(std::max(value, 1e-300)) : value; }
-  double share(double value) const { return (scaled(value) - low_) / (high_ - low_); }
+  double fraction(double value) const { return (scaled(value) - low_) / (high_ - low_); }
 
   std::vector<double> multiples_of(double step) const {
-    std::vector<double> marks;
+    std::vector<double> ticks;
     const auto last = static_cast<int64_t>(std::ceil(high_ / step));
     for (auto k = static_cast<int64_t>(std::floor(low_ / step)); k <= last; ++k)
-      marks.push_back(static_cast<double>(k) * step);
-    return marks;
+      ticks.push_back(static_cast<double>(k) * step);
+    return ticks;
   }
 
-  std::vector<double> linear_marks() const {
+  std::vector<double> linear_ticks() const {
     const double least = (high_ - low_) / 8;
     const double power = std::pow(10, std::floor(std::log10(least)));
     return multiples_of(power * (least <= power       ? 1
@@ -87,13 +88,13 @@ class Ruler {
                                                       : 10));
   }
 
-  std::vector<double> log_marks() const {
+  std::vector<double> log_ticks() const {
     if (high_ - low_ > 3) return multiples_of(std::ceil((high_ - low_) / 10));
-    std::vector<double> marks;
+    std::vector<double> ticks;
     for (const double decade : multiples_of(1)) {
-      for (const double digit : {1, 2, 5}) marks.push_back(decade + std::log10(digit));
+      for (const double digit : {1, 2, 5}) ticks.push_back(decade + std::log10(digit));
     }
-    return marks;
+    return ticks;
   }
 
   bool log_;
@@ -109,16 +110,16 @@ std::string label(double x, double y, std::string_view text, std::string_view at
                      escape_markup(text));
 }
 
-std::string grid(const Ruler& across, const Ruler& up) {
+std::string grid(const AxisMap& x_axis, const AxisMap& y_axis) {
   std::string lines;
   std::string labels;
-  for (const double tick : across.ticks()) {
-    const double x = across.pixel(tick);
+  for (const double tick : x_axis.ticks()) {
+    const double x = x_axis.pixel(tick);
     lines += fmt::format("M{:.1f} {}V{}", x, kTop, kBottom);
     labels += label(x, kBottom + 18, fmt::format("{:g}", tick), "text-anchor=\"middle\"");
   }
-  for (const double tick : up.ticks()) {
-    const double y = up.pixel(tick);
+  for (const double tick : y_axis.ticks()) {
+    const double y = y_axis.pixel(tick);
     lines += fmt::format("M{} {:.1f}H{}", kLeft, y, kRight);
     labels += label(kLeft - 6, y + 4, fmt::format("{:g}", tick), "text-anchor=\"end\"");
   }
@@ -129,7 +130,8 @@ std::string grid(const Ruler& across, const Ruler& up) {
 }
 
 /// A series and its entry in the legend.
-std::string draw(const Series& series, const Ruler& across, const Ruler& up, double legend_y) {
+std::string draw(const Series& series, const AxisMap& x_axis, const AxisMap& y_axis,
+                 double legend_y) {
   const std::string_view colour = kColours[series.colour % kColours.size()];
   const auto marker = [&](double x, double y, const std::string& tip) {
     if (series.stroke == Stroke::kLineOnly) return std::string();
@@ -140,14 +142,14 @@ std::string draw(const Series& series, const Ruler& across, const Ruler& up, dou
   std::string bars;
   std::string markers = marker(kLegendLeft + 14, legend_y, series.name);
   for (const auto& [value, estimate] : series.points) {
-    if (!across.holds(value) || !up.holds(estimate.value)) continue;
-    const double x = across.pixel(value);
-    const double y = up.pixel(estimate.value);
+    if (!x_axis.contains(value) || !y_axis.contains(estimate.value)) continue;
+    const double x = x_axis.pixel(value);
+    const double y = y_axis.pixel(estimate.value);
     line += fmt::format("{}{:.1f} {:.1f}", line.empty() ? 'M' : 'L', x, y);
     markers += marker(x, y, fmt::format("{}: {:.5g}, {:.5g}", series.name, value, estimate.value));
     if (estimate.low < estimate.high) {
-      bars += fmt::format("M{:.1f} {:.1f}h6h-3V{:.1f}h-3h6", x - 3, up.pixel(estimate.low),
-                          up.pixel(estimate.high));
+      bars += fmt::format("M{:.1f} {:.1f}h6h-3V{:.1f}h-3h6", x - 3, y_axis.pixel(estimate.low),
+                          y_axis.pixel(estimate.high));
     }
   }
   std::string text = fmt::format("<g class=\"series\" stroke=\"{0}\" fill=\"{1}\">\n", colour,
@@ -165,8 +167,8 @@ std::string draw(const Series& series, const Ruler& across, const Ruler& up, dou
          "</g>\n";
 }
 
-/// A generous guess in pixels, since the reader's font is unknown. Characters of three bytes or
-/// more are mostly of the wide scripts.
+/// An upper estimate of a text's width in pixels, since the reader's font is unknown. Characters of
+/// three bytes or more are mostly full-width (CJK).
 double width_of(const std::string& text) {
   double width = 0;
   for (const unsigned char byte : printable(text)) {
@@ -206,8 +208,8 @@ std::string Plot::svg() const {
       }
     }
   }
-  const Ruler across(x, xs, kLeft, kRight);
-  const Ruler up(y, ys, kBottom, kTop);
+  const AxisMap x_axis(x, xs, kLeft, kRight);
+  const AxisMap y_axis(y, ys, kBottom, kTop);
   const double height = std::max(kBottom + 50, kTop + kLegendRow * (series_.size() + 1.0));
 
   std::string text = fmt::format(
@@ -220,9 +222,9 @@ std::string Plot::svg() const {
   text += label((kLeft + kRight) / 2, kBottom + 40, x.label, "text-anchor=\"middle\"");
   text +=
       label(-(kTop + kBottom) / 2, 16, y.label, "text-anchor=\"middle\" transform=\"rotate(-90)\"");
-  text += grid(across, up);
+  text += grid(x_axis, y_axis);
   for (size_t index = 0; index < series_.size(); ++index)
-    text += draw(series_[index], across, up, kTop + kLegendRow * (index + 0.5));
+    text += draw(series_[index], x_axis, y_axis, kTop + kLegendRow * (index + 0.5));
   return text + "</svg>\n";
 }
 

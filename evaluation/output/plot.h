@@ -18,7 +18,7 @@ struct Axis {
 
   std::string label;
   Scale scale = Scale::kLinear;
-  /// The ends, where they should not follow the data.
+  /// Fixed limits. Without them, the limits follow the data.
   std::optional<double> low;
   std::optional<double> high;
 };
@@ -47,8 +47,8 @@ struct Series {
 /// A line plot with a legend.
 class Plot {
  public:
-  Plot(std::string heading, Axis across, Axis up)
-      : title(std::move(heading)), x(std::move(across)), y(std::move(up)) {}
+  Plot(std::string heading, Axis x_axis, Axis y_axis)
+      : title(std::move(heading)), x(std::move(x_axis)), y(std::move(y_axis)) {}
 
   /// The series of that name, which is added if it is new. The reference stays valid.
   Series& series(const std::string& name, Stroke stroke = Stroke::kSolid);

@@ -109,7 +109,7 @@ class X264 {
     return step(&input);
   }
 
-  bool holds_frames() const { return x264_encoder_delayed_frames(encoder_.get()) > 0; }
+  bool has_delayed_frames() const { return x264_encoder_delayed_frames(encoder_.get()) > 0; }
   std::optional<CodedFrame> flush() { return step(nullptr); }
   /// Spent inside x264.
   const Timing& time() const { return time_; }
@@ -153,7 +153,7 @@ class X264 {
 };
 
 /// `frame` plus `sign` times the amount by which `other` exceeds mid grey.
-Frame shifted(Frame frame, const Frame& other, int sign) {
+Frame add_offset_frame(Frame frame, const Frame& other, int sign) {
   for (size_t p = 0; p < frame.planes.size(); ++p) {
     std::ranges::transform(
         frame.planes[p].values, other.planes[p].values, frame.planes[p].values.begin(),
@@ -168,9 +168,10 @@ CodedFrame code_difference(X264& encoder, const Frame& frame, const Frame& previ
   Frame grey = frame;
   for (Plane& plane : grey.planes) std::ranges::fill(plane.values, kGrey);
   encoder.encode(grey, X264_TYPE_IDR);
-  std::optional<CodedFrame> coded = encoder.encode(shifted(frame, previous, -1), X264_TYPE_P);
+  std::optional<CodedFrame> coded =
+      encoder.encode(add_offset_frame(frame, previous, -1), X264_TYPE_P);
   if (!coded) fail("x264 held back a frame that the zero-motion anchor needs at once");
-  coded->picture = shifted(previous, coded->picture, 1);
+  coded->picture = add_offset_frame(previous, coded->picture, 1);
   return *coded;
 }
 
@@ -215,7 +216,7 @@ PointResult run_anchor_point(const Clip& clip, const AnchorPoint& point,
 
   std::map<int64_t, CodedFrame> waiting;  // B frames come out after the frame that follows them.
   Frame previous;
-  const auto take = [&](std::optional<CodedFrame> coded) {
+  const auto collect = [&](std::optional<CodedFrame> coded) {
     if (coded) waiting[coded->index] = std::move(*coded);
     while (auto next = waiting.extract(static_cast<int64_t>(result.frames.size()))) {
       const int64_t bits = 8 * next.mapped().bytes;
@@ -240,11 +241,11 @@ PointResult run_anchor_point(const Clip& clip, const AnchorPoint& point,
     } else {
       coded = encoder.encode(frame, X264_TYPE_AUTO);
     }
-    take(std::move(coded));
+    collect(std::move(coded));
   }
-  while (encoder.holds_frames()) take(encoder.flush());
+  while (encoder.has_delayed_frames()) collect(encoder.flush());
   writer->commit();
-  // The detour of the zero-motion anchor costs time that a real encoder would not spend.
+  // The zero-motion anchor also codes a grey frame for each P frame, so its time means nothing.
   result.encoder = point.kind == Kind::kZeroMotion ? result.decoder : encoder.time();
   measure_quality(folder, result.frames);
   return result;

@@ -15,7 +15,7 @@ struct Anchor {
   std::string_view name;
   std::string_view label;
   Kind kind;
-  int max_gop;  // 0 for an anchor that does not follow the sweep's GOP.
+  int max_gop;  // 0 if the anchor's GOP is fixed.
 };
 
 std::span<const Anchor> anchors();
@@ -26,7 +26,7 @@ struct AnchorPoint {
   int qp;
 };
 
-/// The point's settings, in the words of the x264 program as far as it has any.
+/// The point's settings as options of the x264 program, and in words where it has none.
 std::string describe_anchor(const AnchorPoint& point);
 
 /// Changes when libx264 does.

@@ -11,15 +11,15 @@
 namespace wzvc {
 namespace {
 
-constexpr size_t kFewestPoints = 4;
-// A mean over less than this says little about the two curves.
-constexpr double kLeastShareOfShorterCurve = 0.3;
-constexpr double kLeastDecibels = 0.5;
-constexpr double kLeastLogRate = 0.1;
-// No two codecs differ this much: the units do.
-constexpr double kLargestRateRatio = 300;
+constexpr size_t kMinPoints = 4;
+// The least overlap of two curves over which a mean difference is meaningful.
+constexpr double kMinOverlapFraction = 0.3;
+constexpr double kMinPsnrOverlap = 0.5;
+constexpr double kMinLogRateOverlap = 0.1;
+// A larger ratio of rates means that the files use different units.
+constexpr double kMaxRateRatio = 300;
 
-enum class Along : uint8_t { kPsnr, kRate };
+enum class Abscissa : uint8_t { kPsnr, kRate };
 
 struct Knot {
   double x;
@@ -32,18 +32,19 @@ struct Cubic {
   double to;
   std::array<double, 4> terms;
 
-  double share(double x) const { return (std::clamp(x, from, to) - from) / (to - from); }
+  double fraction(double x) const { return (std::clamp(x, from, to) - from) / (to - from); }
 
-  double area_up_to(double x) const {
-    const double t = share(x);
+  double integral_to(double x) const {
+    const double t = fraction(x);
     return (to - from) * t *
            (terms[0] + t * (terms[1] / 2 + t * (terms[2] / 3 + t * terms[3] / 4)));
   }
 
-  bool rises(double low, double high) const {
-    const double turn = terms[3] > 0 ? -terms[2] / (3 * terms[3]) : 0;
+  bool is_increasing(double low, double high) const {
+    const double inflection = terms[3] > 0 ? -terms[2] / (3 * terms[3]) : 0;
     return std::ranges::all_of(
-        std::array{share(low), share(high), std::clamp(turn, share(low), share(high))},
+        std::array{fraction(low), fraction(high),
+                   std::clamp(inflection, fraction(low), fraction(high))},
         [&](double t) { return terms[1] + t * (2 * terms[2] + 3 * t * terms[3]) > 0; });
   }
 };
@@ -54,11 +55,11 @@ std::vector<Cubic> fit_piecewise(const std::vector<Knot>& knots) {
   const auto secant = [&](size_t i) { return (knots[i + 1].y - knots[i].y) / width(i); };
   const auto slope = [&](size_t i) {
     if (i == 0 || i == last) {
-      // That of the parabola through the three outermost knots, unless it falls.
+      // An end slope is that of the parabola through the three outermost knots, but at least 0.
       const size_t outer = i == 0 ? 0 : last - 1;
       const size_t inner = i == 0 ? 1 : last - 2;
-      const double share = width(outer) / (width(outer) + width(inner));
-      return std::max(secant(outer) + share * (secant(outer) - secant(inner)), 0.0);
+      const double fraction = width(outer) / (width(outer) + width(inner));
+      return std::max(secant(outer) + fraction * (secant(outer) - secant(inner)), 0.0);
     }
     const double weight = (1 + width(i) / (width(i - 1) + width(i))) / 3;
     return 1 / (weight / secant(i - 1) + (1 - weight) / secant(i));
@@ -80,7 +81,7 @@ Cubic fit_cubic(const std::vector<Knot>& knots) {
   // The normal equations. They are positive definite, so elimination needs no pivoting.
   std::array<std::array<double, 5>, 4> rows = {};
   for (const Knot& knot : knots) {
-    const double t = cubic.share(knot.x);
+    const double t = cubic.fraction(knot.x);
     for (int i = 0; i < 4; ++i) {
       for (int j = 0; j < 4; ++j) rows[i][j] += std::pow(t, i + j);
       rows[i][4] += std::pow(t, i) * knot.y;
@@ -97,7 +98,7 @@ Cubic fit_cubic(const std::vector<Knot>& knots) {
 }
 
 /// Fills `knots` in rising order, or returns what is wrong with the curve.
-std::string make_knots(const Curve& curve, Along along, std::vector<Knot>& knots) {
+std::string make_knots(const Curve& curve, Abscissa abscissa, std::vector<Knot>& knots) {
   std::vector<RdPoint> points = curve.points;
   for (const RdPoint& point : points) {
     if (point.psnr >= kLosslessPsnr) return "has a lossless point; leave that point out";
@@ -106,8 +107,8 @@ std::string make_knots(const Curve& curve, Along along, std::vector<Knot>& knots
   }
   std::ranges::sort(points, {}, &RdPoint::kbps);
   points.erase(std::unique(points.begin(), points.end()), points.end());
-  if (points.size() < kFewestPoints)
-    return fmt::format("has too few points: {} of the {} needed", points.size(), kFewestPoints);
+  if (points.size() < kMinPoints)
+    return fmt::format("has too few points: {} of the {} needed", points.size(), kMinPoints);
   for (size_t i = 0; i < points.size(); ++i) {
     const auto [kbps, psnr] = points[i];
     if (i > 0 && (psnr <= points[i - 1].psnr || std::log(kbps) <= std::log(points[i - 1].kbps))) {
@@ -115,26 +116,27 @@ std::string make_knots(const Curve& curve, Along along, std::vector<Knot>& knots
           "does not rise from {:.2f} to {:.2f} kbit/s; leave out one of those points",
           points[i - 1].kbps, kbps);
     }
-    knots.push_back(along == Along::kPsnr ? Knot{psnr, std::log(kbps)}
-                                          : Knot{std::log(kbps), psnr});
+    knots.push_back(abscissa == Abscissa::kPsnr ? Knot{psnr, std::log(kbps)}
+                                                : Knot{std::log(kbps), psnr});
   }
   return {};
 }
 
-BdFigure mean_difference(const Curve& anchor, const Curve& test, BdMethod method, Along along) {
+BdFigure mean_difference(const Curve& anchor, const Curve& test, BdMethod method,
+                         Abscissa abscissa) {
   const std::array curves = {&anchor, &test};
   std::array<std::vector<Knot>, 2> knots;
   for (size_t c = 0; c < 2; ++c) {
-    const std::string problem = make_knots(*curves[c], along, knots[c]);
+    const std::string problem = make_knots(*curves[c], abscissa, knots[c]);
     if (!problem.empty()) return {kNoValue, fmt::format("'{}' {}", curves[c]->name, problem)};
   }
   const double low = std::max(knots[0].front().x, knots[1].front().x);
   const double high = std::min(knots[0].back().x, knots[1].back().x);
   const double shorter =
       std::min(knots[0].back().x - knots[0].front().x, knots[1].back().x - knots[1].front().x);
-  const bool on_psnr = along == Along::kPsnr;
+  const bool on_psnr = abscissa == Abscissa::kPsnr;
   if (high - low <
-      std::max(kLeastShareOfShorterCurve * shorter, on_psnr ? kLeastDecibels : kLeastLogRate)) {
+      std::max(kMinOverlapFraction * shorter, on_psnr ? kMinPsnrOverlap : kMinLogRateOverlap)) {
     return {kNoValue, fmt::format("the curves overlap too little in {}; add points to one of them",
                                   on_psnr ? "PSNR" : "rate")};
   }
@@ -144,12 +146,12 @@ BdFigure mean_difference(const Curve& anchor, const Curve& test, BdMethod method
     const bool classic = method == BdMethod::kCubic;
     for (const Cubic& piece :
          classic ? std::vector{fit_cubic(knots[c])} : fit_piecewise(knots[c])) {
-      if (classic && !piece.rises(low, high)) {
+      if (classic && !piece.is_increasing(low, high)) {
         return {kNoValue,
                 fmt::format("the cubic fitted to '{}' does not rise; use --bd-method piecewise",
                             curves[c]->name)};
       }
-      areas[c] += piece.area_up_to(high) - piece.area_up_to(low);
+      areas[c] += piece.integral_to(high) - piece.integral_to(low);
     }
   }
   return {(areas[1] - areas[0]) / (high - low), {}};
@@ -158,17 +160,17 @@ BdFigure mean_difference(const Curve& anchor, const Curve& test, BdMethod method
 }  // namespace
 
 BdFigure bd_rate(const Curve& anchor, const Curve& test, BdMethod method) {
-  BdFigure figure = mean_difference(anchor, test, method, Along::kPsnr);
-  if (std::abs(figure.value) > std::log(kLargestRateRatio)) {
-    return {kNoValue, fmt::format("the rates are over {} times apart; give both in kbit/s",
-                                  kLargestRateRatio)};
+  BdFigure figure = mean_difference(anchor, test, method, Abscissa::kPsnr);
+  if (std::abs(figure.value) > std::log(kMaxRateRatio)) {
+    return {kNoValue,
+            fmt::format("the rates are over {} times apart; give both in kbit/s", kMaxRateRatio)};
   }
   figure.value = 100 * std::expm1(figure.value);
   return figure;
 }
 
 BdFigure bd_psnr(const Curve& anchor, const Curve& test, BdMethod method) {
-  return mean_difference(anchor, test, method, Along::kRate);
+  return mean_difference(anchor, test, method, Abscissa::kRate);
 }
 
 }  // namespace wzvc

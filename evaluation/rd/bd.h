@@ -18,7 +18,7 @@ struct RdPoint {
 struct Curve {
   std::string name;
   std::vector<RdPoint> points;  // In any order.
-  std::string clip = {};        // Empty where it is not said.
+  std::string clip = {};        // Empty if unknown.
   FrameSet frames = FrameSet::kAll;
 };
 
@@ -27,7 +27,7 @@ enum class BdMethod : uint8_t {
   kCubic       // One least-squares cubic, as in VCEG-M33.
 };
 
-/// A figure, or the reason why none would mean anything.
+/// A BD-rate or BD-PSNR, or the reason why it cannot be computed.
 struct BdFigure {
   double value = kNoValue;
   std::string problem;

@@ -38,10 +38,11 @@ BdRow make_row(const Curve& anchor, const Curve& test, BdMethod method) {
           bd_psnr(anchor, test, method)};
 }
 
-void add_quoted_curves(const Sweep& sweep, ClipResults& results, std::vector<std::string>& notes) {
+void add_overlays(const Sweep& sweep, ClipResults& results, std::vector<std::string>& notes) {
   const Clip& clip = *results.clip;
   if (clip.conditions != nullptr && !clip.conditions->published_wz.empty() && !clip.format.colour) {
-    Curve& published = results.quoted.emplace_back(Curve{kPublished, {}, clip.name, FrameSet::kWz});
+    Curve& published =
+        results.overlays.emplace_back(Curve{kPublished, {}, clip.name, FrameSet::kWz});
     for (const auto& [kbps, psnr] : clip.conditions->published_wz)
       published.points.push_back({kbps, psnr});
     notes.push_back(
@@ -53,12 +54,12 @@ void add_quoted_curves(const Sweep& sweep, ClipResults& results, std::vector<std
     if (curve.clip != clip.name) continue;
     const auto is_taken = [&] {
       return std::ranges::count(results.measured, curve.name, &MeasuredCurve::name) > 0 ||
-             std::ranges::any_of(results.quoted, [&](const Curve& other) {
+             std::ranges::any_of(results.overlays, [&](const Curve& other) {
                return other.name == curve.name && other.frames == curve.frames;
              });
     };
     while (is_taken()) curve.name += " (overlay)";
-    results.quoted.push_back(curve);
+    results.overlays.push_back(curve);
   }
 }
 
@@ -93,8 +94,8 @@ void add_bd_rows(const ClipResults& results, BdMethod method, Comparison& compar
     for (const MeasuredCurve& other : results.measured) {
       if (other.is_anchor) add(curve_of(other, FrameSet::kAll));
     }
-    for (const Curve& quoted : results.quoted) {
-      if (quoted.name != kPublished || has_gop_2(ours)) add(quoted);
+    for (const Curve& overlay : results.overlays) {
+      if (overlay.name != kPublished || has_gop_2(ours)) add(overlay);
     }
     const MeasuredCurve& first = results.measured.front();
     if (&ours == &first) continue;
@@ -127,7 +128,7 @@ Comparison compare(const Sweep& sweep, const Measurements& measurements) {
     curves.back().points.push_back({&job, &*measurement});
   }
   for (ClipResults& results : comparison.clips) {
-    add_quoted_curves(sweep, results, comparison.notes);
+    add_overlays(sweep, results, comparison.notes);
     add_bd_rows(results, sweep.method, comparison);
   }
   return comparison;
@@ -142,9 +143,10 @@ std::vector<BdRow> compare_curves(const std::vector<Curve>& anchors,
       return anchor.frames == test.frames && (anchor.clip.empty() || test.clip.empty() ||
                                               lower_case(anchor.clip) == lower_case(test.clip));
     });
-    const bool has_namesake = std::ranges::count(matches, test.name, &Curve::name) > 0;
+    const bool has_same_name = std::ranges::count(matches, test.name, &Curve::name) > 0;
     for (const Curve& anchor : matches) {
-      if (!has_namesake || anchor.name == test.name) rows.push_back(make_row(anchor, test, method));
+      if (!has_same_name || anchor.name == test.name)
+        rows.push_back(make_row(anchor, test, method));
     }
   }
   return rows;

@@ -29,7 +29,7 @@ struct MeasuredCurve {
 struct ClipResults {
   const Clip* clip;
   std::vector<MeasuredCurve> measured;  // Ours first.
-  std::vector<Curve> quoted;            // Published points and the user's.
+  std::vector<Curve> overlays;          // Published points and the user's.
 };
 
 struct BdRow {
@@ -44,18 +44,18 @@ struct BdRow {
   std::string note() const;
 };
 
-/// Points into the sweep and the measurements that it was made from.
+/// Holds pointers into the sweep and the measurements that it was made from.
 struct Comparison {
   std::vector<ClipResults> clips;
   std::vector<BdRow> bd;
-  std::vector<std::string> notes;  // What a reader of the figures must know.
+  std::vector<std::string> notes;  // Caveats to show beside the figures.
 };
 
-/// Compares each curve of our codec with each anchor, each quoted curve and the first of ours.
+/// Compares each curve of our codec with each anchor, each overlay and the first of ours.
 Comparison compare(const Sweep& sweep, const Measurements& measurements);
 
-/// Compares each test curve with the anchor curves of the same clip and frames: only with its
-/// namesake, where it has one.
+/// Compares each test curve with the anchor curves of the same clip and frames: only with the one
+/// of the same name, if there is one.
 std::vector<BdRow> compare_curves(const std::vector<Curve>& anchors,
                                   const std::vector<Curve>& tests, BdMethod method);
 

@@ -52,17 +52,17 @@ void fields(Measurement& measurement, Visit visit) {
 }
 
 template <class T>
-constexpr bool kIsPlain = std::is_arithmetic_v<T> || std::is_same_v<T, std::string>;
+constexpr bool kIsScalar = std::is_arithmetic_v<T> || std::is_same_v<T, std::string>;
 
 template <class T>
-Json written(T value) {
+Json to_json_value(T value) {
   Json json;
-  if constexpr (kIsPlain<T>) {
+  if constexpr (kIsScalar<T>) {
     json = value;  // NaN becomes null.
   } else if constexpr (std::ranges::range<T>) {
-    for (const auto& item : value) json.push_back(written(item));
+    for (const auto& item : value) json.push_back(to_json_value(item));
   } else {
-    fields(value, [&](const char* name, const auto& field) { json[name] = written(field); });
+    fields(value, [&](const char* name, const auto& field) { json[name] = to_json_value(field); });
   }
   return json;
 }
@@ -73,7 +73,7 @@ void read(const Json& json, T& value) {
     value = json.is_null() ? kNoValue : json.get<double>();
   } else if constexpr (std::is_same_v<T, int> || std::is_same_v<T, int64_t>) {
     value = static_cast<T>(json.get_ref<const Json::number_unsigned_t&>());
-  } else if constexpr (kIsPlain<T>) {
+  } else if constexpr (kIsScalar<T>) {
     json.get_to(value);
   } else if constexpr (std::ranges::range<T>) {
     if constexpr (requires { value.resize(0); }) value.resize(json.size());
@@ -97,7 +97,7 @@ Json point_json(const MeasuredPoint& point) {
                                               {"psnr_of_mean_mse", summary.psnr_of_mean_mse},
                                               {"ssim", summary.ssim}};
   }
-  json.update(written(point.result()));
+  json.update(to_json_value(point.result()));
   return json;
 }
 
@@ -105,7 +105,7 @@ Json point_json(const MeasuredPoint& point) {
 
 std::string measurement_json(const Measurement& measurement) {
   Json json = {{"format", kFormat}};
-  json.update(written(measurement));
+  json.update(to_json_value(measurement));
   return text_of(json);
 }
 

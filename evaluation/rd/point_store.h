@@ -10,11 +10,11 @@
 
 namespace wzvc {
 
-/// What one job gives.
+/// The result of one job.
 struct Measurement {
   PointResult result;
   std::string picture;  // A data URL of the decoded frame at shown_frame().
-  std::string build;    // Tells apart builds of the codec that made it.
+  std::string build;    // Identifies the build of the codec that made it.
 };
 
 /// One for each job of a sweep; missing where the job failed.
@@ -33,7 +33,7 @@ class PointStore {
  public:
   explicit PointStore(const Sweep& sweep) : sweep_(&sweep), clip_digests_(sweep.clips.size()) {}
 
-  /// From the results in `out`, if they hold the job whole.
+  /// The job's stored measurement under `out`, if it is there and undamaged.
   std::optional<Measurement> load(const Job& job, const std::filesystem::path& out);
   void save(const Job& job, const Measurement& measurement);
 

@@ -30,7 +30,7 @@ struct RatePlot {
   std::string axis;
   FrameSet frames;
   double (*figure)(const Summary&);
-  bool takes_quoted = false;  // Quoted curves give the luma's mean PSNR and nothing else.
+  bool shows_overlays = false;  // Overlays have only the luma's mean PSNR.
 };
 
 template <size_t Plane>
@@ -125,8 +125,8 @@ class ClipSection {
       }
       ++colour;
     }
-    for (Curve curve : results_->quoted) {
-      if (kind.takes_quoted && curve.frames == kind.frames) {
+    for (Curve curve : results_->overlays) {
+      if (kind.shows_overlays && curve.frames == kind.frames) {
         std::ranges::sort(curve.points, {}, &RdPoint::kbps);
         Series& series = series_of(plot, curve.name, colour, Stroke::kDashed);
         for (const RdPoint& point : curve.points) series.add(point.kbps, point.psnr);
@@ -143,7 +143,7 @@ class ClipSection {
     requests.y.low = 0;
     for (size_t colour = 0; colour < shown_.size(); ++colour) {
       const Job& job = *shown_[colour].job;
-      if (job.anchor && colour > 0) break;  // Their zigzags would hide ours.
+      if (job.anchor && colour > 0) break;  // The anchors' curves would hide ours.
       const std::string name = job.curve + ", " + job.point;
       double index = 0;
       for (const FrameResult& frame : shown_[colour].result().frames) {

@@ -84,14 +84,14 @@ std::vector<Clip> open_clips(const SweepChoices& choices, const Notify& notify) 
   return clips;
 }
 
-/// A way to run our codec, or the part of one that one choice adds.
+/// The label and options of one curve of our codec, or the part of them that one choice adds.
 struct Variant {
   std::string label;
   Arguments encoder;
   Arguments decoder;
 };
 
-/// Each of `variants` with each of `additions`.
+/// Replaces `variants` by their Cartesian product with `additions`.
 void multiply(std::vector<Variant>& variants, const std::vector<Variant>& additions) {
   if (additions.empty()) return;
   if (variants.size() * additions.size() > kMaxCurves)
@@ -151,7 +151,7 @@ std::vector<Variant> codec_variants(const SweepChoices& choices) {
   return variants;
 }
 
-/// Whether the user's options choose key-frame QPs, which then outrank the test conditions.
+/// Whether the user's options choose key-frame QPs, which then override the test conditions.
 bool sets_key_qp(const Arguments& options) {
   return std::ranges::any_of(options, [](const std::string& word) {
     return word.starts_with("--key-qp") || word.find("key_qp") != std::string::npos;

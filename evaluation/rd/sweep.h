@@ -20,7 +20,7 @@ struct Job {
   size_t clip = 0;
   std::string curve;
   std::string point;                  // "Q4" or "QP 32".
-  std::optional<AnchorPoint> anchor;  // Without one, our codec with these options:
+  std::optional<AnchorPoint> anchor;  // If empty, wzvc runs with `encoder` and `decoder`.
   Arguments encoder;
   Arguments decoder;
 };

@@ -1,10 +1,14 @@
 // Metrics and anchors against the programs of FFmpeg and x264, and what is computed from them.
 #include <gmock/gmock.h>
 
+#include <atomic>
 #include <cmath>
+#include <condition_variable>
+#include <thread>
 
 #include "evaluation/confidence.h"
 #include "evaluation/metrics.h"
+#include "evaluation/output/png.h"
 #include "evaluation/rd/anchors.h"
 #include "evaluation/rd/json_files.h"
 #include "sequences/scene.h"
@@ -164,6 +168,48 @@ TEST(Confidence, AgreesWithScipy) {
   EXPECT_NEAR(estimate_proportion(3, 20).low, 0.0523687, 1e-6);
   EXPECT_NEAR(estimate_proportion(3, 20).high, 0.3604189, 1e-6);
   EXPECT_NEAR(estimate_proportion(0, 100).high, 0.0369935, 1e-6);
+}
+
+TEST_F(Peers, PngsAreWhatFfmpegDecodes) {
+  const std::string rows = "abcdef..ghijkl..";  // Two rows, each with two bytes of padding.
+  const auto* pixels = reinterpret_cast<const uint8_t*>(rows.data());
+  file("grey.png", encode_png({pixels, 6, 2, 1, 8}, PngEffort::kSmall));
+  file("rgb.png", encode_png({pixels, 2, 2, 3, 8}, PngEffort::kFast));
+  EXPECT_EQ(shell("ffmpeg -v error -i grey.png -f rawvideo -pix_fmt gray -"), "abcdefghijkl");
+  EXPECT_EQ(shell("ffmpeg -v error -i rgb.png -f rawvideo -pix_fmt rgb24 -"), "abcdefghijkl");
+}
+
+TEST(ForEachInParallel, RunsEachIndexOnce) {
+  for (const int threads : {0, 1, 5}) {
+    std::vector<std::atomic<int>> calls(100);
+    for_each_in_parallel(calls.size(), threads, [&](size_t index) { ++calls[index]; });
+    EXPECT_EQ(std::ranges::count(calls, 1, [](const auto& count) { return count.load(); }), 100);
+  }
+  for_each_in_parallel(0, 0, [](size_t) { ADD_FAILURE(); });
+}
+
+TEST(ForEachInParallel, UsesAsManyThreadsAsAskedEvenPastTheCores) {
+  const int threads = static_cast<int>(std::thread::hardware_concurrency()) + 2;
+  std::mutex mutex;
+  std::condition_variable changed;
+  int started = 0;
+  for_each_in_parallel(threads, threads, [&](size_t) {
+    std::unique_lock lock(mutex);
+    ++started;
+    changed.notify_all();
+    EXPECT_TRUE(
+        changed.wait_for(lock, std::chrono::minutes(1), [&] { return started == threads; }));
+  });
+}
+
+TEST(ForEachInParallel, StartsNothingAfterAnErrorAndKeepsItsType) {
+  std::vector<size_t> started;
+  const auto work = [&](size_t index) {
+    started.push_back(index);
+    if (index == 2) fail<UsageError>("wrong");
+  };
+  EXPECT_THROW(for_each_in_parallel(9, 1, work), UsageError);
+  EXPECT_THAT(started, testing::ElementsAre(0, 1, 2));
 }
 
 TEST(Process, WordsSurviveTheShell) {
