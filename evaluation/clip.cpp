@@ -1,7 +1,13 @@
 #include "evaluation/clip.h"
 
+#include <fmt/ranges.h>
+
 #include <algorithm>
 
+#include "evaluation/output/escape.h"
+#include "evaluation/usage.h"
+#include "sequences/description.h"
+#include "sequences/pixel_format.h"
 #include "sequences/scene.h"
 #include "support/error.h"
 #include "support/names.h"
@@ -22,7 +28,8 @@ void Clip::drop_colour() {
 Clip open_clip(const fs::path& path, const InputOptions& options) {
   std::error_code ignored;
   if (path == "-" || fs::is_other(path, ignored))
-    fail("a clip is read many times, so '{}' cannot be a pipe; save it to a file", path.string());
+    fail<UsageError>("a clip is read many times, so '{}' cannot be a pipe; save it to a file",
+                     path.string());
   const auto reader = open_video(path, options);
   int64_t count = reader->frame_count().value_or(0);
   if (count == 0) {
@@ -39,17 +46,41 @@ Clip open_clip(const fs::path& path, const InputOptions& options) {
   return clip;
 }
 
-std::vector<fs::path> videos_in(const fs::path& folder) {
-  constexpr std::array<std::string_view, 9> kExtensions = {".y4m", ".yuv",  ".qcif", ".cif", ".mkv",
-                                                           ".mp4", ".webm", ".avi",  ".mov"};
+void check_input_options(const InputOptions& options) {
+  checking_options([&] {
+    if (!options.size.empty()) parse_size(options.size);
+    if (!options.rate.empty()) parse_rate(options.rate);
+    if (!options.pixel_format.empty() && !pixel_format_named(lower_case(options.pixel_format))) {
+      fail(
+          "--pixel-format '{}' is no known layout; give one such as i420, nv12, grey or "
+          "yuv420p10le",
+          options.pixel_format);
+    }
+  });
+}
+
+std::vector<fs::path> videos_in(const fs::path& folder, const Notify& warn) {
+  std::vector<fs::path> entries(fs::directory_iterator(folder), {});
+  std::ranges::sort(entries);
   std::vector<fs::path> videos;
-  for (const fs::directory_entry& entry : fs::directory_iterator(folder)) {
-    const std::string extension = lower_case(entry.path().extension().string());
-    const bool hidden = entry.path().filename().string().starts_with('.');
-    if (!hidden && std::ranges::count(kExtensions, extension) > 0) videos.push_back(entry.path());
+  std::vector<std::string> others;
+  for (const fs::path& entry : entries) {
+    const std::string name = entry.filename().string();
+    const bool is_video = looks_like_video(entry);
+    std::error_code ignored;
+    if (is_video && !name.starts_with('.')) {
+      videos.push_back(entry);
+    } else if (is_video || !name.starts_with('.')) {
+      others.push_back(printable(name) + (fs::is_directory(entry, ignored) ? "/" : ""));
+    }
+  }
+  if (!others.empty() && warn) {
+    warn(
+        fmt::format("in '{}', leaving out what is hidden, a folder or no readable video: '{}'; to "
+                    "use one, name it as a clip",
+                    folder.string(), fmt::join(others, "', '")));
   }
   if (videos.empty()) fail("the folder '{}' holds no video files", folder.string());
-  std::ranges::sort(videos);
   return videos;
 }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <filesystem>
+#include <functional>
 #include <string>
 #include <vector>
 
@@ -8,6 +9,8 @@
 #include "sequences/video_io.h"
 
 namespace wzvc {
+
+using Notify = std::function<void(const std::string&)>;
 
 /// The frames of a video that an evaluation uses. It can be read any number of times.
 struct Clip {
@@ -26,10 +29,15 @@ struct Clip {
   void drop_colour();
 };
 
+/// Throws a UsageError for a size, frame rate or pixel format that no video could have.
+void check_input_options(const InputOptions& options);
+
 Clip open_clip(const std::filesystem::path& path, const InputOptions& options = {});
 
-/// The video files in a folder, by their extensions, in order of name. Throws if there are none.
-std::vector<std::filesystem::path> videos_in(const std::filesystem::path& folder);
+/// The video files in a folder, in order of name. `warn` is told of all else, except hidden files
+/// that are no videos. Throws if there are none.
+std::vector<std::filesystem::path> videos_in(const std::filesystem::path& folder,
+                                             const Notify& warn = {});
 
 std::vector<Frame> load_frames(const Clip& clip);
 

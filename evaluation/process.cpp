@@ -26,6 +26,7 @@ namespace fs = std::filesystem;
 
 /// How much of a failed program's output an error quotes.
 constexpr size_t kMaxQuotedOutput = 600;
+constexpr int kExitCodeOfBadOption = 2;
 
 std::string read_to_end(int descriptor) {
   std::string text;
@@ -84,8 +85,11 @@ ProcessResult run_checked(const Arguments& command) {
   if (result.exit_code == 0) return result;
   std::string& words = result.output;
   words.erase(words.find_last_not_of('\n') + 1);
-  fail("{} ended with exit code {}: {}", fs::path(command[0]).filename().string(), result.exit_code,
-       words.substr(words.size() - std::min(words.size(), kMaxQuotedOutput)));
+  const std::string message = fmt::format(
+      "{} ended with exit code {}: {}", fs::path(command[0]).filename().string(), result.exit_code,
+      words.substr(words.size() - std::min(words.size(), kMaxQuotedOutput)));
+  if (result.exit_code == kExitCodeOfBadOption) throw UsageError(message);
+  throw Error(message);
 }
 
 std::string sibling_program(const std::string& name) {
@@ -128,7 +132,7 @@ Arguments split_arguments(const std::string& text) {
       words.back() += letter;
     }
   }
-  if (quote != 0) fail("a quote is left open in: {}", text);
+  if (quote != 0) fail<UsageError>("a quote is left open in: {}", text);
   return words;
 }
 

@@ -29,7 +29,8 @@ struct ProcessResult {
 /// Runs a program, with no shell, and waits for it. A name without a slash is looked up on PATH.
 ProcessResult run_process(const Arguments& command);
 
-/// The same, but throws an Error with the end of the program's output unless it succeeds.
+/// The same, but throws an Error with the end of the program's output unless it succeeds. If it
+/// refused its options, with exit code 2, that is a UsageError.
 ProcessResult run_checked(const Arguments& command);
 
 /// The path of one of our programs: beside the running one, or else left to PATH.

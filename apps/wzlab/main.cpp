@@ -3,6 +3,7 @@
 #include "apps/common/program.h"
 #include "evaluation/experiments/experiment.h"
 #include "evaluation/process.h"
+#include "evaluation/usage.h"
 #include "support/names.h"
 
 namespace wzvc {
@@ -46,14 +47,16 @@ int run(int argc, char** argv) {
   }
   const Experiment* chosen = nullptr;
   try {
-    if (argc > 1 && argv[1][0] != '-') chosen = &find_named(experiments(), argv[1], "experiment");
+    if (argc > 1 && argv[1][0] != '-')
+      chosen = checking_options([&] { return &find_named(experiments(), argv[1], "experiment"); });
     app.parse(argc, argv);
   } catch (const CLI::ParseError& fault) {
     return app.exit(fault) == 0 ? 0 : kExitUsage;
   }
   if (chosen == nullptr) return kExitUsage;
 
-  check_distinct({lab.input}, {lab.output});
+  check_input_options(lab.input_options);
+  checking_options([&] { check_distinct({lab.input}, {lab.output}); });
   if (!lab.out.empty()) make_folder(lab.out);
   lab.input_options.notice = log_notice;
   lab.input_options.max_frames = lab.frames;

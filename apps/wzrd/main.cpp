@@ -1,5 +1,9 @@
+#include <set>
+
 #include "apps/common/setting_options.h"
 #include "apps/wzrd/sweep_job.h"
+#include "evaluation/rd/report.h"
+#include "evaluation/usage.h"
 #include "support/text_file.h"
 
 namespace wzvc {
@@ -29,6 +33,24 @@ void add_sweep_options(CLI::App& app, SweepChoices& choices) {
     if (option.form != SweepOption::Form::kValue) added->take_all();
     if (positional) added->expected(1, -1)->allow_extra_args();
   }
+}
+
+/// Refuses a sweep whose results would replace a file that it reads.
+void protect_inputs(const Sweep& sweep, const std::vector<std::string>& overlays,
+                    const fs::path& sweep_file) {
+  std::set<fs::path> inputs(overlays.begin(), overlays.end());
+  inputs.insert(sweep_file);
+  for (const Clip& clip : sweep.clips) inputs.insert(clip.path);
+  for (const Job& job : sweep.jobs) {
+    for (const fs::path& config : config_files(job)) inputs.insert(config);
+  }
+  // Only a file that exists can be an input, and a sweep of many clips has very many outputs.
+  std::vector<fs::path> outputs = result_files(sweep);
+  std::erase_if(outputs, [](const fs::path& output) {
+    std::error_code ignored;
+    return !fs::exists(fs::weakly_canonical(output, ignored), ignored);
+  });
+  checking_options([&] { check_distinct({inputs.begin(), inputs.end()}, outputs); });
 }
 
 int run(int argc, char** argv) {
@@ -85,10 +107,11 @@ int run(int argc, char** argv) {
     return kExitUsage;
   }
   const Sweep sweep = plan_sweep(choices, log_notice);
-  check_distinct({choices["overlay"].begin(), choices["overlay"].end()},
-                 {sweep.out / "rd.csv", sweep.out / "bd.csv"});
-  if (*print) return print_jobs(sweep, job_style == "slurm");
+  // One job writes only its own point, and leaves the warnings to the merge.
   if (*single) return run_one_job(sweep, job);
+  for (const std::string& warning : sweep.warnings) log_warning(warning);
+  protect_inputs(sweep, choices["overlay"], sweep_file);
+  if (*print) return print_jobs(sweep, job_style == "slurm");
   std::erase(merged, "");  // What a bare --merge gives.
   return *merge ? merge_jobs(sweep, merged) : run_sweep(sweep, threads);
 }

@@ -1,6 +1,7 @@
 #include "apps/wzrd/sweep_job.h"
 
 #include <algorithm>
+#include <atomic>
 #include <csignal>
 #include <set>
 
@@ -9,6 +10,7 @@
 #include "evaluation/rd/curve_file.h"
 #include "evaluation/rd/report.h"
 #include "support/error.h"
+#include "support/names.h"
 #include "support/output_file.h"
 
 namespace wzvc {
@@ -17,6 +19,8 @@ namespace {
 namespace fs = std::filesystem;
 
 constexpr int kExitInterrupted = 128 + SIGINT;
+/// The highest array index that Slurm allows by default.
+constexpr size_t kMaxSlurmTasks = 1000;
 
 std::string name_of(const Sweep& sweep, const Job& job) {
   return fmt::format("{}, {}, {}", sweep.clips[job.clip].name, job.curve, job.point);
@@ -37,11 +41,47 @@ void finish(const Sweep& sweep, const Measurements& measurements,
             const std::vector<std::string>& notes) {
   Comparison comparison = compare(sweep, measurements);
   for (const std::string& note : comparison.notes) log_notice(note);
-  comparison.notes = notes + comparison.notes;
+  comparison.notes = sweep.warnings + notes + comparison.notes;
   write_results(sweep, comparison);
   print_bd(comparison.bd);
   log_notice(
       fmt::format("open {}; tables and plots are beside it", (sweep.out / "report.html").string()));
+}
+
+/// Of T tasks, task t runs the jobs t, t + T, t + 2T and so on. It goes on after a job has failed,
+/// and then fails at its end.
+std::string slurm_script(const std::string& command, size_t jobs) {
+  return fmt::format(R"(#!/bin/sh
+#SBATCH --job-name=wzrd
+#SBATCH --array=1-{0}
+#SBATCH --cpus-per-task=1
+job=${{SLURM_ARRAY_TASK_ID:?submit this script with sbatch}}
+status=0
+while :; do
+  {1} --quiet --job "$job" || status=$?
+  job=$((job + {0}))
+  [ "$job" -le {2} ] || exit "$status"
+done
+)",
+                     std::min(jobs, kMaxSlurmTasks), command, jobs);
+}
+
+/// Warns if curves that name no clip are compared with those of several.
+void warn_of_missing_clips(const CurveFile& file, const fs::path& path, const CurveFile& other) {
+  std::set<std::string> clips;
+  for (const Curve& curve : other.curves) clips.insert(lower_case(curve.clip));
+  if (!file.curves[0].clip.empty() || clips.size() < 2) return;
+  log_warning(
+      fmt::format("'{}' names no clip, so it is compared with all {} clips of the other file; add "
+                  "a column 'clip'",
+                  path.string(), clips.size()));
+}
+
+void warn_of_unpaired(const std::vector<Curve>& curves, const fs::path& path) {
+  if (curves.empty()) return;
+  log_warning(
+      fmt::format("'{}': leaving out the curves that have no counterpart in the other file: {}",
+                  path.string(), describe_curves(curves)));
 }
 
 int stop_on_interrupt() {
@@ -65,6 +105,7 @@ int run_sweep(const Sweep& sweep, int threads) {
 
   finish_on_interrupt();  // So that each job removes its temporary files.
   std::vector<std::string> errors(sweep.jobs.size());
+  std::atomic<bool> options_refused = false;
   {
     std::mutex mutex;
     Progress progress("points");
@@ -75,6 +116,9 @@ int run_sweep(const Sweep& sweep, int threads) {
       std::optional<Measurement>& measurement = measurements[index];
       try {
         measurement = measure(sweep, sweep.jobs[index]);
+      } catch (const UsageError& error) {
+        errors[index] = error.what();
+        options_refused = true;
       } catch (const Error& error) {
         errors[index] = error.what();
       }
@@ -100,20 +144,24 @@ int run_sweep(const Sweep& sweep, int threads) {
                                 errors[index]));
     log_error(notes.back());
   }
+  if (any_of_ours) finish(sweep, measurements, notes);
+  if (options_refused) return kExitUsage;
   if (!any_of_ours) return kExitFailure;
-  finish(sweep, measurements, notes);
   return notes.empty() ? 0 : kExitPartial;
 }
 
-int run_one_job(const Sweep& sweep, size_t number) {
-  if (number < 1 || number > sweep.jobs.size())
-    fail("--job {} is not one of this sweep's, which are 1 to {}", number, sweep.jobs.size());
+int run_one_job(const Sweep& sweep, int number) {
+  if (number < 1 || number > std::ssize(sweep.jobs))
+    fail<UsageError>("--job {} is not one of this sweep's, which are 1 to {}", number,
+                     sweep.jobs.size());
   const Job& job = sweep.jobs[number - 1];
   PointStore store(sweep);
   if (load_current(sweep, store, job)) return 0;
   finish_on_interrupt();
   try {
     store.save(job, measure(sweep, job));
+  } catch (const UsageError& error) {
+    fail<UsageError>("{} failed: {}", name_of(sweep, job), error.what());
   } catch (const Error& error) {
     if (interrupted()) return stop_on_interrupt();
     fail("{} failed: {}", name_of(sweep, job), error.what());
@@ -125,13 +173,10 @@ int print_jobs(const Sweep& sweep, bool slurm) {
   const std::string command = shell_line({"cd", fs::current_path()}) + " && " +
                               shell_line(Arguments{sibling_program("wzrd")} + sweep.arguments);
   if (command.find('\n') != std::string::npos)
-    fail("a job is one line, so no name may hold a line break");
+    fail<UsageError>("a job is one line, so no name may hold a line break");
   std::string text;
   if (slurm) {
-    text = fmt::format(
-        "#!/bin/sh\n#SBATCH --job-name=wzrd\n#SBATCH --array=1-{}\n#SBATCH --cpus-per-task=1\n"
-        "{} --quiet --job \"$SLURM_ARRAY_TASK_ID\"\n",
-        sweep.jobs.size(), command);
+    text = slurm_script(command, sweep.jobs.size());
   } else {
     for (size_t number = 1; number <= sweep.jobs.size(); ++number)
       text += fmt::format("{} --quiet --job {}\n", command, number);
@@ -178,8 +223,15 @@ int merge_jobs(const Sweep& sweep, const std::vector<fs::path>& others) {
 }
 
 int compare_files(const fs::path& anchor, const fs::path& test, BdMethod method) {
-  const std::vector<Curve> anchors = read_curves(anchor);
-  const std::vector<BdRow> rows = compare_curves(anchors, read_curves(test), method);
+  const CurveFile anchors = read_curves(anchor);
+  const CurveFile tests = read_curves(test);
+  for (const std::string& warning : anchors.warnings + tests.warnings) log_warning(warning);
+  warn_of_missing_clips(anchors, anchor, tests);
+  warn_of_missing_clips(tests, test, anchors);
+  const CurvePairs pairs = compare_curves(anchors.curves, tests.curves, method);
+  warn_of_unpaired(pairs.unpaired_anchors, anchor);
+  warn_of_unpaired(pairs.unpaired_tests, test);
+  const std::vector<BdRow>& rows = pairs.rows;
   if (rows.empty()) {
     fail(
         "'{}' and '{}' have no curves of the same clip and frames; check their columns 'clip' and "

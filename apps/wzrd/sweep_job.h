@@ -13,9 +13,9 @@ namespace wzvc {
 int run_sweep(const Sweep& sweep, int threads);
 
 /// Runs one job, counted from 1, unless it is done already.
-int run_one_job(const Sweep& sweep, size_t number);
+int run_one_job(const Sweep& sweep, int number);
 
-/// Prints a command for each job, or with `slurm` a script for an array of them.
+/// Prints a command for each job, or with `slurm` a script for an array of at most 1000 tasks.
 int print_jobs(const Sweep& sweep, bool slurm);
 
 /// Writes the results from jobs done in the sweep's folder or in `others`, and runs none.

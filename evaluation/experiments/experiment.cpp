@@ -15,8 +15,9 @@ namespace {
 
 namespace fs = std::filesystem;
 
-std::vector<fs::path> chosen_from(const fs::path& folder, const std::vector<std::string>& names) {
-  std::vector<fs::path> videos = videos_in(folder);
+std::vector<fs::path> chosen_from(const fs::path& folder, const std::vector<std::string>& names,
+                                  const Notify& warn) {
+  std::vector<fs::path> videos = videos_in(folder, warn);
   std::vector<fs::path> chosen;
   for (const std::string& name : names) {
     const fs::path* best = nullptr;
@@ -37,8 +38,9 @@ std::vector<fs::path> chosen_from(const fs::path& folder, const std::vector<std:
 std::vector<Clip> Lab::clips(const ClipRequest& request) const {
   std::vector<fs::path> paths;
   for (const fs::path& path : clip_paths) {
-    for (const fs::path& video :
-         fs::is_directory(path) ? chosen_from(path, request.names) : std::vector{path}) {
+    for (const fs::path& video : fs::is_directory(path)
+                                     ? chosen_from(path, request.names, input_options.notice)
+                                     : std::vector{path}) {
       paths.push_back(video);
     }
   }

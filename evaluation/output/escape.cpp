@@ -65,6 +65,7 @@ std::string escape_markup(std::string_view text) {
 
 std::string escape_latex(std::string_view text) {
   // A row that starts with [ or * would be read as an argument of the line break before it.
+  // Quotation marks would be curled, or form ligatures such as ?` for an inverted question mark.
   std::string result = replaced(text, {{'\\', "\\textbackslash{}"},
                                        {'{', "\\{"},
                                        {'}', "\\}"},
@@ -78,10 +79,16 @@ std::string escape_latex(std::string_view text) {
                                        {'<', "\\textless{}"},
                                        {'>', "\\textgreater{}"},
                                        {'|', "\\textbar{}"},
+                                       {'`', "\\textasciigrave{}"},
+                                       {'\'', "\\textquotesingle{}"},
+                                       {'"', "\\texttt{\\char34}"},
                                        {'[', "{[}"},
                                        {'*', "{*}"}});
-  // Two hyphens would become a dash.
-  for (size_t at = 0; (at = result.find("--", at)) != std::string::npos;) result.insert(++at, "{}");
+  // These ligatures would give a dash and a low quotation mark.
+  for (const char* pair : {"--", ",,"}) {
+    for (size_t at = 0; (at = result.find(pair, at)) != std::string::npos;)
+      result.insert(++at, "{}");
+  }
   return result;
 }
 

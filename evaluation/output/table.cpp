@@ -97,7 +97,8 @@ std::string Table::csv() const {
   }
   std::string text;
   for (const std::string& line : lines) text += line + '\n';
-  return text;
+  const bool is_ascii = std::ranges::all_of(text, [](unsigned char byte) { return byte < 0x80; });
+  return is_ascii ? text : "\xef\xbb\xbf" + text;
 }
 
 std::string Table::latex() const {

@@ -39,6 +39,8 @@ class Table {
 
   /// Aligned for a terminal.
   std::string text() const;
+  /// UTF-8. It starts with a byte-order mark unless it is all ASCII: Excel needs the mark for other
+  /// characters, while scripts are better off without it.
   std::string csv() const;
   /// A `tabular` that needs no package.
   std::string latex() const;

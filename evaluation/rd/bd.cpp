@@ -11,7 +11,6 @@
 namespace wzvc {
 namespace {
 
-constexpr size_t kMinPoints = 4;
 // The least overlap of two curves over which a mean difference is meaningful.
 constexpr double kMinOverlapFraction = 0.3;
 constexpr double kMinPsnrOverlap = 0.5;
@@ -102,28 +101,32 @@ std::string make_knots(const Curve& curve, Abscissa abscissa, std::vector<Knot>&
   std::vector<RdPoint> points = curve.points;
   for (const RdPoint& point : points) {
     if (point.psnr >= kLosslessPsnr) return "has a lossless point; leave that point out";
-    if (!std::isfinite(point.psnr) || !std::isfinite(point.kbps) || point.kbps <= 0)
+    if (!std::isfinite(point.psnr) || !std::isfinite(point.rate) || point.rate <= 0)
       return "has a point without a positive rate or without a PSNR; leave that point out";
   }
-  std::ranges::sort(points, {}, &RdPoint::kbps);
+  std::ranges::sort(points, {}, &RdPoint::rate);
   points.erase(std::unique(points.begin(), points.end()), points.end());
-  if (points.size() < kMinPoints)
-    return fmt::format("has too few points: {} of the {} needed", points.size(), kMinPoints);
+  if (points.size() < kMinBdPoints)
+    return fmt::format("has too few points: {} of the {} needed", points.size(), kMinBdPoints);
   for (size_t i = 0; i < points.size(); ++i) {
-    const auto [kbps, psnr] = points[i];
-    if (i > 0 && (psnr <= points[i - 1].psnr || std::log(kbps) <= std::log(points[i - 1].kbps))) {
-      return fmt::format(
-          "does not rise from {:.2f} to {:.2f} kbit/s; leave out one of those points",
-          points[i - 1].kbps, kbps);
+    const auto [rate, psnr] = points[i];
+    if (i > 0 && (psnr <= points[i - 1].psnr || std::log(rate) <= std::log(points[i - 1].rate))) {
+      return fmt::format("does not rise from {:g} to {:g} {}; leave out one of those points",
+                         points[i - 1].rate, rate, rate_unit_name(curve.unit));
     }
-    knots.push_back(abscissa == Abscissa::kPsnr ? Knot{psnr, std::log(kbps)}
-                                                : Knot{std::log(kbps), psnr});
+    knots.push_back(abscissa == Abscissa::kPsnr ? Knot{psnr, std::log(rate)}
+                                                : Knot{std::log(rate), psnr});
   }
   return {};
 }
 
 BdFigure mean_difference(const Curve& anchor, const Curve& test, BdMethod method,
                          Abscissa abscissa) {
+  if (anchor.unit != test.unit) {
+    return {kNoValue,
+            fmt::format("'{}' is in {} and '{}' in {}; give both in one unit", anchor.name,
+                        rate_unit_name(anchor.unit), test.name, rate_unit_name(test.unit))};
+  }
   const std::array curves = {&anchor, &test};
   std::array<std::vector<Knot>, 2> knots;
   for (size_t c = 0; c < 2; ++c) {
@@ -163,7 +166,8 @@ BdFigure bd_rate(const Curve& anchor, const Curve& test, BdMethod method) {
   BdFigure figure = mean_difference(anchor, test, method, Abscissa::kPsnr);
   if (std::abs(figure.value) > std::log(kMaxRateRatio)) {
     return {kNoValue,
-            fmt::format("the rates are over {} times apart; give both in kbit/s", kMaxRateRatio)};
+            fmt::format("the rates are over {} times apart; check the units in both headings",
+                        kMaxRateRatio)};
   }
   figure.value = 100 * std::expm1(figure.value);
   return figure;

@@ -4,12 +4,16 @@
 #include <vector>
 
 #include "evaluation/codec_point.h"
+#include "evaluation/rd/rate_unit.h"
 
 /// Bjøntegaard's differences between two rate-distortion curves.
 namespace wzvc {
 
+/// A cubic needs four.
+inline constexpr size_t kMinBdPoints = 4;
+
 struct RdPoint {
-  double kbps = 0;
+  double rate = 0;  // In its curve's unit.
   double psnr = 0;
 
   bool operator==(const RdPoint&) const = default;
@@ -20,6 +24,7 @@ struct Curve {
   std::vector<RdPoint> points;  // In any order.
   std::string clip = {};        // Empty if unknown.
   FrameSet frames = FrameSet::kAll;
+  RateUnit unit = RateUnit::kKbps;
 };
 
 enum class BdMethod : uint8_t {

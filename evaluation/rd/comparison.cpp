@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <set>
 
 #include "evaluation/rd/curve_file.h"
 #include "support/names.h"
@@ -134,22 +135,26 @@ Comparison compare(const Sweep& sweep, const Measurements& measurements) {
   return comparison;
 }
 
-std::vector<BdRow> compare_curves(const std::vector<Curve>& anchors,
-                                  const std::vector<Curve>& tests, BdMethod method) {
-  std::vector<BdRow> rows;
+CurvePairs compare_curves(const std::vector<Curve>& anchors, const std::vector<Curve>& tests,
+                          BdMethod method) {
+  CurvePairs pairs;
+  std::set<const Curve*> used;
   for (const Curve& test : tests) {
-    std::vector<Curve> matches;
-    std::ranges::copy_if(anchors, std::back_inserter(matches), [&](const Curve& anchor) {
-      return anchor.frames == test.frames && (anchor.clip.empty() || test.clip.empty() ||
-                                              lower_case(anchor.clip) == lower_case(test.clip));
-    });
-    const bool has_same_name = std::ranges::count(matches, test.name, &Curve::name) > 0;
-    for (const Curve& anchor : matches) {
-      if (!has_same_name || anchor.name == test.name)
-        rows.push_back(make_row(anchor, test, method));
+    std::vector<const Curve*> matches;
+    for (const Curve& anchor : anchors) {
+      const bool same_clip = anchor.clip.empty() || test.clip.empty() ||
+                             lower_case(anchor.clip) == lower_case(test.clip);
+      if (same_clip && anchor.frames == test.frames) matches.push_back(&anchor);
     }
+    if (std::ranges::count(matches, test.name, &Curve::name) > 0)
+      std::erase_if(matches, [&](const Curve* anchor) { return anchor->name != test.name; });
+    if (matches.empty()) pairs.unpaired_tests.push_back(test);
+    for (const Curve* anchor : matches) pairs.rows.push_back(make_row(*anchor, test, method));
+    used.insert(matches.begin(), matches.end());
   }
-  return rows;
+  std::ranges::copy_if(anchors, std::back_inserter(pairs.unpaired_anchors),
+                       [&](const Curve& anchor) { return !used.contains(&anchor); });
+  return pairs;
 }
 
 bool any_note(const std::vector<BdRow>& rows) {

@@ -54,10 +54,17 @@ struct Comparison {
 /// Compares each curve of our codec with each anchor, each overlay and the first of ours.
 Comparison compare(const Sweep& sweep, const Measurements& measurements);
 
+struct CurvePairs {
+  std::vector<BdRow> rows;
+  /// The curves that are in no row.
+  std::vector<Curve> unpaired_anchors;
+  std::vector<Curve> unpaired_tests;
+};
+
 /// Compares each test curve with the anchor curves of the same clip and frames: only with the one
 /// of the same name, if there is one.
-std::vector<BdRow> compare_curves(const std::vector<Curve>& anchors,
-                                  const std::vector<Curve>& tests, BdMethod method);
+CurvePairs compare_curves(const std::vector<Curve>& anchors, const std::vector<Curve>& tests,
+                          BdMethod method);
 
 bool any_note(const std::vector<BdRow>& rows);
 

@@ -1,13 +1,18 @@
 #include "evaluation/rd/curve_file.h"
 
+#include <fmt/ranges.h>
+
 #include <algorithm>
 #include <array>
 #include <charconv>
 #include <cmath>
 #include <map>
 #include <optional>
+#include <set>
+#include <span>
 
 #include "evaluation/output/escape.h"
+#include "evaluation/rd/csv_rows.h"
 #include "support/error.h"
 #include "support/names.h"
 #include "support/text_file.h"
@@ -21,73 +26,6 @@ constexpr std::array<std::string_view, 3> kFrameSetNames = {"all", "key", "wz"};
 constexpr std::string_view kNoBreakSpace = "\xc2\xa0";
 constexpr size_t kMaxLinesAboveHeader = 100;
 
-struct Row {
-  int line = 0;
-  std::vector<std::string> cells;
-
-  std::string at(std::optional<size_t> column) const {
-    return column && *column < cells.size() ? cells[*column] : "";
-  }
-};
-
-/// Without the spaces around it, no-break and zero-width ones included.
-std::string trimmed(std::string_view text) {
-  for (size_t before = 0; before != text.size();) {
-    before = text.size();
-    for (const std::string_view space :
-         {" ", "\t", "\n", "\xc2\xa0", "\xe2\x80\x8b", "\xef\xbb\xbf"}) {
-      if (text.starts_with(space)) text.remove_prefix(space.size());
-      if (text.ends_with(space)) text.remove_suffix(space.size());
-    }
-  }
-  return std::string(text);
-}
-
-/// Takes one cell off the front of `text`, up to the separator or line end that closes it.
-std::string take_cell(std::string_view& text, char separator) {
-  while (text.starts_with(' ')) text.remove_prefix(1);
-  std::string cell;
-  for (bool first = true; text.starts_with('"'); first = false) {
-    const size_t close = text.find('"', 1);
-    if (close == std::string_view::npos) break;
-    if (!first) cell += '"';
-    cell += text.substr(1, close - 1);
-    text.remove_prefix(close + 1);
-  }
-  const size_t end = std::min(text.find_first_of(std::string{separator, '\n'}), text.size());
-  cell = trimmed(cell.append(text.substr(0, end)));
-  text.remove_prefix(end);
-  // The mark with which spreadsheets, and we, keep a cell from being a formula.
-  if (cell.starts_with('\'') && cell.find_first_of("=+-@") == 1) cell.erase(0, 1);
-  return cell;
-}
-
-/// At most `limit` rows, without those that are empty or only a rule.
-std::vector<Row> split_rows(std::string_view text, char separator, size_t limit) {
-  std::vector<Row> rows;
-  for (int line = 1; !text.empty() && rows.size() < limit;) {
-    const std::string_view start = text;
-    Row row = {line, {}};
-    for (bool more = true; more;) {
-      row.cells.push_back(take_cell(text, separator));
-      more = text.starts_with(separator);
-      if (!text.empty()) text.remove_prefix(1);
-    }
-    line += static_cast<int>(std::count(start.begin(), text.begin(), '\n'));
-    while (!row.cells.empty() && row.cells.back().empty()) row.cells.pop_back();
-    // Gnuplot's files have their headings in a comment.
-    if (separator == ' ' && row.at(0) == "#" && row.cells.size() > 1) {
-      row.cells.erase(row.cells.begin());
-      row.cells[0].insert(0, "#");
-    }
-    const bool ruled = std::ranges::all_of(row.cells, [](const std::string& cell) {
-      return cell.find_first_not_of("-:=`") == std::string::npos;
-    });
-    if (!ruled) rows.push_back(std::move(row));
-  }
-  return rows;
-}
-
 /// Letters and digits alone, so that "Y-PSNR (dB)" and "y_psnr_db" are one name.
 std::string simplified(const std::string& heading) {
   std::string name = lower_case(heading);
@@ -95,27 +33,44 @@ std::string simplified(const std::string& heading) {
   return name;
 }
 
-/// How many kbit/s one unit of a rate column is; nothing for another column.
-std::optional<double> rate_unit(std::string name) {
-  static const std::map<std::string, double> units = {
-      {"kbps", 1},    {"kbits", 1}, {"kbs", 1},    {"kbitsec", 1}, {"kbitss", 1},  {"mbps", 1e3},
-      {"mbits", 1e3}, {"mbs", 1e3}, {"bps", 1e-3}, {"bits", 1e-3}, {"bitss", 1e-3}};
-  if (name == "bits") return {};  // A count, unless "rate" comes before it.
-  for (const std::string_view word : {"bitrate", "rate"}) {
-    if (name == word) return 1;
-    if (name.starts_with(word)) name.erase(0, word.size());
-  }
-  const auto found = units.find(name);
-  return found == units.end() ? std::nullopt : std::optional(found->second);
-}
-
 struct Columns {
-  std::optional<size_t> rate, psnr, curve, clip, frames;
-  double rate_unit = 1;
+  std::optional<size_t> rate, psnr, curve, clip, frames, unit;
+  RateHeading rate_heading;
   std::string repeated;  // A heading whose meaning an earlier one has too.
+  /// Whether the column was taken for want of one with a usual name.
+  bool curve_is_fallback = false;
+  bool clip_is_fallback = false;
 };
 
-Columns columns_of(const Row& header) {
+/// The column of the first of `names` that the header has.
+std::optional<size_t> find_column(const CsvRow& header,
+                                  std::initializer_list<std::string_view> names) {
+  for (const std::string_view name : names) {
+    const auto found = std::ranges::find(header.cells, name, simplified);
+    if (found != header.cells.end()) return static_cast<size_t>(found - header.cells.begin());
+  }
+  return {};
+}
+
+void choose_rate_column(const CsvRow& header, Columns& columns) {
+  const auto rank = [](const RateHeading& heading) {
+    return std::pair(heading.unit, heading.in_bytes);
+  };
+  std::string repeated;
+  for (size_t column = 0; column < header.cells.size(); ++column) {
+    const std::optional<RateHeading> heading = parse_rate_heading(header.cells[column]);
+    if (!heading || (columns.rate && rank(*heading) > rank(columns.rate_heading))) continue;
+    repeated =
+        columns.rate && rank(*heading) == rank(columns.rate_heading) ? header.cells[column] : "";
+    columns.rate = column;
+    columns.rate_heading = *heading;
+  }
+  if (!repeated.empty()) columns.repeated = repeated;
+  if (!columns.rate_heading.states_unit)
+    columns.unit = find_column(header, {"rateunit", "bitrateunit", "unit", "units"});
+}
+
+Columns columns_of(const CsvRow& header) {
   using Member = std::optional<size_t> Columns::*;
   static const std::map<std::string, Member> meanings = {
       {"psnr", &Columns::psnr},   {"psnry", &Columns::psnr},    {"ypsnr", &Columns::psnr},
@@ -125,75 +80,207 @@ Columns columns_of(const Row& header) {
   for (size_t column = 0; column < header.cells.size(); ++column) {
     std::string name = simplified(header.cells[column]);
     if (name.ends_with("db")) name.resize(name.size() - 2);
-    Member member = meanings.contains(name) ? meanings.at(name) : nullptr;
-    if (const auto unit = rate_unit(name)) {
-      member = &Columns::rate;
-      columns.rate_unit = *unit;
-    }
-    if (member == nullptr) continue;
-    if (columns.*member) columns.repeated = header.cells[column];
-    columns.*member = column;
+    if (!meanings.contains(name)) continue;
+    std::optional<size_t>& member = columns.*meanings.at(name);
+    if (member) columns.repeated = header.cells[column];
+    member = column;
+  }
+  choose_rate_column(header, columns);
+  columns.curve_is_fallback = !columns.curve;
+  if (!columns.curve)
+    columns.curve = find_column(header, {"encoder", "method", "algorithm", "scheme"});
+  columns.clip_is_fallback = !columns.clip;
+  if (!columns.clip) {
+    columns.clip = find_column(header, {"video", "seq", "clipname", "videoname", "sequencename",
+                                        "testsequence", "videosequence"});
   }
   return columns;
 }
 
+bool looks_like_number(const std::string& cell) {
+  return !cell.empty() && cell.find_first_not_of("0123456789+-.,eE") == std::string::npos;
+}
+
+/// The rows of one curve, sorted into groups by something that the reader otherwise ignores.
+struct Groups {
+  std::map<std::string, size_t> sizes;
+
+  size_t count_of_at_least(size_t rows) const {
+    return std::ranges::count_if(sizes, [&](const auto& group) { return group.second >= rows; });
+  }
+  /// Whether two of the groups have enough points for a BD figure each.
+  bool are_curves() const { return count_of_at_least(kMinBdPoints) >= 2; }
+  bool may_be_curves() const {
+    return are_curves() || (sizes.size() >= 2 && count_of_at_least(2) == sizes.size());
+  }
+};
+
 class CurveParser {
  public:
   CurveParser(std::string_view text, const fs::path& path) : path_(path) {
+    std::string psnr_line;
     for (const char separator : {',', ';', '\t', '|', ' '}) {
-      const std::vector<Row> top = split_rows(text, separator, kMaxLinesAboveHeader);
+      const std::vector<CsvRow> top = split_rows(text, separator, kMaxLinesAboveHeader);
       for (size_t index = 0; index < top.size(); ++index) {
         columns_ = columns_of(top[index]);
-        if (!columns_.rate || !columns_.psnr) continue;
+        if (!columns_.psnr) continue;
+        if (psnr_line.empty()) psnr_line = std::to_string(top[index].line);
+        if (!columns_.rate) continue;
         header_ = top[index];
         rows_ = split_rows(text, separator, text.size());
         rows_.erase(rows_.begin(), rows_.begin() + static_cast<ptrdiff_t>(index) + 1);
         return;
       }
     }
+    if (!psnr_line.empty()) {
+      fail(
+          "'{}', line {}, names a PSNR column but no rate in a known unit; head the rates kbps, "
+          "Mbit/s, kB/s, bpp, bits/frame or bytes",
+          path.string(), psnr_line);
+    }
     fail("'{}' has no line that names a rate and a PSNR column; start it with: kbps,psnr",
          path.string());
   }
 
-  std::vector<Curve> curves() {
+  CurveFile parse() {
     if (!columns_.repeated.empty())
       fail_at(header_, columns_.repeated, "means the same as an earlier column; rename one");
-    std::erase_if(rows_, [&](const Row& row) {
-      const bool comment =
-          row.cells[0].starts_with('#') && columns_.curve != 0 && columns_.clip != 0;
-      return comment || row.cells == header_.cells ||
-             (row.cells.size() == 1 && row.cells[0].starts_with('#'));
-    });
+    std::erase_if(rows_,
+                  [&](const CsvRow& row) { return is_comment(row) || row.cells == header_.cells; });
     if (rows_.empty()) fail("'{}' has a header but no points", path_.string());
+    // Such a column labels points, not curves, if no two rows agree in it.
+    if (columns_.curve_is_fallback && !repeats_a_value(columns_.curve)) columns_.curve.reset();
+    if (columns_.clip_is_fallback && !repeats_a_value(columns_.clip)) columns_.clip.reset();
     // A PSNR is under 1000, so its mark is surely the decimal one.
-    for (const Row& row : rows_) {
+    for (const CsvRow& row : rows_) {
       const std::string psnr = row.at(columns_.psnr);
       if (const size_t at = psnr.find_first_of(".,"); at != std::string::npos && decimal_mark_ == 0)
         decimal_mark_ = psnr[at];
     }
-    std::vector<Curve> found;
-    std::map<std::tuple<std::string, std::string, FrameSet>, size_t> places;
-    for (const Row& row : rows_) {
+
+    std::vector<std::vector<const CsvRow*>> rows_of_curve;
+    std::map<std::tuple<std::string, std::string, FrameSet, RateUnit>, size_t> indices;
+    for (const CsvRow& row : rows_) {
       if (row.cells.size() > header_.cells.size())
         fail_at(row, row.cells.back(), "lies past the last column; is a comma inside a cell?");
+      const RateHeading rate = rate_heading_of(row);
       const Curve curve = {columns_.curve ? name_in(row, columns_.curve) : path_.stem().string(),
                            {},
                            columns_.clip ? name_in(row, columns_.clip) : "",
-                           frame_set_in(row)};
-      const auto [place, is_new] =
-          places.try_emplace({curve.name, lower_case(curve.clip), curve.frames}, found.size());
-      if (is_new) found.push_back(curve);
-      found[place->second].points.push_back(point_in(row));
+                           frame_set_in(row),
+                           rate.unit};
+      const auto [index, is_new] = indices.try_emplace(
+          {curve.name, lower_case(curve.clip), curve.frames, curve.unit}, file_.curves.size());
+      if (is_new) {
+        file_.curves.push_back(curve);
+        rows_of_curve.emplace_back();
+      }
+      file_.curves[index->second].points.push_back(
+          {number_in(row, columns_.rate) * rate.factor, number_in(row, columns_.psnr)});
+      rows_of_curve[index->second].push_back(&row);
     }
-    return found;
+    // wzrd's own rd.csv names its curves in full, and its other columns are measurements.
+    if (!find_column(header_, {"psnryofmeanmse"})) {
+      for (const auto& rows : rows_of_curve) {
+        check_other_columns(rows);
+        check_blocks(rows);
+      }
+    }
+    return std::move(file_);
   }
 
  private:
-  [[noreturn]] void fail_at(const Row& row, const std::string& cell, std::string_view fault) const {
+  [[noreturn]] void fail_at(const CsvRow& row, const std::string& cell,
+                            std::string_view fault) const {
     fail("'{}', line {}: '{}' {}", path_.string(), row.line, printable(cell.substr(0, 60)), fault);
   }
 
-  std::string name_in(const Row& row, std::optional<size_t> column) const {
+  void warn(const std::string& text) {
+    const std::string warning = fmt::format("'{}': {}", path_.string(), printable(text));
+    if (warned_.insert(warning).second) file_.warnings.push_back(warning);
+  }
+
+  /// A name in the first column may start with '#' too, but then a rate follows it.
+  bool is_comment(const CsvRow& row) const {
+    const bool starts_with_name = columns_.curve == 0U || columns_.clip == 0U;
+    return row.cells[0].starts_with('#') &&
+           !(starts_with_name && looks_like_number(row.at(columns_.rate)));
+  }
+
+  bool repeats_a_value(std::optional<size_t> column) const {
+    std::set<std::string> values;
+    for (const CsvRow& row : rows_) values.insert(row.at(column));
+    return values.size() < rows_.size() && values != std::set<std::string>{""};
+  }
+
+  RateHeading rate_heading_of(const CsvRow& row) {
+    const std::optional<RateHeading> own = parse_rate_heading(row.at(columns_.unit));
+    const RateHeading& rate = own ? *own : columns_.rate_heading;
+    if (!rate.reading.empty()) {
+      warn(fmt::format("'{}' is read as {}",
+                       own ? row.at(columns_.unit) : header_.at(columns_.rate), rate.reading));
+    }
+    return rate;
+  }
+
+  /// A column that is not understood may tell clips or curves apart. Text that divides the rows
+  /// into whole curves surely does. Numbers may be measurements, so they only draw a warning.
+  void check_other_columns(const std::vector<const CsvRow*>& rows) {
+    const std::set known = {columns_.rate, columns_.psnr,   columns_.curve,
+                            columns_.clip, columns_.frames, columns_.unit};
+    // Rows may be far shorter than the header, so go by the cells that exist.
+    std::map<size_t, Groups> columns;
+    for (const CsvRow* row : rows) {
+      for (size_t column = 0; column < row->cells.size(); ++column) {
+        if (!known.contains(column) && !row->cells[column].empty())
+          ++columns[column].sizes[row->cells[column]];
+      }
+    }
+    std::vector<std::string> dividing;
+    for (const auto& [column, groups] : columns) {
+      const std::string heading = printable(header_.at(column));
+      const bool is_text = !std::ranges::all_of(
+          groups.sizes, [](const auto& group) { return looks_like_number(group.first); });
+      if (is_text && groups.are_curves()) {
+        dividing.push_back(heading);
+      } else if (groups.may_be_curves() || labels_blocks(rows, column, groups)) {
+        warn(
+            fmt::format("rows that differ in the column '{}' are taken as one curve; if they are "
+                        "several, tell them apart in a column 'clip' or 'curve'",
+                        heading));
+      }
+    }
+    if (dividing.empty()) return;
+    fail(
+        "'{}': the column '{}' divides the points into several curves; name it 'clip' or 'curve', "
+        "or move its values into that column, or remove it",
+        path_.string(), fmt::join(dividing, "' or '"));
+  }
+
+  /// Whether only the first row of each block has a value, as merged cells in a spreadsheet give.
+  static bool labels_blocks(const std::vector<const CsvRow*>& rows, size_t column,
+                            const Groups& groups) {
+    const size_t labels = groups.sizes.size();
+    return labels >= 2 && groups.count_of_at_least(2) == 0 &&
+           labels * kMinBdPoints <= rows.size() && !rows[0]->at(column).empty();
+  }
+
+  /// Empty lines, comments or a repeated header may separate the tables of several curves.
+  void check_blocks(const std::vector<const CsvRow*>& rows) {
+    Groups blocks;
+    int first_line = rows[0]->line;
+    for (size_t k = 0; k < rows.size(); ++k) {
+      if (k > 0 && rows[k]->line != rows[k - 1]->line + 1) first_line = rows[k]->line;
+      ++blocks.sizes[std::to_string(first_line)];
+    }
+    if (blocks.are_curves()) {
+      warn(
+          "separate blocks of rows are taken as one curve; if they are several, tell them apart in "
+          "a column 'clip' or 'curve'");
+    }
+  }
+
+  std::string name_in(const CsvRow& row, std::optional<size_t> column) const {
     std::string name = printable(row.at(column));
     if (name.empty()) fail_at(row, header_.at(column), "is empty; fill it in on every line");
     if (name.size() != row.at(column).size())
@@ -204,7 +291,7 @@ class CurveParser {
     return name;
   }
 
-  FrameSet frame_set_in(const Row& row) const {
+  FrameSet frame_set_in(const CsvRow& row) const {
     if (!columns_.frames) return FrameSet::kAll;
     const auto* found = std::ranges::find(kFrameSetNames, lower_case(row.at(columns_.frames)));
     if (found == kFrameSetNames.end())
@@ -212,7 +299,7 @@ class CurveParser {
     return static_cast<FrameSet>(found - kFrameSetNames.begin());
   }
 
-  double number_in(const Row& row, std::optional<size_t> column) const {
+  double number_in(const CsvRow& row, std::optional<size_t> column) const {
     std::string text = row.at(column);
     if (text.empty()) fail_at(row, header_.at(column), "is empty; fill it in or remove the line");
     if (text.find(decimal_mark_ == ',' ? '.' : ',') != std::string::npos) {
@@ -224,20 +311,18 @@ class CurveParser {
     const char* end = text.data() + text.size();
     const auto [stop, fault] = std::from_chars(&text[text[0] == '+' ? 1 : 0], end, number);
     if (fault != std::errc() || stop != end || std::isnan(number))
-      fail_at(row, row.at(column), "is not a plain number; write it like 1234.5, without a unit");
+      fail_at(row, row.at(column), "is not a number; write it like 1234.5, without a unit");
     if (number < 0) fail_at(row, row.at(column), "is negative, which no rate or PSNR is");
     return number;
   }
 
-  RdPoint point_in(const Row& row) const {
-    return {number_in(row, columns_.rate) * columns_.rate_unit, number_in(row, columns_.psnr)};
-  }
-
   fs::path path_;
-  Row header_;
+  CsvRow header_;
   Columns columns_;
-  std::vector<Row> rows_;
+  std::vector<CsvRow> rows_;
   char decimal_mark_ = 0;
+  CurveFile file_;
+  std::set<std::string> warned_;
 };
 
 }  // namespace
@@ -246,11 +331,25 @@ std::string_view frame_set_name(FrameSet set) {
   return kFrameSetNames.at(static_cast<size_t>(set));
 }
 
-std::vector<Curve> parse_curves(std::string_view text, const fs::path& path) {
-  return CurveParser(text, path).curves();
+std::string describe_curves(const std::vector<Curve>& curves) {
+  constexpr size_t kMaxListed = 8;
+  std::vector<std::string> names;
+  for (const Curve& curve : std::span(curves).first(std::min(curves.size(), kMaxListed))) {
+    std::string& name = names.emplace_back("'" + printable(curve.name) + "'");
+    if (!curve.clip.empty()) name += " of '" + curve.clip + "'";
+    if (curve.frames != FrameSet::kAll)
+      name += fmt::format(" ({} frames)", frame_set_name(curve.frames));
+  }
+  if (curves.size() > kMaxListed)
+    names.push_back(fmt::format("and {} more", curves.size() - kMaxListed));
+  return fmt::format("{}", fmt::join(names, ", "));
 }
 
-std::vector<Curve> read_curves(const fs::path& path) {
+CurveFile parse_curves(std::string_view text, const fs::path& path) {
+  return CurveParser(text, path).parse();
+}
+
+CurveFile read_curves(const fs::path& path) {
   return parse_curves(read_text_file(path), path);
 }
 

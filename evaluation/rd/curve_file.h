@@ -1,6 +1,7 @@
 #pragma once
 
 #include <filesystem>
+#include <string>
 #include <string_view>
 #include <vector>
 
@@ -12,9 +13,18 @@ namespace wzvc {
 /// "all", "key" or "wz", as the column `frame_set` has them.
 std::string_view frame_set_name(FrameSet set);
 
-/// `path` serves errors, and names a curve that has no name in the text.
-std::vector<Curve> parse_curves(std::string_view text, const std::filesystem::path& path);
+/// The curves' names with their clips and frame sets, for a message. A long list is cut short.
+std::string describe_curves(const std::vector<Curve>& curves);
 
-std::vector<Curve> read_curves(const std::filesystem::path& path);
+struct CurveFile {
+  std::vector<Curve> curves;
+  /// Each assumption about a unit, and each sign that a curve may hold the points of several.
+  std::vector<std::string> warnings;
+};
+
+/// `path` is for messages, and names a curve that has no name in the text.
+CurveFile parse_curves(std::string_view text, const std::filesystem::path& path);
+
+CurveFile read_curves(const std::filesystem::path& path);
 
 }  // namespace wzvc

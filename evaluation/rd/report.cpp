@@ -23,6 +23,12 @@ namespace {
 
 const std::string kRateLabel = "Rate (kbit/s)";
 
+constexpr const char* kPointsCsv = "rd.csv";
+constexpr const char* kPointsJson = "rd.json";
+constexpr const char* kBdCsv = "bd.csv";
+constexpr const char* kBdLatex = "bd.tex";
+constexpr const char* kReport = "report.html";
+
 /// A plot of one figure against the rate. The file is named CLIP-suffix.svg.
 struct RatePlot {
   std::string suffix;
@@ -50,6 +56,10 @@ std::vector<RatePlot> rate_plots(const Clip& clip) {
     plots.push_back({"v", "whole stream, V", "V-PSNR (dB)", FrameSet::kAll, mean_psnr<2>});
   }
   return plots;
+}
+
+std::filesystem::path plot_file(const Sweep& sweep, const Clip& clip, const RatePlot& kind) {
+  return sweep.out / (escape_file_name(clip.name) + "-" + kind.suffix + ".svg");
 }
 
 std::string element(std::string_view tag, std::string_view text) {
@@ -92,7 +102,7 @@ class ClipSection {
     std::string plots;
     for (const RatePlot& kind : rate_plots(*clip_)) {
       const std::string svg = draw(kind).svg();
-      write_file(sweep_->out / (escape_file_name(clip_->name) + "-" + kind.suffix + ".svg"), svg);
+      write_file(plot_file(*sweep_, *clip_, kind), svg);
       plots += svg;
     }
     return html + element("h3", "Curves") + block("plots", plots) +
@@ -127,9 +137,9 @@ class ClipSection {
     }
     for (Curve curve : results_->overlays) {
       if (kind.shows_overlays && curve.frames == kind.frames) {
-        std::ranges::sort(curve.points, {}, &RdPoint::kbps);
+        std::ranges::sort(curve.points, {}, &RdPoint::rate);
         Series& series = series_of(plot, curve.name, colour, Stroke::kDashed);
-        for (const RdPoint& point : curve.points) series.add(point.kbps, point.psnr);
+        for (const RdPoint& point : curve.points) series.add(point.rate, point.psnr);
       }
       ++colour;
     }
@@ -265,11 +275,21 @@ std::string overview(const Sweep& sweep, const Comparison& comparison) {
 
 }  // namespace
 
+std::vector<std::filesystem::path> result_files(const Sweep& sweep) {
+  std::vector<std::filesystem::path> files;
+  for (const char* name : {kPointsCsv, kPointsJson, kBdCsv, kBdLatex, kReport})
+    files.push_back(sweep.out / name);
+  for (const Clip& clip : sweep.clips) {
+    for (const RatePlot& kind : rate_plots(clip)) files.push_back(plot_file(sweep, clip, kind));
+  }
+  return files;
+}
+
 void write_results(const Sweep& sweep, const Comparison& comparison) {
-  write_file(sweep.out / "rd.csv", point_table(comparison).csv());
-  write_file(sweep.out / "rd.json", comparison_json(sweep, comparison));
-  write_file(sweep.out / "bd.csv", bd_table(comparison.bd, true).csv());
-  write_file(sweep.out / "bd.tex", bd_table(comparison.bd, false).latex());
+  write_file(sweep.out / kPointsCsv, point_table(comparison).csv());
+  write_file(sweep.out / kPointsJson, comparison_json(sweep, comparison));
+  write_file(sweep.out / kBdCsv, bd_table(comparison.bd, true).csv());
+  write_file(sweep.out / kBdLatex, bd_table(comparison.bd, false).latex());
 
   std::string links;
   std::string sections;
@@ -281,7 +301,7 @@ void write_results(const Sweep& sweep, const Comparison& comparison) {
                 ClipSection(sweep, results).write();
   }
   write_file(
-      sweep.out / "report.html",
+      sweep.out / kReport,
       fmt::format("<!DOCTYPE html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">\n"
                   "<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n"
                   "<title>{0}</title>\n<style>\n{1}</style>\n<h1>{0}</h1>\n<nav>\n{2}</"

@@ -6,7 +6,9 @@
 #include "config/settings.h"
 #include "evaluation/output/escape.h"
 #include "evaluation/rd/curve_file.h"
+#include "evaluation/usage.h"
 #include "sequences/description.h"
+#include "slepianwolf/codes/syndrome_code.h"
 #include "support/error.h"
 #include "support/names.h"
 
@@ -45,9 +47,15 @@ std::vector<int> numbers_of(const SweepChoices& choices, const std::string& name
     const int number = parse_whole_number(item).value_or(0);
     if (number < 1 || number > most)
       fail("--{} takes whole numbers from 1 to {}, not '{}'", name, most, item);
-    numbers.push_back(number);
+    if (std::ranges::count(numbers, number) == 0) numbers.push_back(number);
   }
   return numbers.empty() ? otherwise : numbers;
+}
+
+int number_of(const SweepChoices& choices, const std::string& name, int most, int otherwise) {
+  const std::vector<int> numbers = numbers_of(choices, name, most, {otherwise});
+  if (numbers.size() > 1) fail("--{} takes one number, not '{}'", name, value_of(choices, name));
+  return numbers[0];
 }
 
 void apply_test_conditions(const SweepChoices& choices, Clip& clip, const Notify& notify) {
@@ -62,23 +70,27 @@ void apply_test_conditions(const SweepChoices& choices, Clip& clip, const Notify
                   clip.name, clip.frames, clip.format.colour ? "colour" : "luma only"));
 }
 
-std::vector<Clip> open_clips(const SweepChoices& choices, const Notify& notify) {
-  if (choices.contains("luma-only") && choices.contains("colour"))
-    fail("--luma-only contradicts --colour; give one of them");
-  const InputOptions input = {
-      value_of(choices, "size"),         value_of(choices, "fps"),
-      value_of(choices, "pixel-format"), numbers_of(choices, "frames", 1 << 30, {0}).back(),
-      choices.contains("luma-only"),     notify};
+std::vector<Clip> open_clips(const SweepChoices& choices, const InputOptions& input,
+                             const Notify& warn) {
   std::vector<Clip> clips;
   std::set<std::string> file_names;
   for (const fs::path path : values_of(choices, kClipsOption)) {
-    for (const fs::path& video : fs::is_directory(path) ? videos_in(path) : std::vector{path}) {
+    for (const fs::path& video :
+         fs::is_directory(path) ? videos_in(path, warn) : std::vector{path}) {
       Clip& clip = clips.emplace_back(open_clip(video, input));
       // Plots are named after their clips, so no two names may come out alike.
       const std::string name = clip.name = printable(clip.name);
       for (int copy = 2; !file_names.insert(lower_case(escape_file_name(clip.name))).second; ++copy)
         clip.name = fmt::format("{}-{}", copy, name);
-      apply_test_conditions(choices, clip, notify);
+      if (clip.name != name) {
+        warn(fmt::format("'{}' is called '{}' in the results, since another clip has its name",
+                         video.string(), clip.name));
+      }
+      if (clip.frames < input.max_frames) {
+        warn(fmt::format("{} has only {} of the {} frames asked for", clip.name, clip.frames,
+                         input.max_frames));
+      }
+      apply_test_conditions(choices, clip, input.notice);
     }
   }
   return clips;
@@ -110,9 +122,12 @@ void multiply(std::vector<Variant>& variants, const std::vector<Variant>& additi
 void check_setting(Side side, const std::string& key, const std::string& value) {
   Settings settings = load_preset("default");
   apply_setting(settings, side, key, value);
+  find_code(settings.encoder.code);
 }
 
-std::vector<Variant> variants_of_setting(const std::string& assignment) {
+/// `varied` holds the keys of the earlier assignments, and gains this one's.
+std::vector<Variant> variants_of_setting(const std::string& assignment,
+                                         std::set<std::string>& varied) {
   const size_t equals = assignment.find('=');
   if (equals == std::string::npos)
     fail("--vary '{}' has no '='; write it like code=ldpca,turbo", assignment);
@@ -121,6 +136,8 @@ std::vector<Variant> variants_of_setting(const std::string& assignment) {
   const Words known = setting_names(Side::kEncoder) + setting_names(Side::kDecoder);
   if (std::ranges::count(known, key) == 0) fail_unknown("setting", key, known);
   if (key == "quality" || key == "gop") fail("use --{0} in place of --vary {0}", key);
+  if (!varied.insert(key).second)
+    fail("--vary names {0} twice; list all its values at once, as in {0}=A,B", key);
   const bool in_decoder = std::ranges::count(setting_names(Side::kDecoder), key) > 0;
 
   std::vector<Variant> variants;
@@ -146,8 +163,9 @@ std::vector<Variant> codec_variants(const SweepChoices& choices) {
     gops.push_back({"GOP " + gop, {"--gop", gop}, {}});
   }
   multiply(variants, gops);
+  std::set<std::string> varied;
   for (const std::string& assignment : values_of(choices, "vary"))
-    multiply(variants, variants_of_setting(assignment));
+    multiply(variants, variants_of_setting(assignment, varied));
   return variants;
 }
 
@@ -159,8 +177,11 @@ bool sets_key_qp(const Arguments& options) {
 }
 
 /// The anchors' jobs on one clip. Those with a GOP follow each fixed GOP of the sweep.
-std::vector<Job> anchor_jobs(const SweepChoices& choices, const Notify& notify) {
-  Words names = items_of(values_of(choices, "anchors"));
+std::vector<Job> anchor_jobs(const SweepChoices& choices, const Notify& warn) {
+  const std::vector<int> qps = numbers_of(choices, "anchor-qps", 51, {44, 38, 32, 26, 20});
+  Words lists = values_of(choices, "anchors");
+  for (std::string& list : lists) list = lower_case(list);
+  Words names = items_of(lists);
   if (names.empty()) names = names_of(anchors());
   if (names == Words{"none"}) return {};
   std::set<int> gops;
@@ -171,15 +192,15 @@ std::vector<Job> anchor_jobs(const SweepChoices& choices, const Notify& notify) 
 
   std::vector<Job> jobs;
   for (const std::string& name : names) {
-    const Anchor anchor = find_named(anchors(), lower_case(name), "anchor");
+    const Anchor anchor = find_named(anchors(), name, "anchor");
     for (const int gop : anchor.max_gop > 0 ? gops : std::set{0}) {
       const std::string curve =
           std::string(anchor.label) + (gop > 0 ? fmt::format(" GOP {}", gop) : "");
       if (gop > anchor.max_gop) {
-        notify(fmt::format("leaving out {}: that anchor stops at GOP {}", curve, anchor.max_gop));
+        warn(fmt::format("leaving out {}: that anchor stops at GOP {}", curve, anchor.max_gop));
         continue;
       }
-      for (const int qp : numbers_of(choices, "anchor-qps", 51, {44, 38, 32, 26, 20}))
+      for (const int qp : qps)
         jobs.push_back(
             {0, curve, fmt::format("QP {}", qp), AnchorPoint{anchor.kind, gop, qp}, {}, {}});
     }
@@ -187,33 +208,106 @@ std::vector<Job> anchor_jobs(const SweepChoices& choices, const Notify& notify) 
   return jobs;
 }
 
+/// Converts an overlay's rates to kbit/s at the clip's size and frame rate.
+void convert_rates(Curve& curve, const Clip& clip, const fs::path& path, Sweep& sweep) {
+  if (curve.unit == RateUnit::kKbps) return;
+  if (curve.unit == RateUnit::kBits) {
+    fail("'{}' gives sizes, and not how many frames they are of; give kbps, bpp or bits/frame",
+         path.string());
+  }
+  const VideoFormat& format = clip.format;
+  const double pixels =
+      curve.unit == RateUnit::kBitsPerPixel ? 1.0 * format.width * format.height : 1;
+  for (RdPoint& point : curve.points) point.rate *= pixels * format.rate.value() / 1000;
+  const std::string warning = fmt::format(
+      "'{}': {} are converted to kbit/s for {}, at {}x{} and {} Hz", path.string(),
+      rate_unit_name(curve.unit), clip.name, format.width, format.height, rate_text(format.rate));
+  if (std::ranges::count(sweep.warnings, warning) == 0) sweep.warnings.push_back(warning);
+  curve.unit = RateUnit::kKbps;
+}
+
+bool is_curve_of(const Curve& curve, const Clip& clip) {
+  const std::string wanted = lower_case(curve.clip);
+  return wanted.empty() || (clip.conditions != nullptr && clip.conditions->clip == wanted) ||
+         lower_case(clip.name) == wanted || lower_case(clip.path.filename().string()) == wanted;
+}
+
 void add_overlay(const fs::path& path, Sweep& sweep) {
-  const size_t before = sweep.overlays.size();
-  for (const Curve& curve : read_curves(path)) {
+  const CurveFile file = read_curves(path);
+  sweep.warnings = sweep.warnings + file.warnings;
+  std::vector<Curve> unused;
+  for (const Curve& curve : file.curves) {
     if (curve.clip.empty() && sweep.clips.size() > 1)
       fail("'{}' does not say which clip its points are of; add a column 'clip'", path.string());
-    const std::string wanted = lower_case(curve.clip);
+    const size_t before = sweep.overlays.size();
     for (const Clip& clip : sweep.clips) {
-      const bool standard = clip.conditions != nullptr && clip.conditions->clip == wanted;
-      if (!wanted.empty() && !standard && lower_case(clip.name) != wanted &&
-          lower_case(clip.path.filename().string()) != wanted) {
-        continue;
-      }
-      sweep.overlays.push_back({curve.name, curve.points, clip.name, curve.frames});
+      if (!is_curve_of(curve, clip)) continue;
+      Curve& overlay = sweep.overlays.emplace_back(curve);
+      overlay.clip = clip.name;
+      convert_rates(overlay, clip, path, sweep);
     }
+    if (sweep.overlays.size() == before) unused.push_back(curve);
   }
-  if (sweep.overlays.size() == before) {
+  if (unused.size() == file.curves.size()) {
     fail("'{}' has no points for any of the clips; its column 'clip' must give a name such as '{}'",
          path.string(), sweep.clips[0].name);
   }
+  if (!unused.empty()) {
+    sweep.warnings.push_back(
+        fmt::format("'{}': leaving out the curves of clips that are not in the sweep: {}",
+                    path.string(), describe_curves(unused)));
+  }
+}
+
+struct CurvePlan {
+  std::vector<int> qualities;
+  int shown_quality = 0;
+  std::vector<Variant> variants;
+  std::vector<Job> anchor_jobs;
+  InputOptions input;
+};
+
+/// All that follows from the options alone, before any file is opened.
+CurvePlan plan_curves(const SweepChoices& choices, const Notify& warn) {
+  CurvePlan plan;
+  plan.qualities = numbers_of(choices, "quality", 8, {1, 2, 3, 4, 5, 6, 7, 8});
+  std::ranges::sort(plan.qualities);
+  plan.shown_quality =
+      number_of(choices, "show", 8, plan.qualities[(plan.qualities.size() - 1) / 2]);
+  if (std::ranges::count(plan.qualities, plan.shown_quality) == 0)
+    fail("--show {} is not among --quality", plan.shown_quality);
+  plan.variants = codec_variants(choices);
+  plan.anchor_jobs = anchor_jobs(choices, warn);
+  if (choices.contains("luma-only") && choices.contains("colour"))
+    fail("--luma-only contradicts --colour; give one of them");
+  plan.input.size = value_of(choices, "size");
+  plan.input.rate = value_of(choices, "fps");
+  plan.input.pixel_format = value_of(choices, "pixel-format");
+  plan.input.max_frames = number_of(choices, "frames", 1 << 30, 0);
+  plan.input.luma_only = choices.contains("luma-only");
+  check_input_options(plan.input);
+  return plan;
 }
 
 }  // namespace
 
+std::vector<fs::path> config_files(const Job& job) {
+  std::vector<fs::path> files;
+  for (const Arguments* options : {&job.encoder, &job.decoder}) {
+    for (size_t k = 0; k < options->size(); ++k) {
+      const std::string& word = (*options)[k];
+      if (k > 0 && (*options)[k - 1] == "--config") files.emplace_back(word);
+      if (word.starts_with("--config=")) files.emplace_back(word.substr(word.find('=') + 1));
+    }
+  }
+  return files;
+}
+
 BdMethod chosen_bd_method(const SweepChoices& choices) {
   const std::string name = value_of(choices, "bd-method");
   if (name == "cubic") return BdMethod::kCubic;
-  if (!name.empty() && name != "piecewise") fail_unknown("BD method", name, {"piecewise", "cubic"});
+  if (!name.empty() && name != "piecewise")
+    checking_options([&] { fail_unknown("BD method", name, {"piecewise", "cubic"}); });
   return BdMethod::kPiecewise;
 }
 
@@ -222,25 +316,22 @@ Sweep plan_sweep(const SweepChoices& choices, const Notify& notify) {
   sweep.arguments = sweep_arguments(choices);
   sweep.out = value_of(choices, "out");
   sweep.method = chosen_bd_method(choices);
-  std::vector<int> qualities = numbers_of(choices, "quality", 8, {1, 2, 3, 4, 5, 6, 7, 8});
-  std::ranges::sort(qualities);
-  const int shown = numbers_of(choices, "show", 8, {qualities[(qualities.size() - 1) / 2]}).back();
-  if (std::ranges::count(qualities, shown) == 0) fail("--show {} is not among --quality", shown);
-  sweep.shown_point = fmt::format("Q{}", shown);
-  const std::vector<Variant> variants = codec_variants(choices);
-  const std::vector<Job> anchors = anchor_jobs(choices, notify);
+  const Notify warn = [&](const std::string& text) { sweep.warnings.push_back(text); };
+  CurvePlan plan = checking_options([&] { return plan_curves(choices, warn); });
+  sweep.shown_point = fmt::format("Q{}", plan.shown_quality);
 
-  sweep.clips = open_clips(choices, notify);
+  plan.input.notice = notify;
+  sweep.clips = open_clips(choices, plan.input, warn);
   for (size_t index = 0; index < sweep.clips.size(); ++index) {
-    for (const Variant& variant : variants) {
+    for (const Variant& variant : plan.variants) {
       Clip clip = sweep.clips[index];
       if (sets_key_qp(variant.encoder)) clip.conditions = nullptr;
-      for (const int quality : qualities) {
+      for (const int quality : plan.qualities) {
         sweep.jobs.push_back({index, variant.label, fmt::format("Q{}", quality), std::nullopt,
                               quality_options(clip, quality) + variant.encoder, variant.decoder});
       }
     }
-    for (const Job& job : anchors) sweep.jobs.emplace_back(job).clip = index;
+    for (const Job& job : plan.anchor_jobs) sweep.jobs.emplace_back(job).clip = index;
   }
   for (const std::string& path : values_of(choices, "overlay")) add_overlay(path, sweep);
   return sweep;

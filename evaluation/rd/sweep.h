@@ -1,7 +1,6 @@
 #pragma once
 
 #include <filesystem>
-#include <functional>
 #include <optional>
 #include <string>
 #include <vector>
@@ -12,8 +11,6 @@
 #include "evaluation/rd/sweep_options.h"
 
 namespace wzvc {
-
-using Notify = std::function<void(const std::string&)>;
 
 /// One point of one curve on one clip. Jobs do not depend on each other.
 struct Job {
@@ -34,10 +31,16 @@ struct Sweep {
   std::vector<Curve> overlays;  // Each names one of the clips.
   BdMethod method = BdMethod::kPiecewise;
   std::string shown_point;
+  /// What was left out, renamed or converted. The report repeats these.
+  std::vector<std::string> warnings;
 };
 
-/// Checks the choices, opens the clips and lists the jobs, always in the same order.
+/// Checks the choices, opens the clips and lists the jobs, always in the same order. A wrong option
+/// is a UsageError.
 Sweep plan_sweep(const SweepChoices& choices, const Notify& notify);
+
+/// The files that the jobs' options name with --config.
+std::vector<std::filesystem::path> config_files(const Job& job);
 
 BdMethod chosen_bd_method(const SweepChoices& choices);
 

@@ -56,6 +56,7 @@ class SweepFile {
       fail_at(node, fmt::format("unknown key '{}'; the nearest is '{}'", key.str(),
                                 nearest_name(name, names_of(kOptions))));
     }
+    if (choices.contains(name)) fail_at(node, name + " is given twice, with '-' and with '_'");
     if (option->form == Form::kFlag) {
       if (!node.is_boolean()) fail_at(node, name + " must be true or false");
       if (node.value_or(false)) choices[name] = {};
@@ -82,7 +83,7 @@ class SweepFile {
   }
 
   [[noreturn]] void fail_at(const toml::node& node, const std::string& fault) const {
-    fail("'{}', line {}: {}", path_.string(), node.source().begin.line, fault);
+    fail<UsageError>("'{}', line {}: {}", path_.string(), node.source().begin.line, fault);
   }
 
   std::string text_of(const toml::node& node) const {
@@ -125,8 +126,8 @@ SweepChoices parse_sweep_file(std::string_view toml, const fs::path& path) {
     for (const auto& [key, node] : toml::parse(toml)) file.add(key, node, choices);
   } catch (const toml::parse_error& fault) {
     const bool encoding = fault.description().find("utf-8") != std::string_view::npos;
-    fail("'{}', line {}, is not TOML: {}{}", path.string(), fault.source().begin.line,
-         fault.description(), encoding ? "; save the file as UTF-8" : "");
+    fail<UsageError>("'{}', line {}, is not TOML: {}{}", path.string(), fault.source().begin.line,
+                     fault.description(), encoding ? "; save the file as UTF-8" : "");
   }
   return choices;
 }

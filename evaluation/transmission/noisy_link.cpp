@@ -11,7 +11,8 @@ namespace wzvc {
 // A symbol has energy 1 and a bit two symbols, so the variance N0 / 2 is N0 / Eb.
 NoisyLink::NoisyLink(int width, int height, double ebn0_db, uint64_t seed)
     : noise_variance_(std::pow(10, -ebn0_db / 10)), random_(seed) {
-  if (!(ebn0_db >= -30 && ebn0_db <= 100)) fail("Eb/N0 must be -30 to 100 dB, not {}", ebn0_db);
+  if (!(ebn0_db >= -30 && ebn0_db <= 100))
+    fail<UsageError>("Eb/N0 must be -30 to 100 dB, not {}", ebn0_db);
   for (auto& interleaver : interleavers_) {
     std::vector<uint32_t> order(static_cast<size_t>(width) * height);
     std::iota(order.begin(), order.end(), 0);

@@ -39,10 +39,10 @@ TEST_F(Wzrd, ReportsTheSizeOfTheReceivedStream) {
   succeeds(
       "wzenc a.y4m --frames 3 --preset discover -q 4 -o a.wzb; "
       "wzdec a.wzb --save-stream a.wzs --stats a.json --reference a.y4m");
-  const std::vector<Curve> curves = read_curves(folder_ / "rd/rd.csv");
+  const std::vector<Curve> curves = read_curves(folder_ / "rd/rd.csv").curves;
   ASSERT_EQ(curves.size(), 4);  // Our whole stream, key frames and WZ frames, and the anchor.
-  EXPECT_NEAR(curves[0].points[1].kbps, contents("a.wzs").size() * 8 * 15 / 3e3, 1e-4);
-  EXPECT_NEAR(curves[0].points[1].kbps, curves[1].points[1].kbps + curves[2].points[1].kbps, 1e-3);
+  EXPECT_NEAR(curves[0].points[1].rate, contents("a.wzs").size() * 8 * 15 / 3e3, 1e-4);
+  EXPECT_NEAR(curves[0].points[1].rate, curves[1].points[1].rate + curves[2].points[1].rate, 1e-3);
   EXPECT_NEAR(curves[2].points[1].psnr, json("a.json")["frames"][1]["psnr"][0], 1e-4);
 
   const double expected = bd_rate(curves[3], curves[0], BdMethod::kPiecewise).value;
@@ -129,7 +129,7 @@ TEST_F(Wzrd, TheSlurmScriptRunsOneJobForEachTask) {
   EXPECT_THAT(contents("array.sh"), HasSubstr("\n#SBATCH --array=1-2\n"));
   succeeds("for n in 1 2; do SLURM_ARRAY_TASK_ID=$n sh array.sh; done");
   succeeds("wzrd " + kTwoPoints + "--out rd --merge");
-  fails("SLURM_ARRAY_TASK_ID=3 sh array.sh", kExitFailure, "which are 1 to 2");
+  fails("SLURM_ARRAY_TASK_ID=3 sh array.sh", kExitUsage, "which are 1 to 2");
 }
 
 TEST_F(Wzrd, ComparesTwoFiles) {
@@ -144,15 +144,132 @@ TEST_F(Wzrd, ComparesTwoFiles) {
 TEST_F(Wzrd, NamesWhatIsWrong) {
   const std::string sweep = "wzrd " + kTwoPoints + "--out rd ";
   fails("wzrd scene:", kExitUsage, "--out results");
-  fails(sweep + "-q 9", kExitFailure, "from 1 to 8, not '9'");
-  fails(sweep + "--anchors ibbi", kExitFailure, "the nearest is 'ibi'");
-  fails(sweep + "--vary sideinfo=block", kExitFailure, "the nearest is 'side_info'");
   fails(sweep + "--overlay missing.csv", kExitFailure, "cannot read 'missing.csv'");
-  fails("wzrd - --out rd", kExitFailure, "cannot be a pipe");
+  fails("wzrd - --out rd", kExitUsage, "cannot be a pipe");
   EXPECT_EQ(succeeds("ls"), "");
-  fails(sweep + "--vary code=ldpca,ldpcb", kExitPartial, "unknown code 'ldpcb'");
-  EXPECT_THAT(contents("rd/report.html"), HasSubstr("code=ldpcb, Q1 failed"));
-  fails(sweep + "--overlay rd/rd.csv", kExitFailure, "both input and output");
+}
+
+TEST_F(Wzrd, EveryBadOptionExitsWith2) {
+  write_file(folder_ / "bad.toml", "presets = 'a'");
+  for (const auto& [options, words] : std::vector<std::pair<std::string, std::string>>{
+           {"-q 9", "from 1 to 8, not '9'"},
+           {"-q 1 --show 2", "not among"},
+           {"--frames 3,5", "takes one number"},
+           {"--anchors ibbi", "the nearest is 'ibi'"},
+           {"--anchors none --anchor-qps 52", "from 1 to 51"},
+           {"--preset zz", "unknown preset"},
+           {"--gop x", "gop"},
+           {"--vary sideinfo=block", "the nearest is 'side_info'"},
+           {"--vary code=ldpca,ldpcb", "unknown code 'ldpcb'"},
+           {"--vary code=ldpca --vary code=turbo", "names code twice"},
+           {"--encoder-options \"'\"", "quote is left open"},
+           {"--bd-method zz", "unknown BD method"},
+           {"--size zz", "--size"},
+           {"--fps zz", "--fps"},
+           {"--pixel-format zz", "--pixel-format"},
+           {"--luma-only --colour", "contradicts"},
+           {"--job -1", "--job -1 is not"},
+           {"--sweep bad.toml", "unknown key"}}) {
+    fails("wzrd scene: --out rd " + options, kExitUsage, words);
+  }
+  fails("wzlab zz", kExitUsage, "unknown experiment");
+  fails("wzlab codes --out rd --size zz", kExitUsage, "--size");
+  fails("wzlab codes --out rd --fps zz", kExitUsage, "--fps");
+  fails("wzlab mrf-transmit scene: -o a.y4m --ebn0 nan", kExitUsage, "nan");
+  EXPECT_EQ(succeeds("ls"), "bad.toml\n");
+  for (const char* mode : {"", " --job 1"})
+    fails("wzrd " + kTwoPoints + "--out rd --encoder-options=--zz" + mode, kExitUsage, "--zz");
+}
+
+TEST_F(Wzrd, ReportsTheRestWhenAPointFails) {
+  succeeds(R"(mkdir bin; cp "$2"/wz{rd,dec} bin
+    printf '#!/bin/sh\ncase "$*" in *"-q 2"*) exit 1;; esac\nexec wzenc "$@"' >bin/wzenc
+    chmod +x bin/wzenc)");
+  fails("bin/wzrd " + kScene + "-q 1,2 --anchors none --out rd", kExitPartial, "Q2 failed");
+  EXPECT_THAT(contents("rd/report.html"), HasSubstr("Q2 failed"));
+  EXPECT_THAT(contents("rd/rd.csv"), HasSubstr(",Q1,"));
+}
+
+TEST_F(Wzrd, NeverWritesOverAnInput) {
+  make_clip("a.y4m", "48x32");
+  succeeds("mkdir rd; printf 'kbps,psnr\\n10,30\\n' >a.csv; echo '# empty' >a.toml");
+  const std::string before = succeeds("cat a.*");
+  const std::string sweep = "; wzrd a.y4m --preset discover -q 1 --anchors none --out rd ";
+  for (const std::string& command :
+       {"ln -s ../a.y4m rd/a-ssim.svg" + sweep, "ln a.y4m rd/report.html" + sweep + "--merge",
+        "cp a.csv rd/rd.csv" + sweep + "--overlay rd/rd.csv",
+        "cp a.csv rd/bd.tex" + sweep + "--overlay rd/bd.tex",
+        "ln -s ../a.toml rd/rd.json" + sweep + "--sweep a.toml",
+        "ln -s ../a.toml rd/bd.csv" + sweep + "--decoder-options '--config a.toml'"}) {
+    fails("rm -f rd/*; " + command, kExitUsage, "input");
+  }
+  EXPECT_EQ(succeeds("cat a.*"), before);
+}
+
+TEST_F(Wzrd, TakesEveryVideoOfAFolderAndNamesTheRest) {
+  if (!has("ffmpeg")) GTEST_SKIP() << "needs ffmpeg";
+  make_clip("a.y4m", "48x32");
+  succeeds(
+      "mkdir -p clips/more; cp a.y4m clips; cp a.y4m clips/.hidden.y4m; touch clips/.DS_Store; "
+      "seq 3000 >clips/notes.txt; cd clips; "
+      "ffmpeg -nostdin -v error -i a.y4m -r 25 -c:v libx264 b.m2ts c.h264 d.mjpeg -r 25 e.mpg "
+      "a.mkv");
+  const std::string said =
+      succeeds("wzrd clips --frames 3 --preset discover -q 1 --anchors none --quiet --out rd");
+  const Json results = json("rd/rd.json");
+  std::vector<std::string> names;
+  for (const Json& clip : results["clips"]) names.push_back(clip["name"]);
+  EXPECT_THAT(names, testing::ElementsAre("a", "2-a", "b", "c", "d", "e"));
+  for (const std::string& text : {said, results["notes"].dump()}) {
+    EXPECT_THAT(text, AllOf(HasSubstr(": '.hidden.y4m', 'more/', 'notes.txt';"),
+                            HasSubstr("'clips/a.y4m' is called '2-a'")));
+  }
+}
+
+TEST_F(Wzrd, ConvertsAnOverlayAndNamesTheCurvesThatItLeavesOut) {
+  write_file(folder_ / "a.csv", "video,bpp,psnr\nscene,0.5,30\nscene,1,33\nother,1,30\n");
+  EXPECT_THAT(succeeds("wzrd " + kTwoPoints + "--overlay a.csv --out rd"),
+              AllOf(HasSubstr("converted to kbit/s"), HasSubstr("'a' of 'other'")));
+  // 48 x 32 pixels, 15 times a second.
+  EXPECT_THAT(contents("rd/scene-all.svg"), HasSubstr("a: 23.04, 33"));
+}
+
+TEST_F(Wzrd, GivesARowForEachVideoAndNamesTheUnpaired) {
+  const auto rows = [](const char* video, int rate) {
+    return fmt::format("{0},{1},30\n{0},{2},33\n{0},{3},36\n{0},{4},39\n", video, rate, 2 * rate,
+                       4 * rate, 8 * rate);
+  };
+  write_file(folder_ / "a.csv",
+             "video,kbps,psnr\n" + rows("one", 80) + rows("two", 80) + rows("x", 80));
+  write_file(folder_ / "b.csv",
+             "video,kB/s,psnr\n" + rows("one", 9) + rows("two", 5) + rows("y", 5));
+  EXPECT_THAT(succeeds("wzrd --bd a.csv b.csv"),
+              AllOf(testing::ContainsRegex("one +all +b +a +-10.00"),
+                    testing::ContainsRegex("two +all +b +a +-50.00"), HasSubstr("'a' of 'x'"),
+                    HasSubstr("'b' of 'y'")));
+}
+
+TEST_F(Wzrd, ASlurmArrayOfAtMost1000TasksRunsEveryJobOnce) {
+  succeeds(R"(mkdir bin; cp "$2"/wzrd bin)");
+  succeeds("bin/wzrd " + kScene +
+           "--gop $(seq -s, 2 127) --anchors none --out rd --print-jobs slurm >array.sh");
+  EXPECT_THAT(contents("array.sh"), HasSubstr("\n#SBATCH --array=1-1000\n"));
+  // In place of wzrd, a script that prints its job's number, and fails on the first job.
+  write_file(folder_ / "bin/wzrd", "#!/bin/sh\nfor job; do :; done; echo $job; [ $job != 1 ]\n");
+  succeeds("chmod +x bin/wzrd");
+  fails("SLURM_ARRAY_TASK_ID=1 sh array.sh", 1, "1\n1001\n");
+  EXPECT_EQ(
+      succeeds("for n in $(seq 2 1000); do SLURM_ARRAY_TASK_ID=$n sh array.sh; done | sort -n"),
+      succeeds("seq 2 1000; seq 1002 1008"));
+}
+
+TEST_F(Wzrd, MergesThePointsThatVersion1Stored) {
+  const std::string stored = WZVC_SOURCE_DIR "/tests/golden/v1-r1/stored-sweep";
+  succeeds(
+      "wzrd scene: --size 16x16 --frames 3 --preset discover -q 1 --anchors intra --anchor-qps 30 "
+      "--out rd --merge " +
+      shell_line({stored}));
+  EXPECT_EQ(contents("rd/rd.csv"), contents_of(stored + "/expected.csv"));
 }
 
 // Runs in the browser, after the report itself, and leaves what it saw in the title.

@@ -22,7 +22,7 @@ constexpr std::array<BdMethod, 2> kMethods = {BdMethod::kPiecewise, BdMethod::kC
 const Curve kAnchor = {"anchor", {{22.86, 28.35}, {62.45, 31.90}, {95.44, 34.16}, {214.32, 38.65}}};
 
 Curve moved(Curve curve, double rate_factor, double decibels) {
-  for (RdPoint& point : curve.points) point = {point.kbps * rate_factor, point.psnr + decibels};
+  for (RdPoint& point : curve.points) point = {point.rate * rate_factor, point.psnr + decibels};
   return curve;
 }
 
@@ -78,14 +78,14 @@ TEST(Bd, GivesAReasonInPlaceOfAWildNumber) {
   EXPECT_THAT(problem({}), HasSubstr("'mine' has too few points: 0 of the 4"));
   EXPECT_THAT(problem({{20, 30}, {40, 33}, {40, 33}, {80, 36}}), HasSubstr("3 of the 4"));
   EXPECT_THAT(problem({{20, 30}, {40, 33}, {60, 32}, {80, 36}}),
-              HasSubstr("does not rise from 40.00 to 60.00"));
+              HasSubstr("does not rise from 40 to 60 kbit/s"));
   EXPECT_THAT(problem({{20, 30}, {40, 33}, {40, 34}, {80, 36}}), HasSubstr("does not rise"));
   for (const double psnr : {100.0, HUGE_VAL})
     EXPECT_THAT(problem({{20, 30}, {40, 33}, {60, 35}, {900, psnr}}), HasSubstr("lossless"));
   EXPECT_THAT(problem({{0, 30}, {40, 33}, {60, 35}, {80, 36}}), HasSubstr("positive rate"));
   for (const double decibels : {9.0, 20.0})
     EXPECT_THAT(problem(moved(kAnchor, 1, decibels).points), HasSubstr("too little in PSNR"));
-  EXPECT_THAT(problem(moved(kAnchor, 1000, 0).points), HasSubstr("give both in kbit/s"));
+  EXPECT_THAT(problem(moved(kAnchor, 1000, 0).points), HasSubstr("check the units"));
   EXPECT_THAT(problem({{20, 29}, {60, 29.1}, {70, 35}, {200, 38}}, BdMethod::kCubic),
               HasSubstr("use --bd-method piecewise"));
   EXPECT_THAT(bd_psnr(kAnchor, moved(kAnchor, 9, 0), {}).problem, HasSubstr("too little in rate"));
@@ -100,7 +100,7 @@ TEST(CurveFile, ReadsWhatSpreadsheetsAndPeopleWrite) {
            "# rate psnr\n  1200   30.5\n  2500   33\n",
            "```\n| kbps | psnr |\n|---:|:---|\n| 1200 | 30.5 |\n| 2500 | 33 |\n```\n",
        }) {
-    const std::vector<Curve> curves = parse_curves(text, "folder/mine.csv");
+    const std::vector<Curve> curves = parse_curves(text, "folder/mine.csv").curves;
     ASSERT_EQ(curves.size(), 1) << text;
     EXPECT_EQ(curves[0].name, "mine");
     EXPECT_THAT(curves[0].points, ElementsAre(RdPoint{1200, 30.5}, RdPoint{2500, 33})) << text;
@@ -108,7 +108,8 @@ TEST(CurveFile, ReadsWhatSpreadsheetsAndPeopleWrite) {
 }
 
 TEST(CurveFile, KeepsTogetherTheRowsOfOneCurve) {
-  EXPECT_EQ(parse_curves("clip,curve,kbps,psnr\nHall,a b,1,30\nhall,a\u00a0b,2,33", "").size(), 1);
+  EXPECT_EQ(
+      parse_curves("clip,curve,kbps,psnr\nHall,a b,1,30\nhall,a\u00a0b,2,33", "").curves.size(), 1);
 }
 
 TEST(CurveFile, NamesTheLineAndTheCause) {
@@ -116,7 +117,7 @@ TEST(CurveFile, NamesTheLineAndTheCause) {
            {"10,30\n", "start it with: kbps,psnr"},
            {"kbps,psnr\n", "no points"},
            {"kbps,psnr\n\n10,\n", "line 3: 'psnr' is empty"},
-           {"kbps,psnr\n10,30 dB\n", "line 2: '30 dB' is not a plain number"},
+           {"kbps,psnr\n10,30 dB\n", "line 2: '30 dB' is not a number"},
            {"kbps,psnr\n-10,30\n", "is negative"},
            {"kbps,psnr\n1,200,30.5\n", "past the last column"},
            {"kbps;psnr\n1.200;30,5\n", "'1.200' is ambiguous"},
@@ -128,15 +129,125 @@ TEST(CurveFile, NamesTheLineAndTheCause) {
   }
 }
 
+TEST(CurveFile, ReadsTheUnitOfTheRate) {
+  struct Case {
+    std::string heading;
+    double rate;  // Of a cell that holds 1000.
+    RateUnit unit = RateUnit::kKbps;
+    bool warns = false;
+  };
+  const auto bytes = [](const char* heading, double rate) {
+    return Case{heading, rate, RateUnit::kKbps, true};
+  };
+  for (const Case& one : std::vector<Case>{{"kbps", 1000},
+                                           {"KBPS", 1000},
+                                           {"Kb/s", 1000},
+                                           {"kBit/s", 1000},
+                                           {"kbits", 1000, RateUnit::kKbps, true},
+                                           {"kbits/sec", 1000},
+                                           {"bitrate_kbs", 1000},
+                                           {"Bit rate in kilobits per second", 1000},
+                                           {"Rate (bits)", 1, RateUnit::kKbps, true},
+                                           {"bit/s", 1},
+                                           {"bits/s", 1},
+                                           {"Mb/s", 1e6},
+                                           {"Gbps", 1e9},
+                                           {"Kibit/s", 1024},
+                                           bytes("Rate (kB/s)", 8000),
+                                           bytes("KBps", 8000),
+                                           bytes("kbyte/s", 8000),
+                                           bytes("MB/s", 8e6),
+                                           bytes("B/s", 8),
+                                           bytes("bytes_per_second", 8),
+                                           bytes("KiB/s", 8192),
+                                           bytes("kibibytes/s", 8192),
+                                           {"bitrate", 1000, RateUnit::kKbps, true},
+                                           {"bpp", 1000, RateUnit::kBitsPerPixel},
+                                           {"Rate [BPP]", 1000, RateUnit::kBitsPerPixel},
+                                           {"bits per pixel", 1000, RateUnit::kBitsPerPixel},
+                                           {"kbit/frame", 1e6, RateUnit::kBitsPerFrame},
+                                           {"bytes", 8000, RateUnit::kBits},
+                                           {"Size (kB)", 8e6, RateUnit::kBits}}) {
+    SCOPED_TRACE(one.heading);
+    const CurveFile file = parse_curves(one.heading + ",psnr\n1000,30\n", "a.csv");
+    EXPECT_DOUBLE_EQ(file.curves.at(0).points.at(0).rate, one.rate);
+    EXPECT_EQ(file.curves[0].unit, one.unit);
+    EXPECT_EQ(file.warnings.size(), one.warns ? 1 : 0);
+  }
+  for (const char* heading : {"frame rate", "B", "MB", "BS", "size", "bit depth", "ideal_kbps"})
+    EXPECT_FALSE(parse_rate_heading(heading)) << heading;
+  EXPECT_THAT(error_of([] { parse_curves("baud,psnr\n1,30", ""); }),
+              HasSubstr("no rate in a known unit"));
+}
+
+TEST(CurveFile, PrefersARateInTimeAndTakesUnitsFromTheirColumn) {
+  EXPECT_THAT(parse_curves("bits,kbit,B/s,kbps,bpp,psnr\n8,1,7,5,2,30", "").curves.at(0).points,
+              ElementsAre(RdPoint{5, 30}));
+  EXPECT_THAT(parse_curves("rate,unit,psnr\n500,kbps,30\n2,Mbps,33", "").curves.at(0).points,
+              ElementsAre(RdPoint{500, 30}, RdPoint{2000, 33}));
+}
+
+TEST(Bd, ComparesCurvesOfOneUnitOnly) {
+  Curve anchor = moved(kAnchor, 0.001, 0);
+  anchor.unit = RateUnit::kBitsPerPixel;
+  EXPECT_NEAR(bd_rate(anchor, moved(anchor, 0.8, 0), {}).value, -20, 1e-6);
+  EXPECT_THAT(bd_psnr(anchor, kAnchor, {}).problem,
+              HasSubstr("in bits per pixel and 'anchor' in kbit/s"));
+}
+
+/// Eight points that rise as one curve would, with these cells in front of them.
+std::string labelled_points(const std::string& heading, const std::array<std::string, 8>& labels) {
+  std::string text = heading + ",kbps,psnr\n";
+  for (size_t k = 0; k < labels.size(); ++k)
+    text += fmt::format("{},{},{}\n", labels[k], 10 << k, 27 + 3 * k);
+  return text;
+}
+
+TEST(CurveFile, NeverMergesClipsOrCurvesInSilence) {
+  const auto read = [](const std::string& heading, const std::array<std::string, 8>& labels) {
+    return parse_curves(labelled_points(heading, labels), "a.csv");
+  };
+  const std::array<std::string, 8> two = {"#1", "#1", "#1", "#1", "b", "b", "b", "b"};
+  for (const char* heading : {"video", "Video name", "SEQ"})
+    EXPECT_EQ(describe_curves(read(heading, two).curves), "'a' of '#1', 'a' of 'b'");
+  EXPECT_EQ(describe_curves(read("method", two).curves), "'#1', 'b'");
+  EXPECT_THAT(error_of([&] {
+                read("content", {"a", "b", "a", "b", "a", "b", "a", "b"});
+              }),
+              HasSubstr("the column 'content' divides the points"));
+  EXPECT_THAT(read("gop", {"2", "2", "2", "2", "4", "4", "4", "4"}).warnings,
+              ElementsAre(HasSubstr("column 'gop'")));
+  EXPECT_THAT(read("QP", {"4", "3", "2", "1", "4", "3", "2", "1"}).warnings,
+              ElementsAre(HasSubstr("column 'QP'")));
+  EXPECT_THAT(read("file", {"a", "", "", "", "b"}).warnings,
+              ElementsAre(HasSubstr("column 'file'")));
+  EXPECT_THAT(read("x", {"", "", "", "", "# the next clip\n"}).warnings,
+              ElementsAre(HasSubstr("separate blocks")));
+}
+
+TEST(CurveFile, AColumnThatLabelsEachPointOrAllSplitsNothing) {
+  for (const std::string& text :
+       {labelled_points("video", {"a", "b", "c", "d", "e", "f", "g", "h"}),
+        labelled_points("video", {}),
+        labelled_points("preset", {"a", "a", "a", "a", "a", "a", "a", "a"})}) {
+    const CurveFile file = parse_curves(text, "a.csv");
+    EXPECT_EQ(file.curves.at(0).points.size(), 8) << text;
+    EXPECT_THAT(file.warnings, testing::IsEmpty());
+  }
+}
+
 TEST(CurveFile, PairsCurvesByClipFramesAndName) {
   const auto anchors = parse_curves(
       "clip,codec,frame_set,kbps,psnr\nHall,a,all,1,30\nHall,b,all,1,30\nHall,a,wz,1,30\n"
       "Soccer,a,all,1,30\n",
       "");
+  const CurvePairs found =
+      compare_curves(anchors.curves, {{"b", {}, "hall"}, {"c", {}, "hall"}, {"a", {}, "city"}}, {});
   std::vector<std::string> pairs;
-  for (const BdRow& row : compare_curves(anchors, {{"b", {}, "hall"}, {"c", {}, "hall"}}, {}))
-    pairs.push_back(row.curve + row.anchor);
+  for (const BdRow& row : found.rows) pairs.push_back(row.curve + row.anchor);
   EXPECT_THAT(pairs, ElementsAre("bb", "ca", "cb"));
+  EXPECT_EQ(describe_curves(found.unpaired_anchors), "'a' of 'Hall' (wz frames), 'a' of 'Soccer'");
+  EXPECT_EQ(describe_curves(found.unpaired_tests), "'a' of 'city'");
 }
 
 TEST(SweepFile, GivesTheSameChoicesAsFlags) {
@@ -161,6 +272,7 @@ TEST(SweepFile, NamesTheLineAndTheCause) {
   EXPECT_THAT(error("# caf\xe9\n"), HasSubstr("save the file as UTF-8"));
   EXPECT_THAT(error("gop = []"), HasSubstr("the list is empty"));
   EXPECT_THAT(error("out = ['a', 'b']"), HasSubstr("takes one value"));
+  EXPECT_THAT(error("anchor_qps = 1\nanchor-qps = 2"), HasSubstr("given twice"));
   EXPECT_THAT(error("colour = 'yes'"), HasSubstr("true or false"));
 }
 
@@ -168,9 +280,23 @@ TEST(Table, NamesSurviveCsv) {
   for (const std::string name : {"a,\"b\";c", "=1+1", "-x", "@y", "#1", "视频"}) {
     Table table({"curve", "kbps", "psnr"});
     table.add({name, 10, 30.0});
-    EXPECT_EQ(parse_curves(table.csv(), "a.csv").at(0).name, name);
+    EXPECT_EQ(parse_curves(table.csv(), "a.csv").curves.at(0).name, name);
   }
   EXPECT_EQ(escape_csv(" =SUM(A1)"), "' =SUM(A1)");
+}
+
+TEST(Table, CsvHasAByteOrderMarkOnlyWhereExcelNeedsOne) {
+  Table table({"clip"});
+  table.add({"cafe"});
+  EXPECT_EQ(table.csv(), "clip\ncafe\n");
+  table.add({"café"});
+  EXPECT_EQ(table.csv(), "\uFEFFclip\ncafe\ncafé\n");
+}
+
+TEST(Table, LatexFormsNoLigatures) {
+  EXPECT_EQ(escape_latex("a!`b?`"), R"(a!\textasciigrave{}b?\textasciigrave{})");
+  EXPECT_EQ(escape_latex("'',,---\""),
+            R"(\textquotesingle{}\textquotesingle{},{},-{}-{}-\texttt{\char34})");
 }
 
 TEST(Table, NamesStayTextInEachForm) {
@@ -183,7 +309,7 @@ TEST(Table, NamesStayTextInEachForm) {
             "\\\\\n{[}a-{}-b & 2.00 {[}1.00, 3.00] \\\\\n\\hline\n\\end{tabular}\n");
   EXPECT_THAT(table.html(), HasSubstr("<td>&lt;b&gt;&amp;\\input{a_1}% \uFFFD</td>"));
   EXPECT_EQ(table.csv(),
-            "name,x,x low,x high\n<b>&\\input{a_1}% \uFFFD,-1.50,,\n[a--b,2.00,1.00,3.00\n");
+            "\uFEFFname,x,x low,x high\n<b>&\\input{a_1}% \uFFFD,-1.50,,\n[a--b,2.00,1.00,3.00\n");
   EXPECT_EQ(escape_file_name("../é b"), "___é_b");
 }
 

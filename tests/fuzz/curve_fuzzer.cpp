@@ -14,10 +14,11 @@ namespace {
 constexpr size_t kMostCurves = 4;
 
 void read_as_curves(std::string_view bytes) {
-  std::vector<Curve> curves = parse_curves(decode_text(bytes, "fuzz.csv"), "fuzz.csv");
+  std::vector<Curve> curves = parse_curves(decode_text(bytes, "fuzz.csv"), "fuzz.csv").curves;
+  describe_curves(curves);
   curves.resize(std::min(curves.size(), kMostCurves));
   for (const BdMethod method : {BdMethod::kPiecewise, BdMethod::kCubic}) {
-    const std::vector<BdRow> rows = compare_curves({curves.back()}, curves, method);
+    const std::vector<BdRow> rows = compare_curves({curves.back()}, curves, method).rows;
     for (const BdRow& row : rows) {
       for (const BdFigure& figure : {row.rate, row.psnr}) {
         if (std::isfinite(figure.value) != figure.problem.empty()) std::abort();
@@ -28,7 +29,7 @@ void read_as_curves(std::string_view bytes) {
       (table.*form)();
   }
   Plot plot("", {"", Scale::kLog}, "");
-  for (const auto& [kbps, psnr] : curves[0].points) plot.series(curves[0].name).add(kbps, psnr);
+  for (const auto& [rate, psnr] : curves[0].points) plot.series(curves[0].name).add(rate, psnr);
   plot.svg();
 }
 
