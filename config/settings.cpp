@@ -4,7 +4,6 @@
 #include <toml++/toml.h>
 
 #include <algorithm>
-#include <array>
 #include <charconv>
 #include <functional>
 #include <sstream>
@@ -15,22 +14,7 @@
 
 namespace wzvc {
 
-namespace embedded {
-std::string_view default_preset();
-std::string_view discover_preset();
-std::string_view sensor_preset();
-}  // namespace embedded
-
 namespace {
-
-struct Preset {
-  std::string_view name;
-  std::string_view (*toml)();
-};
-
-constexpr std::array<Preset, 3> kPresets = {{{"default", embedded::default_preset},
-                                             {"discover", embedded::discover_preset},
-                                             {"sensor", embedded::sensor_preset}}};
 
 /// One setting: `assign` stores a value and returns true if it is what `wanted` describes.
 struct Field {
@@ -39,8 +23,28 @@ struct Field {
   std::function<bool(const toml::node&)> assign;
 };
 
+/// A table whose "value" is `text` as a command line means it. Unlike TOML, that allows 07 and .5,
+/// and text without quotes.
+toml::table parse_loosely(std::string_view text) {
+  toml::table parsed;
+  const auto parses_as = [&](auto number) {
+    const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), number);
+    const bool whole = error == std::errc() && end == text.data() + text.size();
+    if (whole) parsed.insert("value", number);
+    return whole;
+  };
+  try {
+    if (!parses_as(int64_t{}) && !parses_as(double{}))
+      parsed = toml::parse("value = " + std::string(text));
+  } catch (const toml::parse_error&) {
+    parsed.insert("value", std::string(text));
+  }
+  return parsed;
+}
+
 bool read_integer(const toml::node& node, int low, int high, int& target) {
-  const auto value = node.is_number() ? node.value<int64_t>() : std::nullopt;
+  auto value = node.is_number() ? node.value<int64_t>() : std::nullopt;
+  if (node.is_string()) value = parse_loosely(**node.as_string())["value"].value_exact<int64_t>();
   if (!value || *value < low || *value > high) return false;
   target = static_cast<int>(*value);
   return true;
@@ -71,7 +75,7 @@ Field number(const char* name, double& target, double low, double high) {
 }
 
 template <class T>
-Field plain_value(const char* name, T& target, const char* wanted) {
+Field exact_value(const char* name, T& target, const char* wanted) {
   return {name, wanted, [&target](const toml::node& node) {
             const auto value = node.value_exact<T>();
             if (value) target = *value;
@@ -80,11 +84,11 @@ Field plain_value(const char* name, T& target, const char* wanted) {
 }
 
 Field flag(const char* name, bool& target) {
-  return plain_value(name, target, "true or false");
+  return exact_value(name, target, "true or false");
 }
 
 Field text(const char* name, std::string& target) {
-  return plain_value(name, target, "text in quotes");
+  return exact_value(name, target, "text in quotes");
 }
 
 /// The n-th word stands for the value n.
@@ -113,6 +117,7 @@ Field list(const char* name, std::vector<int>& target, int low, int high, const 
 
 std::vector<Field> fields_of(EncoderSettings& s) {
   return {
+      integer("format", s.format, 1, kNewestFormat),
       integer("quality", s.quality, 1, 8),
       list("key_qps", s.key_qps, 1, 51, "a list of eight QPs from 1 to 51",
            [](const std::vector<int>& qps) { return qps.size() == 8; }),
@@ -122,6 +127,7 @@ std::vector<Field> fields_of(EncoderSettings& s) {
       integer("gop", s.gop, 1, kMaxGop, "auto"),
       integer("max_gop", s.max_gop, 1, kMaxGop),
       number("gop_activity", s.gop_activity, 0, 100000),
+      integer("key_interval", s.key_interval, 1, 1000000),
       flag("luma_only", s.luma_only),
       text("code", s.code),
       choice("domain", s.pixel_domain, {"transform", "pixel"}),
@@ -130,12 +136,15 @@ std::vector<Field> fields_of(EncoderSettings& s) {
       choice("residual", s.residual, {"none", "keys", "neighbours"}),
       number("step_ratio", s.step_ratio, 0.1, 16),
       number("step_growth", s.step_growth, 0.5, 2),
+      number("forward_step_ratio", s.forward_step_ratio, 0.1, 16),
+      number("chroma_step_ratio", s.chroma_step_ratio, 0.1, 16),
       number("rounding", s.rounding, 0, 0.5),
       list("stages", s.stages, 0, 15, "a rising list of bands up to 15 that starts with 0",
            [](const std::vector<int>& bands) {
              return !bands.empty() && bands[0] == 0 &&
                     std::ranges::adjacent_find(bands, std::greater_equal()) == bands.end();
            }),
+      integer("passes", s.passes, 1, kMaxPasses),
       flag("feedback", s.feedback),
       number("margin", s.margin, 0.1, 100),
   };
@@ -143,6 +152,7 @@ std::vector<Field> fields_of(EncoderSettings& s) {
 
 std::vector<Field> fields_of(DecoderSettings& s) {
   return {
+      integer("revision", s.revision, 1, 1000000, "newest"),
       text("side_info", s.side_info),
       flag("refine", s.refine),
       text("noise_model", s.noise_model),
@@ -170,15 +180,17 @@ bool has_setting(Side side, std::string_view key) {
 void assign(Settings& settings, Side side, std::string_view key, const toml::node& value) {
   const Side other = side == Side::kEncoder ? Side::kDecoder : Side::kEncoder;
   if (has_setting(other, key)) {
-    fail("'{0}' is a setting of the {1}; give it to {2}, or put it under [{1}]", key,
-         side_name(other), other == Side::kEncoder ? "wzenc" : "wzdec");
+    fail<UsageError>("'{0}' is a setting of the {1}; give it to {2}, or put it under [{1}]", key,
+                     side_name(other), other == Side::kEncoder ? "wzenc" : "wzdec");
   }
   const std::vector<Field> fields = fields_of(settings, side);
   const Field& field = find_named(fields, key, side_name(side) + " setting");
   if (field.assign(value)) return;
+  // People put numbers, flags and lists in quotes too.
+  if (value.is_string() && field.assign(*parse_loosely(**value.as_string()).get("value"))) return;
   std::ostringstream shown;
   value.visit([&](const auto& typed) { shown << typed; });
-  fail("{} must be {}, not {}", key, field.wanted, shown.str());
+  fail<UsageError>("{} must be {}, not {}", key, field.wanted, shown.str());
 }
 
 /// Runs `step`, and puts the place of `node` in front of its error.
@@ -187,43 +199,32 @@ void at_line(std::string_view name, const toml::node& node, const Step& step) {
   try {
     step();
   } catch (const Error& error) {
-    fail("{}, line {}: {}", name, node.source().begin.line, error.what());
+    fail<UsageError>("{}, line {}: {}", name, node.source().begin.line, error.what());
   }
 }
 
 Side side_of_table(std::string_view key, const toml::node& node) {
   for (const Side side : {Side::kEncoder, Side::kDecoder}) {
-    if (has_setting(side, key)) fail("put '{}' under a line [{}]", key, side_name(side));
+    if (has_setting(side, key))
+      fail<UsageError>("put '{}' under a line [{}]", key, side_name(side));
     if (key != side_name(side)) continue;
-    if (!node.is_table()) fail("'{0}' must be a table: write [{0}]", key);
+    if (!node.is_table()) fail<UsageError>("'{0}' must be a table: write [{0}]", key);
     return side;
   }
-  if (key == "preset") fail("choose the preset with --preset; this file overrides its settings");
+  if (key == "preset")
+    fail<UsageError>("choose the preset with --preset; this file overrides its settings");
   fail_unknown("table", key, {"encoder", "decoder"});
 }
 
 }  // namespace
-
-std::vector<std::string> preset_names() {
-  return names_of(kPresets);
-}
-
-Settings load_preset(std::string_view name) {
-  const Preset& preset = find_named(kPresets, name, "preset");
-  Settings settings;
-  settings.preset = name;
-  // The default preset gives every setting; the others say where they differ.
-  apply_config(settings, embedded::default_preset(), "default");
-  apply_config(settings, preset.toml(), name);
-  return settings;
-}
 
 void apply_config(Settings& settings, std::string_view toml, std::string_view name) {
   toml::table root;
   try {
     root = toml::parse(toml);
   } catch (const toml::parse_error& error) {
-    fail("{}, line {}: not valid TOML: {}", name, error.source().begin.line, error.description());
+    fail<UsageError>("{}, line {}: not valid TOML: {}", name, error.source().begin.line,
+                     error.description());
   }
   for (const auto& table : root) {
     Side side = Side::kEncoder;
@@ -241,26 +242,13 @@ void apply_config_file(Settings& settings, const std::filesystem::path& path) {
 void apply_setting(Settings& settings, Side side, std::string_view key, std::string_view value) {
   std::string name(key);
   std::ranges::replace(name, '-', '_');
-  // Unlike TOML, a command line allows 07 and .5, and text without quotes.
-  toml::table parsed;
-  const auto parses_as = [&](auto number) {
-    const auto [end, error] = std::from_chars(value.data(), value.data() + value.size(), number);
-    const bool whole = error == std::errc() && end == value.data() + value.size();
-    if (whole) parsed.insert("value", number);
-    return whole;
-  };
-  try {
-    if (!parses_as(int64_t{}) && !parses_as(double{}))
-      parsed = toml::parse("value = " + std::string(value));
-  } catch (const toml::parse_error&) {
-    parsed.insert("value", std::string(value));
-  }
-  assign(settings, side, name, *parsed.get("value"));
+  assign(settings, side, name, *parse_loosely(value).get("value"));
 }
 
 void apply_assignment(Settings& settings, Side side, std::string_view assignment) {
   const size_t equals = assignment.find('=');
-  if (equals == std::string_view::npos) fail("--set takes KEY=VALUE, not '{}'", assignment);
+  if (equals == std::string_view::npos)
+    fail<UsageError>("--set takes KEY=VALUE, not '{}'", assignment);
   apply_setting(settings, side, assignment.substr(0, equals), assignment.substr(equals + 1));
 }
 

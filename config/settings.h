@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <filesystem>
+#include <functional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -9,14 +10,19 @@
 namespace wzvc {
 
 inline constexpr int kAuto = 0;
+inline constexpr int kNewest = 0;
+inline constexpr int kNewestFormat = 2;
 inline constexpr int kMaxGop = 256;
+inline constexpr int kMaxPasses = 5;
 
-// The values of these two are stored in files.
+// The values of these are stored in files.
 enum class QuantiserKind : uint8_t { kMatrix, kDeadZone };
 enum class Residual : uint8_t { kNone, kKeys, kNeighbours };
+enum class Effort : uint8_t { kFull };
 
 /// docs/settings.md says what each of these does. The presets in config/presets give the values.
 struct EncoderSettings {
+  int format = 0;
   int quality = 0;
   std::vector<int> key_qps;
   int key_qp = kAuto;
@@ -25,6 +31,7 @@ struct EncoderSettings {
   int gop = kAuto;
   int max_gop = 0;
   double gop_activity = 0;
+  int key_interval = 1;
   bool luma_only = false;
   std::string code;
   bool pixel_domain = false;
@@ -33,8 +40,11 @@ struct EncoderSettings {
   Residual residual = Residual::kNone;
   double step_ratio = 0;
   double step_growth = 0;
+  double forward_step_ratio = 1;
+  double chroma_step_ratio = 1;
   double rounding = 0;
   std::vector<int> stages;
+  int passes = 1;
   bool feedback = true;
   double margin = 0;
 
@@ -42,6 +52,8 @@ struct EncoderSettings {
 };
 
 struct DecoderSettings {
+  int revision = kNewest;
+  Effort effort = Effort::kFull;
   std::string side_info;
   bool refine = false;
   std::string noise_model;
@@ -54,8 +66,12 @@ struct DecoderSettings {
   bool operator==(const DecoderSettings&) const = default;
 };
 
+/// What an encoder must know of the decoder that a preset names.
+enum class DecoderFamily : uint8_t { kLearned, kLaplacian };
+
 struct Settings {
   std::string preset;
+  DecoderFamily family = DecoderFamily::kLearned;
   EncoderSettings encoder;
   DecoderSettings decoder;
 };
@@ -63,7 +79,12 @@ struct Settings {
 enum class Side : uint8_t { kEncoder, kDecoder };
 
 std::vector<std::string> preset_names();
-Settings load_preset(std::string_view name);
+/// Each released format keeps the presets that it was released with.
+Settings load_preset(std::string_view name, int format = kNewestFormat);
+/// The preset after `overrides`, which may choose its format. A format newer than `newest_format`
+/// gives way to that.
+Settings load_preset(std::string_view name, const std::function<void(Settings&)>& overrides,
+                     int newest_format = kNewestFormat);
 
 /// Overrides settings with the [encoder] and [decoder] tables of a TOML text. `name` is for errors.
 void apply_config(Settings& settings, std::string_view toml, std::string_view name);

@@ -63,7 +63,8 @@ void Inspector::on_beliefs(int64_t frame, int stage, const Evidence& evidence,
   FrameView& view = view_of(frame);
   const Bins& known = *evidence.known;
   // The frame's start, or its second start after a failed check.
-  if (view.stages.empty() || std::count(known.decoded.begin(), known.decoded.end(), true) == 0) {
+  if (view.stages.empty() ||
+      (known.begun_bands == 0 && std::ranges::count(known.decoded, true) == 0)) {
     view = {{}, block_grid(known), known.decoded};
   }
   view.stages[stage] = {to_samples(evidence.prediction->estimate), predictor.motion(),

@@ -43,6 +43,7 @@ void StatsFile::add(const FrameReport& report, const std::optional<FrameQuality>
                 {"words", report.words},
                 {"failed_words", report.failed_words},
                 {"failed_checks", report.failed_checks}};
+  if (report.timestamp) frame["timestamp"] = static_cast<double>(*report.timestamp) / 1e6;
   if (quality) {
     for (const double error : quality->errors) frame["psnr"].push_back(psnr(error));
     frame["mse"] = quality->errors;

@@ -9,16 +9,11 @@
 #include "transform/domain.h"
 
 namespace wzvc {
-namespace embedded {
-std::string_view enhancer_weights();
-}  // namespace embedded
-
 namespace {
 
 constexpr std::array kNeighbourOffsets = {-1, 1, -2, 2, -kEnhancerReach, kEnhancerReach};
 constexpr int kNeighbours = kNeighbourOffsets.size();
 constexpr int kCell = 4;  // Pixels.
-constexpr Finishing kFinishing = {.smoothness = 0.7F, .window = 1, .steps = 2};
 constexpr float kUnitsPerStep = 3;
 constexpr float kTypicalStep = 30;
 
@@ -28,6 +23,8 @@ constexpr int kMismatch = kDetail + kCell;    // The local size of each neighbou
 constexpr int kCompanded = kMismatch + kNeighbours;
 constexpr int kGridPlace = kCompanded;  // Where a cell lies in the 4x4 and the 8x8 transform.
 constexpr int kPlanes = kGridPlace + 4;
+// With luma_guides_chroma these follow: the luma's detail and mismatches. For luma they are 0.
+constexpr int kGuidePlanes = kCell + kNeighbours;
 
 const OutputFrame* frame_at(std::span<const OutputFrame> window, int offset) {
   const auto found = std::ranges::find(window, offset, &OutputFrame::offset);
@@ -39,14 +36,17 @@ float log_ratio(float a, float b, float most) {
   return exact::log(std::clamp(a / b, 1 / most, most));
 }
 
+Channels detail_of(const FloatPlane& picture, float unit) {
+  const FloatPlane mean = enlarge(blur(halve(picture)), picture.width, picture.height);
+  return to_cells(mix(picture, 1 / unit, mean, -1 / unit));
+}
+
 EnhancerFeatures own_features(const OutputFrame& frame, const FloatPlane& picture, bool chroma) {
   EnhancerFeatures result;
   result.unit = frame.step / kUnitsPerStep;
   Channels& planes = result.features.planes;
   planes = Channels(kPlanes, picture.width / 2, picture.height / 2);
-  const FloatPlane mean = enlarge(blur(halve(picture)), picture.width, picture.height);
-  const Channels detail = to_cells(mix(picture, 1 / result.unit, mean, -1 / result.unit));
-  std::ranges::copy(detail.values, planes[kDetail].begin());
+  std::ranges::copy(detail_of(picture, result.unit).values, planes[kDetail].begin());
   for (int k = 0; k < kPlanes - kGridPlace; ++k) {
     float* out = planes[kGridPlace + k].data();
     for (int y = 0; y < planes.height; ++y) {
@@ -74,6 +74,26 @@ std::array<float, 3> describe(const OutputFrame* neighbour, const OutputFrame& f
   return {0, neighbour->key ? 1.0F : 0.0F, log_ratio(neighbour->step, frame.step, 3)};
 }
 
+void add_guide(const FloatPlane& luma, std::vector<EnhancerFeatures>& inputs) {
+  for (EnhancerFeatures& input : inputs) {
+    Channels& planes = input.features.planes;
+    planes.count += kGuidePlanes;
+    planes.values.resize(planes.count * planes.band_size(), 0);
+  }
+  if (inputs.size() == 1) return;
+  const Channels& own = inputs[0].features.planes;
+  Channels& guide = inputs[1].features.planes;
+  const Channels detail = detail_of(halve(luma), inputs[0].unit);
+  compand(detail.values, {guide[kPlanes].data(), detail.values.size()});
+  FloatPlane mismatch(own.width, own.height);
+  for (int k = 0; k < kNeighbours; ++k) {
+    std::ranges::copy(own[kMismatch + k], mismatch.values.begin());
+    std::ranges::copy(halve(mismatch).values, guide[kPlanes + kCell + k].begin());
+  }
+  std::copy_n(guide[kPlanes].data(), kGuidePlanes * guide.band_size(),
+              inputs[2].features.planes[kPlanes].data());
+}
+
 }  // namespace
 
 Channels to_cells(const FloatPlane& plane) {
@@ -88,7 +108,8 @@ Channels to_cells(const FloatPlane& plane) {
   return cells;
 }
 
-std::vector<EnhancerFeatures> enhancer_features(std::span<const OutputFrame> window) {
+std::vector<EnhancerFeatures> enhancer_features(std::span<const OutputFrame> window,
+                                                const EnhancerSettings& settings) {
   const OutputFrame& frame = *frame_at(window, 0);
   std::vector<FloatPlane> pictures;
   std::vector<EnhancerFeatures> inputs;
@@ -96,15 +117,15 @@ std::vector<EnhancerFeatures> enhancer_features(std::span<const OutputFrame> win
     pictures.push_back(to_float(plane));
     inputs.push_back(own_features(frame, pictures.back(), !inputs.empty()));
   }
-  const Pyramid own(pictures[0]);
+  const Pyramid own(pictures[0], settings.search);
   for (int k = 0; k < kNeighbours; ++k) {
     const OutputFrame* neighbour = frame_at(window, kNeighbourOffsets[k]);
     for (EnhancerFeatures& input : inputs) {
       std::ranges::copy(describe(neighbour, frame), std::back_inserter(input.features.constants));
     }
     if (neighbour == nullptr) continue;
-    const Pyramid other(to_float(neighbour->picture->luma()));
-    const Flow flow = estimate_flow({own, other}, kFinishing);
+    const Pyramid other(to_float(neighbour->picture->luma()), settings.search);
+    const Flow flow = estimate_flow({own, other}, settings.fit);
     for (size_t plane = 0; plane < pictures.size(); ++plane) {
       const BorderedPlane source(to_float(neighbour->picture->planes[plane]));
       add_neighbour(k, pictures[plane], compensate(source, flow), inputs[plane]);
@@ -115,6 +136,7 @@ std::vector<EnhancerFeatures> enhancer_features(std::span<const OutputFrame> win
     const std::span companded(planes.values.data(), kCompanded * planes.band_size());
     compand(companded, companded);
   }
+  if (settings.luma_guides_chroma) add_guide(pictures[0], inputs);
   return inputs;
 }
 
@@ -130,10 +152,10 @@ Channels enhancer_correction(const Features& features, const Channels& outputs) 
   return correction;
 }
 
-Frame enhance(std::span<const OutputFrame> window) {
-  static const Network network(embedded::enhancer_weights());
+Frame enhance(std::span<const OutputFrame> window, const EnhancerSettings& settings) {
+  const Network& network = settings.weights->network();
   Frame result = *frame_at(window, 0)->picture;
-  const std::vector<EnhancerFeatures> inputs = enhancer_features(window);
+  const std::vector<EnhancerFeatures> inputs = enhancer_features(window, settings);
   for (size_t plane = 0; plane < inputs.size(); ++plane) {
     const auto& [features, unit] = inputs[plane];
     const Channels correction = enhancer_correction(features, network.run(features));

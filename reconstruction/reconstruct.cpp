@@ -6,9 +6,9 @@ namespace wzvc {
 namespace {
 
 FloatPlane picture_of(const Beliefs& beliefs, const Bins& bins, bool mean_everywhere) {
-  Bands bands(bins.low.count, bins.low.width, bins.low.height);
+  Bands bands(bins.low.count, bins.low.width, bins.low.height, Uninitialised());
   for (int band = 0; band < bands.count; ++band) {
-    if (mean_everywhere || bins.decoded[band]) {
+    if (mean_everywhere || bins.decoded[band] || band < bins.begun_bands) {
       beliefs.mean_within(band, bins.low[band], bins.high[band], bands[band]);
     } else {
       std::ranges::copy(beliefs.centre(band), bands[band].begin());

@@ -10,7 +10,7 @@
 /// is allocated once and then passes from user to user.
 namespace wzvc {
 
-/// At least `size` bytes, aligned to a cache line. Safe to call from any thread.
+/// At least `size` bytes, aligned to 64 bytes. Safe to call from any thread.
 void* take_buffer(size_t size);
 /// `size` is as it was given to take_buffer().
 void return_buffer(void* buffer, size_t size) noexcept;

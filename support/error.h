@@ -30,4 +30,14 @@ template <class Kind = Error, class... Args>
   throw Kind(fmt::format(message, std::forward<Args>(args)...));
 }
 
+/// Runs `check` on names that came from a file or a peer, where a wrong one is no UsageError.
+template <class Check>
+void blame_the_input(const Check& check) {
+  try {
+    check();
+  } catch (const UsageError& error) {
+    fail("{}; the input is damaged, or needs a newer wzvc", error.what());
+  }
+}
+
 }  // namespace wzvc

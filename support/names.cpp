@@ -43,8 +43,8 @@ std::string nearest_name(std::string_view name, const std::vector<std::string>& 
 
 void fail_unknown(std::string_view what, std::string_view name,
                   const std::vector<std::string>& known) {
-  fail("unknown {} '{}'; the nearest is '{}' (known: {})", what, name, nearest_name(name, known),
-       fmt::join(known, ", "));
+  fail<UsageError>("unknown {} '{}'; the nearest is '{}' (known: {})", what, name,
+                   nearest_name(name, known), fmt::join(known, ", "));
 }
 
 }  // namespace wzvc

@@ -18,8 +18,12 @@ function(wzvc_test folder)
   set_tests_properties(${folder} PROPERTIES ENVIRONMENT RC_PARAMS=seed=1)
 endfunction()
 
-foreach(folder support config sequences transform slepianwolf sideinfo reconstruction evaluation)
+foreach(folder support config sequences transform slepianwolf learning evaluation)
   wzvc_test(${folder} wzvc_${folder} wzvc_sequences)
+endforeach()
+# These take their settings and weights from a decoder revision.
+foreach(folder sideinfo reconstruction)
+  wzvc_test(${folder} wzvc_revisions wzvc_sequences)
 endforeach()
 wzvc_test(codec wzvc_sequences wzvc_encoder wzvc_decoder wzvc-encoder wzvc-decoder)
 wzvc_test(apps wzvc_evaluation)

@@ -44,6 +44,8 @@ struct Bins {
   Bands high;
   /// For each band: whether it has been decoded. If not, its limits are -+kUnbounded.
   std::vector<bool> decoded;
+  /// The bands below this have limits at the positions of the interleaved passes so far.
+  int begun_bands = 0;
 };
 
 }  // namespace wzvc

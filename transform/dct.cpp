@@ -85,7 +85,8 @@ HWY_INLINE void for_each_run(int width, int height, const Run& run) {
 
 template <class Out, class In>
 BandArray<Out> forward_plane(const Grid<In>& plane) {
-  BandArray<Out> bands(kBandCount, plane.width / kBlockSide, plane.height / kBlockSide);
+  BandArray<Out> bands(kBandCount, plane.width / kBlockSide, plane.height / kBlockSide,
+                       Uninitialised());
   for_each_run<Out>(bands.width, bands.height,
                     [&](auto d, int x, int y) HWY_ATTR { forward_run(d, plane, x, y, bands); });
   return bands;
@@ -98,7 +99,7 @@ BandArray<int16_t> forward_integers(const Plane& plane) {
 // Twice the lanes and half the memory more than pay for the second pass.
 Bands forward_samples(const Plane& plane) {
   const BandArray<int16_t> whole = forward_integers(plane);
-  Bands bands(kBandCount, whole.width, whole.height);
+  Bands bands(kBandCount, whole.width, whole.height, Uninitialised());
   for (int band = 0; band < kBandCount; ++band) {
     const int16_t* in = whole[band].data();
     float* out = bands[band].data();
@@ -115,7 +116,7 @@ Bands forward_floats(const FloatPlane& plane) {
 }
 
 FloatPlane inverse_plane(const Bands& bands) {
-  FloatPlane plane(bands.width * kBlockSide, bands.height * kBlockSide);
+  FloatPlane plane(bands.width * kBlockSide, bands.height * kBlockSide, Uninitialised());
   for_each_run<float>(bands.width, bands.height,
                       [&](auto d, int x, int y) HWY_ATTR { inverse_run(d, bands, x, y, plane); });
   return plane;
@@ -149,7 +150,7 @@ FloatPlane inverse_dct(const Bands& bands) {
 }
 
 Bands plain::forward_dct(const FloatPlane& plane) {
-  Bands bands(kBandCount, plane.width / kBlockSide, plane.height / kBlockSide);
+  Bands bands(kBandCount, plane.width / kBlockSide, plane.height / kBlockSide, Uninitialised());
   for (int y = 0; y < bands.height; ++y) {
     for (int x = 0; x < bands.width; ++x) {
       float block[kBandCount];
@@ -165,7 +166,7 @@ Bands plain::forward_dct(const FloatPlane& plane) {
 }
 
 FloatPlane plain::inverse_dct(const Bands& bands) {
-  FloatPlane plane(bands.width * kBlockSide, bands.height * kBlockSide);
+  FloatPlane plane(bands.width * kBlockSide, bands.height * kBlockSide, Uninitialised());
   for (int y = 0; y < bands.height; ++y) {
     for (int x = 0; x < bands.width; ++x) {
       float block[kBandCount];

@@ -10,7 +10,7 @@ namespace {
 template <class T>
 Bands bands_of(const Grid<T>& plane, Domain domain) {
   if (domain == Domain::kTransform) return forward_dct(plane);
-  Bands bands(1, plane.width, plane.height);
+  Bands bands(1, plane.width, plane.height, Uninitialised());
   std::ranges::copy(plane.values, bands.values.begin());
   return bands;
 }
@@ -27,13 +27,13 @@ Bands to_bands(const FloatPlane& plane, Domain domain) {
 
 FloatPlane to_pixels(const Bands& bands) {
   if (bands.count == kBandCount) return inverse_dct(bands);
-  FloatPlane plane(bands.width, bands.height);
+  FloatPlane plane(bands.width, bands.height, Uninitialised());
   plane.values = bands.values;
   return plane;
 }
 
 FloatPlane to_float(const Plane& plane) {
-  FloatPlane result(plane.width, plane.height);
+  FloatPlane result(plane.width, plane.height, Uninitialised());
   std::ranges::copy(plane.values, result.values.begin());
   return result;
 }

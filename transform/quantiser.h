@@ -40,14 +40,9 @@ int matrix_bits(int quality, int band);
 /// The step of the H.264 quantiser on an orthonormal transform.
 float h264_step(int qp, bool chroma);
 
-struct IndexRange {
-  int lowest = 0;
-  int highest = 0;
-};
-
 /// Quantises `values` less `offset` (which may be empty). Uses only the step and the rounding.
-IndexRange quantise(const Quantiser& quantiser, std::span<const float> values,
-                    std::span<const float> offset, std::span<int16_t> indices);
+void quantise(const Quantiser& quantiser, std::span<const float> values,
+              std::span<const float> offset, std::span<int16_t> indices);
 
 /// The largest magnitude of `values` less `offset` (which may be empty).
 float largest_magnitude(std::span<const float> values, std::span<const float> offset);

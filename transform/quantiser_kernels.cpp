@@ -16,46 +16,32 @@ HWY_INLINE auto load_difference(D d, const float* values, const float* offset, s
   return offset == nullptr ? value : value - hn::LoadU(d, offset + i);
 }
 
-/// Calls `body(d, i, lowest, highest)` along a band; the body widens the range in those vectors.
-template <class Body>
-HWY_INLINE std::pair<float, float> range_over(size_t count, const Body& body) {
-  float lowest = 0;
-  float highest = 0;
-  size_t i = 0;
-  const auto run = [&](auto d) HWY_ATTR {
-    auto low = hn::Set(d, lowest);
-    auto high = hn::Set(d, highest);
-    for (; i + hn::Lanes(d) <= count; i += hn::Lanes(d)) body(d, i, low, high);
-    lowest = hn::GetLane(hn::MinOfLanes(d, low));
-    highest = hn::GetLane(hn::MaxOfLanes(d, high));
-  };
-  run(hn::ScalableTag<float>());
-  run(hn::CappedTag<float, 1>());
-  return {lowest, highest};
-}
-
-IndexRange quantise_band(const Quantiser& quantiser, const float* values, const float* offset,
-                         int16_t* indices, size_t count) {
+void quantise_band(const Quantiser& quantiser, const float* values, const float* offset,
+                   int16_t* indices, size_t count) {
   const float inverse = 1 / quantiser.step;
   const float rounding = quantiser.rounding;
-  const auto range = range_over(count, [=](auto d, size_t i, auto& low, auto& high) HWY_ATTR {
+  for_each_vector(count, [=](auto d, size_t i) HWY_ATTR {
     const hn::RebindToSigned<decltype(d)> di;
     const hn::Rebind<int16_t, decltype(d)> d16;
     const auto value = load_difference(d, values, offset, i);
     const auto steps = value * hn::Set(d, inverse) + hn::CopySignToAbs(hn::Set(d, rounding), value);
-    low = hn::Min(low, steps);
-    high = hn::Max(high, steps);
     hn::StoreU(hn::DemoteTo(d16, hn::ConvertTo(di, steps)), d16, indices + i);
   });
-  return {static_cast<int>(range.first), static_cast<int>(range.second)};
 }
 
 float largest_in_band(const float* values, const float* offset, size_t count) {
-  return range_over(count,
-                    [=](auto d, size_t i, auto&, auto& high) HWY_ATTR {
-                      high = hn::Max(high, hn::Abs(load_difference(d, values, offset, i)));
-                    })
-      .second;
+  float largest = 0;
+  size_t i = 0;
+  const auto run = [&](auto d) HWY_ATTR {
+    auto high = hn::Set(d, largest);
+    for (; i + hn::Lanes(d) <= count; i += hn::Lanes(d)) {
+      high = hn::Max(high, hn::Abs(load_difference(d, values, offset, i)));
+    }
+    largest = hn::GetLane(hn::MaxOfLanes(d, high));
+  };
+  run(hn::ScalableTag<float>());
+  run(hn::CappedTag<float, 1>());
+  return largest;
 }
 
 void dequantise_band(float step, const int16_t* indices, float* values, size_t count) {
@@ -103,11 +89,11 @@ HWY_EXPORT(dequantise_band);
 HWY_EXPORT(band_edges);
 HWY_EXPORT(blend_values);
 
-IndexRange quantise(const Quantiser& quantiser, std::span<const float> values,
-                    std::span<const float> offset, std::span<int16_t> indices) {
-  return HWY_DYNAMIC_DISPATCH(quantise_band)(quantiser, values.data(),
-                                             offset.empty() ? nullptr : offset.data(),
-                                             indices.data(), values.size());
+void quantise(const Quantiser& quantiser, std::span<const float> values,
+              std::span<const float> offset, std::span<int16_t> indices) {
+  HWY_DYNAMIC_DISPATCH(quantise_band)
+  (quantiser, values.data(), offset.empty() ? nullptr : offset.data(), indices.data(),
+   values.size());
 }
 
 float largest_magnitude(std::span<const float> values, std::span<const float> offset) {
@@ -126,7 +112,7 @@ void lower_edges(const Quantiser& quantiser, std::span<const int32_t> levels, in
 }
 
 Bands blend(const Bands& first, const Bands& second, float weight) {
-  Bands result(first.count, first.width, first.height);
+  Bands result(first.count, first.width, first.height, Uninitialised());
   HWY_DYNAMIC_DISPATCH(blend_values)
   (first.values.data(), second.values.data(), weight, result.values.data(), result.values.size());
   return result;

@@ -15,7 +15,7 @@ namespace wzvc::HWY_NAMESPACE {
 
 /// Replaces the band's whole-numbered coefficients with its indices.
 void quantise_in_place(int band, std::span<int16_t> values, const float* first, const float* second,
-                       float weight, const Quantiser& quantiser, float* anchor) {
+                       float weight, const Quantiser& quantiser, float* reference) {
   const float scale = dct_scale(kZigzag[band]);
   const float step = quantiser.step;
   const float inverse = 1 / step;
@@ -29,8 +29,8 @@ void quantise_in_place(int band, std::span<int16_t> values, const float* first, 
     const auto index = hn::ConvertTo(
         di, value * hn::Set(d, inverse) + hn::CopySignToAbs(hn::Set(d, rounding), value));
     hn::StoreU(hn::DemoteTo(d16, index), d16, whole + i);
-    if (anchor != nullptr) {
-      hn::StoreU(offset + hn::ConvertTo(d, index) * hn::Set(d, step), d, anchor + i);
+    if (reference != nullptr) {
+      hn::StoreU(offset + hn::ConvertTo(d, index) * hn::Set(d, step), d, reference + i);
     }
   });
 }
@@ -56,13 +56,14 @@ HWY_EXPORT(quantise_in_place);
 HWY_EXPORT(range_of_band);
 
 Indices quantise_residual(const Plane& plane, const Bands& first, const Bands& second, float weight,
-                          const Quantiser& quantiser, Bands* anchor) {
+                          const Quantiser& quantiser, Bands* reference) {
   Indices indices = integer_dct(plane);
-  if (anchor != nullptr) *anchor = Bands(first.count, first.width, first.height);
+  if (reference != nullptr)
+    *reference = Bands(first.count, first.width, first.height, Uninitialised());
   const auto kernel = HWY_DYNAMIC_DISPATCH(quantise_in_place);
   for (int band = 0; band < kBandCount; ++band) {
     kernel(band, indices[band], first[band].data(), second[band].data(), weight, quantiser,
-           anchor != nullptr ? (*anchor)[band].data() : nullptr);
+           reference != nullptr ? (*reference)[band].data() : nullptr);
   }
   return indices;
 }

@@ -5,11 +5,16 @@
 
 namespace wzvc {
 
-/// Quantises every band of forward_dct(plane) less blend(first, second, weight), and, if `anchor`
-/// is not null, sets it to that blend plus the dequantised indices. The results are those of the
-/// separate steps, whose arrays together overflow the cache.
+/// Quantises every band of forward_dct(plane) less blend(first, second, weight), and, if
+/// `reference` is not null, sets it to that blend plus the dequantised indices. The results are
+/// those of the separate steps, whose arrays together overflow the cache.
 Indices quantise_residual(const Plane& plane, const Bands& first, const Bands& second, float weight,
-                          const Quantiser& quantiser, Bands* anchor);
+                          const Quantiser& quantiser, Bands* reference);
+
+struct IndexRange {
+  int lowest = 0;
+  int highest = 0;
+};
 
 /// The least range that holds the indices and 0.
 IndexRange range_of(std::span<const int16_t> indices);

@@ -9,7 +9,7 @@
 #include "evaluation/inspector.h"
 #include "evaluation/metrics.h"
 #include "evaluation/stats_file.h"
-#include "evaluation/training_samples.h"
+#include "evaluation/training/training_samples.h"
 #include "sequences/scene.h"
 #include "sequences/video_io.h"
 #include "support/error.h"
@@ -67,12 +67,12 @@ class Reference {
 /// Every file that the decoder's results go to.
 class Outputs {
  public:
-  Outputs(const DecodeJob& job, const CodingHeader& header) : video_(header.video) {
+  Outputs(const DecodeJob& job, const FileHeader& header) : video_(header.coding.video) {
     if (!job.reference.empty()) reference_.emplace(job, video_);
     if (!job.output.empty()) pictures_ = create_video(job.output, video_);
     if (!job.stream.empty()) stream_file_.emplace(job.stream);
     if (!job.stats.empty()) stats_.emplace(job.stats);
-    if (!job.keys.empty()) keys_.emplace(job.keys).write(annex_b_parameters(header));
+    if (!job.keys.empty()) keys_.emplace(job.keys).write(annex_b_parameters(header.coding));
     // The stream is made even when it is not saved, because its size is the rate.
     stream_.emplace(received_header(header, job.options.settings), [this](ByteSpan bytes) {
       if (stream_file_) stream_file_->write(bytes);
@@ -82,7 +82,9 @@ class Outputs {
 
   void add_group(const Group& group) {
     stream_->write(group);
-    if (keys_) keys_->write(annex_b(group.key));
+    for (const CodedFrame& frame : group.frames) {
+      if (keys_ && frame.record.kind == FrameKind::kKey) keys_->write(annex_b(frame.bytes));
+    }
   }
 
   void add_frame(const Frame& frame, const FrameReport& report) {
@@ -139,7 +141,7 @@ class Outputs {
 int run_job(const DecodeJob& job, FeedbackChannel& channel) {
   const CodingHeader& header = channel.header().coding;
   if (!job.stream.empty()) check_replayable(job.options.settings, header);
-  Outputs outputs(job, header);
+  Outputs outputs(job, channel.header());
   // A live stream may have no end but Ctrl-C, and cannot be had again.
   if (channel.is_remote()) finish_on_interrupt();
   DecodeOptions options = job.options;
@@ -147,7 +149,8 @@ int run_job(const DecodeJob& job, FeedbackChannel& channel) {
   if (!job.inspect.empty()) options.observer = &inspector.emplace(job.inspect);
   std::optional<SampleWriter> samples;
   if (!job.samples.empty()) {
-    options.observer = &samples.emplace(job.samples, Reference(job, header.video).rest());
+    options.observer = &samples.emplace(job.samples, find_revision(options.settings.revision),
+                                        Reference(job, header.video).rest(), job.samples_of);
   }
   Progress progress("frames");
   const DecodeSummary summary =

@@ -3,6 +3,7 @@
 #include <string>
 
 #include "codec/decoder/sequence_decoder.h"
+#include "evaluation/training/training_samples.h"
 
 namespace wzvc {
 
@@ -16,6 +17,7 @@ struct DecodeJob {
   std::string reference_format;  // Its pixel format, if it is raw.
   std::string inspect;
   std::string samples;
+  std::optional<SampleWriter::Task> samples_of;
   DecodeOptions options;
 };
 

@@ -16,6 +16,8 @@ std::string listed(const char* what, const std::vector<std::string>& names) {
 }
 
 void add_settings(SettingOptions& settings) {
+  settings.option("--revision", "revision", "N",
+                  "Decoder revision, for a buffer or a live link (the newest)");
   settings.option("--side-info", "side_info", "NAME",
                   listed("Side information", predictor_names()));
   settings.option("--noise-model", "noise_model", "NAME",
@@ -69,6 +71,16 @@ int run(int argc, char** argv) {
       ->type_name("FILE")
       ->needs("--reference")
       ->excludes("--inspect");
+  app.add_option_function<std::string>(
+         "--samples-of",
+         [&](const std::string& name) {
+           job.samples_of =
+               name == "noise" ? SampleWriter::Task::kNoise : SampleWriter::Task::kEnhancer;
+         },
+         "Save the samples of one network alone")
+      ->type_name("noise|enhancer")
+      ->check(CLI::IsMember({"noise", "enhancer"}).description(""))
+      ->needs("--write-samples");
   SettingOptions settings(app, Side::kDecoder);
   add_settings(settings);
   app.add_flag("--conceal", job.options.conceal,

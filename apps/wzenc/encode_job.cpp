@@ -53,8 +53,7 @@ Outcome encode_to_file(const EncodeJob& job, VideoReader& reader) {
     file->flush();
   });
   file.emplace(job.output);
-  writer.emplace(FileHeader{encoder.header(), std::nullopt},
-                 [&](ByteSpan bytes) { file->write(bytes); });
+  writer.emplace(encoder.header(), [&](ByteSpan bytes) { file->write(bytes); });
   Outcome outcome = encode_all(job, reader, encoder);
   writer->finish();
   file->commit();
@@ -71,8 +70,12 @@ Outcome encode_to_file(const EncodeJob& job, VideoReader& reader) {
 
 Outcome encode_live(const EncodeJob& job, VideoReader& reader) {
   std::optional<LiveServer> server;
-  SequenceEncoder encoder(job.settings, reader.format(), job.threads,
-                          [&](Group group) { server->send(std::move(group)); });
+  std::optional<SequenceEncoder> encoder;
+  const auto make_encoder = [&](const Settings& settings) {
+    encoder.emplace(settings, reader.format(), job.threads,
+                    [&](Group group) { server->send(std::move(group)); });
+  };
+  make_encoder(job.settings);
   auto connection =
       Connection::accept(parse_address(job.listen), [](const Address& own, bool loopback) {
         if (!loopback) {
@@ -84,11 +87,16 @@ Outcome encode_live(const EncodeJob& job, VideoReader& reader) {
       });
   finish_on_interrupt();
   // The main thread may be waiting for a camera, and there is no file to clean up.
-  server.emplace(std::move(connection), encoder.header(), job.timeout, [](const std::string& why) {
+  server.emplace(std::move(connection), job.timeout, [](const std::string& why) {
     log_error(why);
     std::_Exit(kExitFailure);
   });
-  Outcome outcome = encode_all(job, reader, encoder);
+  if (const int format = server->wait_for_greeting(); format < job.settings.encoder.format) {
+    log_notice(fmt::format("the decoder is older, so the video goes in format {}", format));
+    make_encoder(job.settings_up_to(format));
+  }
+  server->start(encoder->header());
+  Outcome outcome = encode_all(job, reader, *encoder);
   server->finish();
   log_notice(fmt::format("{} frames; {} bytes went to the decoder and {} came back", outcome.frames,
                          server->connection().bytes_sent(), server->connection().bytes_received()));

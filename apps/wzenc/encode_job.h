@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <string>
 
 #include "config/settings.h"
@@ -15,6 +16,8 @@ struct EncodeJob {
   double timeout = 30;
   int threads = 1;
   Settings settings;
+  /// The same, for a decoder that knows no format after this one.
+  std::function<Settings(int format)> settings_up_to;
 };
 
 /// Returns the exit code.

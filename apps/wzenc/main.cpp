@@ -12,6 +12,7 @@ namespace {
 
 void add_settings(SettingOptions& settings) {
   settings.option("-q,--quality", "quality", "1..8", "Quality point (4)");
+  settings.option("--format", "format", "1|2", "File format, with its own presets (the newest)");
   settings.option("--key-qp", "key_qp", "1..51",
                   "QP of the key frames, in place of the point's own");
   settings.option("--gop", "gop", "N|auto", "Frames from one key frame to the next");
@@ -74,12 +75,16 @@ int run(int argc, char** argv) {
     return kExitUsage;
   }
   use_simd_target(simd);
-  job.settings = load_preset(preset.empty() ? "default" : preset);
-  settings.apply(job.settings);
+  job.settings_up_to = [&](int format) {
+    return load_preset(
+        preset.empty() ? "default" : preset, [&](Settings& start) { settings.apply(start); },
+        format);
+  };
+  job.settings = job.settings_up_to(kNewestFormat);
   if (preset.empty() && job.settings.encoder.pixel_domain) {
     log_notice("the pixel domain starts from --preset discover");
-    job.settings = load_preset("discover");
-    settings.apply(job.settings);
+    preset = "discover";
+    job.settings = job.settings_up_to(kNewestFormat);
   }
   if (app.count("--margin") > 0 && job.settings.encoder.feedback) {
     fail("--margin has no meaning with a feedback channel; add --no-feedback");

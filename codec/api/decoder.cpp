@@ -18,13 +18,13 @@ class Decoder::State {
  public:
   State(Options options, int threads) : options_(std::move(options)), threads_(threads) {
     Settings trial;
-    override_settings(
-        trial);  // A misspelt option is the caller's fault now, not the video's later.
+    override_settings(trial);  // So that the constructor reports a misspelt option.
     worker_ = std::thread([this] { work(); });
   }
   ~State() {
     update([&] { abandoned_ = true; });
     worker_.join();
+    free_idle_buffers();
   }
   State(const State&) = delete;
   State& operator=(const State&) = delete;
@@ -108,9 +108,11 @@ class Decoder::State {
             choose_settings(channel->header(), [this](Settings& s) { override_settings(s); }),
         .threads = threads_};
     if (keep_stream_) check_replayable(options.settings, header);
-    ContainerWriter stream(received_header(header, options.settings), [this](ByteSpan bytes) {
-      if (keep_stream_) update([&] { stream_.insert(stream_.end(), bytes.begin(), bytes.end()); });
-    });
+    ContainerWriter stream(
+        received_header(channel->header(), options.settings), [this](ByteSpan bytes) {
+          if (keep_stream_)
+            update([&] { stream_.insert(stream_.end(), bytes.begin(), bytes.end()); });
+        });
     const DecodeSummary summary =
         decode_sequence(*channel, options,
                         {.frame = [this](const Frame& frame, const FrameReport&) { write(frame); },

@@ -13,9 +13,9 @@ namespace wzvc {
 struct Encoder::State {
   State(const Settings& settings, const VideoFormat& video, int threads)
       : encoder(settings, video, threads, [this](const Group& group) { writer.write(group); }),
-        writer({encoder.header(), std::nullopt},
+        writer(encoder.header(),
                [this](ByteSpan more) { bytes.insert(bytes.end(), more.begin(), more.end()); }),
-        frame(video.width, video.height, encoder.header().video.colour) {}
+        frame(video.width, video.height, encoder.header().coding.video.colour) {}
 
   Bytes bytes;
   SequenceEncoder encoder;
@@ -26,14 +26,18 @@ struct Encoder::State {
 
 Encoder::Encoder(const VideoInfo& video, const std::string& preset, const Options& options,
                  int threads) {
-  Settings settings = load_preset(preset);
-  for (const auto& [key, value] : options) apply_setting(settings, Side::kEncoder, key, value);
+  const Settings settings = load_preset(preset, [&](Settings& start) {
+    for (const auto& [key, value] : options) apply_setting(start, Side::kEncoder, key, value);
+  });
   const VideoFormat format = {
       video.width, video.height, video.colour, {video.rate_numerator, video.rate_denominator}};
   state_ = std::make_unique<State>(settings, format, threads);
 }
 
-Encoder::~Encoder() = default;
+Encoder::~Encoder() {
+  state_.reset();
+  free_idle_buffers();
+}
 Encoder::Encoder(Encoder&&) noexcept = default;
 Encoder& Encoder::operator=(Encoder&&) noexcept = default;
 

@@ -1,11 +1,13 @@
 #pragma once
 
+#include <functional>
 #include <memory>
 #include <optional>
 #include <span>
+#include <utility>
 
 #include "codec/format/group.h"
-#include "codec/format/header.h"
+#include "codec/format/stored_frame.h"
 
 /// The decoder's only way to the encoder's bits. The other end is a buffer, a received stream or
 /// a socket.
@@ -17,19 +19,31 @@ class FrameChannel {
  public:
   virtual ~FrameChannel() = default;
 
-  /// The frame's header, which comes unasked. Call it first, and once.
+  /// The next bits of the frame's header, which comes unasked. Read all of it first.
   virtual Bits header(size_t length) = 0;
   /// One round trip. Returns the answers end to end.
   virtual Bits fetch(std::span<const Request> requests) = 0;
   /// Without feedback, all that was sent; null with feedback.
   virtual const StoredFrame* sent_unasked() const { return nullptr; }
+  /// False if the requests were made before, or if none can be made.
+  virtual bool takes_any_request() const { return sent_unasked() == nullptr; }
   /// Says that the frame is decoded.
   virtual void close() {}
 };
 
 struct IncomingGroup {
-  std::vector<std::unique_ptr<FrameChannel>> frames;
-  Bytes key;
+  using Open = std::function<std::unique_ptr<FrameChannel>(CodedFrame)>;
+
+  /// Hands each Wyner-Ziv frame to `open`, and keeps none of its bytes.
+  IncomingGroup(Group arrived, const Open& open) : group(std::move(arrived)) {
+    for (CodedFrame& frame : group.frames) {
+      const bool is_key = frame.record.kind == FrameKind::kKey;
+      channels.push_back(is_key ? nullptr : open({frame.record, std::exchange(frame.bytes, {})}));
+    }
+  }
+
+  Group group;
+  std::vector<std::unique_ptr<FrameChannel>> channels;  // For each frame; null for a key frame.
 };
 
 class FeedbackChannel {

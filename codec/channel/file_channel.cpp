@@ -14,8 +14,8 @@ class BufferedFrame : public FrameChannel {
   BufferedFrame(Bytes bytes, bool feedback) : frame_(std::move(bytes)), feedback_(feedback) {}
 
   Bits header(size_t length) override {
-    const Request whole = {0, 0, length};
-    return fetch({&whole, 1});
+    const Request next = {0, std::exchange(header_read_, header_read_ + length), length};
+    return fetch({&next, 1});
   }
   Bits fetch(std::span<const Request> requests) override { return frame_.answer(requests); }
   const StoredFrame* sent_unasked() const override { return feedback_ ? nullptr : &frame_; }
@@ -23,6 +23,7 @@ class BufferedFrame : public FrameChannel {
  private:
   StoredFrame frame_;
   bool feedback_;
+  size_t header_read_ = 0;
 };
 
 /// A recording of the answers, in order. The requests need no recording: the decoder repeats them.
@@ -37,6 +38,8 @@ class RecordedFrame : public FrameChannel {
     for (const Request& request : requests) count += request.count;
     return take(count);
   }
+
+  bool takes_any_request() const override { return false; }
 
   void close() override {
     if ((position_ + 7) / 8 != bytes_.size()) fail_to_replay("more");
@@ -73,16 +76,10 @@ class ContainerChannel : public FeedbackChannel {
     std::optional<Group> group = reader_.next();
     position_ = reader_.position();
     if (!group) return std::nullopt;
-    IncomingGroup incoming;
-    incoming.key = std::move(group->key);
-    for (Bytes& frame : group->frames) {
-      if (header().decoder) {
-        incoming.frames.push_back(std::make_unique<RecordedFrame>(std::move(frame)));
-      } else {
-        incoming.frames.push_back(open_stored_frame(std::move(frame), header().coding.feedback));
-      }
-    }
-    return incoming;
+    return IncomingGroup(std::move(*group), [&](CodedFrame frame) -> std::unique_ptr<FrameChannel> {
+      if (header().decoder) return std::make_unique<RecordedFrame>(std::move(frame.bytes));
+      return open_stored_frame(std::move(frame.bytes), header().coding.feedback);
+    });
   }
 
   std::optional<int64_t> skip_damage() override { return reader_.skip_damage(); }
@@ -115,14 +112,17 @@ std::unique_ptr<FeedbackChannel> open_byte_channel(ContainerReader::Source sourc
   return std::make_unique<ContainerChannel>(std::move(source), std::move(name), size);
 }
 
-std::unique_ptr<FeedbackChannel> open_memory_channel(ByteSpan bytes) {
-  const auto source = [rest = bytes](std::span<uint8_t> into) mutable {
+ContainerReader::Source memory_source(ByteSpan bytes) {
+  return [rest = bytes](std::span<uint8_t> into) mutable {
     const size_t count = std::min(rest.size(), into.size());
     std::copy_n(rest.begin(), count, into.begin());
     rest = rest.subspan(count);
     return count;
   };
-  return open_byte_channel(source, "the input", bytes.size());
+}
+
+std::unique_ptr<FeedbackChannel> open_memory_channel(ByteSpan bytes) {
+  return open_byte_channel(memory_source(bytes), "the input", bytes.size());
 }
 
 }  // namespace wzvc

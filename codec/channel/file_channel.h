@@ -19,5 +19,6 @@ std::unique_ptr<FeedbackChannel> open_byte_channel(ContainerReader::Source sourc
 
 /// The same for bytes in memory, which must outlive the channel.
 std::unique_ptr<FeedbackChannel> open_memory_channel(ByteSpan bytes);
+ContainerReader::Source memory_source(ByteSpan bytes);
 
 }  // namespace wzvc

@@ -18,7 +18,7 @@ class SocketChannel : public FeedbackChannel {
  public:
   SocketChannel(std::unique_ptr<Connection> connection, double timeout)
       : connection_(std::move(connection)), timeout_(timeout) {
-    transmit(hello_message(timeout));
+    transmit(hello_message(timeout, kNewestProtocol));
     const auto ended = [this](const std::string& why) {
       const std::lock_guard lock(mutex_);
       give_up("lost the encoder: " + why);
@@ -50,7 +50,7 @@ class SocketChannel : public FeedbackChannel {
     if (waiting_.empty()) last_answer_ = Clock::now();
     Waiter& waiter = waiting_.emplace_back();
     for (const Request& request : requests) {
-      put_number(message, request.string);
+      put_number(message, request.segment);
       put_number(message, request.count);
       waiter.bit_count += request.count;
     }
@@ -115,9 +115,9 @@ class SocketChannel : public FeedbackChannel {
 
   bool take_message() {
     if (!greeted_) {
-      const auto timeout = reader_.hello();
-      if (timeout) heartbeat_.set_peer_timeout(*timeout);
-      greeted_ = timeout.has_value();
+      const std::optional<Greeting> greeting = reader_.hello();
+      if (greeting) heartbeat_.set_peer_timeout(greeting->timeout);
+      greeted_ = greeting.has_value();
       return greeted_;
     }
     const auto tag = reader_.peek();
@@ -126,9 +126,9 @@ class SocketChannel : public FeedbackChannel {
     reader_.bytes(1);
     if (*tag == kTagAlive) return true;
     changed_.notify_all();
-    if (*tag == kTagHeader && !header_) {
+    if ((*tag == kTagFormat1Header || *tag == kTagHeader) && !header_) {
       const auto block = reader_.checked_block(kMaxHeaderSize);
-      if (block) header_ = read_header(*block, false);
+      if (block) header_ = read_header_message(*tag, *block);
       return block.has_value();
     }
     if (*tag == kTagGroup && header_ && !ended_) return take_group();
@@ -157,7 +157,7 @@ class SocketChannel : public FeedbackChannel {
     }
     const auto block = reader_.checked_block(coding.max_group_size());
     if (!block) return false;
-    groups_.push_back(read_group(*block, frames_received_ == 0 ? 1 : coding.max_gop));
+    groups_.push_back(read_group(*header_, *block, static_cast<int64_t>(frames_received_)));
     frames_received_ += groups_.back().length();
     return true;
   }
@@ -174,7 +174,6 @@ class SocketChannel : public FeedbackChannel {
   std::deque<Waiter> waiting_;
   Clock::time_point last_answer_ = Clock::now();
   uint64_t frames_received_ = 0;
-  uint64_t frames_handed_out_ = 0;
   uint64_t acknowledged_ = 0;
   bool ended_ = false;
   std::optional<std::string> failure_;
@@ -186,10 +185,11 @@ class RemoteFrame : public FrameChannel {
       : channel_(&channel), index_(index), header_(std::move(header)) {}
 
   Bits header(size_t length) override {
-    if (length > 8 * header_.size())
+    if (header_read_ + length > 8 * header_.size())
       fail<DamageError>("the encoder cut the header of frame {} short", index_);
     Bits bits;
-    unpack_bits(header_, 0, length, bits);
+    unpack_bits(header_, header_read_, length, bits);
+    header_read_ += length;
     return bits;
   }
 
@@ -201,6 +201,7 @@ class RemoteFrame : public FrameChannel {
   SocketChannel* channel_;
   uint64_t index_;
   Bytes header_;
+  size_t header_read_ = 0;
 };
 
 std::optional<IncomingGroup> SocketChannel::next_group() {
@@ -210,19 +211,10 @@ std::optional<IncomingGroup> SocketChannel::next_group() {
   if (groups_.empty()) throw DamageError(*failure_);
   Group group = std::move(groups_.front());
   groups_.pop_front();
-  IncomingGroup incoming;
-  for (Bytes& frame : group.frames) {
-    if (header_->coding.feedback) {
-      incoming.frames.push_back(
-          std::make_unique<RemoteFrame>(*this, frames_handed_out_, std::move(frame)));
-    } else {
-      incoming.frames.push_back(open_stored_frame(std::move(frame), false));
-    }
-    ++frames_handed_out_;
-  }
-  incoming.key = std::move(group.key);
-  ++frames_handed_out_;
-  return incoming;
+  return IncomingGroup(std::move(group), [&](CodedFrame frame) -> std::unique_ptr<FrameChannel> {
+    if (!header_->coding.feedback) return open_stored_frame(std::move(frame.bytes), false);
+    return std::make_unique<RemoteFrame>(*this, frame.record.number, std::move(frame.bytes));
+  });
 }
 
 }  // namespace

@@ -2,23 +2,26 @@
 
 #include <algorithm>
 
+#include "codec/revisions/revision.h"
 #include "sideinfo/correlation/noise_model.h"
 #include "slepianwolf/codes/syndrome_code.h"
 #include "slepianwolf/priors/source_prior.h"
 #include "support/error.h"
-#include "support/names.h"
 
 namespace wzvc {
 
 DecoderSettings choose_settings(const FileHeader& header,
                                 const std::function<void(Settings&)>& overrides) {
-  Settings settings = load_preset(header.coding.preset);
-  // With no way to ask for more, a wrong estimate of the correlation must be put right on the way.
-  if (!header.coding.feedback && settings.decoder.noise_model == "laplace-coefficient") {
-    settings.decoder.noise_model = "laplace-adaptive";
+  Settings settings;
+  blame_the_input([&] {
+    settings = load_preset(header.coding.preset, header.format);
+    if (header.decoder) check_settings(*header.decoder, header.coding);
+  });
+  const NoiseModelType& noise = find_noise_model(settings.decoder.noise_model);
+  if (!header.coding.feedback && !noise.without_feedback.empty()) {
+    settings.decoder.noise_model = noise.without_feedback;
   }
-  // A polar word's own check is too short to stand alone.
-  if (header.coding.code == "polar") settings.decoder.frame_check = true;
+  if (find_code(header.coding.code).needs_frame_check) settings.decoder.frame_check = true;
   if (header.decoder) settings.decoder = *header.decoder;
   if (overrides) overrides(settings);
   if (overrides && !find_predictor(settings.decoder.side_info).refines) {
@@ -26,13 +29,22 @@ DecoderSettings choose_settings(const FileHeader& header,
     settings.decoder.refine = false;
     overrides(settings);
   }
+  const Revision& revision = find_revision(settings.decoder.revision);
+  settings.decoder.revision = revision.number;
   if (header.decoder) {
     DecoderSettings recorded = *header.decoder;
     recorded.enhance = settings.decoder.enhance;  // It changes no request.
     if (recorded != settings.decoder) {
-      fail(
+      fail<UsageError>(
           "a received stream replays only with the settings that made its requests; to try "
           "others, decode the buffer");
+    }
+    const bool uses_weights = recorded.enhance || find_noise_model(recorded.noise_model).is_learned;
+    if (header.format > 1 && uses_weights && header.weights_hash != revision.weights_hash()) {
+      fail(
+          "the stream was received with other weights for decoder revision {} (hash {:08x}, not "
+          "{:08x}); replay it with the wzvc that received it, or decode the buffer again",
+          revision.number, header.weights_hash, revision.weights_hash());
     }
   }
   check_settings(settings.decoder, header.coding);
@@ -41,7 +53,7 @@ DecoderSettings choose_settings(const FileHeader& header,
 
 void check_replayable(const DecoderSettings& settings, const CodingHeader& header) {
   if (header.feedback && !find_predictor(settings.side_info).exact) {
-    fail(
+    fail<UsageError>(
         "--side-info {} does not give the same bits on every machine, so its stream might not "
         "replay; leave out --save-stream (--stats still gives the rate)",
         settings.side_info);
@@ -49,42 +61,47 @@ void check_replayable(const DecoderSettings& settings, const CodingHeader& heade
 }
 
 void check_settings(const DecoderSettings& settings, const CodingHeader& header) {
+  find_revision(settings.revision);
   const PredictorType& predictor = find_predictor(settings.side_info);
-  find_noise_model(settings.noise_model);
-  const std::vector<std::string> priors = source_prior_names();
-  if (std::ranges::find(priors, settings.source_model) == priors.end()) {
-    fail_unknown("source model", settings.source_model, priors);
-  }
+  const NoiseModelType& noise = find_noise_model(settings.noise_model);
+  const PriorType& prior = find_source_prior(settings.source_model);
+  const CodeType& code = find_code(header.code);
   if (settings.refine && !predictor.refines) {
-    fail(
+    fail<UsageError>(
         "the side information '{}' cannot refine its motion; add --set refine=false, or use "
         "--side-info dense",
         settings.side_info);
   }
-  if (settings.noise_model == "learned" && header.domain == Domain::kPixel) {
-    fail(
+  if (noise.is_learned && header.domain == Domain::kPixel) {
+    fail<UsageError>(
         "the learned noise model knows only DCT bands, and this video is coded in the pixel "
         "domain; use --noise-model laplace-coefficient");
   }
-  if (settings.source_model != "none" && find_code(header.code).whole_symbols) {
-    fail(
+  if (prior.make != nullptr && code.whole_symbols) {
+    fail<UsageError>(
         "--source-model {} models bit planes, and the code '{}' sends whole symbols; encode with "
         "another --code",
         settings.source_model, header.code);
   }
-  if (!settings.hyper_trellis && header.code != "turbo-symbol") {
-    fail(
+  if (!settings.hyper_trellis && !code.has_hyper_trellis) {
+    fail<UsageError>(
         "--turbo-trellis applies only to video encoded with --code turbo --domain pixel, and this "
         "uses the code '{}'",
         header.code);
   }
   if (settings.max_requests > 0 && !header.feedback) {
-    fail("--max-requests has no meaning for video encoded with --no-feedback; leave it out");
+    fail<UsageError>(
+        "--max-requests has no meaning for video encoded with --no-feedback; leave it out");
   }
 }
 
-FileHeader received_header(const CodingHeader& header, const DecoderSettings& settings) {
-  return {header, header.feedback ? std::optional(settings) : std::nullopt};
+FileHeader received_header(const FileHeader& source, const DecoderSettings& settings) {
+  if (!source.coding.feedback) return {source.format, source.coding};
+  const Revision& revision = find_revision(settings.revision);
+  FileHeader header = {std::max(source.format, revision.oldest_format), source.coding, settings,
+                       revision.weights_hash()};
+  header.decoder->revision = revision.number;
+  return header;
 }
 
 }  // namespace wzvc

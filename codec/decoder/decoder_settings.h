@@ -20,6 +20,6 @@ void check_settings(const DecoderSettings& settings, const CodingHeader& header)
 
 /// The header of the received stream. Without feedback the buffer is the whole transmission, so it
 /// is its own received stream.
-FileHeader received_header(const CodingHeader& header, const DecoderSettings& settings);
+FileHeader received_header(const FileHeader& source, const DecoderSettings& settings);
 
 }  // namespace wzvc

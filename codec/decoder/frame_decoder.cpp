@@ -1,9 +1,8 @@
 #include "codec/decoder/frame_decoder.h"
 
 #include <algorithm>
-#include <chrono>
 
-#include "codec/decoder/one_way_decoder.h"
+#include "codec/decoder/no_feedback_decoder.h"
 #include "codec/decoder/request_budget.h"
 #include "codec/decoder/word_solver.h"
 #include "support/error.h"
@@ -11,32 +10,23 @@
 namespace wzvc {
 namespace {
 
-// The stop rule of `frame_check`; docs/presets.md derives its bound.
-/// A wrong frame passes this many bits of its check once in 1,048,576 times.
-constexpr size_t kFrameCheckBits = 20;
-/// A word whose hard decision has fewer expected errors than this is taken without a request.
-constexpr float kSkipRisk = 0.03F;
-/// A stage that has skipped more risk than this asks for a few bits of its own check: finding the
-/// error now saves decoding the frame twice.
-constexpr float kStageCheckRisk = 0.01F;
-constexpr size_t kQuickCheckBits = 4;
 /// At this caution a stage asks for its words whole.
 constexpr int kLastCaution = 4;
 
 class WordSource : public SyndromeSource {
  public:
-  WordSource(size_t string, RequestBudget& budget, Inbox& inbox)
-      : string_(string), budget_(&budget), inbox_(&inbox) {}
+  WordSource(size_t segment, RequestBudget& budget, ReceivedBits& received)
+      : segment_(segment), budget_(&budget), received_(&received) {}
 
   std::span<const uint8_t> ask(size_t count) override {
-    budget_->request(string_, count);
-    return inbox_->arrived(string_);
+    budget_->request(segment_, count);
+    return received_->arrived(segment_);
   }
 
  private:
-  size_t string_;
+  size_t segment_;
   RequestBudget* budget_;
-  Inbox* inbox_;
+  ReceivedBits* received_;
 };
 
 /// What one try at a stage came to.
@@ -46,16 +36,23 @@ struct StageTally {
   float skipped_risk = 0;
 };
 
+int most_requests(const FrameTask& task) {
+  const int decided = task.record->decisions.max_requests;
+  return decided > 0 ? decided : task.settings->max_requests;
+}
+
 class FrameDecoder {
  public:
   FrameDecoder(const FrameTask& task, FrameChannel& channel)
       : task_(task),
-        layout_(*task.header, task.depth),
-        inbox_(channel, *task.header, layout_),
-        budget_(task.settings->max_requests, layout_, inbox_),
+        rule_(task.revision->stop_rule),
+        layout_(*task.header, *task.record),
+        received_(channel, *task.header, layout_),
+        budget_(most_requests(task), task.revision->requests, layout_, received_),
         checked_(task.settings->frame_check),
-        // Going back to an earlier stage would take round trips that a budget may not have.
-        thorough_(budget_.is_limited()),
+        // Going back to an earlier stage would take round trips that a budget may not have. And the
+        // frame's check is of no use without every stage.
+        thorough_(budget_.is_limited() || task.record->decisions.passed_stages != 0),
         cautions_(layout_.stages().size()),
         solver_(task) {
     for (int plane = 0; plane < task.header->plane_count(); ++plane) {
@@ -66,18 +63,18 @@ class FrameDecoder {
   DecodedFrame decode() {
     decode_stages();
     if (checked_ && !thorough_ &&
-        !passes(kFrameCheckString, frame_check(checks_), kFrameCheckBits)) {
+        !passes(kFrameCheckSegment, frame_check(checks_), rule_.frame_check_bits)) {
       thorough_ = true;
       decode_stages();
     }
-    report_.index = task_.index;
+    report_.index = task_.record->number;
     report_.type = FrameType::kWynerZiv;
-    report_.bits = inbox_.account();
-    report_.requests = inbox_.requests();
+    report_.bits = received_.account();
+    report_.requests = received_.requests();
     report_.step = layout_.quantiser({0, 0}).step;
     report_.side_information = model_->side_information();
     return {model_->reconstruct_frame(), std::move(report_), layout_, std::move(indices_),
-            inbox_.transcript()};
+            received_.transcript()};
   }
 
  private:
@@ -86,38 +83,42 @@ class FrameDecoder {
     checks_.clear();
     report_.ideal_bits = report_.words = 0;
     if (checked_ && thorough_) {
-      for (const Stage& stage : layout_.stages()) {
-        if (has_words(stage)) inbox_.want(stage.check_string, kCheckBits);
+      for (size_t index = 0; index < layout_.stages().size(); ++index) {
+        const Stage& stage = layout_.stages()[index];
+        if (stage.has_words() && !is_passed_over(index))
+          received_.want(stage.check_segment, kCheckBits);
       }
     } else if (checked_) {
-      inbox_.want(kFrameCheckString, kFrameCheckBits);
+      received_.want(kFrameCheckSegment, rule_.frame_check_bits);
     }
-    for (size_t stage = 0; stage < layout_.stages().size(); ++stage) decode_stage(stage);
+    for (size_t stage = 0; stage < layout_.stages().size(); ++stage) {
+      if (!is_passed_over(stage)) decode_stage(stage);
+    }
   }
 
-  static bool has_words(const Stage& stage) {
-    return std::ranges::any_of(stage.bundles, [](const Bundle& bundle) { return bundle.bits > 0; });
+  bool is_passed_over(size_t stage) const {
+    return (task_.record->decisions.passed_stages >> stage) & 1;
   }
 
   void decode_stage(size_t index) {
     const Stage& stage = layout_.stages()[index];
-    for (const Bundle& bundle : stage.bundles) {
-      if (bundle.bits == 0) continue;
-      for (const BandId id : bundle.bands) model_->update(id.plane, static_cast<int>(index));
+    for (const BandSet& set : stage.sets) {
+      if (set.bits == 0) continue;
+      for (const BandId id : set.bands) model_->update(id.plane, static_cast<int>(index));
     }
-    if (budget_.is_limited() && has_words(stage)) {
-      budget_.settle(stage.check_string);
+    if (budget_.is_limited() && stage.has_words()) {
+      budget_.settle(stage.check_segment);
       budget_.begin_stage(index, *model_);
     }
     for (int& caution = cautions_[index];; ++caution) {
       StageTally tally;
-      std::vector<BundleLevels> bundles;
-      bundles.reserve(stage.bundles.size());
-      for (const Bundle& bundle : stage.bundles) {
-        bundles.push_back(decode_bundle(bundle, caution, tally));
+      std::vector<PartialLevels> sets;
+      sets.reserve(stage.sets.size());
+      for (const BandSet& set : stage.sets) {
+        sets.push_back(decode_set(set, caution, tally));
       }
       if (stage_is_right(stage, caution, tally)) {
-        for (const BundleLevels& levels : bundles) levels.store_bins();
+        for (const PartialLevels& levels : sets) levels.store_bins(stage);
         model_->show_bins();
         report_.ideal_bits += tally.ideal_bits;
         report_.words += tally.words;
@@ -125,7 +126,7 @@ class FrameDecoder {
       }
       if (caution == kLastCaution) {
         fail<DamageError>("frame {} fails its check with every bit received; encode it again",
-                          task_.index);
+                          task_.record->number);
       }
     }
   }
@@ -133,62 +134,64 @@ class FrameDecoder {
   bool stage_is_right(const Stage& stage, int caution, const StageTally& tally) {
     if (!checked_) return true;
     const uint32_t check = stage_check(stage, indices_);
-    size_t bits = tally.skipped_risk > kStageCheckRisk || caution > 0 ? kQuickCheckBits : 0;
-    if (thorough_ && has_words(stage)) bits = kCheckBits;
-    if (!passes(stage.check_string, check, bits)) return false;
+    size_t bits =
+        tally.skipped_risk > rule_.stage_check_risk || caution > 0 ? rule_.quick_check_bits : 0;
+    if (thorough_ && stage.has_words()) bits = kCheckBits;
+    if (!passes(stage.check_segment, check, bits)) return false;
     checks_.push_back(check);
     return true;
   }
 
-  bool passes(size_t string, uint32_t check, size_t bit_count) {
-    budget_.request(string, bit_count);
+  bool passes(size_t segment, uint32_t check, size_t bit_count) {
+    budget_.request(segment, bit_count);
     for (size_t k = 0; k < bit_count; ++k) {
-      if (inbox_.arrived(string)[k] == ((check >> k) & 1)) continue;
+      if (received_.arrived(segment)[k] == ((check >> k) & 1)) continue;
       ++report_.failed_checks;
       return false;
     }
     return true;
   }
 
-  BundleLevels decode_bundle(const Bundle& bundle, int caution, StageTally& tally) {
-    BundleLevels levels(layout_, bundle, *model_);
-    std::vector<uint8_t> symbols(bundle.length());
+  PartialLevels decode_set(const BandSet& set, int caution, StageTally& tally) {
+    PartialLevels levels(layout_, set, *model_);
+    Pooled<uint8_t> symbols(set.length());
     while (!levels.complete()) {
-      const SoftDigits soft = levels.soft_digits();
+      const SoftInput soft = levels.soft_input();
       std::vector<uint8_t> side;
-      if (task_.settings->source_model != "none") side = levels.side_digits();
+      if (solver_.uses_prior()) side = levels.side_plane();
       for (const Word& word : levels.next_words()) {
-        const auto prior = solver_.prior(word, indices_[bundle.bands[0].plane].width, side);
+        const auto prior = solver_.prior(word, indices_[set.bands[0].plane].width, side);
         const auto part = std::span(symbols).subspan(word.start, word.shape.length);
         decode_word(word, soft, prior.get(), caution, part, tally);
         ++tally.words;
         tally.ideal_bits += soft.code_length(word, part);
       }
-      levels.add_digit(symbols);
+      levels.add_plane(symbols);
     }
     levels.store_indices(indices_);
     return levels;
   }
 
-  void decode_word(const Word& word, const SoftDigits& soft, SourcePrior* prior, int caution,
+  void decode_word(const Word& word, const SoftInput& soft, SourcePrior* prior, int caution,
                    std::span<uint8_t> symbols, StageTally& tally) {
     const Uncertainty uncertainty = soft.uncertainty(word);
-    if (checked_ && caution == 0 && uncertainty.expected_errors < kSkipRisk &&
-        inbox_.arrived(word.string).empty()) {
+    if (checked_ && caution == 0 && uncertainty.expected_errors < rule_.skip_risk &&
+        received_.arrived(word.segment).empty()) {
       soft.decide(word, symbols);
       tally.skipped_risk += uncertainty.expected_errors;
       return;
     }
-    if (!checked_) budget_.settle(word.string);
-    if (caution == kLastCaution) budget_.request(word.string, inbox_.full_length(word.string));
-    WordSource source(word.string, budget_, inbox_);
+    if (!checked_) budget_.settle(word.segment);
+    if (caution == kLastCaution) budget_.request(word.segment, received_.full_length(word.segment));
+    WordSource source(word.segment, budget_, received_);
     solver_.decoder(word).decode({soft.of(word), uncertainty.entropy, prior, caution}, source,
                                  symbols);
   }
 
   const FrameTask& task_;
+  const StopRule& rule_;
   FrameLayout layout_;
-  Inbox inbox_;
+  ReceivedBits received_;
   RequestBudget budget_;
   bool checked_;   // Whether the checks of the stages and the frame are in use.
   bool thorough_;  // Whether each stage must pass the whole of its check.
@@ -204,11 +207,10 @@ class FrameDecoder {
 
 DecodedFrame decode_frame(const FrameTask& task, FrameChannel& channel) {
   const auto start = std::chrono::steady_clock::now();
-  DecodedFrame frame = channel.sent_unasked() != nullptr ? decode_one_way(task, channel)
+  DecodedFrame frame = channel.sent_unasked() != nullptr ? decode_without_feedback(task, channel)
                                                          : FrameDecoder(task, channel).decode();
   channel.close();
-  frame.report.seconds =
-      std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+  frame.report.seconds = seconds_since(start);
   return frame;
 }
 

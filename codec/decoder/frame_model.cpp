@@ -8,7 +8,8 @@ FrameModel::FrameModel(const FrameTask& task, const FrameLayout& layout)
     : task_(&task),
       stage_count_(static_cast<int>(layout.stages().size())),
       uses_known_bands_(find_noise_model(task.settings->noise_model).uses_known_bands),
-      predictor_(find_predictor(task.settings->side_info).make(task.references)),
+      predictor_(
+          find_predictor(task.settings->side_info).make(task.references, task.revision->motion)),
       planes_(task.header->plane_count()) {
   for (int plane = 0; plane < task.header->plane_count(); ++plane) {
     PlaneState& state = planes_[plane];
@@ -16,7 +17,7 @@ FrameModel::FrameModel(const FrameTask& task, const FrameLayout& layout)
     state.offset = task.offset->empty() ? &state.zeros : &(*task.offset)[plane];
     state.bins = unknown_bins(*state.offset);
     state.steps = layout.steps(plane);
-    state.noise = find_noise_model(task.settings->noise_model).make();
+    state.noise = find_noise_model(task.settings->noise_model).make(task.revision->noise);
   }
   planes_[0].prediction = predictor_->predict(0);
   side_information_ = to_samples(planes_[0].prediction->estimate);
@@ -35,7 +36,8 @@ const Beliefs& FrameModel::beliefs(int plane) {
   return *planes_[plane].beliefs;
 }
 
-Bins& FrameModel::bins_to_change(int plane) {
+Bins& FrameModel::bins_to_change(int plane, bool ends_band) {
+  if (!ends_band && !task_->revision->schedule.learns_from_passes) return planes_[plane].bins;
   planes_[plane].new_bins = true;
   motion_is_stale_ = motion_is_stale_ || (plane == 0 && task_->settings->refine);
   return planes_[plane].bins;
@@ -44,7 +46,7 @@ Bins& FrameModel::bins_to_change(int plane) {
 void FrameModel::show_bins() {
   // Stages without words need no beliefs, and watching must not cause any to be made.
   if (task_->observer == nullptr || planes_[0].beliefs == nullptr) return;
-  task_->observer->on_bins(task_->index, *planes_[0].beliefs, planes_[0].bins);
+  task_->observer->on_bins(task_->record->number, *planes_[0].beliefs, planes_[0].bins);
 }
 
 Frame FrameModel::reconstruct_frame() {
@@ -72,13 +74,13 @@ void FrameModel::estimate(int plane, int stage) {
                              .known = &state.bins,
                              .offset = state.offset,
                              .steps = state.steps,
-                             .key_step = h264_step(task_->header->key_qp, plane > 0)};
+                             .key_step = h264_step(task_->record->qp, plane > 0)};
   DecoderObserver* observer = task_->observer;
-  if (observer != nullptr) observer->on_evidence(task_->index, stage, evidence);
+  if (observer != nullptr) observer->on_evidence(task_->record->number, stage, evidence);
   state.beliefs = &state.noise->estimate(evidence);
   state.new_bins = state.new_motion = false;
   if (observer != nullptr) {
-    observer->on_beliefs(task_->index, stage, evidence, *state.beliefs, *predictor_);
+    observer->on_beliefs(task_->record->number, stage, evidence, *state.beliefs, *predictor_);
   }
 }
 

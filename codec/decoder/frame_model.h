@@ -5,7 +5,8 @@
 #include <vector>
 
 #include "codec/decoder/observer.h"
-#include "codec/format/hierarchy.h"
+#include "codec/format/encoder_reference.h"
+#include "codec/revisions/revision.h"
 
 namespace wzvc {
 
@@ -13,9 +14,9 @@ namespace wzvc {
 struct FrameTask {
   const CodingHeader* header = nullptr;
   const DecoderSettings* settings = nullptr;
+  const Revision* revision = nullptr;
   DecoderObserver* observer = nullptr;  // May be null.
-  int64_t index = 0;
-  int depth = 0;
+  const FrameRecord* record = nullptr;
   References references;
   const FrameBands* offset = nullptr;  // Points to an empty list if nothing was subtracted.
 };
@@ -33,7 +34,8 @@ class FrameModel {
 
   std::span<const float> offset(BandId id) const { return (*planes_[id.plane].offset)[id.band]; }
   const Bins& bins(int plane) const { return planes_[plane].bins; }
-  Bins& bins_to_change(int plane);
+  /// `ends_band` is false for any interleaved pass but the last.
+  Bins& bins_to_change(int plane, bool ends_band = true);
   /// Tells the observer that a stage has been decoded.
   void show_bins();
   /// The luma as first predicted.

@@ -1,6 +1,8 @@
 #pragma once
 
+#include <chrono>
 #include <cstdint>
+#include <optional>
 
 #include "sequences/frame.h"
 
@@ -12,7 +14,7 @@ struct FrameBits {
   size_t header = 0;    // Band ranges, or the numbers of bit planes.
   size_t check = 0;     // Checks of words, stages and the frame.
   size_t syndrome = 0;  // Syndrome or parity bits.
-  size_t framing = 0;   // Lengths, padding and, on a key frame, its GOP's checksum.
+  size_t framing = 0;   // Its record, length and padding; on a group's last frame, the checksum.
 
   size_t total() const { return key + header + check + syndrome + framing; }
 };
@@ -22,6 +24,7 @@ enum class FrameType : uint8_t { kKey, kWynerZiv, kLost };
 struct FrameReport {
   int64_t index = 0;
   FrameType type = FrameType::kKey;
+  std::optional<int64_t> timestamp;  // As in Frame.
   FrameBits bits;
   /// The code length of the decoded indices under the decoder's own model.
   double ideal_bits = 0;
@@ -34,5 +37,9 @@ struct FrameReport {
   /// The luma as predicted before any syndrome bit. Empty for a key frame.
   Plane side_information;
 };
+
+inline double seconds_since(std::chrono::steady_clock::time_point start) {
+  return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+}
 
 }  // namespace wzvc

@@ -6,7 +6,7 @@ extern "C" {
 
 #include <algorithm>
 
-#include "codec/format/hierarchy.h"
+#include "codec/format/padding.h"
 #include "support/error.h"
 
 namespace wzvc {

@@ -2,17 +2,16 @@
 
 #include <tbb/global_control.h>
 #include <tbb/parallel_for_each.h>
-#include <tbb/parallel_invoke.h>
 #include <tbb/parallel_pipeline.h>
 #include <tbb/task_arena.h>
 
+#include <algorithm>
 #include <atomic>
-#include <chrono>
 
-#include "codec/decoder/frame_decoder.h"
-#include "codec/decoder/key_decoder.h"
-#include "codec/decoder/output_window.h"
+#include "codec/decoder/group_decoder.h"
 #include "codec/format/container.h"
+#include "codec/format/padding.h"
+#include "codec/revisions/revision.h"
 #include "support/error.h"
 
 namespace wzvc {
@@ -23,39 +22,23 @@ namespace {
 constexpr int kRemoteFrames = 24;
 constexpr int kRemotePixels = 24 * 176 * 144 * 2;
 
-using Clock = std::chrono::steady_clock;
-
-double seconds_since(Clock::time_point start) {
-  return std::chrono::duration<double>(Clock::now() - start).count();
-}
-
-struct KeyFrame {
-  std::shared_ptr<const Frame> frame;
-  std::shared_ptr<const FrameBands> anchor;
-};
-
-/// One GOP on its way through the pipeline.
+/// One group on its way through the pipeline.
 struct Gop {
-  IncomingGroup incoming;
-  KeyFrame before;
-  KeyFrame after;
-  int64_t first_index = 0;
-  int64_t lost = 0;  // Frames to conceal before `pictures`.
-  std::vector<Picture> pictures;
-  Group received;
+  int64_t skipped = 0;                  // Frames lost to damage just before it.
+  std::optional<GroupDecoder> decoder;  // Nothing at the end, and after a fault.
   std::optional<std::string> damage;
-  bool last = false;
   std::vector<Neighbourhood> ready;
 };
 
 using GopPointer = std::shared_ptr<Gop>;
 
-/// Reads GOPs in order, decodes several at once, and delivers their frames in order.
+/// Reads groups in order, decodes several at once, and delivers their frames in order.
 class Pipeline {
  public:
   Pipeline(FeedbackChannel& channel, const DecodeOptions& options, const DecodeSinks& sinks)
       : channel_(channel),
         header_(channel.header().coding),
+        stream_header_(received_header(channel.header(), options.settings)),
         options_(options),
         sinks_(sinks),
         keys_(header_),
@@ -66,7 +49,7 @@ class Pipeline {
     const auto step = [this](filter_mode mode, void (Pipeline::*work)(Gop&)) {
       return tbb::make_filter<GopPointer, GopPointer>(mode, [this, work](GopPointer gop) {
         // While it waits for its own tasks, a thread must not take up reading: that may block
-        // until this very GOP is acknowledged.
+        // until this very group is acknowledged.
         hang_up_on_error([&] { tbb::this_task_arena::isolate([&] { (this->*work)(*gop); }); });
         return gop;
       });
@@ -83,9 +66,10 @@ class Pipeline {
     tbb::parallel_pipeline(
         gops_under_way,
         tbb::make_filter<void, GopPointer>(filter_mode::serial_in_order, source) &
-            step(filter_mode::parallel, &Pipeline::decode) &
+            step(filter_mode::serial_in_order, &Pipeline::decode_history) &
+            step(filter_mode::parallel, &Pipeline::decode_rest) &
             step(filter_mode::serial_in_order, &Pipeline::collect) &
-            step(filter_mode::parallel, &Pipeline::polish) &
+            step(filter_mode::parallel, &Pipeline::enhance_ready) &
             step(filter_mode::serial_in_order, &Pipeline::deliver) &
             tbb::make_filter<GopPointer, void>(filter_mode::parallel, [](const GopPointer&) {}));
     channel_.hang_up(!summary_.damage);
@@ -105,113 +89,85 @@ class Pipeline {
   }
 
   void read(Gop& gop) {
-    gop.first_index = next_index_;
-    gop.before = last_key_;
-    gop.last = stopped_ || !read_group(gop);
-    read_all_ = gop.last;
-    if (!gop.last) last_key_ = gop.after;
-    next_index_ += gop.lost + static_cast<int64_t>(gop.pictures.size());
+    if (!stopped_) read_group(gop);
+    read_all_ = !gop.decoder;
   }
 
-  /// False at the end.
-  bool read_group(Gop& gop) {
+  void read_group(Gop& gop) {
     while (true) {
-      std::optional<IncomingGroup> incoming;
+      bool has_arrived = false;
       try {
-        incoming = channel_.next_group();
-        if (incoming) decode_key(std::move(*incoming), gop);
-        return incoming.has_value();
+        std::optional<IncomingGroup> incoming = channel_.next_group();
+        has_arrived = incoming.has_value();
+        if (incoming) gop.decoder.emplace(header_, options_, std::move(*incoming), keys_, history_);
+        return;
       } catch (const DamageError& error) {
         if (!gop.damage) gop.damage = error.what();
         // A group that passed its checksum and still will not decode is no accident of transport.
-        const auto lost = options_.conceal && !incoming ? channel_.skip_damage() : std::nullopt;
-        if (!lost) return false;
-        gop.lost += *lost;
+        const auto lost = options_.conceal && !has_arrived ? channel_.skip_damage() : std::nullopt;
+        if (!lost) return;
+        gop.skipped += *lost;
       }
     }
   }
 
-  void decode_key(IncomingGroup incoming, Gop& gop) {
-    const auto start = Clock::now();
-    gop.after.frame = std::make_shared<Frame>(keys_.decode(incoming.key));
-    gop.after.anchor = std::make_shared<FrameBands>(key_anchor(*gop.after.frame, header_));
-    if (gop.lost > 0) {
-      // Their earlier key frame is among the lost.
-      gop.lost += static_cast<int64_t>(incoming.frames.size());
-      incoming.frames.clear();
-    }
-    gop.pictures.resize(incoming.frames.size() + 1);
-    gop.received.frames.resize(incoming.frames.size());
-    gop.received.key = incoming.key;
-    Picture& key = gop.pictures.back();
-    key.frame = gop.after.frame;
-    key.report.index = gop.first_index + gop.lost + static_cast<int64_t>(incoming.frames.size());
-    key.report.bits.key = 8 * incoming.key.size();
-    key.report.step = h264_step(header_.key_qp, false);
-    key.report.seconds = seconds_since(start);
-    gop.incoming = std::move(incoming);
-  }
-
-  void decode(Gop& gop) {
-    if (gop.incoming.frames.empty() || stopped_) return;
+  void decode(Gop& gop, void (GroupDecoder::*part)()) {
+    if (stopped_) gop.decoder.reset();
     try {
-      const Span whole = {0, static_cast<int>(gop.pictures.size()), 0, gop.before.anchor.get(),
-                          gop.after.anchor.get()};
-      decode_span(gop, whole, *gop.before.frame, *gop.after.frame);
+      if (gop.decoder) (*gop.decoder.*part)();
     } catch (const DamageError& error) {
       gop.damage = error.what();
-      gop.pictures.clear();
-      gop.last = true;
+      gop.decoder.reset();
     }
-    gop.incoming.frames.clear();
   }
 
-  void decode_span(Gop& gop, const Span& span, const Frame& before, const Frame& after) {
-    if (!span.has_inside()) return;
-    const int slot = span.middle() - 1;
-    FrameBands offset = middle_offset(span);
-    const FrameTask task = {
-        .header = &header_,
-        .settings = &options_.settings,
-        .observer = options_.observer,
-        .index = gop.first_index + slot,
-        .depth = span.depth,
-        .references = {&before, &after, span.middle() - span.first, span.last - span.middle()},
-        .offset = &offset};
-    DecodedFrame decoded = decode_frame(task, *gop.incoming.frames[slot]);
-    const auto middle = std::make_shared<Frame>(std::move(decoded.picture));
-    gop.pictures[slot] = {middle, std::move(decoded.report)};
-    gop.received.frames[slot] = std::move(decoded.transcript);
-    if (span.last - span.first == 2) return;
-    const FrameBands anchor =
-        middle_anchor(std::move(offset), decoded.indices, decoded.layout, header_.residual);
-    tbb::parallel_invoke([&] { decode_span(gop, span.earlier_half(anchor), before, *middle); },
-                         [&] { decode_span(gop, span.later_half(anchor), *middle, after); });
+  void decode_history(Gop& gop) {
+    if (history_is_broken_) gop.decoder.reset();
+    decode(gop, &GroupDecoder::decode_history);
+    history_is_broken_ = !gop.decoder;
   }
+
+  void decode_rest(Gop& gop) { decode(gop, &GroupDecoder::decode_rest); }
 
   void collect(Gop& gop) {
     if (stopped_) return;
     if (!summary_.damage) summary_.damage = gop.damage;
-    const auto stand_in = gop.before.frame ? gop.before.frame : gop.after.frame;
-    for (int64_t k = 0; stand_in && k < gop.lost; ++k) {
-      Picture lost = {stand_in, {}};
-      lost.report.index = gop.first_index + k;
-      lost.report.type = FrameType::kLost;
-      window_.add(std::move(lost));
-      ++summary_.lost_frames;
+    std::vector<Picture> pictures(gop.skipped);
+    for (Picture& picture : pictures) picture.report.type = FrameType::kLost;
+    const bool is_last = !gop.decoder;
+    if (!is_last) {
+      const Group& received = gop.decoder->received();
+      std::ranges::move(gop.decoder->take_pictures(framing_bits(stream_header_, received)),
+                        std::back_inserter(pictures));
+      if (sinks_.received) sinks_.received(received);
+      channel_.acknowledge(received.length());
+      gop.decoder.reset();
     }
-    if (!gop.pictures.empty()) {
-      gop.pictures.back().report.bits.framing = 8 * group_overhead(gop.received);
-      if (sinks_.received) sinks_.received(gop.received);
-      channel_.acknowledge(gop.received.length());
-    }
-    for (Picture& picture : gop.pictures) window_.add(std::move(picture));
-    gop.ready = window_.take_ready(gop.last);
-    stopped_ = gop.last;
-    if (gop.last && gop.damage) channel_.hang_up(false);
+    show(std::move(pictures));
+    gop.ready = window_.take_ready(is_last);
+    stopped_ = is_last;
+    if (is_last && gop.damage) channel_.hang_up(false);
   }
 
-  void polish(Gop& gop) {
+  /// A lost frame repeats the picture before it, or at the very start, the first that there is.
+  void show(std::vector<Picture> pictures) {
+    for (const Picture& picture : pictures) {
+      if (!last_shown_) last_shown_ = picture.frame;
+    }
+    if (!last_shown_) return;
+    for (Picture& picture : pictures) {
+      picture.report.index = shown_++;
+      if (picture.report.type == FrameType::kLost) {
+        picture.frame = last_shown_;
+        ++summary_.lost_frames;
+      }
+      last_shown_ = picture.frame;
+      window_.add(std::move(picture));
+    }
+  }
+
+  void enhance_ready(Gop& gop) {
+    const EnhancerSettings& enhancer = find_revision(options_.settings.revision).enhancer;
     tbb::parallel_for_each(gop.ready, [&](Neighbourhood& next) {
       Picture& picture = next.picture;
       if (picture.report.type == FrameType::kLost) return;
@@ -219,8 +175,8 @@ class Pipeline {
         options_.observer->on_window(picture.report.index, next.window);
       // The enhancer trusts a frame to be within a step of the truth, which a lost word breaks.
       if (!options_.settings.enhance || picture.report.failed_words > 0) return;
-      const auto start = Clock::now();
-      picture.frame = std::make_shared<Frame>(enhance(next.window));
+      const auto start = std::chrono::steady_clock::now();
+      picture.frame = std::make_shared<Frame>(enhance(next.window, enhancer));
       picture.report.seconds += seconds_since(start);
     });
   }
@@ -228,26 +184,32 @@ class Pipeline {
   void deliver(Gop& gop) {
     const VideoFormat& video = header_.video;
     for (Neighbourhood& next : gop.ready) {
-      Plane& side = next.picture.report.side_information;
+      FrameReport& report = next.picture.report;
+      Plane& side = report.side_information;
       if (side.size() > 0) side = resize_plane(side, video.width, video.height);
-      sinks_.frame(crop_frame(*next.picture.frame, video.width, video.height), next.picture.report);
+      Frame frame = crop_frame(*next.picture.frame, video.width, video.height);
+      frame.timestamp = report.timestamp;
+      sinks_.frame(frame, report);
       ++summary_.frames;
     }
   }
 
   FeedbackChannel& channel_;
   const CodingHeader& header_;
+  FileHeader stream_header_;
   const DecodeOptions& options_;
   const DecodeSinks& sinks_;
   // Of the reading step.
   KeyDecoder keys_;
-  KeyFrame last_key_;
-  int64_t next_index_ = 0;
+  ReferenceFrames history_;
   bool read_all_ = false;
   // Of the later steps.
+  bool history_is_broken_ = false;
+  std::shared_ptr<const Frame> last_shown_;
+  int64_t shown_ = 0;
   OutputWindow window_;
   DecodeSummary summary_;
-  std::atomic<bool> stopped_ = false;  // The last GOP that will be delivered has been collected.
+  std::atomic<bool> stopped_ = false;  // The last group that will be delivered has been collected.
 };
 
 }  // namespace

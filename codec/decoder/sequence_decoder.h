@@ -3,23 +3,12 @@
 #include <functional>
 #include <optional>
 #include <string>
-#include <vector>
 
-#include "codec/channel/feedback_channel.h"
+#include "codec/decoder/decode_options.h"
 #include "codec/decoder/decoder_settings.h"
 #include "codec/decoder/frame_report.h"
-#include "codec/decoder/observer.h"
 
 namespace wzvc {
-
-struct DecodeOptions {
-  DecoderSettings settings;
-  int threads = 0;  // 0 for one on each core.
-  /// After damage, repeat a picture for the frames that are lost and go on from the next intact
-  /// key frame.
-  bool conceal = false;
-  DecoderObserver* observer = nullptr;
-};
 
 /// Where the results go. Each is called in order, by one thread at a time.
 struct DecodeSinks {

@@ -17,13 +17,19 @@ class WordSolver {
     std::unique_ptr<WordDecoder>& decoder = decoders_[word.shape];
     if (!decoder) {
       const std::string& code = task_->header->code;
-      decoder = make_word_decoder(code, shared_code(code, word.shape),
-                                  {.hyper_trellis = task_->settings->hyper_trellis});
+      decoder = make_word_decoder(
+          code, shared_code(code, word.shape),
+          {.hyper_trellis = task_->settings->hyper_trellis, .polar = &task_->revision->polar});
     }
     return *decoder;
   }
 
-  /// `side` is the word's digit of the whole bundle's side information, or empty for no prior.
+  bool uses_prior() const {
+    return find_source_prior(task_->settings->source_model).make != nullptr;
+  }
+
+  /// `side` is the word's bit plane of the whole band set's side information, or empty for no
+  /// prior.
   std::unique_ptr<SourcePrior> prior(const Word& word, int row_length,
                                      std::span<const uint8_t> side) const {
     if (side.empty()) return nullptr;

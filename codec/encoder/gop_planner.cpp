@@ -31,25 +31,25 @@ double activity(const Plane& first, const Plane& second) {
   return count == 0 ? 0 : static_cast<double>(sum) / static_cast<double>(count);
 }
 
-GopPlanner::Keys GopPlanner::plan(const Plane& luma, const Plane& previous) {
-  Keys keys;
+GopPlanner::Ends GopPlanner::plan(const Plane& luma, const Plane& previous) {
+  Ends ends;
   if (budget_) {
     const double now = activity(luma, previous);
-    const bool cut = now > kCutActivity && now > kCutJump * last_activity_.value_or(now);
+    ends.cut = now > kCutActivity && now > kCutJump * last_activity_.value_or(now);
     last_activity_ = now;
     // Every frame of a GOP is coded against both its ends, so what appears in the last frames, or
-    // leaves in the first, would haunt all the others.
+    // leaves in the first, would show in the offsets of all the others.
     const double usual = spent_ / std::max(length_, 1);
     const bool turn = length_ >= kSettledLength &&
                       std::max(now, usual) > kTurn * std::min(now, usual) + kTurnFloor;
-    keys.previous = length_ > 0 && (cut || turn);
-    if (keys.previous) spent_ = length_ = 0;
+    ends.previous = length_ > 0 && (ends.cut || turn);
+    if (ends.previous) spent_ = length_ = 0;
     spent_ += now;
-    keys.current = cut || (length_ > 0 && spent_ >= *budget_);
+    ends.current = ends.cut || (length_ > 0 && spent_ >= *budget_);
   }
-  keys.current = ++length_ >= max_length_ || keys.current;
-  if (keys.current) spent_ = length_ = 0;
-  return keys;
+  ends.current = ++length_ >= max_length_ || ends.current;
+  if (ends.current) spent_ = length_ = 0;
+  return ends;
 }
 
 }  // namespace wzvc

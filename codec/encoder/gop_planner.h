@@ -6,7 +6,7 @@
 
 namespace wzvc {
 
-/// Decides, frame by frame and with no look-ahead, where the key frames go.
+/// Decides, frame by frame and with no look-ahead, where the groups end.
 class GopPlanner {
  public:
   /// A GOP ends at `max_length` frames. With a `budget` it ends sooner: at a scene cut, or once
@@ -14,13 +14,15 @@ class GopPlanner {
   GopPlanner(int max_length, std::optional<double> budget)
       : max_length_(max_length), budget_(budget) {}
 
-  struct Keys {
+  /// Whether a group ends with the previous frame, and with this one.
+  struct Ends {
     bool previous = false;
     bool current = false;
+    bool cut = false;  // This frame starts a new scene.
   };
 
-  /// Call it for every frame but the first. The previous frame may be made a key frame after all.
-  Keys plan(const Plane& luma, const Plane& previous);
+  /// Call it for every frame but the first.
+  Ends plan(const Plane& luma, const Plane& previous);
 
  private:
   int max_length_;

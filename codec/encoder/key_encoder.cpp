@@ -8,7 +8,8 @@
 #include <array>
 #include <sstream>
 
-#include "codec/format/hierarchy.h"
+#include "codec/encoder/x264_lock.h"
+#include "codec/format/padding.h"
 #include "support/error.h"
 #include "support/names.h"
 
@@ -22,7 +23,8 @@ Bytes unit_bytes(const x264_nal_t& unit) {
   return {unit.p_payload + kPrefixSize, unit.p_payload + unit.i_payload};
 }
 
-/// Anchors are made from decoded key frames, and so are the rates chosen without feedback.
+/// Encoder references are made from decoded key frames, and so are the rates chosen without
+/// feedback.
 bool needs_picture(const CodingHeader& header) {
   return header.residual != Residual::kNone || !header.feedback;
 }
@@ -40,7 +42,8 @@ void apply_options(x264_param_t& param, const std::string& options) {
     }
     const char* value = equals == std::string::npos ? nullptr : option.c_str() + equals + 1;
     if (x264_param_parse(&param, name.c_str(), value) != 0) {
-      fail("x264 refuses '{}' in key_options; see x264 --fullhelp for its values", option);
+      fail<UsageError>("x264 refuses '{}' in key_options; see x264 --fullhelp for its values",
+                       option);
     }
   }
 }
@@ -64,13 +67,23 @@ x264_param_t parameters(const CodingHeader& header, const std::string& speed,
   param.i_fps_num = video.rate.numerator;
   param.i_fps_den = video.rate.denominator;
   param.vui.b_fullrange = video.range == SampleRange::kFull ? 1 : 0;
+  param.vui.i_colorprim = video.colours.primaries;
+  param.vui.i_transfer = video.colours.transfer;
+  param.vui.i_colmatrix = video.colours.matrix;
+  // Players take pixels of no stated shape to be square.
+  if (video.aspect.numerator != video.aspect.denominator) {
+    param.vui.i_sar_width = video.aspect.numerator;
+    param.vui.i_sar_height = video.aspect.denominator;
+  }
   param.i_threads = 1;
   param.b_sliced_threads = 0;
   param.b_cpu_independent = 1;
   param.i_keyint_max = 1;
   param.rc.i_rc_method = X264_RC_CQP;
   param.rc.i_qp_constant = header.key_qp;
-  param.rc.f_ip_factor = 1;  // Or x264 lowers the QP of I frames by 3.
+  // Each picture names its own QP. x264 holds that between the QPs that these factors would give to
+  // I and B frames, so they are as far apart as it allows.
+  param.rc.f_ip_factor = param.rc.f_pb_factor = 10;
   param.b_repeat_headers = 0;
   param.b_annexb = 0;
   param.b_full_recon = needs_picture(header) ? 1 : 0;
@@ -99,7 +112,10 @@ Frame copy_picture(const x264_image_t& image, const VideoFormat& video) {
 KeyEncoder::KeyEncoder(CodingHeader& header, const std::string& speed, const std::string& options)
     : header_(&header), encoder_(nullptr, x264_encoder_close) {
   x264_param_t param = parameters(header, speed, options);
-  encoder_.reset(x264_encoder_open(&param));
+  {
+    const std::lock_guard lock(x264_open_mutex());
+    encoder_.reset(x264_encoder_open(&param));
+  }
   x264_nal_t* units = nullptr;
   int count = 0;
   if (!encoder_ || x264_encoder_headers(encoder_.get(), &units, &count) < 0) {
@@ -113,10 +129,15 @@ KeyEncoder::KeyEncoder(CodingHeader& header, const std::string& speed, const std
   }
 }
 
-Bytes KeyEncoder::encode(const Frame& frame, Frame& decoded) {
+Bytes KeyEncoder::encode(const Frame& frame, int qp, Frame& decoded) {
+  if (qp < 1 || qp > 51 || std::abs(qp - header_->key_qp) > kQpReach) {
+    fail("a key QP of {} is out of reach; keep it from 1 to 51, and within {} of the first", qp,
+         kQpReach);
+  }
   x264_picture_t input;
   x264_picture_init(&input);
   input.i_type = X264_TYPE_IDR;
+  input.i_qpplus1 = qp + 1;
   input.i_pts = count_++;
   input.img.i_csp = header_->video.colour ? X264_CSP_I420 : X264_CSP_I400;
   input.img.i_plane = header_->plane_count();

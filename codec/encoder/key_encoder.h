@@ -9,16 +9,19 @@ struct x264_t;
 
 namespace wzvc {
 
-/// Codes key frames as H.264 IDR pictures with libx264, at exactly the header's QP.
+/// Codes key frames as H.264 IDR pictures with libx264.
 class KeyEncoder {
  public:
+  static constexpr int kQpReach = 19;
+
   /// Fills in the header's parameter sets. `speed` is an x264 preset, and `options` further x264
   /// settings as "name=value:name=value".
   KeyEncoder(CodingHeader& header, const std::string& speed, const std::string& options);
 
-  /// Returns the slice of a padded frame. If the header has a residual or no feedback, `decoded`
-  /// becomes the picture that a decoder will see, padded likewise.
-  Bytes encode(const Frame& frame, Frame& decoded);
+  /// Returns the slice of a padded frame, coded at exactly `qp`, which is within kQpReach of the
+  /// header's. If the header has a residual or no feedback, `decoded` becomes the picture that a
+  /// decoder will see, padded likewise.
+  Bytes encode(const Frame& frame, int qp, Frame& decoded);
 
  private:
   const CodingHeader* header_;

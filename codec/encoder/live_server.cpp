@@ -5,13 +5,10 @@
 
 namespace wzvc {
 
-LiveServer::LiveServer(std::unique_ptr<Connection> connection, const CodingHeader& header,
-                       double timeout, std::function<void(const std::string&)> on_failure)
-    : connection_(std::move(connection)),
-      window_(window_frames(header.max_gop)),
-      feedback_(header.feedback) {
+LiveServer::LiveServer(std::unique_ptr<Connection> connection, double timeout,
+                       std::function<void(const std::string&)> on_failure)
+    : connection_(std::move(connection)) {
   transmit(hello_message(timeout));
-  transmit(block_message(kTagHeader, write_header({header, std::nullopt})));
   const auto received = [this](ByteSpan bytes) {
     const std::lock_guard lock(mutex_);
     reader_.add(bytes);
@@ -37,29 +34,48 @@ LiveServer::~LiveServer() {
   connection_->close();
 }
 
+int LiveServer::wait_for_greeting() {
+  std::unique_lock lock(mutex_);
+  changed_.wait(lock, [&] { return failure_ || greeting_; });
+  if (failure_) throw Error(*failure_);
+  return std::min(greeting_->newest_protocol, kNewestProtocol);
+}
+
+void LiveServer::start(const FileHeader& header) {
+  const std::lock_guard lock(mutex_);
+  header_ = header;
+  transmit(header_message(header));
+}
+
 void LiveServer::send(Group group) {
   std::unique_lock lock(mutex_);
   changed_.wait(lock, [&] {
-    return failure_ || frames_sent_ - acknowledged_ < static_cast<uint64_t>(window_);
+    return failure_ || frames_sent_ - acknowledged_ <
+                           static_cast<uint64_t>(window_frames(header_.coding.max_gop));
   });
   if (failure_) throw Error(*failure_);
-  for (size_t i = 0; feedback_ && i < group.frames.size(); ++i) {
-    StoredFrame frame(std::move(group.frames[i]));
-    const ByteSpan header = frame.string(kHeaderString);
-    group.frames[i].assign(header.begin(), header.end());
-    std::vector<size_t> sent(frame.string_count());
-    held_.emplace(frames_sent_ + i, HeldFrame{std::move(frame), std::move(sent)});
+  for (CodedFrame& coded : group.frames) {
+    if (!header_.coding.feedback || coded.record.kind == FrameKind::kKey) continue;
+    StoredFrame frame(std::move(coded.bytes));
+    const ByteSpan header = frame.segment(kHeaderSegment);
+    coded.bytes.assign(header.begin(), header.end());
+    std::vector<size_t> sent(frame.segment_count());
+    held_.emplace(coded.record.number, HeldFrame{std::move(frame), std::move(sent)});
   }
   frames_sent_ += group.length();
   Bytes payload;
-  write_group(group, payload);
+  write_group(header_, group, payload);
   transmit(block_message(kTagGroup, payload));
 }
 
+void LiveServer::end() {
+  const std::lock_guard lock(mutex_);
+  if (!std::exchange(end_sent_, true)) transmit({kTagEnd});
+}
+
 void LiveServer::finish() {
+  end();
   std::unique_lock lock(mutex_);
-  transmit({kTagEnd});
-  end_sent_ = true;
   changed_.wait(lock, [&] { return failure_ || done_; });
   if (failure_) throw Error(*failure_);
 }
@@ -70,11 +86,10 @@ void LiveServer::transmit(Bytes message) {
 }
 
 bool LiveServer::take_message() {
-  if (!greeted_) {
-    const auto timeout = reader_.hello();
-    if (timeout) heartbeat_.set_peer_timeout(*timeout);
-    greeted_ = timeout.has_value();
-    return greeted_;
+  if (!greeting_) {
+    greeting_ = reader_.hello();
+    if (greeting_) heartbeat_.set_peer_timeout(greeting_->timeout);
+    return greeting_.has_value();
   }
   const auto tag = reader_.bytes(1);
   if (!tag) return false;
@@ -105,22 +120,22 @@ bool LiveServer::take_request() {
   }
   HeldFrame& held = found->second;
   if (*count == 0 || *count > held.sent.size()) {
-    fail("it asked for {} strings of a frame that has {}", *count, held.sent.size());
+    fail("it asked for {} segments of a frame that has {}", *count, held.sent.size());
   }
   std::vector<Request> requests;
   while (requests.size() < *count) {
-    const auto string = reader_.number();
+    const auto segment = reader_.number();
     const auto bits = reader_.number();
-    if (!string || !bits) return false;
+    if (!segment || !bits) return false;
     // Each bit goes out once, so no decoder can make us queue more than we hold.
-    if (*string >= held.sent.size() || *bits == 0 ||
-        (!requests.empty() && *string <= requests.back().string)) {
-      fail("its request for {} bits of string {} is out of range", *bits, *string);
+    if (*segment >= held.sent.size() || *bits == 0 ||
+        (!requests.empty() && *segment <= requests.back().segment)) {
+      fail("its request for {} bits of segment {} is out of range", *bits, *segment);
     }
-    requests.push_back({*string, held.sent[*string], *bits});
+    requests.push_back({*segment, held.sent[*segment], *bits});
   }
   Bits answer = held.frame.answer(requests);
-  for (const Request& request : requests) held.sent[request.string] += request.count;
+  for (const Request& request : requests) held.sent[request.segment] += request.count;
   answer.insert(answer.begin(), 1);
   transmit(pack_bits(answer));
   return true;

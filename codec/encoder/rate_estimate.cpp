@@ -12,19 +12,6 @@ namespace {
 /// Of each stage's check. It catches a word that was accepted wrongly, which is worse than a loss.
 constexpr size_t kStageCheckBits = 16;
 
-/// A code needs about `factor` times the bits of the polar code, and `extra` more for each word.
-struct Appetite {
-  float factor;
-  float extra;
-};
-
-Appetite appetite_of(std::string_view code) {
-  if (code == "polar") return {1, 0};
-  if (code == "turbo") return {1.4F, 48};
-  if (code == "turbo-symbol") return {1.8F, 48};
-  return {1.15F, 24};  // The LDPC codes.
-}
-
 /// An accumulated code can use only whole rows, and not fewer than its lowest rate has.
 size_t usable_bits(const SyndromeCode& code, size_t bits) {
   const auto* accumulated = dynamic_cast<const AccumulatedCode*>(&code);
@@ -37,26 +24,26 @@ size_t usable_bits(const SyndromeCode& code, size_t bits) {
 
 }  // namespace
 
-std::vector<size_t> estimate_rates(const RateEvidence& evidence, double margin) {
+std::vector<size_t> estimate_rates(const RateEvidence& evidence, const Settings& settings) {
   const CodingHeader& header = evidence.header;
-  // The other presets share a decoder. Each model was fitted with its preset's own code.
-  const bool discover = header.preset == "discover";
-  const RateModel& model = discover ? kDiscoverRates : kDefaultRates;
-  const Appetite fitted = appetite_of(discover ? "ldpca" : "polar");
-  const Appetite actual = appetite_of(header.code);
+  // Each model was fitted with its preset's own code.
+  const bool laplacian = settings.family == DecoderFamily::kLaplacian;
+  const RateModel& model = laplacian ? kDiscoverRates : kDefaultRates;
+  const RateOverhead fitted = find_code(laplacian ? "ldpca" : "polar").overhead;
+  const RateOverhead actual = find_code(header.code).overhead;
 
-  std::vector<size_t> bits(evidence.layout.string_count());
+  std::vector<size_t> bits(evidence.layout.segment_count());
   for (const WordFeatures& features : measure_words(evidence)) {
     const SyndromeCode& code = shared_code(header.code, features.word.shape);
-    const float own = model.bits_for(features);
+    const float own = bits_for(model, features);
     const float other = (own - fitted.extra) / fitted.factor * actual.factor + actual.extra;
     // A better code is not better on every word, so it gets no fewer bits.
-    const double wanted = margin * std::max(own, other);
-    bits[features.word.string] = usable_bits(
+    const double wanted = settings.encoder.margin * std::max(own, other);
+    bits[features.word.segment] = usable_bits(
         code, static_cast<size_t>(std::clamp<double>(wanted, 1, code.syndrome_length())));
   }
   for (const Stage& stage : evidence.layout.stages()) {
-    stage.for_each_word([&](const Word&) { bits[stage.check_string] = kStageCheckBits; });
+    stage.for_each_word([&](const Word&) { bits[stage.check_segment] = kStageCheckBits; });
   }
   return bits;
 }

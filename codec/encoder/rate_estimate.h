@@ -6,7 +6,7 @@
 
 namespace wzvc {
 
-/// For each string of the frame but its header, how many bits to send. `margin` scales the words.
-std::vector<size_t> estimate_rates(const RateEvidence& evidence, double margin);
+/// For each segment of the frame but its header, how many bits to send.
+std::vector<size_t> estimate_rates(const RateEvidence& evidence, const Settings& settings);
 
 }  // namespace wzvc

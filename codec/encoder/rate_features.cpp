@@ -23,16 +23,16 @@ constexpr int kMostLevelBits = 16;
 constexpr float kErrorUnits = 8;
 
 /// Logarithms of mean magnitudes, in key steps. Their differences tell motion that a decoder can
-/// follow (much change, little bend, as rough as the frame) from noise and from new content.
+/// follow (much change, little curvature, as rough as the frame) from noise and from new content.
 enum Activity : uint8_t {
-  kNearerChange,     // The frame less the reference that it is more like,
-  kFurtherChange,    // and less the other.
-  kWholeChange,      // One reference less the other.
-  kBend,             // Twice the frame less both references.
-  kRoughness,        // Differences between neighbouring pixels: of the frame,
-  kBendRoughness,    // of the bend,
-  kChangeRoughness,  // and of the whole change.
-  kNewDetail,        // How far the frame's roughness is from that of its references.
+  kNearerChange,        // The frame less the reference that it is more like,
+  kFurtherChange,       // and less the other.
+  kWholeChange,         // One reference less the other.
+  kCurvature,           // Twice the frame less both references.
+  kRoughness,           // Differences between neighbouring pixels: of the frame,
+  kCurvatureRoughness,  // of the curvature,
+  kChangeRoughness,     // and of the whole change.
+  kNewDetail,           // How far the frame's roughness is from that of its references.
   kActivities
 };
 using Activities = std::array<float, kActivities>;
@@ -43,17 +43,17 @@ struct Cell {
 };
 
 /// The references' blend, with the noise that the key frames pass on to all between them.
-FloatPlane plain_guess(const RateEvidence& evidence, int plane) {
-  const Span& span = evidence.span;
+FloatPlane blend_of_references(const RateEvidence& evidence, int plane) {
   const auto samples = [plane](const Frame& frame) { return frame.planes[plane].values.data(); };
-  const uint8_t* before = samples(evidence.frames[span.first]);
-  const uint8_t* after = samples(evidence.frames[span.last]);
+  const uint8_t* before = samples(evidence.before());
+  const uint8_t* after = samples(evidence.after());
   const uint8_t* first = samples(evidence.frames.front());
   const uint8_t* last = samples(evidence.frames.back());
   const uint8_t* first_key = samples(evidence.first_key);
   const uint8_t* last_key = samples(evidence.last_key);
-  const float in_span = static_cast<float>(span.middle() - span.first) / (span.last - span.first);
-  const float in_gop = static_cast<float>(span.middle()) / (evidence.frames.size() - 1);
+  const float in_span = evidence.record.later_share();
+  const float in_gop = static_cast<float>(evidence.record.number - evidence.first_number) /
+                       (evidence.frames.size() - 1);
   FloatPlane guess(evidence.first_key.planes[plane].width, evidence.first_key.planes[plane].height);
   float* __restrict out = guess.values.data();
   for (size_t i = 0, size = guess.size(); i < size; ++i) {
@@ -117,20 +117,20 @@ std::vector<int> roughnesses(const Signal& plane) {
 }
 
 std::vector<Cell> measure_cells(const RateEvidence& evidence, int plane) {
-  const Signal frame = to_signal(evidence.frames[evidence.span.middle()].planes[plane]);
-  const Signal before = to_signal(evidence.frames[evidence.span.first].planes[plane]);
-  const Signal after = to_signal(evidence.frames[evidence.span.last].planes[plane]);
+  const Signal frame = to_signal(evidence.original(evidence.record.number).planes[plane]);
+  const Signal before = to_signal(evidence.before().planes[plane]);
+  const Signal after = to_signal(evidence.after().planes[plane]);
   const Signal earlier = difference(frame, before);
   const Signal later = difference(after, frame);
   const Signal whole = difference(after, before);
-  const Signal bend = difference(earlier, later);
+  const Signal curvature = difference(earlier, later);
   const std::array<std::vector<int>, kActivities> sums = {
-      magnitudes(earlier), magnitudes(later), magnitudes(whole),  magnitudes(bend),
-      roughnesses(frame),  roughnesses(bend), roughnesses(whole), roughnesses(before)};
+      magnitudes(earlier), magnitudes(later),      magnitudes(whole),  magnitudes(curvature),
+      roughnesses(frame),  roughnesses(curvature), roughnesses(whole), roughnesses(before)};
   const std::vector<int> later_roughness = roughnesses(after);
 
   constexpr int kArea = kCellSide * kCellSide;
-  const float unit = kArea * h264_step(evidence.header.key_qp, plane > 0);
+  const float unit = kArea * h264_step(evidence.record.qp, plane > 0);
   std::vector<Cell> cells(later_roughness.size());
   for (size_t i = 0; i < cells.size(); ++i) {
     Activities& cell = cells[i].activities;
@@ -149,7 +149,7 @@ std::vector<Cell> measure_cells(const RateEvidence& evidence, int plane) {
 
 struct PlaneStatistics {
   PlaneStatistics(const RateEvidence& evidence, int plane)
-      : guess(to_bands(plain_guess(evidence, plane), evidence.header.domain)),
+      : guess(to_bands(blend_of_references(evidence, plane), evidence.header.domain)),
         cells(measure_cells(evidence, plane)) {
     const int side = guess.count > 1 ? kCellSide / kBlockSide : kCellSide;
     cell_of.reserve(guess.band_size());
@@ -176,7 +176,7 @@ float entropy_of(int misses, int count) {
   return std::max(term(count) - term(misses) - term(count - misses), 0.0F);
 }
 
-/// How the plain guess fares on one run of a bundle.
+/// How the blend fares on one run of a band set.
 struct Tally {
   // For each bit of the levels.
   std::array<float, kMostLevelBits> entropy = {};
@@ -186,7 +186,7 @@ struct Tally {
   int64_t error = 0;           // Summed over all coefficients, before quantising.
 };
 
-/// Compares the levels from `first` to `end` of a band with those of the plain guess. A bit is
+/// Compares the levels from `first` to `end` of a band with those of the blend. A bit is
 /// missed if it is not that of the nearest level that the earlier bits allow.
 void tally_band(const RateEvidence& evidence, const PlaneStatistics& plane,
                 std::span<const float> offset, BandId id, size_t first, size_t end, Tally& tally) {
@@ -202,7 +202,7 @@ void tally_band(const RateEvidence& evidence, const PlaneStatistics& plane,
   const auto truth = evidence.indices[id.plane][id.band];
   std::vector<int16_t> guesses(truth.size());
   quantise(quantiser, guessed_values, offset, guesses);
-  const bool lowest_first = evidence.layout.lowest_digit_first();
+  const bool lowest_first = evidence.layout.lowest_plane_first();
   const auto bit_at = [&](int k) { return lowest_first ? k : quantiser.bits - 1 - k; };
   std::array<int, kClasses> counts = {};
   // A level's first miss goes under its cell's class; after that the guess is of little use.
@@ -243,14 +243,14 @@ void tally_band(const RateEvidence& evidence, const PlaneStatistics& plane,
   }
 }
 
-WordFeatures describe(const RateEvidence& evidence, const Bundle& bundle, size_t digit, size_t run,
+WordFeatures describe(const RateEvidence& evidence, const BandSet& set, size_t plane, size_t run,
                       const Tally& tally, const Activities& mean) {
-  const Word& word = bundle.words[digit][run];
-  const auto [shift, bits] = bundle.digits[digit];
-  float plain_bits = kLeastBits;
+  const Word& word = set.words[plane][run];
+  const auto [shift, bits] = set.bit_planes[plane];
+  float blend_bits = kLeastBits;
   float misses = 0;
   for (int bit = shift; bit < shift + bits; ++bit) {
-    plain_bits += tally.entropy[bit];
+    blend_bits += tally.entropy[bit];
     misses += tally.misses[bit];
   }
   // Where the guess is wrong; with few such places, more like the whole plane.
@@ -258,40 +258,43 @@ WordFeatures describe(const RateEvidence& evidence, const Bundle& bundle, size_t
   for (size_t k = 0; k < kActivities; ++k) {
     at[k] = (tally.activities[k] + mean[k]) / (tally.wrong_levels + 1);
   }
-  const BandId id = bundle.bands[0];
-  const float key_step = h264_step(evidence.header.key_qp, id.plane > 0);
+  const BandId id = set.bands[0];
+  const float key_step = h264_step(evidence.record.qp, id.plane > 0);
   const float bin = evidence.layout.quantiser(id).step * (1 << shift);
   const auto length = static_cast<float>(word.shape.length);
+  const auto span =
+      static_cast<float>(evidence.record.references.back() - evidence.record.references.front());
   const auto flag = [](bool is_set) { return is_set ? 1.0F : 0.0F; };
-  const RateClues clues = {exact::log(plain_bits / 200) / 2,
-                           exact::log(plain_bits / length * 10) / 2,
-                           exact::log(plain_bits / (misses + 4) / 5),
-                           exact::log((misses + 1) / (tally.wrong_levels + 1)) / 2,
-                           exact::log((tally.error / kErrorUnits / length + 0.25F) / bin * 10) / 2,
-                           exact::log(bin / key_step) / 2,
-                           exact::log(1.0F + id.band) - 1,
-                           exact::log(evidence.span.last - evidence.span.first - 1.0F),
-                           flag(digit == 0),
-                           flag(id.plane > 0),
-                           flag(evidence.layout.lowest_digit_first()),
-                           flag(evidence.header.domain == Domain::kPixel),
-                           at[kWholeChange],
-                           2 * (at[kNearerChange] - at[kFurtherChange]),
-                           2 * (at[kBend] - at[kWholeChange]),
-                           2 * (at[kRoughness] - at[kWholeChange]),
-                           2 * (at[kBendRoughness] - at[kBend]),
-                           2 * (at[kChangeRoughness] - at[kWholeChange]),
-                           8 * at[kNewDetail] - 1,
-                           mean[kWholeChange] - at[kWholeChange],
-                           2 * (mean[kBend] - mean[kWholeChange]),
-                           8 * mean[kNewDetail] - 1};
-  return {word, static_cast<int>(bundle.digits.size() - digit), plain_bits, clues};
+  const RateFeatures features = {
+      exact::log(blend_bits / 200) / 2,
+      exact::log(blend_bits / length * 10) / 2,
+      exact::log(blend_bits / (misses + 4) / 5),
+      exact::log((misses + 1) / (tally.wrong_levels + 1)) / 2,
+      exact::log((tally.error / kErrorUnits / length + 0.25F) / bin * 10) / 2,
+      exact::log(bin / key_step) / 2,
+      exact::log(1.0F + id.band) - 1,
+      exact::log(span - 1),
+      flag(plane == 0),
+      flag(id.plane > 0),
+      flag(evidence.layout.lowest_plane_first()),
+      flag(evidence.header.domain == Domain::kPixel),
+      at[kWholeChange],
+      2 * (at[kNearerChange] - at[kFurtherChange]),
+      2 * (at[kCurvature] - at[kWholeChange]),
+      2 * (at[kRoughness] - at[kWholeChange]),
+      2 * (at[kCurvatureRoughness] - at[kCurvature]),
+      2 * (at[kChangeRoughness] - at[kWholeChange]),
+      8 * at[kNewDetail] - 1,
+      mean[kWholeChange] - at[kWholeChange],
+      2 * (mean[kCurvature] - mean[kWholeChange]),
+      8 * mean[kNewDetail] - 1};
+  return {word, static_cast<int>(set.bit_planes.size() - plane), blend_bits, features};
 }
 
 }  // namespace
 
 std::vector<WordFeatures> measure_words(const RateEvidence& evidence) {
-  const FrameBands offsets = middle_offset(evidence.span);
+  const FrameBands& offsets = evidence.offset;
   std::vector<PlaneStatistics> planes;
   planes.reserve(evidence.header.plane_count());
   for (int plane = 0; plane < evidence.header.plane_count(); ++plane) {
@@ -299,21 +302,21 @@ std::vector<WordFeatures> measure_words(const RateEvidence& evidence) {
   }
   std::vector<WordFeatures> words;
   for (const Stage& stage : evidence.layout.stages()) {
-    for (const Bundle& bundle : stage.bundles) {
-      for (size_t run = 0; bundle.bits > 0 && run < bundle.words[0].size(); ++run) {
-        const size_t start = bundle.words[0][run].start;
-        const size_t end = start + bundle.words[0][run].shape.length;
+    for (const BandSet& set : stage.sets) {
+      for (size_t run = 0; set.bits > 0 && run < set.words[0].size(); ++run) {
+        const size_t start = set.words[0][run].start;
+        const size_t end = start + set.words[0][run].shape.length;
         Tally tally;
-        for (size_t k = start / bundle.band_size; k * bundle.band_size < end; ++k) {
-          const BandId id = bundle.bands[k];
-          const size_t base = k * bundle.band_size;
+        for (size_t k = start / set.band_size; k * set.band_size < end; ++k) {
+          const BandId id = set.bands[k];
+          const size_t base = k * set.band_size;
           tally_band(evidence, planes[id.plane],
                      offsets.empty() ? std::span<const float>() : offsets[id.plane][id.band], id,
-                     std::max(start, base) - base, std::min(end - base, bundle.band_size), tally);
+                     std::max(start, base) - base, std::min(end - base, set.band_size), tally);
         }
-        for (size_t digit = 0; digit < bundle.digits.size(); ++digit) {
+        for (size_t plane = 0; plane < set.bit_planes.size(); ++plane) {
           words.push_back(
-              describe(evidence, bundle, digit, run, tally, planes[bundle.bands[0].plane].mean));
+              describe(evidence, set, plane, run, tally, planes[set.bands[0].plane].mean));
         }
       }
     }

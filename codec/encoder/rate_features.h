@@ -3,7 +3,7 @@
 #include <array>
 #include <vector>
 
-#include "codec/format/hierarchy.h"
+#include "codec/format/encoder_reference.h"
 
 namespace wzvc {
 
@@ -11,18 +11,24 @@ namespace wzvc {
 struct RateEvidence {
   const CodingHeader& header;
   const FrameLayout& layout;
-  const Span& span;
+  const FrameRecord& record;
   /// The GOP's originals, from one key frame to the next.
   std::span<const Frame> frames;
+  int64_t first_number;  // Of the first of them.
   /// Those two key frames as the decoder will see them.
   const Frame& first_key;
   const Frame& last_key;
   const FrameBands& values;
+  const FrameBands& offset;
   const std::vector<Indices>& indices;
+
+  const Frame& original(int64_t number) const { return frames[number - first_number]; }
+  const Frame& before() const { return original(record.references.front()); }
+  const Frame& after() const { return original(record.references.back()); }
 };
 
-inline constexpr size_t kRateClues = 22;
-using RateClues = std::array<float, kRateClues>;
+inline constexpr size_t kRateFeatures = 22;
+using RateFeatures = std::array<float, kRateFeatures>;
 
 /// Cheap statistics of one word. No motion is sought for any of them.
 struct WordFeatures {
@@ -30,9 +36,9 @@ struct WordFeatures {
   /// How many words cannot be decoded without it, itself included.
   int dependants = 1;
   /// About what it would cost a decoder that only blends the two references.
-  float plain_bits = 0;
-  /// Hints at how much better or worse the real decoder will do. Each is of the order of 1.
-  RateClues clues = {};
+  float blend_bits = 0;
+  /// They tell how much better or worse the real decoder will do. Each is of the order of 1.
+  RateFeatures features = {};
 };
 
 /// Each word is followed by those that depend on it.

@@ -8,19 +8,22 @@
 
 namespace wzvc {
 
-/// Turns frames into groups. It holds the raw frames of one GOP, and of two with threads.
+/// Turns frames into groups. It holds the raw frames of one group, and of two with threads.
 class SequenceEncoder {
  public:
   using Sink = std::function<void(Group)>;
 
   /// Refuses settings that make no sense together. `sink` is called from push() and finish(). With
-  /// one thread a group reaches it as soon as its key frame is pushed; with more, one GOP later.
+  /// one thread a group reaches it as soon as its last frame is pushed; with more, one group later.
   SequenceEncoder(const Settings& settings, const VideoFormat& video, int threads, Sink sink);
   ~SequenceEncoder();
 
-  const CodingHeader& header() const;
+  const FileHeader& header() const;
+  /// Codes the groups that end from now on at another key QP, and so with other steps. Format 1
+  /// cannot hold that.
+  void set_key_qp(int qp);
   void push(const Frame& frame);
-  /// Ends the last GOP, however short, with the last frame as its key frame.
+  /// Ends the last group, however short.
   void finish();
 
  private:

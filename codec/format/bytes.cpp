@@ -1,7 +1,5 @@
 #include "codec/format/bytes.h"
 
-#include <libdeflate.h>
-
 #include "support/error.h"
 #include "transform/bit_planes.h"
 
@@ -64,10 +62,6 @@ void unpack_bits(ByteSpan packed, size_t first, size_t count, Bits& bits) {
   for (size_t i = 0; i < count; ++i) {
     bits[start + i] = (packed[(first + i) / 8] >> ((first + i) % 8)) & 1;
   }
-}
-
-uint32_t crc32(ByteSpan bytes, uint32_t earlier) {
-  return bytes.empty() ? earlier : libdeflate_crc32(earlier, bytes.data(), bytes.size());
 }
 
 void put_crc(Bytes& out, uint32_t crc) {

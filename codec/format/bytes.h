@@ -5,6 +5,8 @@
 #include <span>
 #include <vector>
 
+#include "support/crc32.h"
+
 namespace wzvc {
 
 using Bytes = std::vector<uint8_t>;
@@ -45,7 +47,6 @@ Bytes pack_bits(const Bits& bits);
 /// Appends bits `first` .. `first + count - 1` of `packed` to `bits`.
 void unpack_bits(ByteSpan packed, size_t first, size_t count, Bits& bits);
 
-uint32_t crc32(ByteSpan bytes, uint32_t earlier = 0);
 /// Lowest byte first.
 void put_crc(Bytes& out, uint32_t crc);
 uint32_t read_crc(ByteSpan bytes);

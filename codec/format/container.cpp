@@ -11,40 +11,45 @@ constexpr size_t kSignatureSize = 4;
 /// How far ahead a group may claim to be and still be believed after damage.
 constexpr uint32_t kMaxLostFrames = 1 << 16;
 
-/// The last record: a group of no frames.
+/// The last chunk: a group of no frames.
 bool is_end_mark(ByteSpan payload) {
   return payload.size() == 1 && payload[0] == 0;
 }
 
 }  // namespace
 
-size_t group_overhead(const Group& group) {
-  size_t payload = number_size(group.length()) + group.key.size();
-  for (const Bytes& frame : group.frames) payload += number_size(frame.size()) + frame.size();
-  return number_size(payload) + number_size(group.length()) + kCrcSize;
+std::vector<size_t> framing_bits(const FileHeader& header, const Group& group) {
+  Bytes payload;
+  std::vector<size_t> bits = write_group(header, group, payload);
+  size_t shared = 8 * (number_size(payload.size()) + payload.size() + kCrcSize);
+  for (size_t k = 0; k < bits.size(); ++k) shared -= bits[k] + 8 * group.frames[k].bytes.size();
+  bits[0] += shared;
+  return bits;
 }
 
-ContainerWriter::ContainerWriter(const FileHeader& header, Sink sink) : sink_(std::move(sink)) {
-  sink_(Bytes{'W', 'Z', static_cast<uint8_t>(header.decoder ? 'S' : 'B'), kFormatVersion});
+ContainerWriter::ContainerWriter(const FileHeader& header, Sink sink)
+    : header_(header), sink_(std::move(sink)) {
+  sink_(Bytes{'W', 'Z', static_cast<uint8_t>(header.decoder ? 'S' : 'B'),
+              static_cast<uint8_t>(header.format)});
   size_ = kSignatureSize;
-  write_record(write_header(header));
+  write_chunk(write_header(header));
 }
 
 void ContainerWriter::write(const Group& group) {
   payload_.clear();
-  write_group(group, payload_);
-  write_record(payload_);
+  write_group(header_, group, payload_);
+  write_chunk(payload_);
   frames_ += group.length();
 }
 
 void ContainerWriter::finish() {
-  write_record(Bytes{0});
+  write_chunk(Bytes{0});
 }
 
-void ContainerWriter::write_record(ByteSpan payload) {
+void ContainerWriter::write_chunk(ByteSpan payload) {
   Bytes length;
   put_number(length, payload.size());
-  // Folding the frame number into the check costs no bits. It catches a record that is out of
+  // Folding the frame number into the check costs no bits. It catches a chunk that is out of
   // place, and tells a reader that has skipped damage where it is.
   Bytes trailer;
   put_crc(trailer, crc32(payload, crc32(length)) ^ static_cast<uint32_t>(frames_));
@@ -56,22 +61,22 @@ void ContainerWriter::write_record(ByteSpan payload) {
 
 ContainerReader::ContainerReader(Source source, std::string name)
     : source_(std::move(source)), name_(std::move(name)) {
-  const bool received_stream = read_signature();
-  const auto record = peek_record();
-  if (!record && ran_out_) fail("{} is cut short inside its header; copy it again", name_);
-  if (!record || frame_number_in_check(*record) != 0) {
+  read_signature();
+  const auto chunk = peek_chunk();
+  if (!chunk && ran_out_) fail("{} is cut short inside its header; copy it again", name_);
+  if (!chunk || frame_number_in_check(*chunk) != 0) {
     fail("{} has a damaged header, so nothing in it can be decoded; copy it again", name_);
   }
   try {
-    header_ = read_header(record->payload, received_stream);
+    header_ = read_header(chunk->payload, header_.format, header_.decoder.has_value());
   } catch (const Error& error) {
     fail("cannot decode {}: {}", name_, error.what());
   }
-  consume(record->size);
-  max_record_ = header_.coding.max_group_size();
+  consume(chunk->size);
+  max_chunk_ = header_.coding.max_group_size();
 }
 
-bool ContainerReader::read_signature() {
+void ContainerReader::read_signature() {
   fill(kSignatureSize);
   const ByteSpan start = window();
   if (start.empty()) fail("{} is empty; make a buffer with wzenc", name_);
@@ -81,55 +86,55 @@ bool ContainerReader::read_signature() {
   if (start[0] != 'W' || start[1] != 'Z' || (start[2] != 'B' && start[2] != 'S')) {
     fail("{} is not a wzvc buffer or stream; make one with wzenc", name_);
   }
-  if (start[3] != kFormatVersion) {
+  if (start[3] < 1 || start[3] > kNewestFormat) {
     fail(
-        "{} has format version {}, and this wzvc reads version {}; it is damaged or needs a newer "
+        "{} has format version {}, and this wzvc reads up to {}; it is damaged or needs a newer "
         "wzvc",
-        name_, start[3], kFormatVersion);
+        name_, start[3], kNewestFormat);
   }
-  const bool received_stream = start[2] == 'S';
+  header_.format = start[3];
+  if (start[2] == 'S') header_.decoder.emplace();
   consume(kSignatureSize);
-  return received_stream;
 }
 
 std::optional<Group> ContainerReader::next() {
-  const auto record = peek_record();
-  if (!record && ran_out_) {
+  const auto chunk = peek_chunk();
+  if (!chunk && ran_out_) {
     fail<DamageError>("{} is cut short after {} frames (byte {}); copy it again", name_, frames_,
                       position_);
   }
-  if (!record || frame_number_in_check(*record) != static_cast<uint32_t>(frames_)) {
+  if (!chunk || frame_number_in_check(*chunk) != static_cast<uint32_t>(frames_)) {
     fail<DamageError>("{} is damaged after {} frames (byte {}): a checksum fails; copy it again",
                       name_, frames_, position_);
   }
-  if (is_end_mark(record->payload)) {
-    consume(record->size);
+  if (is_end_mark(chunk->payload)) {
+    consume(chunk->size);
     if (fill(1)) {
       fail<DamageError>("{} goes on after its end (byte {}); files cannot be joined", name_,
                         position_);
     }
     return std::nullopt;
   }
-  Group group = read_group(record->payload, frames_ == 0 ? 1 : header_.coding.max_gop);
-  consume(record->size);
+  refused_ = position_;
+  Group group = read_group(header_, chunk->payload, frames_);
+  consume(chunk->size);
   frames_ += group.length();
   return group;
 }
 
 std::optional<int64_t> ContainerReader::skip_damage() {
   for (; fill(1); consume(1)) {
-    const auto record = peek_record();
-    if (!record) continue;
-    if (!is_end_mark(record->payload) &&
-        !looks_like_group(record->payload, header_.coding.max_gop)) {
+    const auto chunk = peek_chunk();
+    if (!chunk) continue;
+    if (!is_end_mark(chunk->payload) && !looks_like_entry_point(header_, chunk->payload)) {
       continue;
     }
-    const uint32_t lost = frame_number_in_check(*record) - static_cast<uint32_t>(frames_);
+    const uint32_t lost = frame_number_in_check(*chunk) - static_cast<uint32_t>(frames_);
     if (lost >= kMaxLostFrames) continue;
-    // An intact first record that is no lone key frame would fail in next() again.
-    if (frames_ + lost == 0 && record->payload[0] > 1) continue;
+    // An intact group that next() has refused would be refused again.
+    if (position_ == refused_) continue;
     // Two bytes look like an end mark too often to trust one that is not at the end.
-    if (is_end_mark(record->payload) && fill(record->size + 1)) continue;
+    if (is_end_mark(chunk->payload) && fill(chunk->size + 1)) continue;
     frames_ += lost;
     return lost;
   }
@@ -159,21 +164,21 @@ void ContainerReader::consume(size_t count) {
   position_ += count;
 }
 
-std::optional<ContainerReader::Record> ContainerReader::peek_record() {
-  constexpr size_t kSmallestRecord = 2 + kCrcSize;
-  ran_out_ = !fill(kSmallestRecord);
+std::optional<ContainerReader::Chunk> ContainerReader::peek_chunk() {
+  constexpr size_t kSmallestChunk = 2 + kCrcSize;
+  ran_out_ = !fill(kSmallestChunk);
   if (ran_out_) return std::nullopt;
-  ByteSpan rest = window().first(kSmallestRecord);
+  ByteSpan rest = window().first(kSmallestChunk);
   const auto size = take_number(rest);
-  if (!size || *size == 0 || *size > max_record_) return std::nullopt;
-  const size_t prefix = kSmallestRecord - rest.size();
+  if (!size || *size == 0 || *size > max_chunk_) return std::nullopt;
+  const size_t prefix = kSmallestChunk - rest.size();
   ran_out_ = !fill(prefix + *size + kCrcSize);
   if (ran_out_) return std::nullopt;
-  return Record{window().subspan(prefix, *size), prefix + *size + kCrcSize};
+  return Chunk{window().subspan(prefix, *size), prefix + *size + kCrcSize};
 }
 
-uint32_t ContainerReader::frame_number_in_check(const Record& record) const {
-  const size_t covered = record.size - kCrcSize;
+uint32_t ContainerReader::frame_number_in_check(const Chunk& chunk) const {
+  const size_t covered = chunk.size - kCrcSize;
   return crc32(window().first(covered)) ^ read_crc(window().subspan(covered));
 }
 

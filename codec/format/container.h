@@ -7,14 +7,13 @@
 #include "codec/format/group.h"
 #include "codec/format/header.h"
 
-/// The framing that buffers and received streams share: a signature, then records, each with a
+/// The framing that buffers and received streams share: a signature, then chunks, each with a
 /// length and a CRC-32. docs/file-formats.md has the details.
 namespace wzvc {
 
-inline constexpr int kFormatVersion = 1;
-
-/// The bytes of a group's record that belong to no Wyner-Ziv frame and are not the key frame.
-size_t group_overhead(const Group& group);
+/// For each frame of a group, the bits that a file spends on it beyond its own bytes. What the
+/// whole group shares goes to the first.
+std::vector<size_t> framing_bits(const FileHeader& header, const Group& group);
 
 class ContainerWriter {
  public:
@@ -30,8 +29,9 @@ class ContainerWriter {
   uint64_t size() const { return size_; }
 
  private:
-  void write_record(ByteSpan payload);
+  void write_chunk(ByteSpan payload);
 
+  FileHeader header_;
   Sink sink_;
   Bytes payload_;
   int64_t frames_ = 0;
@@ -49,14 +49,14 @@ class ContainerReader {
   const FileHeader& header() const { return header_; }
   /// Nothing after the last group. Throws DamageError if the file is cut or damaged here.
   std::optional<Group> next();
-  /// After a DamageError: moves to the next intact group, and returns how many frames lie between.
-  /// Nothing if there is none.
+  /// After a DamageError: moves to the next intact key frame's group, and returns how many frames
+  /// lie between. Nothing if there is none.
   std::optional<int64_t> skip_damage();
   /// Bytes consumed so far.
   uint64_t position() const { return position_; }
 
  private:
-  struct Record {
+  struct Chunk {
     ByteSpan payload;
     size_t size;  // With its length and check.
   };
@@ -64,9 +64,9 @@ class ContainerReader {
   bool fill(size_t count);
   ByteSpan window() const { return ByteSpan(buffer_).subspan(start_); }
   void consume(size_t count);
-  std::optional<Record> peek_record();
-  uint32_t frame_number_in_check(const Record& record) const;
-  bool read_signature();
+  std::optional<Chunk> peek_chunk();
+  uint32_t frame_number_in_check(const Chunk& chunk) const;
+  void read_signature();
 
   Source source_;
   std::string name_;
@@ -74,10 +74,11 @@ class ContainerReader {
   Bytes buffer_;
   size_t start_ = 0;
   uint64_t position_ = 0;
-  uint64_t max_record_ = kMaxHeaderSize;  // Until the header tells the size of a frame.
+  uint64_t max_chunk_ = kMaxHeaderSize;  // Until the header tells the size of a frame.
   int64_t frames_ = 0;
+  uint64_t refused_ = 0;  // Where next() last began to read a group.
   bool at_end_ = false;   // The source has no more.
-  bool ran_out_ = false;  // The last record looked at runs past the end.
+  bool ran_out_ = false;  // The last chunk looked at runs past the end.
 };
 
 }  // namespace wzvc

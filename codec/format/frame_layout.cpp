@@ -3,7 +3,10 @@
 #include <algorithm>
 #include <bit>
 #include <cmath>
+#include <utility>
 
+#include "codec/format/bit_stream.h"
+#include "support/error.h"
 #include "support/random.h"
 #include "transform/dct.h"
 #include "transform/residual.h"
@@ -14,38 +17,23 @@ namespace {
 // Widths of the fields of a frame's header.
 constexpr int kRangeField = 12;
 constexpr int kBitsField = 4;
-/// Keeps every index within the 15 bits that kBitsField can name.
-constexpr float kSmallestStep = 0.5F;
+constexpr int kMaxBits = (1 << kBitsField) - 1;
 /// With the dead-zone quantiser, a code for whole symbols takes this many bits at a time: nearly
 /// every index is -1, 0 or 1, and a larger alphabet would only cost time.
-constexpr int kDeadZoneDigitBits = 2;
+constexpr int kDeadZoneSymbolBits = 2;
+/// A compact header gives each number of bit planes as its fall from the one before, and the first
+/// as its fall from this.
+constexpr int kUsualBits = 2;
 
-float thousandths(int value) {
-  return static_cast<float>(value) / 1000;
-}
-
-void put_field(Bits& bits, int value, int width) {
-  for (int k = 0; k < width; ++k) bits.push_back((value >> k) & 1);
-}
-
-int take_field(std::span<const uint8_t>& bits, int width) {
-  int value = 0;
-  for (int k = 0; k < width; ++k) value |= bits[k] << k;
-  bits = bits.subspan(width);
-  return value;
-}
-
-Quantiser first_quantiser(const CodingHeader& header, int depth, BandId id) {
-  if (header.quantiser == QuantiserKind::kDeadZone) {
-    float step = h264_step(header.key_qp, id.plane > 0) * thousandths(header.step_ratio);
-    for (int level = 0; level < depth; ++level) step *= thousandths(header.step_growth);
-    return Quantiser::dead_zone(std::clamp(step, kSmallestStep, 4096.0F),
-                                thousandths(header.rounding), 0);
-  }
+Quantiser first_quantiser(const CodingHeader& header, const FrameRecord& record, int band) {
   if (header.domain == Domain::kPixel) return Quantiser::uniform(header.pixel_bits, 256, -0.5F);
-  const int bits = matrix_bits(header.quality, id.band);
+  const int bits = matrix_bits(record.quality, band);
   // An AC band's quantiser is replaced once its range is known.
   return bits == 0 ? Quantiser() : Quantiser::uniform(bits, 1024, 0);
+}
+
+int split_field_width(const CodingHeader& header) {
+  return static_cast<int>(std::bit_width(header.splits.size() - 1));
 }
 
 /// A CRC is linear, so the same error would always slip past the same few of its bits.
@@ -55,39 +43,84 @@ uint32_t scramble(uint64_t value) {
 
 }  // namespace
 
-FrameLayout::FrameLayout(const CodingHeader& header, int depth)
-    : header_(&header), code_(&find_code(header.code)) {
+bool Stage::has_words() const {
+  return std::ranges::any_of(sets, [](const BandSet& set) { return set.bits > 0; });
+}
+
+FrameLayout::FrameLayout(const CodingHeader& header, const FrameRecord& record)
+    : header_(&header), code_(&find_code(header.code)), quantisers_(header.plane_count()) {
   const int band_count = header.domain == Domain::kPixel ? 1 : kBandCount;
-  quantisers_.resize(header.plane_count());
   for (int plane = 0; plane < header.plane_count(); ++plane) {
+    if (header.quantiser == QuantiserKind::kDeadZone) {
+      const float step = dead_zone_step(header, record, plane > 0);
+      const float rounding = static_cast<float>(header.rounding) / 1000;
+      quantisers_[plane].assign(band_count, Quantiser::dead_zone(step, rounding, 0));
+      continue;
+    }
     for (int band = 0; band < band_count; ++band) {
-      quantisers_[plane].push_back(first_quantiser(header, depth, {plane, band}));
+      quantisers_[plane].push_back(first_quantiser(header, record, band));
     }
   }
-  for (int first = 0, end = 1; end <= band_count; ++end) {
-    if (end < band_count && ((header.stage_starts >> end) & 1) == 0) continue;
-    add_stage(0, 0, first, end);
-    first = end;
-  }
-  if (header.video.colour) add_stage(1, 2, 0, band_count);
+}
+
+void FrameLayout::add_stages(int split) {
+  split_ = split;
+  const int band_count = static_cast<int>(quantisers_[0].size());
+  const auto add_planes = [&](int first_plane, int last_plane, int starts) {
+    for (int first = 0, end = 1; end <= band_count; ++end) {
+      if (end < band_count && ((starts >> end) & 1) == 0) continue;
+      add_stage(first_plane, last_plane, first, end);
+      first = end;
+    }
+  };
+  add_planes(0, 0, header_->splits[split].luma_stages);
+  if (header_->video.colour) add_planes(1, 2, header_->splits[split].chroma_stages);
+  cut_into_passes(header_->splits[split].passes);
 }
 
 void FrameLayout::add_stage(int first_plane, int last_plane, int first_band, int end_band) {
-  const size_t pixels = static_cast<size_t>(header_->padded_width()) * header_->padded_height();
   Stage stage;
   for (int band = first_band; band < end_band; ++band) {
-    const Quantiser& first = quantiser({first_plane, band});
-    if (first.step == 0) continue;
-    if (stage.bundles.empty() || header_->quantiser == QuantiserKind::kMatrix) {
-      Bundle& bundle = stage.bundles.emplace_back();
-      bundle.band_size = pixels / quantisers_[0].size() / (first_plane == 0 ? 1 : 4);
-      bundle.bits = first.bits;
+    if (quantiser({first_plane, band}).step == 0) continue;
+    if (stage.sets.empty() || header_->quantiser == QuantiserKind::kMatrix) {
+      stage.sets.emplace_back().band_size =
+          static_cast<size_t>(header_->padded_width() / scale(first_plane)) *
+          (header_->padded_height() / scale(first_plane));
     }
     for (int plane = first_plane; plane <= last_plane; ++plane) {
-      stage.bundles.back().bands.push_back({plane, band});
+      stage.sets.back().bands.push_back({plane, band});
     }
   }
-  if (!stage.bundles.empty()) stages_.push_back(std::move(stage));
+  if (!stage.sets.empty()) stages_.push_back(std::move(stage));
+}
+
+void FrameLayout::cut_into_passes(const std::vector<Pattern>& passes) {
+  if (passes.empty()) return;
+  stages_.insert(stages_.begin(), passes.size(), Stage(stages_[0]));
+  const int width = header_->padded_width() / scale(0);
+  const int height = header_->padded_height() / scale(0);
+  Pattern left = kEveryPosition;
+  for (size_t k = 0; k <= passes.size(); ++k) {
+    const Pattern pass = k < passes.size() ? passes[k] : left;
+    left &= ~pass;
+    Pooled<int32_t> positions(static_cast<size_t>(width * height / 16) * std::popcount(pass));
+    auto next = positions.begin();
+    for (int y = 0; y < height; ++y) {
+      for (int x = 0; x < width; ++x) {
+        if ((pass >> (4 * (y % 4) + x % 4)) & 1) *next++ = y * width + x;
+      }
+    }
+    for (BandSet& set : stages_[k].sets) set.positions = positions;
+    stages_[k].passes_before = static_cast<int>(k);
+    stages_[k].passes_after = static_cast<int>(passes.size() - k);
+  }
+}
+
+template <class Visit>
+void FrameLayout::for_each_set(const Visit& visit) const {
+  for (const Stage& stage : stages_) {
+    if (stage.passes_before == 0) std::ranges::for_each(stage.sets, visit);
+  }
 }
 
 bool FrameLayout::sends_range(BandId id) const {
@@ -99,9 +132,8 @@ void FrameLayout::set_range(BandId id, int range) {
   quantisers_[id.plane][id.band] = Quantiser::symmetric(quantiser(id).bits, range);
 }
 
-void FrameLayout::set_bits(Bundle& bundle, int bits) {
-  bundle.bits = bits;
-  for (const BandId id : bundle.bands) {
+void FrameLayout::set_bits(const BandSet& set, int bits) {
+  for (const BandId id : set.bands) {
     Quantiser& band = quantisers_[id.plane][id.band];
     band = Quantiser::dead_zone(band.step, band.rounding, bits);
   }
@@ -111,91 +143,103 @@ std::vector<Indices> FrameLayout::quantise_frame(const std::vector<Bands>& value
                                                  const std::vector<Bands>& offsets) {
   std::vector<Indices> indices;
   indices.reserve(values.size());
-  for (const Bands& plane : values) indices.emplace_back(plane.count, plane.width, plane.height);
-  for (Stage& stage : stages_) {
-    for (Bundle& bundle : stage.bundles) {
-      int bits = 0;
-      for (const BandId id : bundle.bands) {
-        const auto band = values[id.plane][id.band];
-        const auto offset = offsets.empty() ? std::span<const float>() : offsets[id.plane][id.band];
-        if (sends_range(id)) {
-          set_range(id, static_cast<int>(std::ceil(largest_magnitude(band, offset))));
-        }
-        const IndexRange range = quantise(quantiser(id), band, offset, indices[id.plane][id.band]);
-        bits = std::max(bits, signed_bits(range.lowest, range.highest));
+  for (int plane = 0; plane < std::ssize(values); ++plane) {
+    indices.push_back(make_bands<int16_t>(plane));
+    for (BandId id = {plane, 0}; id.band < values[plane].count; ++id.band) {
+      if (quantiser(id).step == 0) continue;
+      const auto band = values[plane][id.band];
+      const auto offset = offsets.empty() ? std::span<const float>() : offsets[plane][id.band];
+      if (sends_range(id)) {
+        set_range(id, static_cast<int>(std::ceil(largest_magnitude(band, offset))));
       }
-      if (header_->quantiser == QuantiserKind::kDeadZone) set_bits(bundle, bits);
+      quantise(quantiser(id), band, offset, indices[plane][id.band]);
     }
   }
-  cut_into_words();
   return indices;
 }
 
-void FrameLayout::fit_indices(const std::vector<Indices>& indices) {
-  for (Stage& stage : stages_) {
-    for (Bundle& bundle : stage.bundles) {
+void FrameLayout::fit_indices(const std::vector<Indices>& indices, int split) {
+  add_stages(split);
+  if (header_->quantiser == QuantiserKind::kDeadZone) {
+    for_each_set([&](const BandSet& set) {
       int bits = 0;
-      for (const BandId id : bundle.bands) {
+      for (const BandId id : set.bands) {
         const IndexRange range = range_of(indices[id.plane][id.band]);
         bits = std::max(bits, signed_bits(range.lowest, range.highest));
       }
-      set_bits(bundle, bits);
-    }
+      set_bits(set, bits);
+    });
   }
   cut_into_words();
 }
 
 Bits FrameLayout::frame_header() const {
   Bits bits;
-  for (const Stage& stage : stages_) {
-    for (const Bundle& bundle : stage.bundles) {
-      if (header_->quantiser == QuantiserKind::kDeadZone) put_field(bits, bundle.bits, kBitsField);
-      for (const BandId id : bundle.bands) {
+  put_field(bits, split_, split_field_width(*header_));
+  int previous = kUsualBits;
+  for_each_set([&](const BandSet& set) {
+    if (header_->quantiser == QuantiserKind::kMatrix) {
+      for (const BandId id : set.bands) {
         if (sends_range(id)) put_field(bits, static_cast<int>(quantiser(id).highest), kRangeField);
       }
+    } else if (header_->compact_frame_headers) {
+      bits.insert(bits.end(), fold_sign(std::exchange(previous, set.bits) - set.bits), 0);
+      bits.push_back(1);
+    } else {
+      put_field(bits, set.bits, kBitsField);
     }
-  }
+  });
   return bits;
 }
 
-size_t FrameLayout::frame_header_length() const {
-  return frame_header().size();  // Its fields have fixed widths.
-}
-
-void FrameLayout::read_frame_header(const Bits& bits) {
-  std::span<const uint8_t> rest = bits;
-  for (Stage& stage : stages_) {
-    for (Bundle& bundle : stage.bundles) {
-      if (header_->quantiser == QuantiserKind::kDeadZone) {
-        set_bits(bundle, take_field(rest, kBitsField));
+void FrameLayout::read_frame_header(const std::function<Bits(size_t)>& take) {
+  const auto field = [&](int width) {
+    return static_cast<int>(BitReader(pack_bits(take(width))).field(width));
+  };
+  const int split = field(split_field_width(*header_));
+  if (split >= std::ssize(header_->splits)) fail<DamageError>("a frame names no known split");
+  add_stages(split);
+  int bits = kUsualBits;
+  for_each_set([&](const BandSet& set) {
+    if (header_->quantiser == QuantiserKind::kMatrix) {
+      for (const BandId id : set.bands) {
+        if (sends_range(id)) set_range(id, field(kRangeField));
       }
-      for (const BandId id : bundle.bands) {
-        if (sends_range(id)) set_range(id, take_field(rest, kRangeField));
-      }
+      return;
     }
-  }
+    if (header_->compact_frame_headers) {
+      int zeros = 0;
+      while (zeros <= 2 * kMaxBits && field(1) == 0) ++zeros;
+      bits -= static_cast<int>(unfold_sign(zeros));
+      if (bits < 0 || bits > kMaxBits) fail<DamageError>("a frame claims {} bit planes", bits);
+    } else {
+      bits = field(kBitsField);
+    }
+    set_bits(set, bits);
+  });
   cut_into_words();
 }
 
 void FrameLayout::cut_into_words() {
-  string_count_ = kFrameCheckString + 1;
+  segment_count_ = kFrameCheckSegment + 1;
   for (Stage& stage : stages_) {
-    stage.check_string = string_count_++;
-    for (Bundle& bundle : stage.bundles) {
+    stage.check_segment = segment_count_++;
+    for (BandSet& set : stage.sets) {
+      set.bits = quantiser(set.bands[0]).bits;
       int width = 1;
-      if (whole_symbols()) width = lowest_digit_first() ? kDeadZoneDigitBits : bundle.bits;
-      for (int shift = 0; shift < bundle.bits; shift += width) {
-        bundle.digits.push_back({shift, std::min(width, bundle.bits - shift)});
+      if (whole_symbols()) width = lowest_plane_first() ? kDeadZoneSymbolBits : set.bits;
+      for (int shift = 0; shift < set.bits; shift += width) {
+        set.bit_planes.push_back({shift, std::min(width, set.bits - shift)});
       }
-      if (!lowest_digit_first()) std::ranges::reverse(bundle.digits);
+      if (!lowest_plane_first()) std::ranges::reverse(set.bit_planes);
 
-      const size_t count = (bundle.length() + code_->max_length - 1) / code_->max_length;
-      const size_t length = (bundle.length() + count - 1) / count;
-      for (const Digit& digit : bundle.digits) {
-        std::vector<Word>& words = bundle.words.emplace_back();
-        for (size_t start = 0; start < bundle.length(); start += length) {
+      const size_t count = (set.length() + code_->max_length - 1) / code_->max_length;
+      const size_t length = (set.length() + count - 1) / count;
+      for (const BitPlane& plane : set.bit_planes) {
+        std::vector<Word>& words = set.words.emplace_back();
+        for (size_t start = 0; start < set.length(); start += length) {
           words.push_back(
-              {start, {std::min(length, bundle.length() - start), digit.bits}, string_count_++});
+              {start, {std::min(length, set.length() - start), plane.bits}, segment_count_++});
         }
       }
     }
@@ -208,12 +252,19 @@ std::vector<float> FrameLayout::steps(int plane) const {
   return steps;
 }
 
+std::span<const int16_t> take_positions(const BandSet& set, std::span<const int16_t> band,
+                                        std::span<int16_t> room) {
+  for (size_t k = 0; k < room.size(); ++k) room[k] = band[set.positions[k]];
+  return set.positions.empty() ? band : room;
+}
+
 uint32_t stage_check(const Stage& stage, const std::vector<Indices>& indices) {
   static_assert(std::endian::native == std::endian::little, "the check is of little-endian bytes");
   uint32_t crc = 0;
-  for (const Bundle& bundle : stage.bundles) {
-    for (const BandId id : bundle.bands) {
-      const auto band = indices[id.plane][id.band];
+  for (const BandSet& set : stage.sets) {
+    Pooled<int16_t> taken(set.positions.size());
+    for (const BandId id : set.bands) {
+      const auto band = take_positions(set, indices[id.plane][id.band], taken);
       crc = crc32({reinterpret_cast<const uint8_t*>(band.data()), band.size_bytes()}, crc);
     }
   }

@@ -1,68 +1,172 @@
 #include "codec/format/group.h"
 
+#include <algorithm>
+
+#include "codec/format/record_coding.h"
 #include "support/error.h"
 
 namespace wzvc {
+namespace {
 
-void write_group(const Group& group, Bytes& out) {
-  put_number(out, group.length());
-  for (const Bytes& frame : group.frames) put_sized(out, frame);
-  out.insert(out.end(), group.key.begin(), group.key.end());
+constexpr uint8_t kIdrSliceHeader = 0x65;
+
+/// A group's records and where its frames lie, before anything is copied.
+struct Parts {
+  std::vector<FrameRecord> records;
+  std::vector<ByteSpan> frames;
+};
+
+// Format 1 stores no records: every group follows the GOP rule and ends in a key frame. Its frames
+// stand in display order.
+
+std::vector<size_t> write_format_1(const FileHeader& header, const Group& group, Bytes& out) {
+  const int64_t first = group.first_number();
+  std::vector<FrameRecord> records = group.records();
+  for (FrameRecord& record : records) record.timestamp.reset();
+  if (records != plan_group(header.coding, first, group.length(), FrameKind::kKey)) {
+    fail("format 1 cannot hold how the frames from {} on were coded; use format 2", first);
+  }
+  std::vector<size_t> bits(group.length());
+  std::vector<const Bytes*> shown(group.length());
+  for (int k = 0; k < group.length(); ++k) {
+    shown[records[k].number - first] = &group.frames[k].bytes;
+    if (k > 0) bits[k] = 8 * number_size(group.frames[k].bytes.size());
+  }
+  for (int k = 0; k + 1 < group.length(); ++k) put_sized(out, *shown[k]);
+  out.insert(out.end(), shown.back()->begin(), shown.back()->end());
+  return bits;
 }
 
-Group read_group(ByteSpan bytes, int max_gop) {
-  if (!looks_like_group(bytes, max_gop))
-    fail<DamageError>("a GOP is damaged: its parts do not fit");
-  ByteReader reader(bytes, "a GOP");
-  Group group;
-  group.frames.resize(reader.number(max_gop) - 1);
-  for (Bytes& frame : group.frames) {
-    const ByteSpan part = reader.sized();
-    frame.assign(part.begin(), part.end());
+std::optional<Parts> parse_format_1(const CodingHeader& header, ByteSpan bytes, int64_t first,
+                                    int length) {
+  std::vector<ByteSpan> shown;
+  while (std::ssize(shown) + 1 < length) {
+    const auto size = take_number(bytes);
+    if (!size || *size > bytes.size()) return std::nullopt;
+    shown.push_back(bytes.first(*size));
+    bytes = bytes.subspan(*size);
   }
-  group.key.assign(reader.rest().begin(), reader.rest().end());
+  shown.push_back(bytes);
+  Parts parts = {plan_group(header, first, length, FrameKind::kKey), {}};
+  for (const FrameRecord& record : parts.records)
+    parts.frames.push_back(shown[record.number - first]);
+  return parts;
+}
+
+// In format 2 the records and sizes come first, as bits. The first frame has what the others leave.
+
+std::vector<size_t> write_format_2(const FileHeader& header, const Group& group, Bytes& out) {
+  RecordCoder coder(header.coding, group.first_number(), group.length());
+  Bits table;
+  std::vector<size_t> bits;
+  for (const CodedFrame& frame : group.frames) {
+    const size_t start = table.size();
+    coder.write(frame.record, table);
+    if (!bits.empty()) coder.write_size(frame.bytes.size(), table);
+    bits.push_back(table.size() - start);
+  }
+  const Bytes packed = pack_bits(table);
+  out.insert(out.end(), packed.begin(), packed.end());
+  for (const CodedFrame& frame : group.frames) {
+    out.insert(out.end(), frame.bytes.begin(), frame.bytes.end());
+  }
+  return bits;
+}
+
+std::optional<Parts> parse_format_2(const CodingHeader& header, ByteSpan bytes, int64_t first,
+                                    int length) {
+  RecordCoder coder(header, first, length);
+  BitReader table(bytes);
+  Parts parts;
+  std::vector<uint64_t> sizes;
+  for (int k = 0; k < length; ++k) {
+    std::optional<FrameRecord> record = coder.read(table);
+    if (!record) return std::nullopt;
+    parts.records.push_back(std::move(*record));
+    sizes.push_back(k == 0 ? 0 : coder.read_size(table));
+  }
+  bytes = table.rest();
+  if (!table.good()) return std::nullopt;
+  parts.frames.resize(length);
+  for (int k = length - 1; k > 0; --k) {
+    if (sizes[k] > bytes.size()) return std::nullopt;
+    parts.frames[k] = bytes.last(sizes[k]);
+    bytes = bytes.first(bytes.size() - sizes[k]);
+  }
+  parts.frames[0] = bytes;
+  return parts;
+}
+
+/// Each number comes once, each reference is to a frame already coded, and each key frame is one.
+bool is_consistent(const CodingHeader& header, const Parts& parts, int64_t first) {
+  std::vector<bool> coded(parts.records.size());
+  const auto in_group = [&](int64_t number) {
+    return number >= first && number - first < std::ssize(coded);
+  };
+  const auto is_coded = [&](int64_t number) {
+    if (in_group(number)) return static_cast<bool>(coded[number - first]);
+    return number < first && number >= std::max<int64_t>(first - header.history, 0);
+  };
+  for (size_t k = 0; k < coded.size(); ++k) {
+    const FrameRecord& record = parts.records[k];
+    if (!in_group(record.number) || is_coded(record.number)) return false;
+    if (!std::ranges::all_of(record.references, is_coded)) return false;
+    const ByteSpan bytes = parts.frames[k];
+    if (record.kind == FrameKind::kKey && (bytes.empty() || bytes[0] != kIdrSliceHeader)) {
+      return false;
+    }
+    coded[record.number - first] = true;
+  }
+  return true;
+}
+
+std::optional<Parts> parse(const FileHeader& header, ByteSpan bytes, int64_t first) {
+  const uint64_t length = take_number(bytes).value_or(0);
+  if (length == 0 || length > static_cast<uint64_t>(header.coding.max_gop)) return std::nullopt;
+  std::optional<Parts> parts = (header.format == 1 ? parse_format_1 : parse_format_2)(
+      header.coding, bytes, first, static_cast<int>(length));
+  return parts && is_consistent(header.coding, *parts, first) ? parts : std::nullopt;
+}
+
+}  // namespace
+
+int64_t Group::first_number() const {
+  return std::ranges::min_element(frames, {},
+                                  [](const CodedFrame& frame) { return frame.record.number; })
+      ->record.number;
+}
+
+std::vector<FrameRecord> Group::records() const {
+  std::vector<FrameRecord> records;
+  records.reserve(frames.size());
+  for (const CodedFrame& frame : frames) records.push_back(frame.record);
+  return records;
+}
+
+std::vector<size_t> write_group(const FileHeader& header, const Group& group, Bytes& out) {
+  put_number(out, group.length());
+  return (header.format == 1 ? write_format_1 : write_format_2)(header, group, out);
+}
+
+Group read_group(const FileHeader& header, ByteSpan bytes, int64_t first) {
+  std::optional<Parts> parts = parse(header, bytes, first);
+  if (!parts) fail<DamageError>("a GOP is damaged: its parts do not fit");
+  Group group;
+  for (size_t k = 0; k < parts->records.size(); ++k) {
+    const ByteSpan frame = parts->frames[k];
+    group.frames.push_back({std::move(parts->records[k]), Bytes(frame.begin(), frame.end())});
+  }
   return group;
 }
 
-bool looks_like_group(ByteSpan bytes, int max_gop) {
-  constexpr uint8_t kIdrSliceHeader = 0x65;
-  const uint64_t length = take_number(bytes).value_or(0);
-  if (length == 0 || length > static_cast<uint64_t>(max_gop)) return false;
-  for (uint64_t frame = 1; frame < length; ++frame) {
-    const auto size = take_number(bytes);
-    if (!size || *size > bytes.size()) return false;
-    bytes = bytes.subspan(*size);
+bool looks_like_entry_point(const FileHeader& header, ByteSpan bytes) {
+  // Records count from the group's start, so any place after a whole history will do.
+  try {
+    const std::optional<Parts> parts = parse(header, bytes, header.coding.history);
+    return parts && std::ranges::count(parts->records, FrameKind::kKey, &FrameRecord::kind) > 0;
+  } catch (const DamageError&) {
+    return false;
   }
-  return !bytes.empty() && bytes[0] == kIdrSliceHeader;
-}
-
-StoredFrame::StoredFrame(Bytes bytes) : bytes_(std::move(bytes)) {
-  ByteReader reader(bytes_, "a Wyner-Ziv frame");
-  while (!reader.rest().empty()) {
-    const ByteSpan part = reader.sized();
-    strings_.emplace_back(part.data() - bytes_.data(), part.size());
-  }
-}
-
-ByteSpan StoredFrame::string(size_t index) const {
-  if (index >= strings_.size()) {
-    fail<DamageError>("string {} was asked of a frame that has {}", index, strings_.size());
-  }
-  return ByteSpan(bytes_).subspan(strings_[index].first, strings_[index].second);
-}
-
-Bits StoredFrame::answer(std::span<const Request> requests) const {
-  Bits bits;
-  for (const Request& request : requests) {
-    const ByteSpan packed = string(request.string);
-    const size_t length = 8 * packed.size();
-    if (request.first > length || request.count > length - request.first) {
-      fail<DamageError>("{} bits from bit {} were asked of a string of {}", request.count,
-                        request.first, length);
-    }
-    unpack_bits(packed, request.first, request.count, bits);
-  }
-  return bits;
 }
 
 }  // namespace wzvc

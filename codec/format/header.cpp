@@ -1,99 +1,191 @@
 #include "codec/format/header.h"
 
 #include <algorithm>
+#include <array>
 #include <climits>
 
+#include "codec/format/header_fields.h"
 #include "slepianwolf/codes/syndrome_code.h"
 #include "support/error.h"
 
 namespace wzvc {
 namespace {
 
-// One list of fields drives both writing and reading, so the two cannot drift.
+constexpr size_t kMaxSplits = 16;
+constexpr int kMaxHistory = 16;
+constexpr int kRevisionField = 53;
+
+// One list of fields drives both writing and reading, so the two cannot drift. The numbers are
+// part of format 2. Even ones mark fields that decoding can do without.
 
 template <class Header, class Visitor>
 void visit_coding(Header& h, Visitor& visit) {
-  visit.number("width", h.video.width, 1, kMaxFrameSide);
-  visit.number("height", h.video.height, 1, kMaxFrameSide);
-  visit.number("colour", h.video.colour, 0, 1);
-  visit.number("frame rate numerator", h.video.rate.numerator, 1, INT_MAX);
-  visit.number("frame rate denominator", h.video.rate.denominator, 1, INT_MAX);
-  visit.number("aspect numerator", h.video.aspect.numerator, 0, INT_MAX);
-  visit.number("aspect denominator", h.video.aspect.denominator, 0, INT_MAX);
-  visit.number("sample range", h.video.range, 0, 2);
-  visit.number("chroma siting", h.video.siting, 0, 2);
-  visit.bytes("preset", h.preset);
-  visit.bytes("code", h.code);
-  visit.number("domain", h.domain, 0, 1);
-  visit.number("quantiser", h.quantiser, 0, 1);
-  visit.number("residual", h.residual, 0, 2);
-  visit.number("quality", h.quality, 1, 8);
-  visit.number("pixel bits", h.pixel_bits, 1, 8);
-  visit.number("key QP", h.key_qp, 1, 51);
-  visit.number("step ratio", h.step_ratio, 100, 16000);
-  visit.number("step growth", h.step_growth, 500, 2000);
-  visit.number("rounding", h.rounding, 0, 500);
-  visit.number("stages", h.stage_starts, 1, 65535);
-  visit.number("longest GOP", h.max_gop, 1, kMaxGop);
-  visit.number("feedback", h.feedback, 0, 1);
-  visit.bytes("SPS", h.sequence_parameters);
-  visit.bytes("PPS", h.picture_parameters);
+  visit.number(1, "width", h.video.width, 1, kMaxFrameSide);
+  visit.number(3, "height", h.video.height, 1, kMaxFrameSide);
+  visit.number(5, "colour", h.video.colour, 0, 1);
+  visit.number(2, "frame rate numerator", h.video.rate.numerator, 1, INT_MAX);
+  visit.number(4, "frame rate denominator", h.video.rate.denominator, 1, INT_MAX);
+  visit.number(6, "aspect numerator", h.video.aspect.numerator, 0, INT_MAX);
+  visit.number(8, "aspect denominator", h.video.aspect.denominator, 0, INT_MAX);
+  visit.number(10, "sample range", h.video.range, 0, 2);
+  visit.number(12, "chroma siting", h.video.siting, 0, 2);
+  visit.number(14, "colour primaries", h.video.colours.primaries, 0, 255);
+  visit.number(16, "transfer function", h.video.colours.transfer, 0, 255);
+  visit.number(18, "colour matrix", h.video.colours.matrix, 0, 255);
+  visit.bytes(7, "preset", h.preset);
+  visit.bytes(9, "code", h.code);
+  visit.number(11, "domain", h.domain, 0, 1);
+  visit.number(13, "quantiser", h.quantiser, 0, 1);
+  visit.number(15, "residual", h.residual, 0, 2);
+  visit.number(17, "quality", h.quality, 1, 8);
+  visit.number(19, "pixel bits", h.pixel_bits, 1, 8);
+  visit.number(21, "key QP", h.key_qp, 1, 51);
+  visit.number(23, "step ratio", h.step_ratio, 100, 16000);
+  visit.number(25, "step growth", h.step_growth, 500, 2000);
+  visit.number(27, "rounding", h.rounding, 0, 500);
+  visit.bytes(29, "splits", h.splits);
+  visit.number(31, "longest GOP", h.max_gop, 1, kMaxGop);
+  visit.number(33, "feedback", h.feedback, 0, 1);
+  visit.bytes(35, "SPS", h.sequence_parameters);
+  visit.bytes(37, "PPS", h.picture_parameters);
+  visit.number(39, "forward step ratio", h.forward_step_ratio, 100, 16000);
+  visit.number(41, "chroma step ratio", h.chroma_step_ratio, 100, 16000);
+  visit.number(43, "use of forward frames", h.forward_frames, 0, 1);
+  visit.number(45, "code of frame headers", h.compact_frame_headers, 0, 1);
+  visit.number(47, "history", h.history, 1, kMaxHistory);
 }
 
-template <class Decoder, class Visitor>
-void visit_decoder(Decoder& d, Visitor& visit) {
-  visit.bytes("side information", d.side_info);
-  visit.number("refine", d.refine, 0, 1);
-  visit.bytes("noise model", d.noise_model);
-  visit.bytes("source model", d.source_model);
-  visit.number("hyper-trellis", d.hyper_trellis, 0, 1);
-  visit.number("frame check", d.frame_check, 0, 1);
-  visit.number("enhance", d.enhance, 0, 1);
-  visit.number("most requests", d.max_requests, 0, 100000);
+template <class Header, class Visitor>
+void visit_decoder(Header& h, Visitor& visit) {
+  auto& d = *h.decoder;
+  visit.number(kRevisionField, "decoder revision", d.revision, 1, INT_MAX);
+  visit.number(55, "hash of the weights", h.weights_hash, 0, UINT32_MAX);
+  visit.number(57, "decoder's effort", d.effort, 0, 0);
+  visit.bytes(59, "side information", d.side_info);
+  visit.number(61, "refine", d.refine, 0, 1);
+  visit.bytes(63, "noise model", d.noise_model);
+  visit.bytes(65, "source model", d.source_model);
+  visit.number(67, "hyper-trellis", d.hyper_trellis, 0, 1);
+  visit.number(69, "frame check", d.frame_check, 0, 1);
+  visit.number(20, "enhance", d.enhance, 0, 1);
+  visit.number(71, "most requests", d.max_requests, 0, 100000);
 }
 
-void check_range(const char* name, int64_t value, int low, int high) {
+// Format 1 has these fields in this order, and in place of the splits, one number for the stages.
+constexpr std::array kFormat1Coding = {1,  3,  5,  2,  4,  6,  8,  10, 12, 7,  9,  11, 13,
+                                       15, 17, 19, 21, 23, 25, 27, 29, 31, 33, 35, 37};
+constexpr std::array kFormat1Decoder = {kRevisionField, 59, 61, 63, 65, 67, 69, 20, 71};
+
+/// What a field that is left out stands for. These values are part of the formats.
+FileHeader implied_header(int format, bool received_stream) {
+  FileHeader header = {.format = format, .coding = {}};
+  CodingHeader& coding = header.coding;
+  coding.video = {176, 144, true, {15, 1}, {1, 1}};
+  coding.preset = "default";
+  coding.code = "polar";
+  coding.quantiser = QuantiserKind::kDeadZone;
+  coding.residual = Residual::kNeighbours;
+  coding.step_ratio = coding.step_growth = 1000;
+  coding.max_gop = 2;
+  coding.compact_frame_headers = format > 1;
+  if (received_stream) {
+    header.decoder = {.revision = 2,
+                      .side_info = "dense",
+                      .refine = true,
+                      .noise_model = "learned",
+                      .source_model = "none",
+                      .frame_check = true,
+                      .enhance = true};
+  }
+  return header;
+}
+
+void check_range(const char* name, int64_t value, int64_t low, int64_t high) {
   if (value < low || value > high) {
     fail("the {} is {}, and must be from {} to {}", name, value, low, high);
   }
 }
 
 struct FieldWriter {
-  Bytes out;
+  int format;
+  Fields fields = {};
 
   template <class T>
-  void number(const char* name, T value, int low, int high) {
+  void number(int field, const char* name, T value, int64_t low, int64_t high) {
     check_range(name, static_cast<int64_t>(value), low, high);
-    put_number(out, static_cast<uint64_t>(value));
+    fields[field] = static_cast<uint64_t>(value);
   }
   template <class T>
-  void bytes(const char* /*name*/, const T& value) {
-    put_sized(out, Bytes(value.begin(), value.end()));
+  void bytes(int field, const char* /*name*/, const T& value) {
+    fields[field] = Bytes(value.begin(), value.end());
+  }
+  void bytes(int field, const char* /*name*/, const std::vector<Split>& splits) {
+    Bytes out;
+    for (const Split& split : splits) {
+      put_number(out, split.luma_stages);
+      put_number(out, split.chroma_stages);
+      put_number(out, split.passes.size());
+      for (const Pattern pass : split.passes) put_number(out, pass);
+    }
+    fields[field] = out;
+    if (format == 1) fields[field] = static_cast<uint64_t>(splits.at(0).luma_stages);
   }
 };
 
 struct FieldReader {
-  ByteReader in;
+  const Fields& fields;
 
   template <class T>
-  void number(const char* name, T& value, int low, int high) {
-    const auto read = static_cast<int64_t>(in.number(INT64_MAX));
+  void number(int field, const char* name, T& value, int64_t low, int64_t high) {
+    const auto read = static_cast<int64_t>(std::get<uint64_t>(fields.at(field)));
     check_range(name, read, low, high);
     value = static_cast<T>(read);
   }
-  void bytes(const char* /*name*/, Bytes& value) {
-    const ByteSpan read = in.sized();
-    value.assign(read.begin(), read.end());
+  void bytes(int field, const char* /*name*/, Bytes& value) {
+    value = std::get<Bytes>(fields.at(field));
   }
-  void bytes(const char* name, std::string& value) {
-    const ByteSpan read = in.sized();
+  void bytes(int field, const char* name, std::string& value) {
+    const auto& read = std::get<Bytes>(fields.at(field));
     // Names end up in messages on a terminal.
     if (read.size() > 64 || std::ranges::any_of(read, [](int c) { return c <= ' ' || c > '~'; })) {
-      fail("the name of the {} is not plain text of at most 64 letters", name);
+      fail("the name of the {} is not printable text of at most 64 letters", name);
     }
     value.assign(read.begin(), read.end());
   }
+  void bytes(int field, const char* /*name*/, std::vector<Split>& splits) {
+    if (std::holds_alternative<uint64_t>(fields.at(field))) {
+      return number(field, "stages", splits.at(0).luma_stages, 1, UINT16_MAX);
+    }
+    splits.clear();
+    for (ByteReader in(std::get<Bytes>(fields.at(field)), "the header"); !in.rest().empty();) {
+      Split& split = splits.emplace_back();
+      split.luma_stages = static_cast<int>(in.number(UINT16_MAX));
+      split.chroma_stages = static_cast<int>(in.number(UINT16_MAX));
+      split.passes.resize(in.number(15));
+      for (Pattern& pass : split.passes) pass = static_cast<Pattern>(in.number(UINT16_MAX));
+    }
+  }
 };
+
+Fields fields_of(const FileHeader& header) {
+  FieldWriter writer = {header.format};
+  visit_coding(header.coding, writer);
+  if (header.decoder) visit_decoder(header, writer);
+  return std::move(writer.fields);
+}
+
+void check_split(const Split& split) {
+  if (split.luma_stages % 2 == 0 || split.chroma_stages % 2 == 0) {
+    fail("the first stage must start at band 0");
+  }
+  Pattern covered = 0;
+  for (const Pattern pass : split.passes) {
+    if (pass == 0 || (pass & covered) != 0 || (pass | covered) == kEveryPosition) {
+      fail("each pass of a stage needs positions of its own");
+    }
+    covered |= pass;
+  }
+}
 
 }  // namespace
 
@@ -107,7 +199,7 @@ uint64_t CodingHeader::max_group_size() const {
 }
 
 void check_limits(const CodingHeader& header) {
-  FieldWriter ranges;
+  FieldWriter ranges = {kNewestFormat};
   visit_coding(header, ranges);
   const VideoFormat& video = header.video;
   if (video.width * video.height > kMaxFramePixels) {
@@ -118,34 +210,39 @@ void check_limits(const CodingHeader& header) {
     fail("a GOP of {} is over the limit of {} frames at {}x{}; use a shorter --gop", header.max_gop,
          header.gop_limit(), video.width, video.height);
   }
-  if (header.stage_starts % 2 == 0) fail("the first stage must start at band 0");
-  find_code(header.code);
+  check_range("number of splits", std::ssize(header.splits), 1, kMaxSplits);
+  std::ranges::for_each(header.splits, check_split);
+  blame_the_input([&] { find_code(header.code); });
 }
 
 Bytes write_header(const FileHeader& header) {
-  FieldWriter writer;
-  visit_coding(header.coding, writer);
-  if (header.decoder) {
-    put_number(writer.out, kDecoderRevision);
-    visit_decoder(*header.decoder, writer);
+  const Fields fields = fields_of(header);
+  if (header.format > 1) {
+    Fields implied = fields_of(implied_header(header.format, header.decoder.has_value()));
+    implied.erase(1);  // A record is never empty.
+    return write_tagged_fields(fields, implied);
   }
-  return writer.out;
+  Bytes out;
+  write_fields_in_order(fields, kFormat1Coding, out);
+  if (header.decoder) write_fields_in_order(fields, kFormat1Decoder, out);
+  return out;
 }
 
-FileHeader read_header(ByteSpan bytes, bool received_stream) {
-  FieldReader reader{ByteReader(bytes, "the header")};
-  FileHeader header;
+FileHeader read_header(ByteSpan bytes, int format, bool received_stream) {
+  FileHeader header = implied_header(format, received_stream);
+  Fields fields = fields_of(header);
+  if (format > 1) {
+    read_tagged_fields(bytes, fields);
+  } else {
+    ByteReader in(bytes, "the header");
+    read_fields_in_order(in, kFormat1Coding, fields);
+    if (received_stream) read_fields_in_order(in, kFormat1Decoder, fields);
+    if (!in.rest().empty()) fail("the header has fields that this version does not know");
+  }
+  FieldReader reader = {fields};
   visit_coding(header.coding, reader);
   check_limits(header.coding);
-  if (received_stream) {
-    const uint64_t revision = reader.in.number(INT_MAX);
-    if (revision != kDecoderRevision) {
-      fail("it was received by decoder revision {}, and this is revision {}; use a newer wzvc",
-           revision, kDecoderRevision);
-    }
-    visit_decoder(header.decoder.emplace(), reader);
-  }
-  if (!reader.in.rest().empty()) fail("the header has fields that this version does not know");
+  if (received_stream) visit_decoder(header, reader);
   return header;
 }
 

@@ -11,16 +11,26 @@
 
 namespace wzvc {
 
-/// Counts every change to what the decoder requests or shows. A received stream replays only on
-/// the revision that made it.
-inline constexpr int kDecoderRevision = 1;
-
-/// The most padded luma pixels that one GOP may hold: 128 frames of 1080p.
+/// The most padded luma pixels that one group may hold: 128 frames of 1080p.
 inline constexpr int64_t kMaxGopPixels = int64_t{1} << 28;
 
 inline constexpr size_t kMaxHeaderSize = 4096;
 
-/// What the encoder did to every frame. Fractions are in thousandths, so that they survive a file.
+/// A set of positions in a band, as a pattern that repeats every 4x4 of them: bit 4 y + x.
+using Pattern = uint16_t;
+inline constexpr Pattern kEveryPosition = 0xFFFF;
+
+/// One way to cut a Wyner-Ziv frame into stages.
+struct Split {
+  int luma_stages = 1;    // Bit b is set if a stage starts at band b.
+  int chroma_stages = 1;  // Likewise; the two chroma planes share their stages.
+  /// The first luma stage goes in interleaved passes: these, and a last one for what is left.
+  std::vector<Pattern> passes = {};
+
+  bool operator==(const Split&) const = default;
+};
+
+/// What holds for every frame. Fractions are in thousandths, so that they survive a file.
 struct CodingHeader {
   VideoFormat video;
   std::string preset;  // Names the decoder settings to start from.
@@ -28,22 +38,32 @@ struct CodingHeader {
   Domain domain = Domain::kTransform;
   QuantiserKind quantiser = QuantiserKind::kMatrix;
   Residual residual = Residual::kNone;
-  int quality = 1;
   int pixel_bits = 1;
+  int rounding = 0;
+  /// Each Wyner-Ziv frame names one of these.
+  std::vector<Split> splits = {Split()};
+  /// Whether a frame's numbers of bit planes have a code of variable length.
+  bool compact_frame_headers = false;
+  bool feedback = true;
+  int max_gop = 1;  // The most frames in a group.
+  /// How many frames before its own group a frame may refer to.
+  int history = 1;
+  Bytes sequence_parameters;  // The H.264 SPS and PPS of the key frames.
+  Bytes picture_parameters;
+
+  // The rule for a usual frame. A FrameRecord is stored as its difference from this.
+  int quality = 1;
   int key_qp = 1;
   int step_ratio = 0;
   int step_growth = 0;
-  int rounding = 0;
-  int stage_starts = 1;  // Bit b is set if a stage starts at band b.
-  int max_gop = 1;
-  bool feedback = true;
-  Bytes sequence_parameters;  // The H.264 SPS and PPS of the key frames.
-  Bytes picture_parameters;
+  int forward_step_ratio = 1000;
+  int chroma_step_ratio = 1000;
+  bool forward_frames = false;  // Whether a group usually ends in one, and not in a key frame.
 
   int padded_width() const { return (video.width + 15) / 16 * 16; }
   int padded_height() const { return (video.height + 15) / 16 * 16; }
   int plane_count() const { return video.colour ? 3 : 1; }
-  /// The longest GOP that kMaxGopPixels allows at this size.
+  /// The longest group that kMaxGopPixels allows at this size.
   int gop_limit() const;
   /// More bytes than any code can fill a group with.
   uint64_t max_group_size() const;
@@ -53,14 +73,16 @@ struct CodingHeader {
 
 /// A received stream also says which decoder made its requests.
 struct FileHeader {
+  int format = kNewestFormat;
   CodingHeader coding;
-  std::optional<DecoderSettings> decoder;
+  std::optional<DecoderSettings> decoder = std::nullopt;
+  uint32_t weights_hash = 0;  // Of that decoder's networks. Format 1 has none.
 };
 
 /// Throws an Error that names any field past its limit.
 void check_limits(const CodingHeader& header);
 
 Bytes write_header(const FileHeader& header);
-FileHeader read_header(ByteSpan bytes, bool received_stream);
+FileHeader read_header(ByteSpan bytes, int format, bool received_stream);
 
 }  // namespace wzvc

@@ -9,6 +9,7 @@ namespace wzvc {
 namespace {
 
 constexpr std::array<uint8_t, 3> kGreeting = {'W', 'Z', 'L'};
+constexpr uint8_t kGreetingVersion = 1;
 
 }  // namespace
 
@@ -51,26 +52,47 @@ std::optional<ByteSpan> MessageReader::checked_block(uint64_t max_size) {
   return block->first(*size);
 }
 
-std::optional<double> MessageReader::hello() {
+std::optional<Greeting> MessageReader::hello() {
   for (const uint8_t letter : kGreeting) {
     const auto byte = bytes(1);
     if (!byte) return std::nullopt;
     if (byte->front() != letter) fail("it does not speak the wzvc protocol; check the port");
   }
   const auto version = bytes(1);
-  if (version && version->front() != kProtocolVersion) {
-    fail("it speaks protocol version {}, and this end speaks {}; use the same wzvc at both ends",
-         version->front(), kProtocolVersion);
+  if (version && version->front() != kGreetingVersion) {
+    fail("it speaks protocol version {}, which this end does not; use the same wzvc at both ends",
+         version->front());
   }
+  const size_t start = position_;
   const auto milliseconds = version ? number() : std::nullopt;
   if (!milliseconds) return std::nullopt;
-  return static_cast<double>(*milliseconds) / 1000;
+  const size_t padding = position_ - start - number_size(*milliseconds);
+  return Greeting{static_cast<double>(*milliseconds) / 1000, 1 + static_cast<int>(padding)};
 }
 
-Bytes hello_message(double timeout) {
-  Bytes message = {kGreeting[0], kGreeting[1], kGreeting[2], kProtocolVersion};
+Bytes hello_message(double timeout, int newest_protocol) {
+  Bytes message = {kGreeting[0], kGreeting[1], kGreeting[2], kGreetingVersion};
   put_number(message, static_cast<uint64_t>(timeout * 1000));
+  for (int version = 1; version < newest_protocol; ++version) {
+    message.back() |= 128;
+    message.push_back(0);
+  }
   return message;
+}
+
+Bytes header_message(const FileHeader& header) {
+  Bytes payload = write_header(header);
+  if (header.format == 1) return block_message(kTagFormat1Header, payload);
+  payload.insert(payload.begin(), static_cast<uint8_t>(header.format));
+  return block_message(kTagHeader, payload);
+}
+
+FileHeader read_header_message(uint8_t tag, ByteSpan block) {
+  if (tag == kTagFormat1Header) return read_header(block, 1, false);
+  if (block.empty() || block[0] < 2 || block[0] > kNewestFormat) {
+    fail("it sent a format that was not offered");
+  }
+  return read_header(block.subspan(1), block[0], false);
 }
 
 Bytes block_message(Tag tag, ByteSpan payload) {

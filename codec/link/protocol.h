@@ -3,21 +3,28 @@
 #include <chrono>
 #include <optional>
 
-#include "codec/format/bytes.h"
+#include "codec/format/header.h"
 
 /// What both ends of the live link share. docs/live.md specifies the protocol.
 namespace wzvc {
 
-inline constexpr uint8_t kProtocolVersion = 1;
+/// Protocol n carries the formats up to n.
+inline constexpr int kNewestProtocol = kNewestFormat;
+
+struct Greeting {
+  double timeout = 0;  // In seconds.
+  int newest_protocol = 1;
+};
 
 /// A message's first byte. All are even: toward the decoder, an odd byte starts an answer.
 enum Tag : uint8_t {
   kTagAlive = 0,
-  kTagHeader = 2,
+  kTagFormat1Header = 2,
   kTagGroup = 4,
   kTagEnd = 6,
   kTagRequest = 8,
   kTagAcknowledge = 10,
+  kTagHeader = 12,  // From protocol 2 on.
 };
 
 /// The encoder sends a group only while fewer frames than this are unacknowledged.
@@ -37,8 +44,7 @@ class MessageReader {
   std::optional<uint64_t> number();
   /// A length, that many bytes, and their CRC-32.
   std::optional<ByteSpan> checked_block(uint64_t max_size);
-  /// The greeting. Returns the peer's time-out in seconds.
-  std::optional<double> hello();
+  std::optional<Greeting> hello();
 
  private:
   Bytes buffer_;
@@ -46,7 +52,11 @@ class MessageReader {
   size_t position_ = 0;
 };
 
-Bytes hello_message(double timeout);
+/// An end of protocol 1 refuses any other version byte. So the byte stays 1, and a later protocol
+/// is offered by padding the time-out with one needless LEB128 byte for each version after 1.
+Bytes hello_message(double timeout, int newest_protocol = 1);
+Bytes header_message(const FileHeader& header);
+FileHeader read_header_message(uint8_t tag, ByteSpan block);
 Bytes block_message(Tag tag, ByteSpan payload);
 
 /// Says when to send kTagAlive, so that a peer can tell a quiet end from a dead one.

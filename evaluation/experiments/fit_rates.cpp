@@ -118,7 +118,7 @@ void add_verdict(const Target& target, const std::string& clip, const RateModel&
   double needed = 0;
   double short_words = 0;
   for (const RateSample& sample : samples) {
-    const float bits = model.bits_for(sample.features);
+    const float bits = bits_for(model, sample.features);
     sent += bits;
     needed += sample.needed;
     short_words += bits < sample.needed ? 1 : 0;
@@ -132,7 +132,7 @@ std::string source_of(const Target& target, const RateModel& model) {
       fmt::format("inline constexpr RateModel {} = {{{:.4f}F, {{{{\n", target.symbol, model.bias);
   for (const RateModel::Unit& unit : model.units) {
     text += fmt::format("  {{{:.4f}F, {:.4f}F, {{", unit.output, unit.bias);
-    for (size_t k = 0; k < kRateClues; ++k) {
+    for (size_t k = 0; k < kRateFeatures; ++k) {
       text += fmt::format("{}{:7.4f}F,", k % 8 == 0 ? "\n    " : " ", unit.weights[k]);
     }
     text += "}},\n";

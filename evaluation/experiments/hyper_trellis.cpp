@@ -113,13 +113,13 @@ Measurements measure(const Lab& lab, const std::vector<Frame>& frames, const Fig
   for_each_in_parallel(blank.size(), lab.threads, [&](size_t n) {
     const Plane& original = frames[2 * n + 1].luma();
     const References references = {&frames[2 * n], &frames[2 * n + 2]};
-    const Prediction prediction = find_predictor(figure.predictor).make(references)->predict(0);
+    const Prediction prediction = find_predictor(figure.predictor).make(references, {})->predict(0);
     psnrs.side_information[n] = psnr(mean_squared_error(original, to_samples(prediction.estimate)));
     Evidence evidence;
     evidence.domain = Domain::kPixel;
     evidence.references = &references;
     evidence.prediction = &prediction;
-    const auto model = find_noise_model("laplace-band").make();
+    const auto model = find_noise_model("laplace-band").make({});
     const Beliefs& beliefs = model->estimate(evidence);
     for (size_t m = 0; m < kSymbolBits.size(); ++m) {
       const PixelFrame frame(original, prediction.estimate, beliefs, kSymbolBits[m]);

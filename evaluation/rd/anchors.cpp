@@ -9,9 +9,9 @@
 #include <ctime>
 #include <map>
 #include <memory>
-#include <mutex>
 #include <optional>
 
+#include "codec/encoder/x264_lock.h"
 #include "support/error.h"
 
 namespace wzvc {
@@ -83,8 +83,7 @@ class X264 {
     param.b_vfr_input = 0;
     param.b_full_recon = 1;
     param.i_log_level = X264_LOG_NONE;
-    static std::mutex opening;  // Opening fills tables that all encoders share.
-    const std::lock_guard lock(opening);
+    const std::lock_guard lock(x264_open_mutex());
     encoder_.reset(x264_encoder_open(&param));
     if (!encoder_) fail("x264 cannot code {}x{} frames", format.width, format.height);
   }

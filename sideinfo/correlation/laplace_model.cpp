@@ -22,8 +22,8 @@ struct Tuning {
   float key_noise = 0.15F;
   /// Rounding to whole samples leaves some variance even between perfect references.
   float least_variance = 0.25F;
-  /// In the adaptive model, how far the surprise of the decoded bands moves a coefficient's scale:
-  /// that in its own block, and that in the 3x3 blocks around it.
+  /// In the adaptive model, how far the error_ratio of the decoded bands moves a coefficient's
+  /// scale: that in its own block, and that in the 3x3 blocks around it.
   float own_block = 0.3F;
   float nearby_blocks = 0.6F;
 };
@@ -49,7 +49,7 @@ Bands squared_residual(const Evidence& evidence, const Bands& estimate) {
 /// For each block, the mean over the decoded bands of alpha * E|x - centre| given the bin. It is
 /// about 1 where the model was right, and is the factor by which one step of expectation
 /// maximisation would widen it. Empty if no band is decoded.
-FloatPlane surprise(const Bins& known, const Bands& centres, const Bands& alphas) {
+FloatPlane error_ratio(const Bins& known, const Bands& centres, const Bands& alphas) {
   const auto count =
       static_cast<float>(std::count(known.decoded.begin(), known.decoded.end(), true));
   if (count == 0) return {};
@@ -79,13 +79,13 @@ FloatPlane surprise(const Bins& known, const Bands& centres, const Bands& alphas
   return result;
 }
 
-void adapt(const FloatPlane& surprises, Bands& alphas) {
-  for (int y = 0; y < surprises.height; ++y) {
-    for (int x = 0; x < surprises.width; ++x) {
+void adapt(const FloatPlane& error_ratios, Bands& alphas) {
+  for (int y = 0; y < error_ratios.height; ++y) {
+    for (int x = 0; x < error_ratios.width; ++x) {
       float nearby = 0;
-      for (int k = 0; k < 9; ++k) nearby += surprises.clamped(x + k % 3 - 1, y + k / 3 - 1) / 9;
-      const float widening =
-          1 + kTuning.own_block * (surprises.at(x, y) - 1) + kTuning.nearby_blocks * (nearby - 1);
+      for (int k = 0; k < 9; ++k) nearby += error_ratios.clamped(x + k % 3 - 1, y + k / 3 - 1) / 9;
+      const float widening = 1 + kTuning.own_block * (error_ratios.at(x, y) - 1) +
+                             kTuning.nearby_blocks * (nearby - 1);
       for (int band = 0; band < alphas.count; ++band)
         alphas[band][y * alphas.width + x] /= widening;
     }
@@ -109,8 +109,8 @@ class LaplaceModel : public NoiseModel {
       }
     }
     if (adaptive_) {
-      const FloatPlane surprises = surprise(*evidence.known, centres, alphas);
-      if (surprises.size() > 0) adapt(surprises, alphas);
+      const FloatPlane error_ratios = error_ratio(*evidence.known, centres, alphas);
+      if (error_ratios.size() > 0) adapt(error_ratios, alphas);
     }
     beliefs_ = LaplaceBeliefs(std::move(centres), std::move(alphas));
     return beliefs_;
@@ -124,15 +124,15 @@ class LaplaceModel : public NoiseModel {
 
 }  // namespace
 
-std::unique_ptr<NoiseModel> make_laplace_band_model() {
+std::unique_ptr<NoiseModel> make_laplace_band_model(const LearnedNoise& /*learned*/) {
   return std::make_unique<LaplaceModel>(0, false);
 }
 
-std::unique_ptr<NoiseModel> make_laplace_coefficient_model() {
+std::unique_ptr<NoiseModel> make_laplace_coefficient_model(const LearnedNoise& /*learned*/) {
   return std::make_unique<LaplaceModel>(kTuning.own_share, false);
 }
 
-std::unique_ptr<NoiseModel> make_laplace_adaptive_model() {
+std::unique_ptr<NoiseModel> make_laplace_adaptive_model(const LearnedNoise& /*learned*/) {
   return std::make_unique<LaplaceModel>(kTuning.own_share, true);
 }
 

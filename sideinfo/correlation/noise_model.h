@@ -21,7 +21,7 @@ class Beliefs {
   virtual std::span<const float> centre(int band) const = 0;
 
   /// The probability that each coefficient lies between `low` and `high`: 0 where they are equal,
-  /// and with small relative error far out in either tail, since soft bits are ratios of these.
+  /// and with small relative error far out in either tail, since LLRs are ratios of these.
   virtual void mass(int band, std::span<const float> low, std::span<const float> high,
                     std::span<float> probability) const = 0;
 
@@ -56,13 +56,27 @@ class NoiseModel {
   virtual const Beliefs& estimate(const Evidence& evidence) = 0;
 };
 
+class StoredNetwork;
+
+/// What a decoder revision gives the learned model.
+struct LearnedNoise {
+  const StoredNetwork* weights = nullptr;
+};
+
 struct NoiseModelType {
   std::string_view name;
+  std::unique_ptr<NoiseModel> (*make)(const LearnedNoise& learned);
   /// Whether estimate() uses the bands decoded so far. If not, it is asked again only when the
   /// prediction has changed.
-  bool uses_known_bands;
-  std::unique_ptr<NoiseModel> (*make)();
+  bool uses_known_bands = false;
+  /// A learned model needs the transform domain, and the bands in the order that it was trained on.
+  bool is_learned = false;
+  /// Without feedback, the model that a preset uses in its place, if any.
+  std::string_view without_feedback = {};
 };
+
+/// The model for a frame whose first stage is lost.
+const NoiseModelType& fallback_noise_model();
 
 const NoiseModelType& find_noise_model(std::string_view name);
 std::vector<std::string> noise_model_names();

@@ -3,19 +3,23 @@
 
 namespace wzvc {
 
-using MakeNoiseModel = std::unique_ptr<NoiseModel>();
+using MakeNoiseModel = std::unique_ptr<NoiseModel>(const LearnedNoise&);
 MakeNoiseModel make_learned_model, make_laplace_band_model, make_laplace_coefficient_model,
     make_laplace_adaptive_model;
 
 namespace {
 
+constexpr std::string_view kAdaptive = "laplace-adaptive";
+
 const std::vector<NoiseModelType>& noise_model_types() {
   static const std::vector<NoiseModelType> types = {
-      // One line for each model: name, uses known bands, maker.
-      {"learned", true, make_learned_model},
-      {"laplace-band", false, make_laplace_band_model},
-      {"laplace-coefficient", false, make_laplace_coefficient_model},
-      {"laplace-adaptive", true, make_laplace_adaptive_model},
+      {.name = "learned", .make = make_learned_model, .uses_known_bands = true, .is_learned = true},
+      {.name = "laplace-band", .make = make_laplace_band_model},
+      // With no way to ask for more, a wrong estimate of the noise must be put right on the way.
+      {.name = "laplace-coefficient",
+       .make = make_laplace_coefficient_model,
+       .without_feedback = kAdaptive},
+      {.name = kAdaptive, .make = make_laplace_adaptive_model, .uses_known_bands = true},
   };
   return types;
 }
@@ -24,6 +28,10 @@ const std::vector<NoiseModelType>& noise_model_types() {
 
 const NoiseModelType& find_noise_model(std::string_view name) {
   return find_named(noise_model_types(), name, "noise model");
+}
+
+const NoiseModelType& fallback_noise_model() {
+  return find_noise_model(kAdaptive);
 }
 
 std::vector<std::string> noise_model_names() {

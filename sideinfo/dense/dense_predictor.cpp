@@ -7,11 +7,6 @@
 namespace wzvc {
 namespace {
 
-// Motion is seldom straight enough for a fit at full size to help between the references.
-constexpr Finishing kInterpolating = {.steps = 0};
-constexpr Finishing kStiff = {.smoothness = 0.7F, .window = 3, .steps = 1};
-constexpr Finishing kSupple = {.smoothness = 0.3F, .window = 1, .steps = 2};
-
 // A flow is known where it starts. This finds it `time` of the way along, by looking back.
 Flow carry(const Flow& flow, float time) {
   const BorderedPlane x(flow.x);
@@ -26,19 +21,21 @@ Flow carry(const Flow& flow, float time) {
 
 // Side information from dense optical flow. Its six hypotheses are three pairs, each the earlier
 // and the later reference moved onto the frame. Before refine() they follow the forward, the
-// backward and the symmetric flow between the references. After it, the first two pairs follow a
-// stiff and a supple flow from the frame itself to each reference.
+// backward and the symmetric flow between the references. After it, the first two pairs follow the
+// flow from the frame itself to each reference, fitted over a wide window and over a narrow one.
 class DensePredictor : public Predictor {
  public:
-  explicit DensePredictor(const References& references)
-      : frames_{references.before, references.after},
-        pyramids_{Pyramid(to_float(frames_[0]->luma())), Pyramid(to_float(frames_[1]->luma()))},
+  DensePredictor(const References& references, const MotionSettings& settings)
+      : settings_(&settings),
+        frames_{references.before, references.after},
+        pyramids_{Pyramid(to_float(frames_[0]->luma()), settings.search),
+                  Pyramid(to_float(frames_[1]->luma()), settings.search)},
         time_(static_cast<float>(references.distance_before) /
               (references.distance_before + references.distance_after)) {
     const auto& [before, after] = pyramids_;
-    add_pair(carry(estimate_flow({before, after}, kInterpolating), time_));
-    add_pair(scale(carry(estimate_flow({after, before}, kInterpolating), 1 - time_), -1));
-    add_pair(estimate_flow({before, after, time_}, kInterpolating));
+    add_pair(carry(estimate_flow({before, after}, settings.interpolation), time_));
+    add_pair(scale(carry(estimate_flow({after, before}, settings.interpolation), 1 - time_), -1));
+    add_pair(estimate_flow({before, after, time_}, settings.interpolation));
   }
 
   Prediction predict(int plane) override {
@@ -61,11 +58,11 @@ class DensePredictor : public Predictor {
   // Starting afresh does better than starting from the old flow, which `luma` was made with and
   // would only confirm.
   void refine(const FloatPlane& luma) override {
-    const Pyramid frame(luma);
+    const Pyramid frame(luma, settings_->search);
     for (int side = 0; side < 2; ++side) {
       const FlowProblem problem = {frame, pyramids_[side]};
-      flows_[side] = estimate_flow(problem, kStiff);
-      flows_[2 + side] = polish_flow(problem, kSupple, flows_[side]);
+      flows_[side] = estimate_flow(problem, settings_->wide_window);
+      flows_[2 + side] = refine_flow(problem, settings_->narrow_window, flows_[side]);
     }
     for (auto& plane : moved_) std::fill_n(plane.begin(), 4, FloatPlane());
     refined_ = true;
@@ -86,6 +83,7 @@ class DensePredictor : public Predictor {
     flows_.push_back(scale(before_to_after, 1 - time_));
   }
 
+  const MotionSettings* settings_;
   std::array<const Frame*, 2> frames_;
   std::array<Pyramid, 2> pyramids_;
   float time_;               // 0 at the earlier reference, 1 at the later.
@@ -96,8 +94,9 @@ class DensePredictor : public Predictor {
 
 }  // namespace
 
-std::unique_ptr<Predictor> make_dense_predictor(const References& references) {
-  return std::make_unique<DensePredictor>(references);
+std::unique_ptr<Predictor> make_dense_predictor(const References& references,
+                                                const MotionSettings& settings) {
+  return std::make_unique<DensePredictor>(references, settings);
 }
 
 }  // namespace wzvc

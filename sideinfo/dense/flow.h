@@ -4,14 +4,17 @@
 
 #include "sideinfo/dense/flow_solver.h"
 #include "sideinfo/dense/packed_plane.h"
+#include "sideinfo/prediction/motion_settings.h"
 
 namespace wzvc {
 
 /// A picture prepared for matching: at full size and halved again and again. The halved levels
 /// lose part of their local brightness, so that shadows do not pass for motion.
 struct Pyramid {
-  explicit Pyramid(const FloatPlane& picture);
+  /// `flow_search` must outlive it, and be the same for two pyramids that are matched.
+  Pyramid(const FloatPlane& picture, const FlowSearch& flow_search);
 
+  const FlowSearch* search;
   std::vector<FloatPlane> levels;
   BorderedPlane bordered;           // Level 0.
   std::vector<PackedPlane> packed;  // The levels from 1 on.
@@ -26,20 +29,13 @@ struct FlowProblem {
   float time = 0;
 };
 
-/// How a flow is fitted at full size.
-struct Finishing {
-  float smoothness = 0;
-  int window = 0;  // As in FlowEnergy.
-  int steps = 0;   // Of Gauss-Newton.
-};
-
 /// Dense optical flow from coarse to fine, with one vector for each 2x2 pixels. At each halved
-/// level every vector first competes with those around it, which keeps the edges of moving
+/// level every vector is first compared with those around it, which keeps the edges of moving
 /// objects; then a FlowEnergy is minimised.
-Flow estimate_flow(const FlowProblem& problem, const Finishing& finishing);
+Flow estimate_flow(const FlowProblem& problem, const FlowFit& fit);
 
 /// Minimises the energy at full size only, from a flow that is already close.
-Flow polish_flow(const FlowProblem& problem, const Finishing& finishing, Flow flow);
+Flow refine_flow(const FlowProblem& problem, const FlowFit& fit, Flow flow);
 
 /// Moves a luma or chroma plane by `factor` times a flow that was estimated on the luma.
 FloatPlane compensate(const BorderedPlane& plane, const Flow& flow, float factor = 1);

@@ -14,7 +14,7 @@ namespace wzvc::HWY_NAMESPACE {
 
 constexpr float kOverRelaxation = 1.7F;
 // A slight pull towards the old vector keeps each 2x2 system regular.
-constexpr float kInertia = 0.02F;
+constexpr float kDamping = 0.02F;
 
 // The data term near the present flow, as a quadratic in each vector (u, v): its gradient is
 // (xx u + xy v - x, xy u + yy v - y).
@@ -28,7 +28,9 @@ Quadratic linearise(const MovedPair& moved, const FlowEnergy& energy) {
   const BorderedPlane mean(mix(moved.first, 0.5F, moved.second, 0.5F));
   const int width = mean.width;
   const int stride = mean.samples.width;
-  const auto blank = [&] { return FloatPlane((width + 1) / 2, (mean.height + 1) / 2); };
+  const auto blank = [&] {
+    return FloatPlane((width + 1) / 2, (mean.height + 1) / 2, Uninitialised());
+  };
   Quadratic q = {blank(), blank(), blank(), blank(), blank()};
   const std::array terms = {&q.xx, &q.xy, &q.yy, &q.x, &q.y};
   FloatPlane sums(width + 1, terms.size());
@@ -103,15 +105,15 @@ FloatPlane chessboard(int width, int height, int colour) {
   return board;
 }
 
-// Adds the smoothness term's diagonal and the inertia, and inverts each 2x2 matrix.
+// Adds the smoothness term's diagonal and the damping, and inverts each 2x2 matrix.
 Quadratic invert(const Quadratic& in, const Flow& flow, const float* across, const float* down) {
   const int width = flow.x.width;
   Quadratic q = in;
   cover(static_cast<int>(flow.x.size()), [&](auto d, int i) HWY_ATTR {
     const auto load = [&](const FloatPlane& p) HWY_ATTR { return hn::LoadU(d, &p.values[i]); };
-    const auto inertia = hn::Set(d, kInertia);
+    const auto damping = hn::Set(d, kDamping);
     const auto ties = (hn::LoadU(d, across + i) + hn::LoadU(d, across + i - 1)) +
-                      (hn::LoadU(d, down + i) + hn::LoadU(d, down + i - width)) + inertia;
+                      (hn::LoadU(d, down + i) + hn::LoadU(d, down + i - width)) + damping;
     const auto xx = load(in.xx) + ties;
     const auto yy = load(in.yy) + ties;
     const auto xy = load(in.xy);
@@ -119,8 +121,8 @@ Quadratic invert(const Quadratic& in, const Flow& flow, const float* across, con
     hn::StoreU(yy * inverse, d, &q.xx.values[i]);
     hn::StoreU(xx * inverse, d, &q.yy.values[i]);
     hn::StoreU(hn::Neg(xy) * inverse, d, &q.xy.values[i]);
-    hn::StoreU(load(in.x) + inertia * load(flow.x), d, &q.x.values[i]);
-    hn::StoreU(load(in.y) + inertia * load(flow.y), d, &q.y.values[i]);
+    hn::StoreU(load(in.x) + damping * load(flow.x), d, &q.x.values[i]);
+    hn::StoreU(load(in.y) + damping * load(flow.y), d, &q.y.values[i]);
   });
   return q;
 }
@@ -163,14 +165,14 @@ Flow descend_flow(const Flow& flow, const MovedPair& moved, const FlowEnergy& en
   return result;
 }
 
-void keep_better_of(Flow& flow, FloatPlane& cost, const Flow& rival, const FloatPlane& rival_cost,
-                    float handicap) {
+void keep_better_of(Flow& flow, FloatPlane& cost, const Flow& candidate,
+                    const FloatPlane& candidate_cost, float penalty) {
   cover(static_cast<int>(cost.size()), [&](auto d, int i) HWY_ATTR {
     const auto load = [&](const FloatPlane& p) HWY_ATTR { return hn::LoadU(d, &p.values[i]); };
-    const auto offer = load(rival_cost) + hn::Set(d, handicap);
+    const auto offer = load(candidate_cost) + hn::Set(d, penalty);
     const auto better = offer < load(cost);
-    hn::StoreU(hn::IfThenElse(better, load(rival.x), load(flow.x)), d, &flow.x.values[i]);
-    hn::StoreU(hn::IfThenElse(better, load(rival.y), load(flow.y)), d, &flow.y.values[i]);
+    hn::StoreU(hn::IfThenElse(better, load(candidate.x), load(flow.x)), d, &flow.x.values[i]);
+    hn::StoreU(hn::IfThenElse(better, load(candidate.y), load(flow.y)), d, &flow.y.values[i]);
     hn::StoreU(hn::IfThenElse(better, offer, load(cost)), d, &cost.values[i]);
   });
 }
@@ -188,9 +190,9 @@ Flow descend(const Flow& flow, const MovedPair& moved, const FlowEnergy& energy,
   return HWY_DYNAMIC_DISPATCH(descend_flow)(flow, moved, energy, sweeps);
 }
 
-void keep_better(Flow& flow, FloatPlane& cost, const Flow& rival, const FloatPlane& rival_cost,
-                 float handicap) {
-  HWY_DYNAMIC_DISPATCH(keep_better_of)(flow, cost, rival, rival_cost, handicap);
+void keep_better(Flow& flow, FloatPlane& cost, const Flow& candidate,
+                 const FloatPlane& candidate_cost, float penalty) {
+  HWY_DYNAMIC_DISPATCH(keep_better_of)(flow, cost, candidate, candidate_cost, penalty);
 }
 
 }  // namespace wzvc

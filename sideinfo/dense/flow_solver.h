@@ -24,8 +24,8 @@ struct MovedPair {
 /// One Gauss-Newton step on the energy. `flow` has a vector for each 2x2 pixels of `moved`.
 Flow descend(const Flow& flow, const MovedPair& moved, const FlowEnergy& energy, int sweeps);
 
-/// Takes over the rival's vector and cost wherever its cost plus `handicap` is lower.
-void keep_better(Flow& flow, FloatPlane& cost, const Flow& rival, const FloatPlane& rival_cost,
-                 float handicap);
+/// Takes over the candidate's vector and cost wherever its cost plus `penalty` is lower.
+void keep_better(Flow& flow, FloatPlane& cost, const Flow& candidate,
+                 const FloatPlane& candidate_cost, float penalty);
 
 }  // namespace wzvc

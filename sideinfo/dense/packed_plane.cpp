@@ -47,7 +47,7 @@ struct Place {
 };
 
 FloatPlane warp_packed(const PackedPlane& source, const Flow& flow, float factor) {
-  FloatPlane result(flow.x.width, flow.x.height);
+  FloatPlane result(flow.x.width, flow.x.height, Uninitialised());
   for (int y = 0; y < result.height; ++y) {
     cover(result.width, [&](auto d, int x) HWY_ATTR {
       const auto u = hn::LoadU(d, &flow.x.at(x, y)) * hn::Set(d, factor);
@@ -61,7 +61,7 @@ FloatPlane warp_packed(const PackedPlane& source, const Flow& flow, float factor
 
 FloatPlane mismatch_of_cells(const PackedPlane& first, const PackedPlane& second, const Flow& flow,
                              float time, float fade) {
-  FloatPlane result(flow.x.width, flow.x.height);
+  FloatPlane result(flow.x.width, flow.x.height, Uninitialised());
   const int stride = first.words.width;
   for (int y = 0; y < result.height; ++y) {
     cover(result.width, [&](auto d, int x) HWY_ATTR {
@@ -103,8 +103,8 @@ HWY_EXPORT(warp_packed);
 HWY_EXPORT(mismatch_of_cells);
 
 PackedPlane::PackedPlane(const FloatPlane& plane)
-    : width(plane.width), height(plane.height), words(width + 1, height + 1) {
-  Grid<uint32_t> bytes(width + 2, height + 2);
+    : width(plane.width), height(plane.height), words(width + 1, height + 1, Uninitialised()) {
+  Grid<uint32_t> bytes(width + 2, height + 2, Uninitialised());
   for (int y = 0; y < bytes.height; ++y) {
     const float* in = plane.row(std::min(y, height - 1));
     uint32_t* out = bytes.row(y);

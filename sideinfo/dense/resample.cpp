@@ -82,13 +82,13 @@ FloatPlane warp_plane(const BorderedPlane& source, const Flow& flow, float facto
   const int stride = source.samples.width;
   const float* const origin = &source.samples.at(kFirstTap<kTaps>, kFirstTap<kTaps>);
   const float* const filters = kLanczos<kTaps>.data();
-  FloatPlane result(width, flow.x.height);
+  FloatPlane result(width, flow.x.height, Uninitialised());
   // For each pixel of a row, where its samples and its two filters start.
-  Grid<int32_t> starts(width, 3);
+  Grid<int32_t> starts(width, 3, Uninitialised());
   int32_t* const corner = starts.row(0);
   int32_t* const across = starts.row(1);
   int32_t* const down = starts.row(2);
-  FloatPlane sums(kTaps * width, 3);
+  FloatPlane sums(kTaps * width, 3, Uninitialised());
   float* const columns = sums.row(0);
   for (int y = 0; y < result.height; ++y) {
     cover(width, [=, right = source.width - 1, bottom = source.height - 1, u = flow.x.row(y),
@@ -127,8 +127,7 @@ HWY_INLINE const float* nearest_row(const FloatPlane& plane, int y) {
 
 // Fills `line` with `formula` of some rows, from its second place on, and repeats both ends.
 template <class Formula, class... Rows>
-HWY_INLINE void filter_down(int width, std::vector<float>& line, const Formula& formula,
-                            Rows... rows) {
+HWY_INLINE void filter_down(int width, Pooled<float>& line, const Formula& formula, Rows... rows) {
   float* const out = line.data() + 1;
   cover(width, [=](auto d, int x)
                    HWY_ATTR { hn::StoreU(formula(d, hn::LoadU(d, rows + x)...), d, out + x); });
@@ -137,8 +136,8 @@ HWY_INLINE void filter_down(int width, std::vector<float>& line, const Formula& 
 }
 
 FloatPlane halve_plane(const FloatPlane& plane) {
-  FloatPlane result((plane.width + 1) / 2, (plane.height + 1) / 2);
-  std::vector<float> line(plane.width + 3);
+  FloatPlane result((plane.width + 1) / 2, (plane.height + 1) / 2, Uninitialised());
+  Pooled<float> line(plane.width + 3);
   const auto filter = [](auto d, auto a, auto b, auto c, auto e) HWY_ATTR {
     return (a + e) * hn::Set(d, 0.125F) + (b + c) * hn::Set(d, 0.375F);
   };
@@ -156,8 +155,8 @@ FloatPlane halve_plane(const FloatPlane& plane) {
 }
 
 FloatPlane enlarge_plane(const FloatPlane& plane, int width, int height) {
-  FloatPlane result(width, height);
-  std::vector<float> line(plane.width + 3);
+  FloatPlane result(width, height, Uninitialised());
+  Pooled<float> line(plane.width + 3);
   const auto filter = [](auto d, auto near, auto far)
                           HWY_ATTR { return near * hn::Set(d, 0.75F) + far * hn::Set(d, 0.25F); };
   for (int y = 0; y < height; ++y) {
@@ -174,8 +173,8 @@ FloatPlane enlarge_plane(const FloatPlane& plane, int width, int height) {
 }
 
 FloatPlane blur_plane(const FloatPlane& plane) {
-  FloatPlane result(plane.width, plane.height);
-  std::vector<float> line(plane.width + 3);
+  FloatPlane result(plane.width, plane.height, Uninitialised());
+  Pooled<float> line(plane.width + 3);
   const auto filter = [](auto d, auto a, auto b, auto c)
                           HWY_ATTR { return ((a + c) + (b + b)) * hn::Set(d, 0.25F); };
   for (int y = 0; y < plane.height; ++y) {
@@ -205,7 +204,7 @@ namespace {
 
 // A window of any size onto `plane`, with its corner at (left, top) and the edges repeated.
 FloatPlane window(const FloatPlane& plane, int left, int top, int width, int height) {
-  FloatPlane result(width, height);
+  FloatPlane result(width, height, Uninitialised());
   const int begin = std::clamp(-left, 0, width);
   const int end = std::clamp(plane.width - left, begin, width);
   for (int y = 0; y < height; ++y) {
@@ -274,7 +273,7 @@ FloatPlane plain::warp(const BorderedPlane& source, const Flow& flow, float fact
     const float inside = std::clamp(pixel + displacement * factor, 0.0F, size - 1.0F);
     return static_cast<int>(inside * kPhases + 0.5F);  // NOLINT(bugprone-incorrect-roundings)
   };
-  FloatPlane result(flow.x.width, flow.x.height);
+  FloatPlane result(flow.x.width, flow.x.height, Uninitialised());
   for (int y = 0; y < result.height; ++y) {
     for (int x = 0; x < result.width; ++x) {
       const int from_x = position(x, flow.x.at(x, y), source.width);

@@ -2,24 +2,23 @@
 
 #include <optional>
 
+#include "learning/weights_file.h"
 #include "transform/dct.h"
 
 namespace wzvc {
-namespace embedded {
-std::string_view noise_weights();
-}  // namespace embedded
-
 namespace {
 
 class LearnedModel : public NoiseModel {
  public:
+  explicit LearnedModel(const LearnedNoise& learned) : learned_(learned) {}
+
   const Beliefs& estimate(const Evidence& evidence) override {
-    static const Network network(embedded::noise_weights());
     const NoiseFeatures input = noise_features(evidence);
-    return beliefs_.emplace(to_mixture(input, network.run(input.features)));
+    return beliefs_.emplace(to_mixture(input, learned_.weights->network().run(input.features)));
   }
 
  private:
+  LearnedNoise learned_;
   std::optional<LogisticMixture> beliefs_;
 };
 
@@ -27,14 +26,14 @@ class LearnedModel : public NoiseModel {
 
 LogisticMixture to_mixture(const NoiseFeatures& input, const Channels& outputs) {
   const size_t count = input.estimate.values.size();
-  std::vector<float> blend(count);
+  Pooled<float> blend(count, 0);
   for (size_t first = 0; first < input.blended.values.size(); first += count) {
     for (size_t i = 0; i < count; ++i) {
       blend[i] += outputs.values[first + i] * input.blended.values[first + i];
     }
   }
   const auto group = [&](int index) {
-    Bands bands(kBandCount, outputs.width, outputs.height);
+    Bands bands(kBandCount, outputs.width, outputs.height, Uninitialised());
     std::copy_n(&outputs.values[(kBlendedGroups + index) * count], count, bands.values.begin());
     return bands;
   };
@@ -47,8 +46,8 @@ LogisticMixture to_mixture(const NoiseFeatures& input, const Channels& outputs) 
   return {std::move(means), {group(2), group(3)}, group(4), input.unit};
 }
 
-std::unique_ptr<NoiseModel> make_learned_model() {
-  return std::make_unique<LearnedModel>();
+std::unique_ptr<NoiseModel> make_learned_model(const LearnedNoise& learned) {
+  return std::make_unique<LearnedModel>(learned);
 }
 
 }  // namespace wzvc

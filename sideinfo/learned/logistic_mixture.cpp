@@ -12,7 +12,7 @@ namespace wzvc::HWY_NAMESPACE {
 
 using Components = std::array<LogisticMixture::Component, 2>;
 
-// sideinfo/trainer/tasks.py has the same limits.
+// evaluation/training/tasks.py has the same limits.
 constexpr float kLeastLogScale = -4;
 constexpr float kMostLogScale = 7;
 constexpr float kMostOdds = 9;

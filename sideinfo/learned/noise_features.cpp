@@ -62,7 +62,7 @@ void add_bins(const Evidence& evidence, const Bands& estimate, int band, float g
   const std::span<const float> guess = estimate[band];
   const float* low = evidence.known->low[band].data();
   const float* high = evidence.known->high[band].data();
-  float* __restrict surprise = planes[kSurpriseGroup * kBandCount + band].data();
+  float* __restrict distance = planes[kBinDistanceGroup * kBandCount + band].data();
   float* __restrict middle = planes[kBinMiddleGroup * kBandCount + band].data();
   float* __restrict width = planes[kBinWidthGroup * kBandCount + band].data();
   // An outermost bin may be open on one side.
@@ -71,7 +71,7 @@ void add_bins(const Evidence& evidence, const Bands& estimate, int band, float g
     const float nearest = std::min(std::max(guess[i], low[i]), high[i]);
     const float from = std::max(low[i], nearest - reach);
     const float to = std::min(high[i], nearest + reach);
-    surprise[i] = (nearest - guess[i]) * gain;
+    distance[i] = (nearest - guess[i]) * gain;
     middle[i] = ((from + to) * 0.5F - guess[i]) * gain;
     width[i] = (to - from) * gain * 0.25F;
   }
@@ -83,7 +83,7 @@ void add_misfits(const std::vector<int>& known_bands, Channels& planes) {
   const auto band_of = [&](int index, int band) {
     return planes[index * kBandCount + band].data();
   };
-  const std::vector<float> zeros(planes.band_size());
+  const Pooled<float> zeros(planes.band_size(), 0);
   FloatPlane own;
   for (int k = -1, next = kNoiseGroups * kBandCount; k < kHypothesisGroups; ++k) {
     FloatPlane misfit(planes.width, planes.height);
@@ -141,7 +141,8 @@ NoiseFeatures noise_features(const Evidence& evidence) {
   }
   for (const int band : known_bands) add_bins(evidence, estimate, band, gain, planes);
   add_misfits(known_bands, planes);
-  result.blended = Channels(kBlendedGroups * kBandCount, estimate.width, estimate.height);
+  result.blended =
+      Channels(kBlendedGroups * kBandCount, estimate.width, estimate.height, Uninitialised());
   std::copy_n(planes.values.begin(), result.blended.values.size(), result.blended.values.begin());
   compand(planes.values, planes.values);
   result.features = {std::move(planes), constants(evidence)};

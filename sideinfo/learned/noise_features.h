@@ -1,7 +1,7 @@
 #pragma once
 
+#include "learning/network.h"
 #include "sideinfo/correlation/noise_model.h"
-#include "sideinfo/learned/network.h"
 
 namespace wzvc {
 
@@ -10,7 +10,7 @@ enum NoiseGroup {
   kHypothesisGroups = 8,  // Six hypotheses and the two references unmoved, less the estimate.
   kOffsetGroup = 8,       // From the estimate to the middle of the dead zone, if that is predicted.
   kTextureGroup,          // The estimate itself; for DC, its difference from the blocks around.
-  kSurpriseGroup,         // From the estimate to the nearest point of a known bin.
+  kBinDistanceGroup,      // From the estimate to the nearest point of a known bin.
   kBinMiddleGroup,        // From the estimate to the middle of a known bin.
   kBinWidthGroup,         // A quarter of it; 0 for a band that is not known.
   kDisagreementGroup,     // The size of the differences among the hypotheses.

@@ -70,7 +70,8 @@ class BlockPredictor : public Predictor {
 
 }  // namespace
 
-std::unique_ptr<Predictor> make_block_predictor(const References& references) {
+std::unique_ptr<Predictor> make_block_predictor(const References& references,
+                                                const MotionSettings& /*settings*/) {
   return std::make_unique<BlockPredictor>(references);
 }
 

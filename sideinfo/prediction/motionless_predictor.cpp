@@ -23,11 +23,13 @@ class MotionlessPredictor : public Predictor {
 
 }  // namespace
 
-std::unique_ptr<Predictor> make_previous_predictor(const References& references) {
+std::unique_ptr<Predictor> make_previous_predictor(const References& references,
+                                                   const MotionSettings& /*settings*/) {
   return std::make_unique<MotionlessPredictor>(references, 0);
 }
 
-std::unique_ptr<Predictor> make_average_predictor(const References& references) {
+std::unique_ptr<Predictor> make_average_predictor(const References& references,
+                                                  const MotionSettings& /*settings*/) {
   return std::make_unique<MotionlessPredictor>(references, 0.5F);
 }
 

@@ -87,7 +87,8 @@ class OpticalFlowPredictor : public Predictor {
 
 }  // namespace
 
-std::unique_ptr<Predictor> make_optical_flow_predictor(const References& references) {
+std::unique_ptr<Predictor> make_optical_flow_predictor(const References& references,
+                                                       const MotionSettings& /*settings*/) {
   return std::make_unique<OpticalFlowPredictor>(references);
 }
 

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "sequences/frame.h"
+#include "sideinfo/prediction/motion_settings.h"
 
 namespace wzvc {
 
@@ -16,6 +17,9 @@ struct References {
   const Frame* after = nullptr;
   int distance_before = 1;  // In frames.
   int distance_after = 1;
+
+  /// A forward frame has only the earlier reference, which then stands for both.
+  bool is_forward() const { return before == after; }
 };
 
 /// The side information for one plane.
@@ -32,7 +36,7 @@ struct MotionVector {
   float y = 0;
 };
 
-/// Makes the side information for one Wyner-Ziv frame. Its references outlive it.
+/// Makes the side information for one Wyner-Ziv frame. Its references and settings outlive it.
 class Predictor {
  public:
   virtual ~Predictor() = default;
@@ -54,7 +58,7 @@ struct PredictorType {
   /// Whether it gives the same bits on every machine, as a received stream needs.
   bool exact;
   bool refines;
-  std::unique_ptr<Predictor> (*make)(const References& references);
+  std::unique_ptr<Predictor> (*make)(const References& references, const MotionSettings& settings);
 };
 
 const PredictorType& find_predictor(std::string_view name);

@@ -3,7 +3,7 @@
 
 namespace wzvc {
 
-using MakePredictor = std::unique_ptr<Predictor>(const References&);
+using MakePredictor = std::unique_ptr<Predictor>(const References&, const MotionSettings&);
 MakePredictor make_dense_predictor, make_block_predictor, make_previous_predictor,
     make_average_predictor, make_optical_flow_predictor;
 

@@ -12,15 +12,31 @@
 namespace wzvc {
 namespace {
 
+constexpr RateOverhead kLdpcOverhead = {1.15F, 24};
+
 const std::vector<CodeType>& code_types() {
   static const std::vector<CodeType> types = {
-      // One line for each code.
-      {"ldpca", false, kLdpcaMaxLength, make_ldpca},
-      {"ldpc-merge", false, kLdpcMergeMaxLength, make_ldpc_merge},
-      {"turbo", false, kMaxTurboPlaneLength, make_turbo_code},
-      {"turbo-symbol", true, kMaxTurboSymbolLength, make_turbo_symbol_code},
-      {"polar", false, PolarCode::kMaxLength, make_polar_code},
-      {"nonbinary", true, NonbinaryCode::kMaxLength, make_nonbinary_code},
+      {"ldpca", false, kLdpcaMaxLength, make_ldpca, kLdpcOverhead},
+      {"ldpc-merge", false, kLdpcMergeMaxLength, make_ldpc_merge, kLdpcOverhead},
+      {.name = "turbo",
+       .whole_symbols = false,
+       .max_length = kMaxTurboPlaneLength,
+       .make = make_turbo_code,
+       .overhead = {1.4F, 48},
+       .on_pixels = "turbo-symbol"},
+      {.name = "turbo-symbol",
+       .whole_symbols = true,
+       .max_length = kMaxTurboSymbolLength,
+       .make = make_turbo_symbol_code,
+       .overhead = {1.8F, 48},
+       .has_hyper_trellis = true},
+      {.name = "polar",
+       .whole_symbols = false,
+       .max_length = PolarCode::kMaxLength,
+       .make = make_polar_code,
+       .overhead = {1, 0},
+       .needs_frame_check = true},
+      {"nonbinary", true, NonbinaryCode::kMaxLength, make_nonbinary_code, kLdpcOverhead},
   };
   return types;
 }

@@ -37,6 +37,12 @@ class SyndromeCode {
   virtual void encode(std::span<const uint8_t> symbols, std::span<uint8_t> syndrome) const = 0;
 };
 
+/// A code needs about `factor` times the bits of the polar code, and `extra` more for each word.
+struct RateOverhead {
+  float factor = 1;
+  float extra = 0;
+};
+
 struct CodeType {
   std::string_view name;
   /// Whether a word holds whole quantisation symbols, of 1 to 8 bits, rather than one bit plane.
@@ -44,6 +50,13 @@ struct CodeType {
   /// The codec splits anything longer into equal words. Every length from 1 up to this works.
   size_t max_length;
   std::unique_ptr<SyndromeCode> (*make)(WordShape shape);
+  RateOverhead overhead;
+  /// Whether a word's own check is too short to be trusted without a check of the frame.
+  bool needs_frame_check = false;
+  /// Whether its decoder can run on the hyper-trellis or on marginalised bits.
+  bool has_hyper_trellis = false;
+  /// The code that stands for it in the pixel domain, if another.
+  std::string_view on_pixels = {};
 };
 
 const CodeType& find_code(std::string_view name);

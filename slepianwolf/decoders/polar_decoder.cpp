@@ -263,8 +263,8 @@ std::unique_ptr<WordDecoder> make_tuned_polar_decoder(const SyndromeCode& code,
 }
 
 std::unique_ptr<WordDecoder> make_polar_decoder(const SyndromeCode& code,
-                                                const WordDecoderOptions& /*options*/) {
-  return make_tuned_polar_decoder(code, {});
+                                                const WordDecoderOptions& options) {
+  return make_tuned_polar_decoder(code, options.polar != nullptr ? *options.polar : PolarTuning());
 }
 
 }  // namespace wzvc

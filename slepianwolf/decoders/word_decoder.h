@@ -10,7 +10,7 @@
 
 namespace wzvc {
 
-/// Soft bits are ln P(0) / P(1), and never larger in magnitude than this.
+/// A log-likelihood ratio (LLR) is ln P(0) / P(1), and never larger in magnitude than this.
 inline constexpr float kMaxLlr = 30;
 
 /// The decoder's end of the feedback channel, for one word.
@@ -27,7 +27,7 @@ class SyndromeSource {
 
 /// A word as the decoder knows it before any syndrome bit.
 struct SoftWord {
-  /// Of a bit plane: one soft bit for each position. Of whole symbols: for each position, the
+  /// Of a bit plane: one LLR for each position. Of whole symbols: for each position, the
   /// probabilities of its 2^symbol_bits values, which sum to 1 and may be 0.
   std::span<const float> beliefs;
   /// The entropy of `beliefs` in bits, to size the first request from.
@@ -51,9 +51,13 @@ class WordDecoder {
   virtual bool decode(const SoftWord& word, SyndromeSource& source, std::span<uint8_t> symbols) = 0;
 };
 
+struct PolarTuning;
+
 struct WordDecoderOptions {
   /// For turbo codes on whole symbols: BCJR on the hyper-trellis, or on marginalised bits.
   bool hyper_trellis = true;
+  /// For the polar code; null for the defaults.
+  const PolarTuning* polar = nullptr;
 };
 
 /// `code` is shared_code(name, ...).

@@ -6,14 +6,9 @@
 namespace wzvc {
 namespace {
 
-struct PriorType {
-  std::string_view name;
-  std::unique_ptr<SourcePrior> (*make)(const WordContext&);
-};
-
 const std::vector<PriorType>& prior_types() {
   static const std::vector<PriorType> types = {
-      {"none", [](const WordContext&) { return std::unique_ptr<SourcePrior>(); }},
+      {"none", nullptr},
       {"gilbert-elliott", make_gilbert_elliott_prior},
       {"gilbert-elliott-noise", make_burst_noise_prior},
       {"mrf", make_mrf_prior},
@@ -23,8 +18,13 @@ const std::vector<PriorType>& prior_types() {
 
 }  // namespace
 
+const PriorType& find_source_prior(std::string_view name) {
+  return find_named(prior_types(), name, "source model");
+}
+
 std::unique_ptr<SourcePrior> make_source_prior(std::string_view name, const WordContext& context) {
-  return find_named(prior_types(), name, "source model").make(context);
+  const PriorType& type = find_source_prior(name);
+  return type.make == nullptr ? nullptr : type.make(context);
 }
 
 std::vector<std::string> source_prior_names() {

@@ -15,8 +15,8 @@ class SourcePrior {
  public:
   virtual ~SourcePrior() = default;
 
-  /// `channel` holds the correlation model's soft bits, and `extrinsic` what the code alone says
-  /// of each bit (zeros at first). Writes the soft bits that the code should use in place of
+  /// `channel` holds the correlation model's LLRs, and `extrinsic` what the code alone says
+  /// of each bit (zeros at first). Writes the LLRs that the code should use in place of
   /// `channel`; soft[i] does not count extrinsic[i].
   virtual void update(std::span<const float> channel, std::span<const float> extrinsic,
                       std::span<float> soft) = 0;
@@ -31,7 +31,13 @@ struct WordContext {
   std::span<const uint8_t> side_bits;
 };
 
-/// Null for "none".
+struct PriorType {
+  std::string_view name;
+  std::unique_ptr<SourcePrior> (*make)(const WordContext&);  // Null for a source without memory.
+};
+
+const PriorType& find_source_prior(std::string_view name);
+/// Null for a source without memory.
 std::unique_ptr<SourcePrior> make_source_prior(std::string_view name, const WordContext& context);
 std::vector<std::string> source_prior_names();
 

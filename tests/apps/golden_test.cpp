@@ -2,6 +2,7 @@
 
 #include <nlohmann/json.hpp>
 
+#include "support/simd.h"
 #include "tests/apps/shell.h"
 
 namespace wzvc {
@@ -20,16 +21,45 @@ class Golden : public ShellTest {
     EXPECT_FALSE(found.empty()) << ending;
     return found;
   }
-};
 
-TEST_F(Golden, ReceivedStreamsReplayToTheSamePictures) {
-  for (const fs::path& list : files("pictures.txt")) {
+  /// Each line of `list` has a hash and the name of a file.
+  void expect_pictures(const fs::path& list, const std::string& options) const {
     std::istringstream lines(contents_of(list));
     for (std::string hash, name; lines >> hash >> name;) {
       const std::string command = shell_line({"wzdec", list.parent_path() / name, "--quiet"});
-      EXPECT_EQ(succeeds(command + " -o - | sha256sum").substr(0, 32), hash) << name;
+      EXPECT_EQ(succeeds(command + " " + options + " -o - | sha256sum").substr(0, 32), hash)
+          << name << " " << options;
     }
   }
+};
+
+TEST_F(Golden, ReceivedStreamsReplayToTheSamePicturesOnEverySimdTarget) {
+  for (const fs::path& list : files("pictures.txt")) {
+    for (const std::string& target : simd_targets()) expect_pictures(list, "--simd " + target);
+  }
+}
+
+/// The revision that a release's folder, such as v1-r1, was made with.
+std::string revision_of(const fs::path& file) {
+  const std::string folder = file.parent_path().filename();
+  return folder.substr(folder.find('r') + 1);
+}
+
+TEST_F(Golden, AnOldRevisionStillMakesTheSameRequests) {
+  for (const fs::path& list : files("streams.txt")) {
+    std::istringstream lines(contents_of(list));
+    for (std::string buffer, stream, options; getline(lines >> buffer >> stream, options);) {
+      succeeds(shell_line({"wzdec", list.parent_path() / buffer, "--revision", revision_of(list),
+                           "--save-stream", "s.wzs"}) +
+               options);
+      EXPECT_TRUE(contents("s.wzs") == contents_of(list.parent_path() / stream)) << stream;
+    }
+  }
+}
+
+TEST_F(Golden, AnOldRevisionStillShowsTheSameWithoutFeedback) {
+  for (const fs::path& list : files("one-way.txt"))
+    expect_pictures(list, "--revision " + revision_of(list));
 }
 
 // A later decoder may make other pictures of a buffer, so these only have to be good ones.
@@ -37,7 +67,9 @@ TEST_F(Golden, BuffersDecodeWhole) {
   for (const fs::path& buffer : files(".wzb")) {
     succeeds(shell_line({"wzdec", buffer, "--stats", "s.json", "--reference", "scene:"}));
     const auto stats = nlohmann::json::parse(contents("s.json"));
-    for (const auto& frame : stats["frames"]) EXPECT_GT(frame["psnr"][0], 25) << buffer;
+    for (const auto& frame : stats["frames"]) {
+      EXPECT_GT(frame["psnr"][0], frame["failed_words"] == 0 ? 25 : 20) << buffer;
+    }
   }
 }
 

@@ -75,15 +75,15 @@ TEST_F(Programs, BadInputIsNamed) {
   fails("wzenc in.yuv -o x.wzb", 1, "--size");
   fails("wzenc in.yuv --size 62x48 -o x.wzb", 1, "whole");
   fails("wzenc missing.y4m -o x.wzb", 1, "missing.y4m");
-  fails("wzenc in.y4m -o x.wzb -q 9", 1, "1 to 8");
+  fails("wzenc in.y4m -o x.wzb -q 9", 2, "1 to 8");
   fails("wzenc in.y4m", 2, "-o BUFFER.wzb");
   fails("wzenc in.y4m -o no/x.wzb", 1, "create its folder");
   fails("wzdec in.y4m -o x.y4m", 1, "not a wzvc");
-  fails("wzdec in.wzb --side-info optical-flow --save-stream x.wzs", 1, "optical-flow");
+  fails("wzdec in.wzb --side-info optical-flow --save-stream x.wzs", 2, "optical-flow");
   fails(
       "printf '[encoder]\\r\\nqualty = 3\\r\\n' | iconv -t UTF-16 >c.toml;"
       "wzenc in.y4m -o x.wzb --config c.toml",
-      1, "'quality'");
+      2, "'quality'");
   EXPECT_EQ(succeeds("ls -A"), "c.toml\nin.wzb\nin.y4m\nin.yuv\n");
 }
 

@@ -1,9 +1,10 @@
 #include <benchmark/benchmark.h>
 
+#include "codec/encoder/coding_header.h"
 #include "codec/encoder/frame_encoder.h"
 #include "codec/encoder/key_encoder.h"
-#include "codec/encoder/sequence_encoder.h"
-#include "codec/format/hierarchy.h"
+#include "codec/encoder/split_choice.h"
+#include "codec/format/encoder_reference.h"
 #include "sequences/scene.h"
 #include "transform/bit_planes.h"
 #include "transform/dct.h"
@@ -59,26 +60,27 @@ BENCHMARK_CAPTURE(bit_plane, plain, plain::pack_plane);
 CodingHeader header_of(const char* preset, int quality) {
   Settings settings = load_preset(preset);
   settings.encoder.quality = quality;
-  return SequenceEncoder(settings, {176, 144, false}, 1, {}).header();
+  return make_header(settings, {176, 144, false}).coding;
 }
 
 /// All that the encoder does for a Wyner-Ziv frame, at the quality given.
 void wyner_ziv_frame(benchmark::State& state, const char* preset) {
   const CodingHeader header = header_of(preset, static_cast<int>(state.range(0)));
-  const FrameBands before = key_anchor(qcif(0), header);
-  const FrameBands after = key_anchor(qcif(2), header);
+  const FrameBands before = encoder_reference(qcif(0), header);
+  const FrameBands after = encoder_reference(qcif(2), header);
   const Frame frame = qcif(1);
+  const FrameRecord record = plan_group(header, 1, 2, FrameKind::kKey)[1];
   for (auto _ : state) {
-    FrameLayout layout(header, 0);
+    FrameLayout layout(header, record);
     std::vector<Indices> indices;
     if (header.residual == Residual::kNone) {
       indices = layout.quantise_frame(to_bands(frame, header.domain), {});
     } else {
       indices.push_back(quantise_residual(frame.luma(), before[0], after[0], 0.5F,
                                           layout.quantiser({0, 0}), nullptr));
-      layout.fit_indices(indices);
     }
-    benchmark::DoNotOptimize(encode_strings(header, layout, indices, {}));
+    layout.fit_indices(indices, choose_split(header, indices[0]));
+    benchmark::DoNotOptimize(encode_segments(header, layout, indices, {}));
   }
 }
 BENCHMARK_CAPTURE(wyner_ziv_frame, discover, "discover")->Arg(4)->Arg(8);
@@ -90,7 +92,7 @@ void key_frame(benchmark::State& state, const char* speed) {
   KeyEncoder encoder(header, speed, "");
   const Frame frame = qcif(1);
   Frame decoded;
-  for (auto _ : state) benchmark::DoNotOptimize(encoder.encode(frame, decoded));
+  for (auto _ : state) benchmark::DoNotOptimize(encoder.encode(frame, header.key_qp, decoded));
 }
 BENCHMARK_CAPTURE(key_frame, ultrafast, "ultrafast")->Arg(4)->Arg(8);
 BENCHMARK_CAPTURE(key_frame, medium, "medium")->Arg(4)->Arg(8);

@@ -1,5 +1,6 @@
 #include <benchmark/benchmark.h>
 
+#include "codec/revisions/revision.h"
 #include "reconstruction/enhancer.h"
 #include "sideinfo/dense/flow.h"
 #include "tests/support/drifting_texture.h"
@@ -36,8 +37,8 @@ BENCHMARK_CAPTURE(lanczos_warp, simd, warp)->Unit(benchmark::kMillisecond);
 BENCHMARK_CAPTURE(lanczos_warp, plain, plain::warp)->Unit(benchmark::kMillisecond);
 
 void dense_flow(benchmark::State& state) {
-  const Pyramid first(to_float(luma_at(0).luma()));
-  const Pyramid second(to_float(luma_at(1).luma()));
+  const Pyramid first(to_float(luma_at(0).luma()), revisions().back().motion.search);
+  const Pyramid second(to_float(luma_at(1).luma()), revisions().back().motion.search);
   for (auto _ : state) benchmark::DoNotOptimize(estimate_flow({first, second}, {0.7F, 1, 2}));
 }
 BENCHMARK(dense_flow)->Unit(benchmark::kMillisecond);
@@ -48,7 +49,7 @@ void enhancer(benchmark::State& state) {
   for (int time = -kEnhancerReach; time <= kEnhancerReach; ++time) {
     window.push_back({&(frames[time + kEnhancerReach] = luma_at(time)), time, time % 2 == 0, 25});
   }
-  for (auto _ : state) benchmark::DoNotOptimize(enhance(window));
+  for (auto _ : state) benchmark::DoNotOptimize(enhance(window, revisions().back().enhancer));
 }
 BENCHMARK(enhancer)->Unit(benchmark::kMillisecond);
 

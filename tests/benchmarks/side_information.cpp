@@ -1,5 +1,6 @@
 #include <benchmark/benchmark.h>
 
+#include "codec/revisions/revision.h"
 #include "sideinfo/correlation/laplace_beliefs.h"
 #include "sideinfo/prediction/block_motion.h"
 #include "tests/support/drifting_texture.h"
@@ -23,7 +24,8 @@ void side_information(benchmark::State& state, const char* name) {
   const Frame before = qcif(0);
   const Frame after = qcif(5);
   for (auto _ : state) {
-    benchmark::DoNotOptimize(find_predictor(name).make({&before, &after})->predict(0));
+    benchmark::DoNotOptimize(
+        find_predictor(name).make({&before, &after}, revisions().back().motion)->predict(0));
   }
 }
 BENCHMARK_CAPTURE(side_information, block, "block")->Unit(benchmark::kMillisecond);

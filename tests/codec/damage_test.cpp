@@ -93,36 +93,30 @@ TEST(Damage, ConcealmentResumesAtTheNextIntactKeyFrame) {
 /// The file again, with good checksums, after `change` to each of its groups.
 template <class Change>
 Bytes rewritten(const Bytes& file, const Change& change) {
-  Bytes result;
-  const std::vector<size_t> starts = record_starts(file);
-  const FileHeader header = open_memory_channel(file)->header();
-  ContainerWriter writer(header, append_to(result));
-  for (size_t k = 0; k + 1 < starts.size(); ++k) {
-    Group group = read_group(ByteReader(ByteSpan(file).subspan(starts[k]), "").sized(), kMaxGop);
-    if (k > 0) change(group);
-    writer.write(group);
-  }
-  writer.finish();
-  return result;
+  std::vector<Group> groups = groups_of(file);
+  std::for_each(groups.begin() + 1, groups.end(), change);
+  return file_of(reader_of(file).header(), groups);
 }
 
 TEST(Damage, AStreamOfAnotherDecoderDoesNotReplayInSilence) {
   const Bytes stream = decode(buffer()).stream;
-  EXPECT_THAT(*decode(rewritten(stream, [](Group& g) { g.frames[0].push_back(0); })).summary.damage,
-              HasSubstr("more bits"));
-  EXPECT_THAT(*decode(rewritten(stream, [](Group& g) { g.frames[0].pop_back(); })).summary.damage,
-              HasSubstr("fewer bits"));
+  EXPECT_THAT(
+      *decode(rewritten(stream, [](Group& g) { g.frames[1].bytes.push_back(0); })).summary.damage,
+      HasSubstr("more bits"));
+  EXPECT_THAT(
+      *decode(rewritten(stream, [](Group& g) { g.frames[1].bytes.pop_back(); })).summary.damage,
+      HasSubstr("fewer bits"));
 }
 
 TEST(Damage, WrongSyndromesUnderGoodChecksumsFailTheFrameCheck) {
   const Video video = {scene_frame(32, 32, 0, false), scene_frame(32, 32, 30, false),
                        scene_frame(32, 32, 2, false)};
   const Decoded decoded =
-      decode(rewritten(encode(video, "default", {"stages=[0]"}), [](Group& group) {
-        const StoredFrame frame(group.frames[0]);
-        const ByteSpan word = frame.string(3);
+      decode(rewritten(encode(video, "default", {"stages=[0]", "passes=1"}), [](Group& group) {
+        const StoredFrame frame(group.frames[1].bytes);
+        const ByteSpan word = frame.segment(3);
         const size_t start = word.data() - frame.bytes().data();
-        for (size_t i = 0; i < word.size(); ++i) group.frames[0][start + i] ^= 0x5a;
+        for (size_t i = 0; i < word.size(); ++i) group.frames[1].bytes[start + i] ^= 0x5a;
       }));
   EXPECT_THAT(*decoded.summary.damage, HasSubstr("frame 1 fails its check"));
   EXPECT_EQ(decoded.video.size(), 1);
@@ -135,7 +129,7 @@ TEST(Limits, HeadersPastThemAreRefusedByName) {
     header.video.width = width;
     header.video.height = height;
     header.max_gop = gop;
-    return [header] { read_header(write_header({header, std::nullopt}), false); };
+    return [header] { read_header(write_header({2, header}), 2, false); };
   };
   EXPECT_NO_THROW(error_of(1920, 1080, 128)());
   EXPECT_THAT(error_of(8193, 16, 2), ThrowsMessage<Error>(HasSubstr("width is 8193")));

@@ -31,19 +31,42 @@ inline ContainerWriter::Sink append_to(Bytes& bytes) {
   return [&bytes](ByteSpan more) { bytes.insert(bytes.end(), more.begin(), more.end()); };
 }
 
+inline Settings settings_of(const std::string& preset, const Assignments& changes) {
+  return load_preset(preset, [&](Settings& settings) {
+    for (const std::string& change : changes) apply_assignment(settings, Side::kEncoder, change);
+  });
+}
+
 inline Bytes encode(const Video& video, const std::string& preset, const Assignments& changes = {},
                     int threads = 1) {
-  Settings settings = load_preset(preset);
-  for (const std::string& change : changes) apply_assignment(settings, Side::kEncoder, change);
   Bytes buffer;
   std::optional<ContainerWriter> writer;
-  SequenceEncoder encoder(settings, format_of(video), threads,
+  SequenceEncoder encoder(settings_of(preset, changes), format_of(video), threads,
                           [&](const Group& group) { writer->write(group); });
-  writer.emplace(FileHeader{encoder.header(), std::nullopt}, append_to(buffer));
+  writer.emplace(encoder.header(), append_to(buffer));
   for (const Frame& frame : video) encoder.push(frame);
   encoder.finish();
   writer->finish();
   return buffer;
+}
+
+inline ContainerReader reader_of(const Bytes& file) {
+  return {memory_source(file), "the file"};
+}
+
+inline std::vector<Group> groups_of(const Bytes& file) {
+  std::vector<Group> groups;
+  ContainerReader reader = reader_of(file);
+  while (auto group = reader.next()) groups.push_back(std::move(*group));
+  return groups;
+}
+
+inline Bytes file_of(const FileHeader& header, const std::vector<Group>& groups) {
+  Bytes file;
+  ContainerWriter writer(header, append_to(file));
+  for (const Group& group : groups) writer.write(group);
+  writer.finish();
+  return file;
 }
 
 struct Decoded {
@@ -59,7 +82,7 @@ inline Decoded decode(FeedbackChannel& channel, const Assignments& changes = {},
     for (const std::string& change : changes) apply_assignment(settings, Side::kDecoder, change);
   });
   Decoded result;
-  ContainerWriter stream(received_header(channel.header().coding, options.settings),
+  ContainerWriter stream(received_header(channel.header(), options.settings),
                          append_to(result.stream));
   result.summary = decode_sequence(channel, options,
                                    {[&](const Frame& frame, const FrameReport& report) {
@@ -74,6 +97,13 @@ inline Decoded decode(FeedbackChannel& channel, const Assignments& changes = {},
 inline Decoded decode(const Bytes& file, const Assignments& changes = {},
                       const DecodeOptions& options = {}) {
   return decode(*open_memory_channel(file), changes, options);
+}
+
+/// A letter for each frame: K for key, w for Wyner-Ziv, L for lost.
+inline std::string types_of(const Decoded& decoded) {
+  std::string types;
+  for (const FrameReport& report : decoded.reports) types += "KwL"[static_cast<int>(report.type)];
+  return types;
 }
 
 inline DecodeOptions with_threads(int threads) {

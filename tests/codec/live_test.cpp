@@ -25,7 +25,9 @@ void serve(
   std::optional<LiveServer> server;
   SequenceEncoder encoder(settings, format_of(video), 1,
                           [&](Group group) { server->send(std::move(group)); });
-  server.emplace(std::move(connection), encoder.header(), timeout);
+  server.emplace(std::move(connection), timeout);
+  server->wait_for_greeting();
+  server->start(encoder.header());
   for (const Frame& frame : video) {
     encoder.push(frame);
     pushed();
@@ -93,7 +95,7 @@ TEST(Live, TheEncoderNamesWhatABadDecoderDid) {
   const Bytes hello = hello_message(kPatient);
   const std::vector<std::pair<Bytes, const char*>> cases = {
       {{kTagRequest, 0, 1, 3, 8}, "frame 0, which is no Wyner-Ziv frame"},
-      {{kTagRequest, 1, 1, 120, 8}, "string 120 is out of range"},
+      {{kTagRequest, 1, 1, 120, 8}, "segment 120 is out of range"},
       {{kTagRequest, 1, 1, 3, 255, 127}, "16383 bits from bit 0"},
       {{kTagRequest, 1, 2, 3, 1, 3, 1}, "out of range"},
       {{kTagAcknowledge, 4}, "never sent"},
@@ -131,8 +133,7 @@ std::string complaint_about(const std::vector<Bytes>& words, double timeout = kP
 TEST(Live, TheDecoderNamesWhatABadEncoderDid) {
   const Bytes hello = hello_message(kPatient);
   const Bytes buffer = encode(scene(16, 16, 1), "discover");
-  const Bytes header =
-      block_message(kTagHeader, write_header(open_memory_channel(buffer)->header()));
+  const Bytes header = header_message(open_memory_channel(buffer)->header());
   Bytes spoiled = header;
   spoiled[9] ^= 1;
   EXPECT_THAT(complaint_about({{'H', 'T', 'T', 'P'}}),

@@ -1,9 +1,9 @@
 #include <gmock/gmock.h>
 
 #include "codec/decoder/key_decoder.h"
-#include "codec/decoder/soft_bits.h"
+#include "codec/decoder/llr.h"
 #include "codec/encoder/key_encoder.h"
-#include "codec/format/hierarchy.h"
+#include "codec/format/padding.h"
 #include "support/error.h"
 #include "support/random.h"
 #include "tests/codec/in_memory.h"
@@ -33,12 +33,6 @@ Video exact_decode(const Bytes& buffer, Assignments changes = {}) {
   changes.emplace_back("max_requests=1");
   changes.emplace_back("frame_check=true");
   return decode(buffer, changes).video;
-}
-
-std::string types_of(const Decoded& decoded) {
-  std::string types;
-  for (const FrameReport& report : decoded.reports) types += "KwL"[static_cast<int>(report.type)];
-  return types;
 }
 
 class EveryMode : public testing::TestWithParam<Mode> {};
@@ -72,7 +66,10 @@ INSTANTIATE_TEST_SUITE_P(
     Codec, EveryMode,
     testing::Values(
         Mode{"discover", "discover", {}, {}}, Mode{"default", "default", {}, {}},
-        Mode{"sensor", "sensor", {}, {}},
+        Mode{"sensor", "sensor", {}, {}}, Mode{"format_1", "default", {"format=1"}, {}},
+        Mode{"format_1_revision_1", "default", {"format=1"}, {"revision=1"}},
+        Mode{"revision_1", "sensor", {"key_qp=24"}, {"revision=1"}},
+        Mode{"forward_frames", "sensor", {"max_gop=2", "key_interval=9"}, {}},
         Mode{"discover_gop_4",
              "discover",
              {"gop=4"},
@@ -210,13 +207,13 @@ TEST(KeyFrames, X264AndLibavcodecSeeTheSamePicture) {
     KeyDecoder decoder(header);
     for (const Frame& frame : scene(35, 21, 2, colour)) {
       Frame expected;
-      const Bytes slice = encoder.encode(pad_frame(frame, header), expected);
+      const Bytes slice = encoder.encode(pad_frame(frame, header), 30, expected);
       EXPECT_TRUE(decoder.decode(slice) == expected);
     }
   }
 }
 
-TEST(SoftBits, EqualTheirDefinitionsOnEveryTarget) {
+TEST(Llrs, EqualTheirDefinitionsOnEveryTarget) {
   Random random(2);
   std::vector<float> zero(101);
   std::vector<float> one(101);
@@ -233,8 +230,8 @@ TEST(SoftBits, EqualTheirDefinitionsOnEveryTarget) {
   }
   on_every_simd_target([&] {
     std::vector<float> soft(zero.size());
-    soft_bits(zero, one, soft);
-    for (size_t i = 0; i < soft.size(); ++i) EXPECT_EQ(soft[i], plain::soft_bit(zero[i], one[i]));
+    to_llrs(zero, one, soft);
+    for (size_t i = 0; i < soft.size(); ++i) EXPECT_EQ(soft[i], plain::llr(zero[i], one[i]));
     EXPECT_NEAR(uncertainty_of(soft).entropy, entropy, 1e-3);
     EXPECT_NEAR(code_length(soft, bits), length, 1e-3);
   });
@@ -249,11 +246,10 @@ std::vector<Image> pull_all(Decoder& decoder) {
 TEST(Library, GivesWhatTheCodecGivesFromPiecesOfAnySize) {
   const Video video = scene(32, 32, 14);
   Encoder encoder({32, 32}, "discover", {{"quality", "6"}});
-  for (const Frame& f : video)
-    const auto plane = [&](int p) {
-      return Bytes(f.planes[p].values.begin(), f.planes[p].values.end());
-    };
-  encoder.push({plane(0), plane(1), plane(2)});
+  const auto plane = [](const Frame& frame, int p) {
+    return Bytes(frame.planes[p].values.begin(), frame.planes[p].values.end());
+  };
+  for (const Frame& f : video) encoder.push({plane(f, 0), plane(f, 1), plane(f, 2)});
   EXPECT_THAT([&] { encoder.push({}); }, ThrowsMessage<std::runtime_error>(HasSubstr("32x32")));
   encoder.finish();
   const Bytes buffer = encoder.pull();
@@ -272,7 +268,7 @@ TEST(Library, GivesWhatTheCodecGivesFromPiecesOfAnySize) {
   }
   const Decoded expected = decode(buffer);
   ASSERT_EQ(images.size(), video.size());
-  EXPECT_EQ(images[13].v, expected.video[13].planes[2].values);
+  EXPECT_EQ(images[13].v, plane(expected.video[13], 2));
   EXPECT_EQ(decoder.pull_stream(), expected.stream);
   EXPECT_EQ(decoder.video()->width, 32);
 

@@ -42,6 +42,36 @@ TEST(Presets, DiscoverHasNoLaterTechnique) {
                                                .source_model = "none"}));
 }
 
+TEST(Presets, Format1KeepsItsReleasedValues) {
+  const auto format_1 = [](Settings& settings) { settings.encoder.format = 1; };
+  for (const Settings& sensor :
+       {load_preset("sensor", format_1), load_preset(
+                                             "sensor", [](Settings&) {}, 1)}) {
+    EXPECT_EQ(sensor.encoder.format, 1);
+    EXPECT_EQ(sensor.encoder.step_ratio, 1.25);
+    EXPECT_EQ(sensor.encoder.max_gop, 64);
+    EXPECT_EQ(sensor.encoder.passes, 1);
+    EXPECT_EQ(sensor.encoder.key_qps, (std::vector{40, 38, 36, 34, 32, 30, 28, 25}));
+  }
+}
+
+TEST(Settings, ValuesMayStandInQuotes) {
+  Settings settings = load_preset("default");
+  apply_config(settings, R"([encoder]
+    gop = "4"
+    key_qp = '030'
+    rounding = ".25"
+    luma_only = "true"
+    stages = ["0", 3])",
+               "my.toml");
+  EXPECT_EQ(settings.encoder.gop, 4);
+  EXPECT_EQ(settings.encoder.key_qp, 30);
+  EXPECT_EQ(settings.encoder.rounding, 0.25);
+  EXPECT_TRUE(settings.encoder.luma_only);
+  EXPECT_EQ(settings.encoder.stages, (std::vector{0, 3}));
+  EXPECT_THAT(error_of("[encoder]\nquality = '9'"), HasSubstr("from 1 to 8"));
+}
+
 TEST(Settings, AWindowsFileOverridesThePreset) {
   const ScratchFolder folder;
   write_file(

@@ -24,7 +24,7 @@ Plane read_picture(const std::filesystem::path& path) {
 TEST(Inspector, DrawsWhatTheModelExpectedAndWhatEachBlockCost) {
   const Frame picture = drifting_texture(32, 16, 0, 0);
   const Frame cropped = drifting_texture(30, 13, 0, 0);
-  const auto predictor = find_predictor("block").make({&picture, &picture});
+  const auto predictor = find_predictor("block").make({&picture, &picture}, {});
   const Prediction prediction = predictor->predict(0);
   for (const Domain domain : {Domain::kTransform, Domain::kPixel}) {
     const ScratchFolder folder;

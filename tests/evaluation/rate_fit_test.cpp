@@ -9,21 +9,24 @@ namespace wzvc {
 namespace {
 
 TEST(RateFit, FollowsTheUpperEdgeOfAKnownLaw) {
-  // A word needs between 0.5 and 1 times its ceiling, which one clue decides.
-  const auto ceiling = [](const WordFeatures& word) { return 100 * std::exp(word.clues[3] / 2); };
+  // A word needs between 0.5 and 1 times its ceiling, which one feature decides.
+  const auto ceiling = [](const WordFeatures& word) {
+    return 100 * std::exp(word.features[3] / 2);
+  };
   Random random(1);
   std::vector<RateSample> samples(2000);
   for (RateSample& sample : samples) {
-    for (float& clue : sample.features.clues) clue = static_cast<float>(2 * random.uniform() - 1);
-    sample.features.plain_bits = sample.usual_bits = 100;
+    for (float& feature : sample.features.features)
+      feature = static_cast<float>(2 * random.uniform() - 1);
+    sample.features.blend_bits = sample.usual_bits = 100;
     sample.needed = static_cast<float>(ceiling(sample.features) * (1 + random.uniform()) / 2);
     sample.stake = 1;
   }
   const RateModel model = fit_rate_model(samples, 2, 1);
-  for (const float clue : {-0.8F, 0.0F, 0.8F}) {
+  for (const float feature : {-0.8F, 0.0F, 0.8F}) {
     WordFeatures word = samples[0].features;
-    word.clues[3] = clue;
-    EXPECT_NEAR(model.bits_for(word) / ceiling(word), 1.05, 0.12);
+    word.features[3] = feature;
+    EXPECT_NEAR(bits_for(model, word) / ceiling(word), 1.05, 0.12);
   }
 }
 

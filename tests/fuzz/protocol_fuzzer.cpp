@@ -43,7 +43,7 @@ class ScriptedPeer : public Connection {
 };
 
 struct Encoded {
-  CodingHeader header;
+  FileHeader header;
   std::vector<Group> groups;
 };
 
@@ -64,7 +64,8 @@ const Encoded& encoded() {
 void fuzz_encoder(ByteSpan words, size_t piece) {
   auto connection = std::make_unique<ScriptedPeer>(words, piece, false);
   ScriptedPeer& peer = *connection;
-  LiveServer server(std::move(connection), encoded().header, 60);
+  LiveServer server(std::move(connection), 60);
+  server.start(encoded().header);
   for (const Group& group : encoded().groups) server.send(group);
   peer.speak();
 }
@@ -74,7 +75,7 @@ void fuzz_decoder(ByteSpan words, size_t piece, bool wrap) {
   Bytes script(words.begin(), words.end());
   if (wrap) {
     script = hello_message(60);
-    append_to(script)(block_message(kTagHeader, write_header({encoded().header, std::nullopt})));
+    append_to(script)(header_message(encoded().header));
     for (auto at = words.begin(); at != words.end();) {
       const auto end = std::find(at, words.end(), 0xAA);
       append_to(script)(block_message(kTagGroup, {at, end}));
@@ -83,7 +84,9 @@ void fuzz_decoder(ByteSpan words, size_t piece, bool wrap) {
   }
   const auto channel = open_socket_channel(std::make_unique<ScriptedPeer>(script, piece, true), 60);
   while (const auto group = channel->next_group()) {
-    for (const auto& frame : group->frames) frame->header(12);
+    for (const auto& frame : group->channels) {
+      if (frame) frame->header(12);
+    }
   }
 }
 

@@ -1,5 +1,6 @@
 #include "reconstruction/enhancer.h"
 
+#include "codec/revisions/revision.h"
 #include "tests/support/drifting_texture.h"
 #include "tests/support/every_target.h"
 #include "tests/support/picture_error.h"
@@ -36,7 +37,7 @@ Frame enhanced(int reach, const FrameAt& frame_at) {
   for (int time = -reach; time <= reach; ++time) {
     window.push_back({&frames[time + reach], time, time % 2 == 0, kStep});
   }
-  return enhance(window);
+  return enhance(window, revisions().back().enhancer);
 }
 
 double error(const Frame& frame, int plane = 0) {

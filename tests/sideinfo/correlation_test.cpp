@@ -74,7 +74,7 @@ std::vector<float> expected_errors(std::string_view name, Domain domain,
   evidence.prediction = &prediction;
   evidence.known = known;
   evidence.key_step = key_step;
-  const auto model = find_noise_model(name).make();
+  const auto model = find_noise_model(name).make({});
   const Beliefs& beliefs = model->estimate(evidence);
   const std::span<const float> centre = beliefs.centre(0);
   std::vector<float> errors(centre.size());

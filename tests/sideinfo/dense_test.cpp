@@ -1,5 +1,6 @@
 #include <cmath>
 
+#include "codec/revisions/revision.h"
 #include "sideinfo/dense/flow.h"
 #include "sideinfo/prediction/predictor.h"
 #include "tests/support/drifting_texture.h"
@@ -98,9 +99,12 @@ TEST(Flow, FindsTwoMotionsToAFractionOfAPixelEvenInAFade) {
   const std::array backgrounds = {texture(0, 0), texture(-3.3, 1.6)};
   const std::array objects = {texture(0, 0, 2), texture(1.4, 5.75, 2)};
   const auto scene = [&](int time, float light) {
-    return Pyramid(plane_of(kWidth, kHeight, [&](int x, int y) {
-      return (x < kWidth / 2 ? backgrounds : objects)[time].at(x, y) + light;
-    }));
+    return Pyramid(plane_of(kWidth, kHeight,
+                            [&](int x, int y) {
+                              return (x < kWidth / 2 ? backgrounds : objects)[time].at(x, y) +
+                                     light;
+                            }),
+                   revisions().back().motion.search);
   };
   for (const float light : {0.0F, 12.0F}) {
     const Flow flow = estimate_flow({scene(0, 0), scene(1, light)}, {0.7F, 2, 2});
@@ -115,7 +119,7 @@ TEST(DensePredictor, RefinementFollowsMotionThatIsNotStraight) {
   const Frame before = drifting_texture(kWidth, kHeight, -3, 0);
   const Frame truth = drifting_texture(kWidth, kHeight, 1.3, -2.4);
   const Frame after = drifting_texture(kWidth, kHeight, 3, 0);
-  const auto predictor = find_predictor("dense").make({&before, &after});
+  const auto predictor = find_predictor("dense").make({&before, &after}, revisions().back().motion);
   for (int plane = 0; plane < 3; ++plane) {
     EXPECT_GT(inner_rms_error(predictor->predict(plane).estimate, truth.planes[plane]), 6);
   }
@@ -130,7 +134,8 @@ TEST(DensePredictor, GivesTheSameBitsOnEveryTargetAcrossASceneCut) {
     const Frame before = drifting_texture(width, height, 0, 0, 1);
     const Frame after = drifting_texture(width, height, 0, 0, 2);
     const auto predict = [&] {
-      const auto predictor = find_predictor("dense").make({&before, &after, 1, 2});
+      const auto predictor =
+          find_predictor("dense").make({&before, &after, 1, 2}, revisions().back().motion);
       predictor->refine(predictor->predict(0).estimate);
       return std::pair(predictor->predict(0).hypotheses, predictor->predict(2).estimate);
     };

@@ -1,5 +1,6 @@
 #include <cmath>
 
+#include "codec/revisions/revision.h"
 #include "sideinfo/prediction/block_motion.h"
 #include "tests/support/drifting_texture.h"
 #include "tests/support/every_target.h"
@@ -60,7 +61,7 @@ TEST(Predictors, FollowSteadyMotionInEveryPlaneAtAnyDistances) {
     const References references = {&before, &after, c.before, c.after};
     for (const char* name : {"block", "optical-flow"}) {
       SCOPED_TRACE(testing::Message() << name << " at " << c.x << ", " << c.y);
-      const auto predictor = find_predictor(name).make(references);
+      const auto predictor = find_predictor(name).make(references, revisions().back().motion);
       for (int plane = 0; plane < 3; ++plane) {
         const Prediction prediction = predictor->predict(plane);
         EXPECT_LT(inner_rms_error(prediction.estimate, truth.planes[plane]), 2);
@@ -81,15 +82,24 @@ TEST(Predictors, MotionlessOnesAreWhatTheirNamesSay) {
   before.planes[0].at(3, 4) = 10;
   after.planes[0].at(3, 4) = 21;
   const References references = {&before, &after};
-  EXPECT_EQ(find_predictor("previous").make(references)->predict(0).estimate.at(3, 4), 10);
-  EXPECT_EQ(find_predictor("average").make(references)->predict(0).estimate.at(3, 4), 15.5);
+  EXPECT_EQ(find_predictor("previous")
+                .make(references, revisions().back().motion)
+                ->predict(0)
+                .estimate.at(3, 4),
+            10);
+  EXPECT_EQ(find_predictor("average")
+                .make(references, revisions().back().motion)
+                ->predict(0)
+                .estimate.at(3, 4),
+            15.5);
 }
 
 TEST(Predictors, ReturnAStillPictureUnchangedAtAnyShape) {
   for (const auto& [width, height] : {std::pair(16, 16), {16, 144}, {320, 16}}) {
     const Frame still = drifting_texture(width, height, 0, 0);
     for (const char* name : {"block", "previous", "average", "optical-flow"}) {
-      const auto predictor = find_predictor(name).make({&still, &still, 2, 3});
+      const auto predictor =
+          find_predictor(name).make({&still, &still, 2, 3}, revisions().back().motion);
       for (int plane = 0; plane < 3; ++plane) {
         EXPECT_EQ(to_samples(predictor->predict(plane).estimate), still.planes[plane]) << name;
       }
@@ -107,7 +117,7 @@ TEST(BlockMotion, StaysWithinItsLimitAcrossASceneCutOnEveryTarget) {
     }
   }
   const auto predict = [&] {
-    return find_predictor("block").make(references)->predict(0).estimate;
+    return find_predictor("block").make(references, revisions().back().motion)->predict(0).estimate;
   };
   const FloatPlane expected = predict();
   on_every_simd_target([&] { EXPECT_EQ(predict(), expected); });

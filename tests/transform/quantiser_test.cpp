@@ -68,7 +68,8 @@ TEST(Quantiser, EveryTargetEqualsThePlainVersions) {
   const Quantiser quantiser = Quantiser::dead_zone(1.3F, 0.3F, 11);
   on_every_simd_target([&] {
     std::vector<int16_t> indices(kCount);
-    const IndexRange range = quantise(quantiser, values, offset, indices);
+    quantise(quantiser, values, offset, indices);
+    const IndexRange range = range_of(indices);
     EXPECT_EQ(range.lowest, *std::ranges::min_element(indices));
     EXPECT_EQ(range.highest, *std::ranges::max_element(indices));
     const std::vector<int32_t> levels(indices.begin(), indices.end());
@@ -99,19 +100,19 @@ TEST(Residual, OnePassEqualsTheSeparateSteps) {
     const Bands first = forward_dct(scene_frame(width, 16, 0).luma());
     const Bands second = forward_dct(scene_frame(width, 16, 9).luma());
     const Quantiser quantiser = Quantiser::dead_zone(3.7F, 0.3F, 0);
-    Bands expected_anchor = blend(first, second, 1 / 3.0F);
+    Bands expected_reference = blend(first, second, 1 / 3.0F);
     Indices expected(kBandCount, first.width, first.height);
-    const IndexRange range =
-        quantise(quantiser, forward_dct(plane).values, expected_anchor.values, expected.values);
-    add_dequantised(quantiser.step, expected.values, expected_anchor.values);
-    ASSERT_LT(range.lowest, 0);
+    quantise(quantiser, forward_dct(plane).values, expected_reference.values, expected.values);
+    add_dequantised(quantiser.step, expected.values, expected_reference.values);
+    const auto range = std::ranges::minmax(expected.values);
+    ASSERT_LT(range.min, 0);
     on_every_simd_target([&] {
-      Bands anchor;
-      EXPECT_TRUE(quantise_residual(plane, first, second, 1 / 3.0F, quantiser, &anchor) ==
+      Bands reference;
+      EXPECT_TRUE(quantise_residual(plane, first, second, 1 / 3.0F, quantiser, &reference) ==
                   expected);
-      EXPECT_TRUE(anchor == expected_anchor);
-      EXPECT_EQ(range_of(expected.values).lowest, range.lowest);
-      EXPECT_EQ(range_of(expected.values).highest, range.highest);
+      EXPECT_TRUE(reference == expected_reference);
+      EXPECT_EQ(range_of(expected.values).lowest, range.min);
+      EXPECT_EQ(range_of(expected.values).highest, range.max);
     });
   }
 }

@@ -1,0 +1,23 @@
+#pragma once
+
+#include <functional>
+
+#include "codec/channel/feedback_channel.h"
+#include "codec/decoder/observer.h"
+
+namespace wzvc {
+
+struct DecodeOptions {
+  DecoderSettings settings;
+  int threads = 0;  // 0 for one on each core.
+  /// After damage, repeat a picture for the frames that are lost and go on from the next intact
+  /// key frame.
+  bool conceal = false;
+  DecoderObserver* observer = nullptr;
+  /// If given, asked just before each Wyner-Ziv frame is decoded with feedback, from any thread. It
+  /// may look at a clock: a received stream of format 2 records its answers, and a replay uses
+  /// them.
+  std::function<RecordedDecisions(const FrameRecord&)> decide = {};
+};
+
+}  // namespace wzvc

@@ -1,0 +1,153 @@
+#include "codec/decoder/group_decoder.h"
+
+#include <tbb/task_group.h>
+
+#include <algorithm>
+#include <chrono>
+#include <mutex>
+#include <set>
+
+#include "codec/decoder/frame_decoder.h"
+#include "codec/format/schedule.h"
+#include "support/error.h"
+
+namespace wzvc {
+
+GroupDecoder::GroupDecoder(const CodingHeader& header, const DecodeOptions& options,
+                           IncomingGroup incoming, KeyDecoder& keys, ReferenceFrames& history)
+    : header_(header),
+      options_(options),
+      first_(incoming.group.first_number()),
+      end_(first_ + incoming.group.length()),
+      received_(std::move(incoming.group)),
+      channels_(std::move(incoming.channels)),
+      pictures_(channels_.size()),
+      frames_(history) {
+  for (size_t place = 0; place < pictures_.size(); ++place) {
+    const FrameRecord& record = received_.frames[place].record;
+    pictures_[place].report.index = record.number;
+    if (!std::ranges::all_of(record.references, [&](int64_t n) { return frames_.contains(n); })) {
+      pictures_[place].report.type = FrameType::kLost;
+      channels_[place].reset();
+      continue;
+    }
+    frames_[record.number] = std::make_shared<ReferenceFrame>();
+    if (record.kind == FrameKind::kKey) decode_key(place, keys);
+  }
+  history = {frames_.lower_bound(end_ - header.history), frames_.end()};
+}
+
+void GroupDecoder::decode_key(size_t place, KeyDecoder& keys) {
+  const auto start = std::chrono::steady_clock::now();
+  const CodedFrame& coded = received_.frames[place];
+  auto& [frame, report] = pictures_[place];
+  frame = std::make_shared<Frame>(keys.decode(coded.bytes));
+  *frames_.at(report.index) = {frame,
+                               std::make_shared<FrameBands>(encoder_reference(*frame, header_))};
+  report.bits.key = 8 * coded.bytes.size();
+  report.step = h264_step(coded.record.qp, false);
+  report.seconds = seconds_since(start);
+}
+
+void GroupDecoder::decode_history() {
+  std::set<int64_t> wanted;
+  std::vector<size_t> places;
+  for (size_t place = channels_.size(); place-- > 0;) {
+    const FrameRecord& record = received_.frames[place].record;
+    if (!channels_[place] || !(is_in_history(record.number) || wanted.contains(record.number))) {
+      continue;
+    }
+    wanted.insert(record.references.begin(), record.references.end());
+    places.insert(places.begin(), place);
+  }
+  decode_all(places, false);
+}
+
+void GroupDecoder::decode_rest() {
+  std::vector<size_t> places;
+  for (size_t place = 0; place < channels_.size(); ++place) {
+    if (channels_[place]) places.push_back(place);
+  }
+  decode_all(places, true);
+  frames_.clear();
+}
+
+void GroupDecoder::decode_all(const std::vector<size_t>& places, bool frees_references) {
+  std::vector<const FrameRecord*> records;
+  for (const size_t place : places) records.push_back(&received_.frames[place].record);
+  Schedule schedule(records);
+  std::mutex mutex;
+  tbb::task_group tasks;
+  const std::function<void(const std::vector<size_t>&)> start = [&](const auto& ready) {
+    // A thread takes its newest task first. Going depth first keeps few references alive.
+    for (auto k = ready.rbegin(); k != ready.rend(); ++k) {
+      tasks.run([&, k = *k] {
+        decode_wyner_ziv(places[k]);
+        const std::lock_guard lock(mutex);
+        start(schedule.finish(k));
+        for (const int64_t number : records[k]->references) {
+          const bool is_shared = number < first_ || is_in_history(number);
+          if (frees_references && !is_shared && !schedule.is_needed(number)) {
+            frames_.at(number)->encoder_reference.reset();
+          }
+        }
+      });
+    }
+  };
+  start(schedule.first_ready());
+  tasks.wait();
+}
+
+void GroupDecoder::decode_wyner_ziv(size_t place) {
+  CodedFrame& coded = received_.frames[place];
+  FrameRecord& record = coded.record;
+  const int64_t number = record.number;
+  const bool is_needed =
+      is_in_history(number) || std::ranges::any_of(received_.frames, [&](const CodedFrame& other) {
+        return std::ranges::count(other.record.references, number) > 0;
+      });
+  const bool indices_are_needed = is_needed && header_.residual == Residual::kNeighbours;
+  if (options_.decide && channels_[place]->takes_any_request()) {
+    record.decisions = options_.decide(record);
+    if (indices_are_needed) record.decisions.passed_stages = 0;
+  }
+  if (indices_are_needed && record.decisions.passed_stages != 0) {
+    fail<DamageError>("frame {} lacks stages that other frames depend on", number);
+  }
+
+  const ReferenceFrame& before = *frames_.at(record.references.front());
+  const ReferenceFrame& after = *frames_.at(record.references.back());
+  FrameBands offset = frame_offset(record, *before.encoder_reference, *after.encoder_reference);
+  const auto distance = [&](int64_t to) { return static_cast<int>(std::abs(to - number)); };
+  const FrameTask task = {
+      .header = &header_,
+      .settings = &options_.settings,
+      .revision = &find_revision(options_.settings.revision),
+      .observer = options_.observer,
+      .record = &record,
+      .references = {before.picture.get(), after.picture.get(), distance(record.references.front()),
+                     distance(record.references.back())},
+      .offset = &offset};
+  DecodedFrame decoded = decode_frame(task, *channels_[place]);
+  channels_[place].reset();
+  coded.bytes = std::move(decoded.transcript);
+  pictures_[place] = {std::make_shared<Frame>(std::move(decoded.picture)),
+                      std::move(decoded.report)};
+  if (!is_needed) return;
+  *frames_.at(number) = {pictures_[place].frame, std::make_shared<FrameBands>(encoder_reference(
+                                                     std::move(offset), decoded.indices,
+                                                     decoded.layout, header_.residual))};
+}
+
+std::vector<Picture> GroupDecoder::take_pictures(const std::vector<size_t>& framing_bits) {
+  std::vector<Picture> shown(pictures_.size());
+  for (size_t place = 0; place < pictures_.size(); ++place) {
+    const FrameRecord& record = received_.frames[place].record;
+    pictures_[place].report.bits.framing += framing_bits[place];
+    pictures_[place].report.timestamp = record.timestamp;
+    shown[record.number - first_] = std::move(pictures_[place]);
+  }
+  return shown;
+}
+
+}  // namespace wzvc

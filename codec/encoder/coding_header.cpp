@@ -1,0 +1,77 @@
+#include "codec/encoder/coding_header.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "codec/encoder/split_choice.h"
+#include "slepianwolf/codes/syndrome_code.h"
+#include "support/error.h"
+
+namespace wzvc {
+namespace {
+
+int to_thousandths(double value) {
+  return static_cast<int>(std::lround(value * 1000));
+}
+
+void check_combination(const Settings& all) {
+  const EncoderSettings& settings = all.encoder;
+  if (settings.pixel_domain && all.family == DecoderFamily::kLearned) {
+    fail<UsageError>(
+        "--domain pixel does not go with the preset '{}', whose decoder models DCT bands; add "
+        "--preset discover",
+        all.preset);
+  }
+  if (!settings.pixel_domain && settings.pixel_bits != kAuto) {
+    fail<UsageError>("pixel_bits has no meaning in the transform domain; add --domain pixel");
+  }
+  for (const auto& [name, is_set] : {std::pair("passes", settings.passes != 1),
+                                     {"key_interval", settings.key_interval != 1},
+                                     {"forward_step_ratio", settings.forward_step_ratio != 1},
+                                     {"chroma_step_ratio", settings.chroma_step_ratio != 1}}) {
+    if (is_set && settings.format == 1) {
+      fail<UsageError>("format 1 cannot hold the setting '{}'; set it to 1, or use format 2", name);
+    }
+  }
+}
+
+}  // namespace
+
+FileHeader make_header(const Settings& all, const VideoFormat& video) {
+  check_combination(all);
+  const EncoderSettings& settings = all.encoder;
+  CodingHeader header;
+  header.video = video;
+  header.video.colour = video.colour && !settings.luma_only;
+  header.preset = all.preset;
+  const CodeType& code = find_code(settings.code);
+  header.code = settings.pixel_domain && !code.on_pixels.empty() ? code.on_pixels : code.name;
+  header.domain = settings.pixel_domain ? Domain::kPixel : Domain::kTransform;
+  header.quantiser = settings.quantiser;
+  header.residual = settings.residual;
+  // Without feedback a word may be lost, and later frames must not depend on its indices.
+  if (!settings.feedback && header.residual == Residual::kNeighbours) {
+    header.residual = Residual::kKeys;
+  }
+  header.quality = settings.quality;
+  header.pixel_bits =
+      settings.pixel_bits != kAuto ? settings.pixel_bits : (settings.quality + 1) / 2;
+  header.key_qp = settings.resolved_key_qp();
+  header.step_ratio = to_thousandths(settings.step_ratio);
+  header.step_growth = to_thousandths(settings.step_growth);
+  header.forward_step_ratio = to_thousandths(settings.forward_step_ratio);
+  header.chroma_step_ratio = to_thousandths(settings.chroma_step_ratio);
+  header.rounding = to_thousandths(settings.rounding);
+  header.splits = make_splits(settings);
+  header.compact_frame_headers = settings.format > 1;
+  header.feedback = settings.feedback;
+  // A fixed GOP is a distance between key frames. Without feedback, a loss must end at the next.
+  header.forward_frames = settings.key_interval > 1 && settings.gop == kAuto && settings.feedback;
+  check_limits(header);  // The size first: the limit on the GOP follows from it.
+  header.max_gop =
+      settings.gop != kAuto ? settings.gop : std::min(settings.max_gop, header.gop_limit());
+  check_limits(header);
+  return {settings.format, header};
+}
+
+}  // namespace wzvc

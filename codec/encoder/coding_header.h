@@ -1,0 +1,11 @@
+#pragma once
+
+#include "codec/format/header.h"
+
+namespace wzvc {
+
+/// The header that these settings give, but for the key frames' parameter sets. Throws a UsageError
+/// for settings that make no sense together.
+FileHeader make_header(const Settings& settings, const VideoFormat& video);
+
+}  // namespace wzvc

@@ -1,0 +1,130 @@
+#include "codec/encoder/group_encoder.h"
+
+#include "codec/encoder/frame_encoder.h"
+#include "codec/encoder/rate_estimate.h"
+#include "codec/encoder/split_choice.h"
+#include "transform/residual.h"
+
+namespace wzvc {
+namespace {
+
+Group group_of(std::vector<FrameRecord> records) {
+  Group group;
+  for (FrameRecord& record : records) group.frames.push_back({std::move(record)});
+  return group;
+}
+
+std::vector<const FrameRecord*> records_of(const Group& group) {
+  std::vector<const FrameRecord*> records;
+  for (const CodedFrame& frame : group.frames) records.push_back(&frame.record);
+  return records;
+}
+
+/// Whether quantise_residual() can do it all in one pass, as for the default and sensor presets.
+bool fits_one_pass(const CodingHeader& header) {
+  return header.quantiser == QuantiserKind::kDeadZone && header.domain == Domain::kTransform &&
+         header.residual == Residual::kNeighbours && header.feedback;
+}
+
+}  // namespace
+
+GroupEncoder::GroupEncoder(const CodingHeader& header, const Settings& settings,
+                           std::vector<Frame> originals, std::vector<FrameRecord> records,
+                           GroupEnd before)
+    : header_(header),
+      settings_(settings),
+      originals_(std::move(originals)),
+      origin_(records[0].number + 1 - std::ssize(originals_)),
+      group_(group_of(std::move(records))),
+      before_(std::move(before)),
+      references_(originals_.size()),
+      schedule_(records_of(group_)),
+      unstarted_(group_.frames.size() - 1) {
+  references_[0] = std::move(before_.encoder_reference);
+}
+
+const GroupEnd& GroupEncoder::encode_last(KeyEncoder& keys) {
+  CodedFrame& coded = group_.frames[0];
+  FrameBands reference;
+  if (coded.record.kind == FrameKind::kKey) {
+    Frame decoded;
+    coded.bytes = keys.encode(originals_.back(), coded.record.qp, decoded);
+    reference = encoder_reference(decoded, header_);
+    if (!header_.feedback) end_.decoded_key = std::move(decoded);
+  } else {
+    reference = encode_wyner_ziv(coded, true);
+  }
+  references_.back() = end_.encoder_reference = std::make_shared<FrameBands>(std::move(reference));
+  ready_ = schedule_.finish(0);
+  return end_;
+}
+
+void GroupEncoder::encode_rest() {
+  std::unique_lock lock(mutex_);
+  while (true) {
+    changed_.wait(lock, [&] { return !ready_.empty() || unstarted_ == 0 || error_; });
+    if (unstarted_ == 0 || error_) return;
+    // Depth first, so that only one encoder reference is held for each level.
+    const size_t place = ready_.back();
+    ready_.pop_back();
+    --unstarted_;
+    CodedFrame& coded = group_.frames[place];
+    const bool is_needed = schedule_.is_needed(coded.record.number);
+    try {
+      lock.unlock();
+      auto reference = std::make_shared<FrameBands>(encode_wyner_ziv(coded, is_needed));
+      lock.lock();
+      references_[slot(coded.record.number)] = std::move(reference);
+      const std::vector<size_t> next = schedule_.finish(place);
+      ready_.insert(ready_.end(), next.rbegin(), next.rend());
+      for (const int64_t number : coded.record.references) {
+        if (!schedule_.is_needed(number)) references_[slot(number)].reset();
+      }
+    } catch (...) {
+      if (!lock) lock.lock();
+      error_ = std::current_exception();
+    }
+    changed_.notify_all();
+  }
+}
+
+Group GroupEncoder::take() {
+  if (error_) std::rethrow_exception(error_);
+  return std::move(group_);
+}
+
+FrameBands GroupEncoder::encode_wyner_ziv(CodedFrame& coded, bool is_needed) const {
+  const FrameRecord& record = coded.record;
+  const Frame& frame = originals_[slot(record.number)];
+  const FrameBands& before = *references_[slot(record.references.front())];
+  const FrameBands& after = *references_[slot(record.references.back())];
+  FrameLayout layout(header_, record);
+  FrameBands reference;
+  std::vector<Indices> indices;
+  std::vector<size_t> limits;
+  if (fits_one_pass(header_)) {
+    reference.resize(is_needed ? header_.plane_count() : 0);
+    for (int plane = 0; plane < header_.plane_count(); ++plane) {
+      indices.push_back(quantise_residual(frame.planes[plane], before[plane], after[plane],
+                                          record.later_share(), layout.quantiser({plane, 0}),
+                                          is_needed ? &reference[plane] : nullptr));
+    }
+    layout.fit_indices(indices, choose_split(header_, indices[0]));
+  } else {
+    const FrameBands values = to_bands(frame, header_.domain);
+    FrameBands offset = frame_offset(record, before, after);
+    indices = layout.quantise_frame(values, offset);
+    layout.fit_indices(indices, choose_split(header_, indices[0]));
+    if (!header_.feedback) {
+      limits = estimate_rates({header_, layout, record, originals_, origin_, before_.decoded_key,
+                               end_.decoded_key, values, offset, indices},
+                              settings_);
+    }
+    if (is_needed)
+      reference = encoder_reference(std::move(offset), indices, layout, header_.residual);
+  }
+  coded.bytes = encode_segments(header_, layout, indices, limits);
+  return reference;
+}
+
+}  // namespace wzvc

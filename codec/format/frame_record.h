@@ -1,0 +1,56 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <vector>
+
+#include "codec/format/header.h"
+
+namespace wzvc {
+
+// The values are stored in files.
+enum class FrameKind : uint8_t { kKey, kWynerZiv };
+
+/// What a decoder decided about a frame from something that a replay does not have, such as a
+/// clock. The received stream records it.
+struct RecordedDecisions {
+  int max_requests = 0;  // In place of the setting, unless 0.
+  /// Bit s is set if the decoder passed over every word of stage s. Only for a frame whose indices
+  /// no other frame needs.
+  int64_t passed_stages = 0;
+
+  bool operator==(const RecordedDecisions&) const = default;
+};
+
+/// All that says how one frame was coded. The decoder schedules from these, and knows no GOP shape.
+struct FrameRecord {
+  int64_t number = 0;  // In display order.
+  FrameKind kind = FrameKind::kKey;
+  /// The numbers of the frames that it is predicted from: none for a key frame, an earlier one for
+  /// a *forward* frame, or an earlier and a later one.
+  std::vector<int64_t> references = {};
+  /// Its level in the hierarchy: 0 for the middle of a group, 1 for the middles of its halves.
+  int level = 0;
+  int qp = 1;       // Of a key frame's slice. A Wyner-Ziv frame's step follows from it.
+  int quality = 1;  // Picks DISCOVER's matrix.
+  /// Scales the dead-zone step, in sixteenths of an octave.
+  int step_offset = 0;
+  std::optional<int64_t> timestamp = std::nullopt;  // As in Frame.
+  RecordedDecisions decisions = {};
+
+  bool is_forward() const { return references.size() == 1; }
+  /// The share of the later reference in a blend by nearness.
+  float later_share() const;
+
+  bool operator==(const FrameRecord&) const = default;
+};
+
+/// The dead-zone step of a Wyner-Ziv frame.
+float dead_zone_step(const CodingHeader& header, const FrameRecord& record, bool chroma);
+
+/// The GOP rule. The records of the `length` frames from number `first` on, in coding order: the
+/// last frame, and then the others by halving, with the earlier half before the later.
+std::vector<FrameRecord> plan_group(const CodingHeader& header, int64_t first, int length,
+                                    FrameKind last_kind);
+
+}  // namespace wzvc

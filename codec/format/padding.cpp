@@ -1,0 +1,39 @@
+#include "codec/format/padding.h"
+
+#include <algorithm>
+
+namespace wzvc {
+namespace {
+
+Frame resize_frame(const Frame& frame, int width, int height, bool colour) {
+  Frame result;
+  result.planes.push_back(resize_plane(frame.luma(), width, height));
+  for (size_t p = 1; colour && p < frame.planes.size(); ++p) {
+    result.planes.push_back(resize_plane(frame.planes[p], (width + 1) / 2, (height + 1) / 2));
+  }
+  return result;
+}
+
+}  // namespace
+
+Plane resize_plane(const Plane& plane, int width, int height) {
+  if (plane.width == width && plane.height == height) return plane;
+  Plane result(width, height, Uninitialised());
+  const int kept = std::min(plane.width, width);
+  for (int y = 0; y < height; ++y) {
+    const uint8_t* row = plane.row(std::min(y, plane.height - 1));
+    std::copy_n(row, kept, result.row(y));
+    std::fill_n(result.row(y) + kept, width - kept, row[kept - 1]);
+  }
+  return result;
+}
+
+Frame pad_frame(const Frame& frame, const CodingHeader& header) {
+  return resize_frame(frame, header.padded_width(), header.padded_height(), header.video.colour);
+}
+
+Frame crop_frame(const Frame& frame, int width, int height) {
+  return resize_frame(frame, width, height, frame.planes.size() > 1);
+}
+
+}  // namespace wzvc

@@ -1,0 +1,146 @@
+#include "codec/format/record_coding.h"
+
+#include <algorithm>
+#include <bit>
+#include <map>
+#include <utility>
+
+#include "support/error.h"
+
+namespace wzvc {
+namespace {
+
+constexpr int kFirstSizeOrder = 5;
+constexpr int64_t kMaxTimestamp = int64_t{1} << 58;
+constexpr uint64_t kMaxChanges = 64;
+
+// The numbers are part of format 2, and the low ones cost least. A reader may skip a field that it
+// does not know if the number is even.
+enum Field : uint8_t {
+  kTimestamp = 0,  // Plus 1; 0 for none.
+  kStepOffset = 1,
+  kMaxRequests = 3,
+  kQp = 5,
+  kReferenceCount = 7,
+  kDistanceBefore = 9,
+  kDistanceAfter = 11,
+  kPassedStages = 13,
+  kQuality = 15,
+  kLevel = 17,
+  kNumber = 19,
+};
+using Values = std::map<uint64_t, int64_t>;
+
+Values values_of(const FrameRecord& record) {
+  const std::vector<int64_t>& references = record.references;
+  return {{kTimestamp, record.timestamp.value_or(-1) + 1},
+          {kStepOffset, record.step_offset},
+          {kMaxRequests, record.decisions.max_requests},
+          {kQp, record.qp},
+          {kReferenceCount, std::ssize(references)},
+          {kDistanceBefore, references.empty() ? 0 : record.number - references[0]},
+          {kDistanceAfter, references.size() < 2 ? 0 : references[1] - record.number},
+          {kPassedStages, record.decisions.passed_stages},
+          {kQuality, record.quality},
+          {kLevel, record.level},
+          {kNumber, record.number}};
+}
+
+std::optional<FrameRecord> record_of(const Values& values) {
+  bool good = true;
+  const auto get = [&](Field field, int64_t low, int64_t high) {
+    good = good && values.at(field) >= low && values.at(field) <= high;
+    return std::clamp(values.at(field), low, high);
+  };
+  FrameRecord record;
+  record.number = get(kNumber, 0, kMaxTimestamp);
+  const int64_t count = get(kReferenceCount, 0, 2);
+  record.kind = count == 0 ? FrameKind::kKey : FrameKind::kWynerZiv;
+  if (count > 0) record.references.push_back(record.number - get(kDistanceBefore, 1, INT32_MAX));
+  if (count > 1) record.references.push_back(record.number + get(kDistanceAfter, 1, INT32_MAX));
+  record.level = static_cast<int>(get(kLevel, 0, RecordCoder::kMaxLevel));
+  record.qp = static_cast<int>(get(kQp, 1, 51));
+  record.quality = static_cast<int>(get(kQuality, 1, 8));
+  record.step_offset = static_cast<int>(get(kStepOffset, -255, 255));
+  if (const int64_t time = get(kTimestamp, 0, kMaxTimestamp)) record.timestamp = time - 1;
+  record.decisions.max_requests = static_cast<int>(get(kMaxRequests, 0, 100000));
+  record.decisions.passed_stages = get(kPassedStages, 0, kMaxTimestamp);
+  return good ? std::optional(record) : std::nullopt;
+}
+
+int order_for(uint64_t size) {
+  return std::clamp(static_cast<int>(std::bit_width(size)), 2, 24);
+}
+
+}  // namespace
+
+RecordCoder::RecordCoder(const CodingHeader& header, int64_t first, int length)
+    : plan_(
+          plan_group(header, first, length,
+                     header.forward_frames && first > 0 ? FrameKind::kWynerZiv : FrameKind::kKey)),
+      last_(plan_[0]) {
+  size_orders_.fill(kFirstSizeOrder);
+}
+
+FrameRecord RecordCoder::prediction() const {
+  FrameRecord record = plan_.at(next_);
+  record.qp = last_.qp;
+  record.quality = last_.quality;
+  record.timestamp = last_.timestamp;
+  record.decisions.max_requests = last_.decisions.max_requests;
+  record.step_offset = step_offsets_[record.level];
+  return record;
+}
+
+void RecordCoder::note(const FrameRecord& record) {
+  last_ = record;
+  ++next_;
+  if (record.references.size() == 2) step_offsets_[record.level] = record.step_offset;
+}
+
+void RecordCoder::write(const FrameRecord& record, Bits& bits) {
+  const Values expected = values_of(prediction());
+  Values changes = values_of(record);
+  if (record_of(changes) != record) fail("frame {} has a field out of range", record.number);
+  std::erase_if(changes,
+                [&](const auto& field) { return field.second == expected.at(field.first); });
+  put_golomb(bits, changes.size());
+  uint64_t least = 0;
+  for (const auto& [field, value] : changes) {
+    put_golomb(bits, field - std::exchange(least, field + 1), 1);
+    put_golomb(bits, fold_sign(value - expected.at(field)) - 1, 1);
+  }
+  note(record);
+}
+
+std::optional<FrameRecord> RecordCoder::read(BitReader& bits) {
+  Values values = values_of(prediction());
+  const uint64_t count = bits.golomb();
+  if (count > kMaxChanges) return std::nullopt;
+  for (uint64_t k = 0, field = 0; k < count; ++k, ++field) {
+    field += bits.golomb(1);
+    const int64_t change = unfold_sign(bits.golomb(1) + 1);
+    if (!bits.good() || field > UINT16_MAX) return std::nullopt;
+    if (values.contains(field)) {
+      values[field] += change;
+    } else if (field % 2 == 1) {
+      fail<DamageError>("a frame has field {}, which this version does not know; use a newer wzvc",
+                        field);
+    }
+  }
+  std::optional<FrameRecord> record = record_of(values);
+  if (record) note(*record);
+  return record;
+}
+
+void RecordCoder::write_size(size_t size, Bits& bits) {
+  put_golomb(bits, size, std::exchange(size_order(), order_for(size)));
+}
+
+uint64_t RecordCoder::read_size(BitReader& bits) {
+  const uint64_t size = bits.golomb(size_order());
+  size_order() = order_for(size);
+  return size;
+}
+
+}  // namespace wzvc

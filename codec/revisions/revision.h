@@ -1,0 +1,69 @@
+#pragma once
+
+#include <span>
+
+#include "learning/weights_file.h"
+#include "reconstruction/enhancer.h"
+#include "sideinfo/correlation/noise_model.h"
+#include "slepianwolf/decoders/polar_decoder.h"
+
+namespace wzvc {
+
+/// What the decoder does between the stages of a frame.
+struct StageSchedule {
+  /// Whether each interleaved pass updates the model and the motion, or only the last.
+  bool learns_from_passes = false;
+};
+
+/// When a word, a stage and a frame count as decoded, with the setting `frame_check`.
+/// docs/presets.md derives the bound on wrong frames.
+struct StopRule {
+  size_t frame_check_bits = 0;
+  /// A word whose hard decision has fewer expected errors than this is taken without a request.
+  float skip_risk = 0;
+  /// A stage whose skipped words add up to more expected errors than this asks for
+  /// `quick_check_bits` of its own check: finding an error now saves decoding the frame twice.
+  float stage_check_risk = 0;
+  size_t quick_check_bits = 0;
+  /// Without feedback, whether a word that fails is tried again from its last bit alone.
+  bool second_attempt = false;
+};
+
+/// How requests grow when round trips are few.
+struct RequestPolicy {
+  /// With this many round trips for each word, the budget does not bind.
+  float ample_trips = 0;
+  /// With fewer than this many, later words are fetched ahead.
+  float batch_trips = 0;
+  /// Words with less entropy than this rarely need a round trip of their own.
+  float slight_entropy = 0;
+  /// Margins added, over the square of the trips to spare, as the last trip nears.
+  float urgency = 0;
+  /// What is left of a later stage's entropy once the model has learned from the stages before it.
+  float learned_share = 0;
+};
+
+/// All that decides what a decoder asks for and shows, apart from the user's settings. A received
+/// stream names its revision, and replays on it for ever, so a released one never changes.
+/// docs/architecture.md says how to add one.
+struct Revision {
+  int number = 0;
+  int oldest_format = 0;  // That can name it in a received stream.
+  LearnedNoise noise;
+  EnhancerSettings enhancer;
+  MotionSettings motion;
+  StageSchedule schedule;
+  StopRule stop_rule;
+  RequestPolicy requests;
+  PolarTuning polar;
+
+  /// Of both networks.
+  uint32_t weights_hash() const;
+};
+
+/// Oldest first.
+std::span<const Revision> revisions();
+/// kNewest gives the last. Throws an Error if there is no such revision.
+const Revision& find_revision(int number);
+
+}  // namespace wzvc

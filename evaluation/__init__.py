@@ -1,0 +1,1 @@
+"""Measurement, and what else must stand above the codec."""

@@ -1,0 +1,118 @@
+"""Train the networks of the newest decoder revision on a folder of clips.
+
+Each round builds the codec with the present weights, codes new scenes with it, and trains on what
+the networks saw there. The revision's weights in the source tree are replaced, unless they are
+sealed. Run the same command again to resume after an interruption.
+"""
+
+import argparse
+import subprocess
+import sys
+from pathlib import Path
+
+import torch
+
+from learning.trainer.fit import fit
+from learning.trainer.network import Network, refuse_if_sealed
+from learning.trainer.samples import read_samples
+
+from .generate import generate
+from .scenes import Clip, read_clip
+from .tasks import TASKS, VideoTask
+
+ROOT = Path(__file__).resolve().parents[2]
+HELD_OUT_SCENES = 24
+
+
+def parse_arguments() -> argparse.Namespace:
+    parser = argparse.ArgumentParser(prog="scripts/train", description=__doc__)
+    add = parser.add_argument
+    add("clips", type=Path, help="a folder of videos that FFmpeg reads")
+    add("--build", type=Path, default=ROOT / "build", help="a configured CMake build folder")
+    add("--work", type=Path, default=ROOT / "build-training",
+        help="where each round's samples and weights are kept; those found there are used again")
+    add("--only", choices=[task.name for task in TASKS], help="train this network alone")
+    add("--fresh", action="store_true", help="start from random weights, not the present ones")
+    add("--rounds", type=int, default=2, help="each is twice as long as the last (default: 2)")
+    add("--effort", type=float, default=1, help="scales the number of scenes and of steps")
+    add("--rate", type=float, default=0.006, help="peak learning rate (default: %(default)s)")
+    add("--hold-out", nargs="+", default=[], metavar="NAME",
+        help="clips to score on and not to train on, by the start of their names")
+    add("--seed", type=int, default=1, help="default: %(default)s")
+    add("--threads", type=int, default=1, help="default: %(default)s")
+    options = parser.parse_args()
+    if min(options.rounds, options.effort, options.rate, options.threads) <= 0:
+        parser.error("--rounds, --effort, --rate and --threads must be above 0")
+    return options
+
+
+def split_clips(folder: Path, hold_out: tuple[str, ...]) -> tuple[list[Clip], list[Clip]]:
+    """The clips to train on, and those to score on."""
+    clips = [read_clip(path) for path in sorted(folder.iterdir()) if path.is_file()]
+    training = [clip for clip in clips if not clip.name.startswith(hold_out)]
+    if not training:
+        raise ValueError(f"{folder} has no clip to train on")
+    if hold_out and len(training) == len(clips):
+        raise ValueError("--hold-out matches no clip's name")
+    return training, [clip for clip in clips if clip.name.startswith(hold_out)]
+
+
+def newest_weights() -> Path:
+    folders = (ROOT / "learning" / "weights").glob("revision-*")
+    return max(folders, key=lambda folder: int(folder.name.split("-")[1]))
+
+
+def train_round(options: argparse.Namespace, task: VideoTask, number: int, training: list[Clip],
+                held_out: list[Clip]) -> None:
+    seed, size = 1000 * options.seed + number, options.effort * 2 ** (number - 1)
+
+    def code_scenes(clips: list[Clip], count: int, scene_seed: int, name: str) -> Path:
+        file: Path = options.work / f"{number}.{task.name}.{name}"
+        if not file.exists():
+            subprocess.run(["cmake", "--build", options.build, "--target", "wzenc", "wzdec"],
+                           check=True)
+            print(f"coding {count} scenes into {file}", flush=True)
+            generate(task, clips, count, options.build / "bin", scene_seed, file)
+        return file
+
+    present = newest_weights() / f"{task.name}.wznn"
+    result = options.work / f"{number}.{task.name}.wznn"
+    if not result.exists():
+        scenes = max(2, round(task.scenes * size))
+        samples = list(read_samples(code_scenes(training, scenes, seed, "samples")))
+        checks = held_out and read_samples(code_scenes(held_out, HELD_OUT_SCENES, 0, "held-out"))
+        constants = len(samples[0].constants)
+        inputs = samples[0].features.shape[2] + constants
+        torch.manual_seed(seed)
+        fresh = options.fresh and number == 1
+        network = task.fresh_network(inputs) if fresh else Network.load(present)
+        network.widen(inputs, constants)
+        fit(task, network, samples, list(checks), max(1, round(task.steps * size)), options.rate,
+            seed, result.with_suffix(".checkpoint"))
+        network.save(result)
+    Network.load(result).save(present)
+
+
+def train(options: argparse.Namespace) -> None:
+    tasks = [task for task in TASKS if options.only in (None, task.name)]
+    for task in tasks:
+        refuse_if_sealed(newest_weights() / f"{task.name}.wznn")
+    training, held_out = split_clips(options.clips, tuple(options.hold_out))
+    options.work.mkdir(parents=True, exist_ok=True)
+    for number in range(1, options.rounds + 1):
+        for task in tasks:
+            train_round(options, task, number, training, held_out)
+    print(f"the new weights are in {newest_weights()}; build again to use them")
+
+
+def main() -> None:
+    options = parse_arguments()
+    torch.set_num_threads(options.threads)
+    try:
+        train(options)
+    except (OSError, ValueError, ArithmeticError, subprocess.CalledProcessError) as error:
+        sys.exit(f"train: {error}")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,72 @@
+"""Runs scenes through the real codec and keeps what its networks saw."""
+
+import random
+import subprocess
+import tempfile
+from pathlib import Path
+
+import torch
+
+from learning.trainer.samples import read_samples
+
+from .scenes import Clip, make_scene
+from .tasks import VideoTask
+
+USUAL_FRAMES = 17  # A longer scene gives no more samples than one of this length.
+
+
+def choose_coding(rng: random.Random) -> tuple[int, list[str], list[str]]:
+    """A frame count, and options for wzenc and wzdec: what the presets do, and around that."""
+    qp = rng.randint(20, 41) if rng.random() < 0.85 else rng.randint(10, 50)
+    (preset,) = rng.choices(("default", "sensor", "discover"), (36, 61, 3))
+    settings = {"rounding": f"{rng.uniform(0.16, 0.34):.2f}",
+                "chroma_step_ratio": f"{rng.uniform(0.8, 1.2):.2f}"}
+    if rng.random() < 0.15:
+        settings["stages"] = rng.choice(("[0,1,3,6]", "[0,1,6]", "[0,3]", "[0,2,4,10]"))
+    frames = USUAL_FRAMES
+    if preset == "default":
+        settings["step_ratio"] = f"{rng.uniform(1.0, 1.9):.2f}"
+    elif preset == "sensor":
+        frames = rng.choice((17, 17, 17, 25, 25, 33, 33, 65))
+        settings |= {"step_ratio": f"{rng.uniform(1.1, 2.1):.2f}",
+                     "step_growth": f"{rng.uniform(1.05, 1.25):.2f}",
+                     "forward_step_ratio": f"{rng.uniform(0.9, 1.6):.2f}",
+                     "key_interval": rng.choice(("1", "300", "300")),
+                     "max_gop": rng.choice(("4", "8", "8", "16", "16", "32", "64"))}
+    else:
+        settings = {}
+    decoder = ["--side-info", "dense", "--set", "refine=true"]
+    if rng.random() < (0.5 if preset == "discover" else 0.02):
+        predictor = rng.choice(("block", "block", "average"))
+        decoder = ["--side-info", predictor, "--set", "refine=false"]
+    encoder = ["--preset", preset, "--key-qp", str(qp), "-q", str(rng.randint(1, 8))]
+    for name, value in settings.items():
+        encoder += ["--set", f"{name}={value}"]
+    return frames, encoder, decoder + ["--noise-model", "learned", "--set", "enhance=false"]
+
+
+def generate(task: VideoTask, clips: list[Clip], scenes: int, programs: Path, seed: int,
+             output: Path) -> None:
+    """Writes the samples of so many scenes. The file appears only when it is whole."""
+    rng = random.Random(seed)
+    torch.manual_seed(seed)
+    unfinished = output.with_suffix(".part")
+    with tempfile.TemporaryDirectory() as name, unfinished.open("wb") as file:
+        folder = Path(name)
+
+        def run(program: str, *arguments: str) -> None:
+            subprocess.run([str(programs.resolve() / program), *arguments, "--threads", "1",
+                            "--quiet"], cwd=folder, check=True)
+
+        for _ in range(scenes):
+            frames, encoder, decoder = choose_coding(rng)
+            colour = rng.random() < 0.35
+            (folder / "scene.y4m").write_bytes(make_scene(clips, frames, colour, rng))
+            run("wzenc", "scene.y4m", "-o", "scene.wzb", *encoder)
+            # One request for each word skips the channel decoding, and changes no picture.
+            run("wzdec", "scene.wzb", "-o", "decoded.y4m", "--max-requests", "1", "--reference",
+                "scene.y4m", "--write-samples", "samples", "--samples-of", task.name, *decoder)
+            for sample in read_samples(folder / "samples"):
+                if rng.random() < task.chance_to_keep(sample) * USUAL_FRAMES / frames:
+                    file.write(sample.record.data)
+    unfinished.replace(output)

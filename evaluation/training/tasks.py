@@ -1,0 +1,171 @@
+"""What each network's outputs mean, and what it is trained to do."""
+
+import random
+from abc import abstractmethod
+
+import numpy as np
+import torch
+from torch import Tensor
+from torch.nn import functional
+
+from learning.trainer.network import Network
+from learning.trainer.samples import Batch, Sample
+from learning.trainer.task import Task
+
+
+class VideoTask(Task):
+    """Quality is measured on a log scale, so `weigh` keeps hard frames from drowning easy ones.
+    `augment` gives what a mirrored or negated video would have given."""
+
+    scenes: int  # In the first round.
+    steps: int
+
+    @abstractmethod
+    def chance_to_keep(self, sample: Sample) -> float:
+        """Not all the decoder's samples are worth their room."""
+
+
+BANDS = 16
+# The groups of sideinfo/learned/noise_features.h.
+BLENDED_GROUPS, SIGNED_GROUPS, BIN_WIDTH_GROUP, NOISE_GROUPS = 11, 12, 12, 15
+NOISE_PLANES, NOISE_CONSTANTS, CHROMA_CONSTANT = NOISE_GROUPS * BANDS + 18, 6, 4
+ZIGZAG = torch.tensor([0, 1, 4, 8, 5, 2, 3, 6, 9, 12, 13, 10, 7, 11, 14, 15])
+# The limits of sideinfo/learned/logistic_mixture.cpp, but for a nearer "far".
+LOG_SCALES, MOST_ODDS, FAR = (-4, 7), 9, 20
+
+
+class Mixture:
+    """Two logistics for each coefficient, in units from the estimate. Axis 0 is the component."""
+
+    def __init__(self, features: Tensor, outputs: Tensor) -> None:
+        companded = features[..., :BLENDED_GROUPS * BANDS]
+        blended = companded.abs().exp_().sub_(1).mul_(companded.sign())
+        gates, rest = outputs.split([BLENDED_GROUPS * BANDS, 5 * BANDS], -1)
+        blend = (gates.float() * blended).unflatten(-1, (-1, BANDS)).sum(-2)
+        groups = rest.unflatten(-1, (-1, BANDS)).movedim(-2, 0).contiguous().float()
+        shifts, log_scales, odds = groups.split([2, 2, 1])
+        self.mean = blend + shifts
+        self.scale = log_scales.clamp(*LOG_SCALES).exp()
+        self.weight = torch.cat([odds, -odds]).clamp(-MOST_ODDS, MOST_ODDS).sigmoid()
+
+    def centre(self) -> Tensor:
+        return (self.weight * self.mean).sum(0)
+
+    def log_density(self, value: Tensor) -> Tensor:
+        size = ((value - self.mean) / self.scale).abs()
+        first, second = (self.weight / self.scale * size.sigmoid().square()).log() - size
+        return first + functional.softplus(second - first)
+
+    def within(self, low: Tensor, high: Tensor) -> tuple[Tensor, Tensor]:
+        """The logarithm of each interval's mass, and the mean within it."""
+
+        def moment_above(t: Tensor) -> Tensor:
+            size = t.abs()
+            tail = (-size).exp()
+            ratio = tail / (1 + tail)
+            log_term = torch.where(tail < 0.01, ratio * (1 + ratio / 2), (1 + tail).log())
+            return size * ratio + log_term
+
+        a, b = (low - self.mean) / self.scale, (high - self.mean) / self.scale
+        # Far out the density is exponential: move the interval nearer, and charge for the way.
+        excess = (a - FAR).relu() - (-b - FAR).relu()
+        a, b = (a - excess).clamp(min=-2 * FAR), (b - excess).clamp(max=2 * FAR)
+        mass = b.sigmoid() * (-a).sigmoid() * (1 - (a - b).clamp(max=-1e-4).exp())
+        means = self.mean + self.scale * (excess + (moment_above(a) - moment_above(b)) / mass)
+        first, second = (self.weight * mass).log() - excess.abs()
+        share = (first - second).clamp(-2 * FAR, 2 * FAR).sigmoid()
+        log_mass = torch.maximum(first, second) - torch.maximum(share, 1 - share).log()
+        return log_mass, torch.lerp(means[1], means[0], share).clamp(low, high)
+
+
+class NoiseTask(VideoTask):
+    name, number, crop, batch_size, scenes, steps = "noise", 0, 14, 16, 300, 8000
+    # Bits that a squared unit of error is worth: in the result, and in a band yet to be decoded,
+    # where it only steers the motion search.
+    FINAL_ERROR, OPEN_ERROR = 0.5, 0.05
+    # The weight of bands that the usual stages would not decode next, and that of the density at
+    # the true value, which teaches the scales even where every index is 0.
+    LATER_BITS, DENSITY = 0.3, 0.1
+
+    def chance_to_keep(self, sample: Sample) -> float:
+        return 0.3
+
+    def fresh_network(self, inputs: int) -> Network:
+        pairs = [(1, 96), (3, 48), (1, 96), (3, 48), (1, 96)]
+        biases = torch.zeros(BLENDED_GROUPS + 5, BANDS)
+        biases[-3], biases[-2] = -1, 0.5  # Components that start alike would stay alike.
+        return Network.fresh(inputs, 96, pairs, biases.flatten())
+
+    def weigh(self, sample: Sample) -> float:
+        return float((np.square(sample.targets[::2, ::2, :BANDS]).mean() + 0.2) ** -0.5)
+
+    def augment(self, batch: Batch, rng: random.Random) -> None:
+        signs = torch.tensor([[rng.choice((-1.0, 1.0))] * BANDS for _ in batch.weights])
+        for axis, frequency in ((1, ZIGZAG // 4), (2, ZIGZAG % 4)):
+            if rng.random() < 0.5:
+                batch.features, batch.targets = batch.features.flip(axis), batch.targets.flip(axis)
+                signs *= 1 - 2 * (frequency % 2)
+        signs = signs[:, None, None]
+        batch.features[..., :SIGNED_GROUPS * BANDS] *= signs.repeat(1, 1, 1, SIGNED_GROUPS)
+        truth, one, other = (part * signs for part in batch.targets.split(BANDS, -1))
+        batch.targets = torch.cat([truth, one.minimum(other), one.maximum(other)], -1)
+
+    def losses(self, batch: Batch, outputs: Tensor) -> dict[str, Tensor]:
+        truth, low, high = (part.contiguous() for part in batch.targets.split(BANDS, -1))
+        widths = batch.features[:, :1, :1, BIN_WIDTH_GROUP * BANDS:(BIN_WIDTH_GROUP + 1) * BANDS]
+        unsent = (high - low)[:, :1, :1] > 1e6 / 64
+        unsent &= (low[:, :1, :1] < -1e3) & (high[:, :1, :1] > 1e3)
+        is_open = ((widths == 0) & ~unsent).float()
+        is_last = 1 - is_open.amax(-1, keepdim=True)
+        mixture = Mixture(batch.features, outputs)
+        log_mass, mean = mixture.within(low, high)
+        closed_worth = (1 - is_open) * (self.OPEN_ERROR + self.FINAL_ERROR * (0.2 + 0.8 * is_last))
+        # The square root keeps a scene cut from swamping the batch.
+        open_error = ((mixture.centre() - truth).square() + 16).sqrt() * 8 - 32
+        first_open = is_open.argmax(-1, keepdim=True)
+        is_chroma = batch.features[:, :1, :1, NOISE_PLANES + CHROMA_CONSTANT, None] > 0
+        is_next = (torch.arange(BANDS) <= 2 * first_open + 4 * (first_open > 3)) | is_chroma
+        bit_worth = is_open * torch.where(is_next, 1.0, self.LATER_BITS) / -np.log(2)
+        terms = {"bits": log_mass * bit_worth,
+                 "density": mixture.log_density(truth) * (bit_worth * self.DENSITY),
+                 "error": (mean - truth).square() * closed_worth,
+                 "open error": open_error * (is_open * self.OPEN_ERROR)}
+        return {name: term.mean((1, 2, 3)) * batch.weights for name, term in terms.items()}
+
+
+CELL, NEIGHBOURS = 4, 6  # As in reconstruction/enhancer.cpp.
+
+
+def correction(features: Tensor, outputs: Tensor) -> Tensor:
+    """The enhancer's change to each pixel, in units."""
+    factors = features[..., :outputs.shape[-1]].clone()
+    factors[..., CELL * NEIGHBOURS:] = 1
+    # A product with this adds up each pixel's terms, much faster than a sum over a short axis.
+    gather = torch.eye(CELL).repeat(NEIGHBOURS + 1, 1)
+    return (outputs.float() * factors) @ gather
+
+
+class EnhancerTask(VideoTask):
+    name, number, crop, batch_size, scenes, steps = "enhancer", 1, 28, 8, 250, 7000
+
+    def chance_to_keep(self, sample: Sample) -> float:
+        """Short scenes have too many frames that lack a neighbour."""
+        return (0.3 if sample.constants[3::3].any() else 1) * (0.4 if sample.plane else 1)
+
+    def fresh_network(self, inputs: int) -> Network:
+        return Network.fresh(inputs, 48, [(3, 48)] * 5, torch.zeros(CELL * (NEIGHBOURS + 1)))
+
+    def weigh(self, sample: Sample) -> float:
+        return float(1 / (np.square(sample.targets[::2]).mean() + 0.02))
+
+    def augment(self, batch: Batch, rng: random.Random) -> None:
+        signs = torch.tensor([rng.choice((-1.0, 1.0)) for _ in batch.weights]).view(-1, 1, 1, 1)
+        batch.features[..., :CELL * (NEIGHBOURS + 1)] *= signs
+        batch.targets *= signs
+
+    def losses(self, batch: Batch, outputs: Tensor) -> dict[str, Tensor]:
+        error = correction(batch.features, outputs) - batch.targets
+        return {"error": error.square().mean((1, 2, 3)) * batch.weights}
+
+
+TASKS = (NoiseTask(), EnhancerTask())

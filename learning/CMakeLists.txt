@@ -1,0 +1,1 @@
+wzvc_library(learning LINKS wzvc_support)

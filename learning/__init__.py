@@ -1,0 +1,1 @@
+"""Networks: the C++ runtime, the weights, and their trainer."""

@@ -1,0 +1,38 @@
+#pragma once
+
+#include <array>
+
+/// All that a decoder revision may choose about dense motion. codec/revisions has the values.
+namespace wzvc {
+
+/// How a flow is fitted at one level of the pyramid.
+struct FlowFit {
+  float smoothness = 0;
+  int window = 0;  // As in FlowEnergy.
+  int steps = 0;   // Of Gauss-Newton.
+};
+
+/// How a flow is found from coarse to fine.
+struct FlowSearch {
+  int coarsest_side = 0;         // A level is halved while its longer side is above this.
+  float brightness_removed = 0;  // The share of local brightness taken from halved levels.
+  float least_fade = 0;          // A smaller change of the mean is put down to motion.
+  int search_range = 0;          // At the coarsest level, in its pixels.
+  float length_cost = 0;         // Grey levels for each pixel of a searched vector.
+  float neighbour_penalty = 0;   // Grey levels by which a neighbour's vector must be better.
+  std::array<int, 2> neighbour_distances = {};  // In vectors.
+  FlowFit halved;                               // At each halved level.
+  float noise = 0;                              // These two as in FlowEnergy.
+  float edge = 0;
+  int sweeps = 0;  // Of the linear solver, in each step.
+};
+
+struct MotionSettings {
+  FlowSearch search;
+  // The fits at full size.
+  FlowFit interpolation;  // Between the references.
+  FlowFit wide_window;    // From the partly decoded frame to a reference.
+  FlowFit narrow_window;  // The same, fitted further.
+};
+
+}  // namespace wzvc

@@ -1,1 +1,0 @@
-"""Trains the noise model and the enhancer. scripts/train runs it."""

@@ -1,0 +1,286 @@
+#include <gmock/gmock.h>
+
+#include <numeric>
+#include <thread>
+
+#include "codec/encoder/coding_header.h"
+#include "codec/format/header_fields.h"
+#include "codec/format/record_coding.h"
+#include "codec/revisions/revision.h"
+#include "support/error.h"
+#include "support/random.h"
+#include "tests/codec/in_memory.h"
+
+namespace wzvc {
+namespace {
+
+using testing::HasSubstr;
+
+auto refuses(const char* words) {
+  return testing::ThrowsMessage<Error>(HasSubstr(words));
+}
+
+FileHeader sensor_header() {
+  return make_header(settings_of("sensor", {"key_interval=1"}), {32, 32});
+}
+
+TEST(BitStream, ExpGolombCodesHaveTheirTextbookLengths) {
+  Bits bits;
+  for (const auto& [value, length] : {std::pair(0, 1), {1, 3}, {2, 3}, {3, 5}, {6, 5}, {7, 7}}) {
+    const size_t before = bits.size();
+    put_golomb(bits, value);
+    EXPECT_EQ(bits.size() - before, length);
+  }
+  put_golomb(bits, uint64_t{1} << 59, 3);
+  const Bytes packed = pack_bits(bits);
+  BitReader reader(packed);
+  for (const uint64_t value : {0, 1, 2, 3, 6, 7}) EXPECT_EQ(reader.golomb(), value);
+  EXPECT_EQ(reader.golomb(3), uint64_t{1} << 59);
+  EXPECT_TRUE(reader.rest().empty() && reader.good());
+  reader.golomb();
+  EXPECT_FALSE(reader.good());
+}
+
+TEST(GopRule, HalvesAGroupDepthFirst) {
+  std::string order;
+  for (const FrameRecord& record : plan_group({}, 11, 6, FrameKind::kWynerZiv)) {
+    order += fmt::format("{}:{},{} ", record.number, record.references.front(),
+                         record.references.back());
+  }
+  EXPECT_EQ(order, "16:10,10 13:10,16 11:10,13 12:11,13 14:13,16 15:14,16 ");
+}
+
+TEST(Records, TheUsualOneTakesOneBit) {
+  const CodingHeader header = sensor_header().coding;
+  RecordCoder coder(header, 65, 64);
+  Bits bits;
+  for (const FrameRecord& record : plan_group(header, 65, 64, FrameKind::kKey)) {
+    coder.write(record, bits);
+  }
+  EXPECT_EQ(bits.size(), 64);
+}
+
+/// Frames in any order, each with any references among those before it.
+Group random_group(Random& random, int64_t first, int length) {
+  std::vector<int64_t> numbers(length);
+  std::iota(numbers.begin(), numbers.end(), first);
+  random.shuffle(numbers);
+  std::vector<int64_t> coded = {first - 1};
+  Group group;
+  for (const int64_t number : numbers) {
+    const auto below = [&](int limit) { return static_cast<int>(random.below(limit)); };
+    FrameRecord record = {.number = number,
+                          .level = below(16),
+                          .qp = 1 + below(51),
+                          .quality = 1 + below(8),
+                          .step_offset = below(99) - 49,
+                          .decisions = {below(3), below(3)}};
+    const int64_t before = coded[random.below(coded.size())];
+    const int64_t after = coded[random.below(coded.size())];
+    if (before < number) record.references = {before};
+    if (before < number && after > number) record.references.push_back(after);
+    if (before < number) record.kind = FrameKind::kWynerZiv;
+    if (random.chance(0.5)) record.timestamp = random.next() >> 8;
+    coded.push_back(number);
+    group.frames.push_back({record, Bytes(1 + random.below(300), 0x65)});
+  }
+  return group;
+}
+
+TEST(Records, AnyGroupComesBackAsItWas) {
+  const FileHeader header = sensor_header();
+  Random random(1);
+  for (int length = 1; length < 40; ++length) {
+    const int64_t first = int64_t{1} << length;
+    const Group group = random_group(random, first, length);
+    Bytes bytes;
+    write_group(header, group, bytes);
+    const Group read = read_group(header, bytes, first);
+    EXPECT_TRUE(read.records() == group.records());
+    for (int k = 0; k < length; ++k) EXPECT_EQ(read.frames[k].bytes, group.frames[k].bytes);
+  }
+}
+
+TEST(Records, ImpossibleGroupsAreRefused) {
+  const FileHeader header = sensor_header();
+  const std::vector<void (*)(Group&)> faults = {
+      [](Group& g) { std::swap(g.frames[1], g.frames[2]); },
+      [](Group& g) { g.frames[2].record = g.frames[3].record; },
+      [](Group& g) { g.frames[1].record.references[0] -= 1; },
+      [](Group& g) { g.frames[0].bytes = {1}; }};
+  for (const auto fault : faults) {
+    Group group;
+    for (const FrameRecord& record : plan_group(header.coding, 5, 4, FrameKind::kKey)) {
+      group.frames.push_back({record, {0x65}});
+    }
+    fault(group);
+    Bytes bytes;
+    write_group(header, group, bytes);
+    EXPECT_THROW(read_group(header, bytes, 5), DamageError);
+  }
+}
+
+TEST(LaterFields, EvenOnesAreSkippedAndOddOnesRefused) {
+  const FileHeader header = sensor_header();
+  const auto with_field = [&](uint64_t number) {
+    Bytes bytes = write_tagged_fields({{number, Bytes{1, 2, 3}}}, {});
+    append_to(bytes)(write_header(header));
+    return read_header(bytes, 2, false).coding;
+  };
+  EXPECT_TRUE(with_field(200) == header.coding);
+  EXPECT_THAT([&] { with_field(201); }, refuses("newer wzvc"));
+
+  const auto record_with_field = [&](uint64_t number) {
+    Bits bits;
+    put_golomb(bits, 1);
+    put_golomb(bits, number, 1);
+    put_golomb(bits, 77, 1);
+    const Bytes packed = pack_bits(bits);
+    BitReader reader(packed);
+    return RecordCoder(header.coding, 0, 1).read(reader);
+  };
+  EXPECT_TRUE(record_with_field(40) == plan_group(header.coding, 0, 1, FrameKind::kKey)[0]);
+  EXPECT_THAT([&] { record_with_field(41); }, refuses("newer wzvc"));
+}
+
+TEST(Format2, CarriesTheColoursAndTheClock) {
+  VideoFormat format = {32, 32, true, {30000, 1001}, {10, 11}};
+  format.colours = {9, 16, 9};
+  const FileHeader header = make_header(load_preset("default"), format);
+  EXPECT_TRUE(read_header(write_header(header), 2, false).coding.video == format);
+
+  Video video = scene(16, 16, 6);
+  for (int k = 0; k < 6; ++k) video[k].timestamp = 40000 * k + 999 * (k % 3);
+  const Decoded replayed = decode(decode(encode(video, "discover", {"gop=4"})).stream);
+  for (int k = 0; k < 6; ++k) EXPECT_EQ(replayed.video[k].timestamp, video[k].timestamp);
+}
+
+TEST(Format2, EachGroupMayHaveItsOwnQp) {
+  const Video video = scene(48, 32, 7, false);
+  std::vector<Group> groups;
+  SequenceEncoder encoder(settings_of("default", {"key_qp=30"}), format_of(video), 1,
+                          [&](Group group) { groups.push_back(std::move(group)); });
+  for (int k = 0; k < 7; ++k) {
+    encoder.set_key_qp(k < 3 ? 42 : 18);
+    encoder.push(video[k]);
+  }
+  const Decoded decoded = decode(file_of(encoder.header(), groups), {"enhance=false"});
+  for (const int kind : {0, 1}) {
+    EXPECT_FLOAT_EQ(decoded.reports[kind].step, 16 * decoded.reports[4 + kind].step);
+    EXPECT_GT(psnr_of(decoded.video[4 + kind].luma(), video[4 + kind].luma()),
+              psnr_of(decoded.video[kind].luma(), video[kind].luma()) + 8);
+  }
+  const Decoded fixed = decode(encode(video, "default", {"key_qp=18"}), {"enhance=false"});
+  EXPECT_TRUE(decoded.video[6] == fixed.video[6]);
+
+  FileHeader old = encoder.header();
+  old.format = 1;
+  EXPECT_THAT([&] { file_of(old, groups); }, refuses("use format 2"));
+}
+
+TEST(Format2, TheDecoderFollowsRecordsAndNotTheGopRule) {
+  // A chain of forward frames, a group each, is the same video when they share one group.
+  const Bytes chain = encode(scene(32, 32, 5), "sensor", {"max_gop=1", "key_interval=99"});
+  FileHeader header = reader_of(chain).header();
+  header.coding.max_gop = 5;
+  Group all;
+  for (const Group& group : groups_of(chain)) all.frames.push_back(group.frames[0]);
+  const Decoded decoded = decode(file_of(header, {all}));
+  EXPECT_EQ(types_of(decoded), "Kwwww");
+  EXPECT_TRUE(decoded.video == decode(chain).video);
+  EXPECT_TRUE(decode(decoded.stream).video == decoded.video);
+}
+
+TEST(Format2, ForwardFramesAreLostWithTheFrameThatTheyNeed) {
+  const Bytes file = encode(scene(16, 16, 13, false), "discover",
+                            {"gop=auto", "max_gop=2", "gop_activity=999", "key_interval=8"});
+  EXPECT_EQ(types_of(decode(file)), "KwwwwwwwKwwww");
+  const std::vector<Group> groups = groups_of(file);
+  Bytes damaged = file;
+  damaged[file_of(reader_of(file).header(), {groups[0], groups[1]}).size()] ^= 1;
+  DecodeOptions options;
+  options.conceal = true;
+  const Decoded decoded = decode(damaged, {}, options);
+  EXPECT_EQ(types_of(decoded), "KwwLLLLLKwwww");
+  EXPECT_TRUE(decoded.video.back() == decode(file).video.back());
+}
+
+TEST(Format2, InterleavedPassesChangeNoIndex) {
+  Random random(1);
+  Video video = scene(128, 96, 3, false);
+  for (uint8_t& sample : video[1].planes[0].values) sample = sample / 2 + random.below(9);
+  const Assignments unlearned = {"noise_model=laplace-band", "refine=false", "enhance=false"};
+  const Decoded whole = decode(encode(video, "default", {"passes=1"}), unlearned);
+  for (const char* passes : {"passes=2", "passes=4"}) {
+    const Decoded decoded = decode(encode(video, "default", {passes}), unlearned);
+    EXPECT_GT(decoded.reports[1].words, whole.reports[1].words);
+    EXPECT_TRUE(decoded.video == whole.video);
+  }
+}
+
+TEST(Format2, RecordsWhatAClockDecided) {
+  const Bytes buffer = encode(scene(48, 32, 5), "default", {"gop=4", "quality=8", "passes=1"});
+  DecodeOptions options;
+  options.decide = [](const FrameRecord& record) {
+    return RecordedDecisions{.max_requests = record.number == 2 ? 3 : 0, .passed_stages = 0b1100};
+  };
+  const Decoded free = decode(buffer, {"enhance=false"});
+  const Decoded hurried = decode(buffer, {"enhance=false"}, options);
+  EXPECT_LE(hurried.reports[2].requests, 3);
+  EXPECT_TRUE(hurried.video[2] == free.video[2]);  // Others need it, so it keeps its stages.
+  EXPECT_LT(hurried.reports[1].words, free.reports[1].words);
+  const Decoded replayed = decode(hurried.stream);
+  EXPECT_TRUE(replayed.video == hurried.video);
+  EXPECT_EQ(replayed.stream, hurried.stream);
+}
+
+TEST(Revisions, AStreamReplaysOnlyOnItsOwn) {
+  const Bytes buffer = encode(scene(16, 16, 3), "default", {"format=1"});
+  const Bytes old = decode(buffer, {"revision=1"}).stream;
+  EXPECT_EQ(reader_of(old).header().format, 1);
+  EXPECT_THAT([&] { decode(old, {"revision=2"}); }, refuses("decode the buffer"));
+  EXPECT_THAT([&] { decode(buffer, {"revision=99"}); }, refuses("no decoder revision 99"));
+
+  const Bytes stream = decode(buffer).stream;
+  FileHeader header = reader_of(stream).header();
+  EXPECT_EQ(header.decoder->revision, revisions().back().number);
+  header.weights_hash ^= 1;
+  EXPECT_THAT([&] { decode(file_of(header, groups_of(stream))); }, refuses("other weights"));
+  header.decoder->revision = 99;
+  EXPECT_THAT([&] { decode(file_of(header, groups_of(stream))); }, refuses("newer wzvc"));
+}
+
+TEST(Format1, RefusesWhatItCannotHold) {
+  EXPECT_THAT(
+      [] {
+        encode(scene(16, 16, 1), "default", {"format=1", "passes=3"});
+      },
+      refuses("'passes'"));
+}
+
+#ifndef WZVC_SANITISED
+TEST(Buffers, AreAllocatedOnceAndThenReused) {
+  const Video video = scene(48, 32, 5);
+  const auto newly_allocated = [&] {
+    const uint64_t before = buffers_allocated();
+    decode(encode(video, "default"), {}, with_threads(1));
+    return buffers_allocated() - before;
+  };
+  free_idle_buffers();
+  EXPECT_GT(newly_allocated(), 0);
+  EXPECT_EQ(newly_allocated(), 0);
+}
+#endif
+
+TEST(Encoders, CanBeMadeOnSeveralThreadsAtOnce) {
+  const Video video = scene(32, 32, 3);
+  std::vector<Bytes> buffers(4);
+  {
+    std::vector<std::jthread> threads;
+    for (Bytes& buffer : buffers) threads.emplace_back([&] { buffer = encode(video, "default"); });
+  }
+  for (const Bytes& buffer : buffers) EXPECT_EQ(buffer, encode(video, "default"));
+}
+
+}  // namespace
+}  // namespace wzvc

@@ -1,0 +1,150 @@
+#include <gmock/gmock.h>
+
+#include "codec/decoder/frame_decoder.h"
+#include "codec/encoder/coding_header.h"
+#include "codec/encoder/frame_encoder.h"
+#include "codec/encoder/rate_estimate.h"
+#include "tests/codec/in_memory.h"
+
+namespace wzvc {
+namespace {
+
+double failed_share(const Decoded& decoded) {
+  double words = 0;
+  double failed = 0;
+  for (const FrameReport& report : decoded.reports) {
+    words += report.words;
+    failed += report.failed_words;
+  }
+  return failed / words;
+}
+
+class WithoutFeedback : public testing::TestWithParam<const char*> {};
+
+INSTANTIATE_TEST_SUITE_P(Presets, WithoutFeedback, testing::Values("discover", "default"));
+
+TEST_P(WithoutFeedback, TheFileIsCompactAndIsItsOwnStream) {
+  const Video video = scene(128, 96, 5, false);
+  const Bytes file = encode(video, GetParam(), {"feedback=false"});
+  const Decoded decoded = decode(file);
+  EXPECT_EQ(decoded.stream, file);
+  EXPECT_LT(failed_share(decoded), 0.1);
+  EXPECT_LT(file.size(), 2 * decode(encode(video, GetParam())).stream.size());
+  EXPECT_EQ(encode(video, GetParam(), {"feedback=false"}, 3), file);
+}
+
+TEST_P(WithoutFeedback, AWideMarginGivesThePicturesOfFeedback) {
+  const Video video = scene(50, 34, 5);
+  const Assignments decoder = {"noise_model=laplace-band", "refine=false"};
+  const Decoded one_way =
+      decode(encode(video, GetParam(), {"gop=4", "feedback=false", "margin=4"}), decoder);
+  Assignments two_way = {"gop=4"};
+  if (GetParam() == std::string("default")) two_way.emplace_back("residual=keys");
+  EXPECT_EQ(failed_share(one_way), 0);
+  EXPECT_TRUE(one_way.video == decode(encode(video, GetParam(), two_way), decoder).video);
+}
+
+TEST_P(WithoutFeedback, FailedWordsAreCountedAndConcealed) {
+  const Video video = scene(96, 80, 5);
+  const auto with_margin = [&](const std::string& margin) {
+    return decode(encode(video, GetParam(), {"quality=7", "feedback=false", "margin=" + margin}),
+                  {"enhance=false"});
+  };
+  const Decoded starved = with_margin("0.15");
+  const Decoded fed = with_margin("3");
+  EXPECT_FALSE(starved.summary.damage);
+  EXPECT_GT(failed_share(starved), 0.2);
+  EXPECT_EQ(failed_share(fed), 0);  // Bits to spare must never do harm.
+  EXPECT_LT(starved.stream.size(), fed.stream.size());
+  for (const size_t k : {1, 3}) {
+    const double quality = psnr_of(starved.video[k].luma(), video[k].luma());
+    EXPECT_GT(quality, psnr_of(starved.reports[k].side_information, video[k].luma()) - 0.01);
+    EXPECT_LT(quality, psnr_of(fed.video[k].luma(), video[k].luma()));
+  }
+}
+
+TEST(NoFeedback, EveryCodeDecodesMostOfItsWords) {
+  const Video video = scene(96, 80, 3, false);
+  for (const std::string& code : code_names()) {
+    const std::string setting = code == "turbo-symbol" ? "domain=pixel" : "code=" + code;
+    const Bytes file = encode(video, "discover", {"code=turbo", setting, "feedback=false"});
+    EXPECT_LT(failed_share(decode(file)), 0.2) << code;
+  }
+}
+
+/// One Wyner-Ziv frame of `discover` between two flat grey key frames.
+struct FlatGop {
+  explicit FlatGop(const Frame& middle)
+      : header(make_header(load_preset("discover"), format_of({middle})).coding),
+        frames(3, middle),
+        values(to_bands(middle, header.domain)),
+        layout(header, record),
+        indices(layout.quantise_frame(values, none)) {
+    layout.fit_indices(indices, 0);
+    for (const int k : {0, 2}) std::ranges::fill(frames[k].planes[0].values, kGrey);
+  }
+
+  std::vector<WordFeatures> words() const {
+    return measure_words(
+        {header, layout, record, frames, 0, frames[0], frames[2], values, none, indices});
+  }
+
+  FrameReport decode(Bytes segments) const {
+    const DecoderSettings settings = load_preset("discover").decoder;
+    return decode_frame({.header = &header,
+                         .settings = &settings,
+                         .revision = &revisions().back(),
+                         .record = &record,
+                         .references = {&frames[0], &frames[2]},
+                         .offset = &none},
+                        *open_stored_frame(std::move(segments), false))
+        .report;
+  }
+
+  static constexpr uint8_t kGrey = 100;
+
+  const FrameBands none;
+  CodingHeader header;
+  FrameRecord record = plan_group(header, 1, 2, FrameKind::kKey)[1];
+  Video frames;
+  FrameBands values;
+  FrameLayout layout;
+  std::vector<Indices> indices;
+};
+
+/// Grey, but for the first `count` blocks, whose DC level differs in its top bit alone.
+Frame with_bright_blocks(int count) {
+  Frame frame(64, 64, false);
+  for (int y = 0; y < 64; ++y) {
+    for (int x = 0; x < 64; ++x) {
+      frame.planes[0].at(x, y) = FlatGop::kGrey + (y / 4 * 16 + x / 4 < count ? 128 : 0);
+    }
+  }
+  return frame;
+}
+
+TEST(RateFeatures, BlendBitsGrowByTheEntropyOfTheChange) {
+  const std::vector<WordFeatures> still = FlatGop(with_bright_blocks(0)).words();
+  const std::vector<WordFeatures> changed = FlatGop(with_bright_blocks(64)).words();
+  ASSERT_EQ(still.size(), 30);  // The planes of DISCOVER's fourth matrix.
+  // A quarter of 256 bits differ, and H(1/4) = 0.811278.
+  EXPECT_NEAR(changed[0].blend_bits - still[0].blend_bits, 256 * 0.811278, 0.01);
+  for (size_t k = 1; k < still.size(); ++k) EXPECT_EQ(changed[k].blend_bits, still[k].blend_bits);
+  EXPECT_EQ(still[0].dependants, 5);
+  EXPECT_EQ(still[4].dependants, 1);
+}
+
+TEST(NoFeedback, AStageThatFailsItsCheckIsDropped) {
+  const FlatGop gop(with_bright_blocks(64));
+  Bytes segments = encode_segments(gop.header, gop.layout, gop.indices, {});
+  EXPECT_EQ(gop.decode(segments).failed_words, 0);
+
+  const StoredFrame frame(segments);
+  segments[frame.segment(gop.layout.stages()[0].check_segment).data() - frame.bytes().data()] ^= 1;
+  const FrameReport report = gop.decode(segments);
+  EXPECT_EQ(report.failed_words, 5);  // The planes of the DC band.
+  EXPECT_GT(report.failed_checks, 0);
+}
+
+}  // namespace
+}  // namespace wzvc

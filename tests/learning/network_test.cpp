@@ -1,0 +1,191 @@
+#include <gmock/gmock.h>
+
+#include <bit>
+#include <cmath>
+
+#include "learning/perceptron.h"
+#include "learning/weights_file.h"
+#include "support/crc32.h"
+#include "support/error.h"
+#include "tests/support/every_target.h"
+#include "tests/support/random_values.h"
+
+namespace wzvc {
+namespace {
+
+Activations to_activations(const Channels& planes) {
+  Activations grid(planes.width, planes.height, planes.count);
+  for (int c = 0; c < planes.count; c += 2)
+    grid.write(c / 2, planes[c].data(), planes[c + 1].data());
+  return grid;
+}
+
+Channels to_channels(const Activations& grid, int count) {
+  Channels planes(count, grid.width, grid.height);
+  for (int c = 0; c < count; ++c) grid.read(c, 0, grid.height, planes[c].data());
+  return planes;
+}
+
+TEST(Convolution, EveryTargetEqualsThePlainVersionEvenWhenItSaturates) {
+  Random random(1);
+  for (int trial = 0; trial < 12; ++trial) {
+    const int side = trial % 2 == 0 ? 1 : 3;
+    const auto finish = static_cast<Finish>(trial % 3);
+    const int inputs = 5 + trial / 6;
+    const Layer layer(side, random_values(8, 1, random),
+                      random_values(side * side * inputs * 8, 0.3, random));
+    Channels planes(8, 1 + 3 * trial, 5);
+    planes.values = random_values(planes.values.size(), trial < 6 ? 1 : 60, random);
+    const auto result = [&](decltype(convolve)* function) {
+      Activations output = to_activations(planes);
+      function(layer, to_activations(planes), finish, output);
+      return to_channels(output, 8);
+    };
+    const Channels expected = result(plain::convolve);
+    on_every_simd_target([&] { EXPECT_EQ(result(convolve), expected); });
+  }
+}
+
+TEST(Convolution, TheLargestPossibleSumsDoNotWrapAround) {
+  const Activations input = to_activations(Channels(96, 3, 3, -1000));
+  for (const float weight : {0.07F, 0.074F, -0.148F, 20.0F}) {
+    const Layer layer(3, std::vector(4, -weight), std::vector(9 * 96 * 4, weight));
+    Activations output(3, 3, 4);
+    convolve(layer, input, Finish::kStore, output);
+    EXPECT_NEAR(to_channels(output, 4)[0][4], weight > 0 ? -64 : 64, 0.01);
+  }
+  EXPECT_THROW(Layer(1, std::vector(4, 0.0F), std::vector(4, 1e5F)), Error);
+}
+
+/// A network with random weights: its file, and what it computes in real numbers.
+class RandomNetwork {
+ public:
+  /// Each shape is a kernel's side, its inputs and its outputs.
+  explicit RandomNetwork(const std::vector<std::array<int, 3>>& shapes) {
+    for (const auto& [side, inputs, outputs] : shapes) {
+      for (const int field : {side, inputs, outputs}) put(field, 2);
+      layers_.push_back({side, put_values(outputs), put_values(side * side * inputs * outputs)});
+    }
+  }
+
+  Channels run(const Channels& input) const {
+    Channels trunk = apply(layers_.front(), input);
+    for (size_t k = 1; k + 1 < layers_.size(); k += 2) {
+      Channels hidden = apply(layers_[k], trunk);
+      for (float& value : hidden.values) value = std::max(value, 0.0F);
+      const Channels change = apply(layers_[k + 1], hidden);
+      for (size_t i = 0; i < trunk.values.size(); ++i) trunk.values[i] += change.values[i];
+    }
+    return apply(layers_.back(), trunk);
+  }
+
+  std::string file;
+
+ private:
+  struct RealLayer {
+    int side;
+    std::vector<float> biases, weights;
+  };
+
+  static Channels apply(const RealLayer& layer, const Channels& in) {
+    Channels out(layer.biases.size(), in.width, in.height);
+    for (int point = 0; point < in.width * in.height; ++point) {
+      for (int c = 0; c < out.count; ++c) out[c][point] = layer.biases[c];
+      for (int tap = 0; tap < layer.side * layer.side; ++tap) {
+        const int x = point % in.width + tap % layer.side - layer.side / 2;
+        const int y = point / in.width + tap / layer.side - layer.side / 2;
+        if (x < 0 || y < 0 || x >= in.width || y >= in.height) continue;
+        const float* weight = &layer.weights[tap * in.count * out.count];
+        for (int k = 0; k < in.count; ++k) {
+          for (int c = 0; c < out.count; ++c) out[c][point] += *weight++ * in[k][y * in.width + x];
+        }
+      }
+    }
+    return out;
+  }
+
+  void put(uint32_t value, int bytes) {
+    for (int k = 0; k < bytes; ++k) file.push_back(static_cast<char>(value >> (8 * k)));
+  }
+
+  std::vector<float> put_values(int count) {
+    constexpr float kUnit = 3e-4F;
+    put(std::bit_cast<uint32_t>(kUnit), 4);
+    std::vector<float> values;
+    for (int i = 0; i < count; ++i) {
+      const int whole = static_cast<int>(random_.below(2001)) - 1000;
+      put(whole, 2);
+      values.push_back(whole * kUnit);
+    }
+    return values;
+  }
+
+  Random random_{1};
+  std::vector<RealLayer> layers_;
+};
+
+TEST(Network, FollowsRealArithmeticAcrossItsStrips) {
+  const RandomNetwork real({{1, 5, 8}, {3, 8, 4}, {1, 4, 8}, {3, 8, 12}, {3, 12, 8}, {1, 8, 4}});
+  Random random(2);
+  Features features = {Channels(3, 5, 150), {0.5F, -1}};
+  features.planes.values = random_values(features.planes.values.size(), 1, random);
+  Channels whole(5, 5, 150, 0.5F);
+  std::ranges::copy(features.planes.values, whole.values.begin());
+  std::ranges::fill(whole[4], -1);
+  const Channels expected = real.run(whole);
+  const Channels result = Network(real.file).run(features);
+  ASSERT_EQ(result.values.size(), expected.values.size());
+  for (size_t i = 0; i < result.values.size(); ++i) {
+    ASSERT_NEAR(result.values[i], expected.values[i], 0.01) << i;
+  }
+}
+
+TEST(Network, RefusesWeightsThatDoNotFit) {
+  const std::string good = RandomNetwork({{1, 2, 4}, {1, 4, 4}}).file;
+  for (size_t size = 0; size < good.size(); ++size)
+    EXPECT_THROW(Network(good.substr(0, size)), Error);
+  EXPECT_THROW(Network(RandomNetwork({{2, 2, 4}, {1, 4, 4}}).file), Error);
+  EXPECT_THROW(Network(RandomNetwork({{1, 2, 4}, {1, 8, 4}}).file), Error);
+  EXPECT_THROW(Network(RandomNetwork({{1, 2, 4}, {1, 4, 3}}).file), Error);
+  EXPECT_THROW(Network(good).run({Channels(3, 1, 1), {}}), Error);
+}
+
+TEST(WeightsFile, ItsVersionAndBothHashesAreChecked) {
+  const std::string layers = RandomNetwork({{1, 2, 4}, {1, 4, 4}}).file;
+  const uint32_t hash = crc32({reinterpret_cast<const uint8_t*>(layers.data()), layers.size()});
+  std::string file = "WZNW\1\1";
+  for (int k = 0; k < 4; ++k) file.push_back(static_cast<char>(hash >> (8 * k)));
+  file += layers;
+  const auto refuses = [](const std::string& bytes, std::optional<uint32_t> needed,
+                          const char* words) {
+    EXPECT_THAT([&] { StoredNetwork(bytes, needed).network(); },
+                testing::ThrowsMessage<Error>(testing::HasSubstr(words)));
+  };
+  EXPECT_NO_THROW(StoredNetwork(file, hash).network());
+  EXPECT_TRUE(read_weights_header(file).sealed);
+  refuses(file, hash + 1, "hash");
+  refuses(layers, hash, "no weights file");
+  file.back() ^= 1;
+  refuses(file, std::nullopt, "hash");
+  file[4] = 2;
+  refuses(file, hash, "version 2");
+}
+
+TEST(Perceptron, ItsGradientEqualsFiniteDifferences) {
+  Random random(4);
+  Perceptron<3, 2> model;
+  Perceptron<3, 2> gradient;
+  for (float* value : model.parameters()) *value = static_cast<float>(random.normal());
+  const std::array inputs = {0.3F, -0.8F, 0.5F};
+  model.add_gradient(inputs, 2, gradient);
+  for (size_t k = 0; k < model.parameters().size(); ++k) {
+    *model.parameters()[k] += 0.01F;
+    const float above = model(inputs);
+    *model.parameters()[k] -= 0.02F;
+    EXPECT_NEAR(*gradient.parameters()[k], 2 * (above - model(inputs)) / 0.02F, 2e-3) << k;
+    *model.parameters()[k] += 0.01F;
+  }
+}
+
+}  // namespace
+}  // namespace wzvc
