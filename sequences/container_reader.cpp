@@ -1,8 +1,12 @@
-#include <array>
 #include <cmath>
+#include <limits>
+#include <utility>
 
+#include "sequences/demuxer.h"
 #include "sequences/description.h"
-#include "sequences/ffmpeg_library.h"
+#include "sequences/numbered_pictures.h"
+#include "sequences/picture_converter.h"
+#include "sequences/picture_decoder.h"
 #include "sequences/pixel_format.h"
 #include "sequences/readers.h"
 #include "support/error.h"
@@ -12,310 +16,275 @@ namespace {
 
 namespace fs = std::filesystem;
 
-constexpr int kBufferBytes = 1 << 15;
-// Decoders pad their pictures, and count the padding against their limit.
-constexpr int64_t kMaxPaddedPixels = 2 * int64_t{kMaxFramePixels};
+// What FFmpeg's programs assume of pictures and of bare compressed frames.
+constexpr Ratio kRateWithoutClock = {25, 1};
 
-struct Release {
-  void operator()(AVFormatContext* context) const { ffmpeg().avformat_close_input(&context); }
-  void operator()(AVCodecContext* context) const { ffmpeg().avcodec_free_context(&context); }
-  void operator()(AVFrame* picture) const { ffmpeg().av_frame_free(&picture); }
-  void operator()(AVPacket* packet) const { ffmpeg().av_packet_free(&packet); }
-  void operator()(SwsContext* context) const { ffmpeg().sws_freeContext(context); }
-  void operator()(AVIOContext* context) const {
-    ffmpeg().av_freep(&context->buffer);
-    ffmpeg().avio_context_free(&context);
+/// An input, at its first whole picture.
+struct Source {
+  Source(std::unique_ptr<InputFile> input, const fs::path& path, const InputOptions& options)
+      : demuxer(std::move(input), path, options), decoder(demuxer) {
+    if (decoder.next()) return;
+    throw Error(
+        fault().value_or(demuxer.name() + " holds no frames, or no key frame to start from"));
   }
+
+  explicit Source(const fs::path& path) : Source(std::make_unique<InputFile>(path), path, {}) {}
+
+  std::optional<std::string> fault() const {
+    if (demuxer.fault() || !decoder.damaged()) return demuxer.fault();
+    return demuxer.name() + " is cut short or damaged: some of its frames cannot be decoded";
+  }
+
+  /// The format of the current picture, as it is shown. It has no rate.
+  VideoFormat shown_format() const {
+    VideoFormat format = converted_format(decoder.picture());
+    const AVRational aspect = ffmpeg().av_guess_sample_aspect_ratio(
+        &demuxer.context(), &demuxer.stream(), &decoder.picture());
+    format.aspect = {aspect.num, aspect.den};
+    if (decoder.orientation().transpose) {
+      std::swap(format.width, format.height);
+      std::swap(format.aspect.numerator, format.aspect.denominator);
+    }
+    return format;
+  }
+
+  Demuxer demuxer;
+  PictureDecoder decoder;
 };
 
-template <class T>
-using Owned = std::unique_ptr<T, Release>;
-
-std::string error_text(int code) {
-  std::array<char, AV_ERROR_MAX_STRING_SIZE> text = {};
-  ffmpeg().av_strerror(code, text.data(), text.size());
-  return text.data();
-}
-
-/// Keeps FFmpeg quiet, but notes a complaint of the Matroska demuxer: that one passes over damage
-/// and ends as if the file were whole, and tells only the log.
-void note_complaint(void* source, int level, const char* /*message*/, va_list /*values*/) {
-  if (level > AV_LOG_ERROR || source == nullptr) return;
-  if (*static_cast<const AVClass**>(source) != ffmpeg().avformat_get_class()) return;
-  const auto* demuxer = static_cast<const AVFormatContext*>(source);
-  if (demuxer->opaque != nullptr && demuxer->iformat != nullptr &&
-      ffmpeg().av_match_name("matroska", demuxer->iformat->name) != 0) {
-    *static_cast<bool*>(demuxer->opaque) = true;
+/// What containers and numbered pictures share: decoded pictures, made upright and alike.
+class DecodingReader : public CountingReader {
+ protected:
+  DecodingReader(std::string name, const InputOptions& options)
+      : CountingReader(options), name_(std::move(name)), options_(options) {
+    if (!options.pixel_format.empty())
+      fail("a pixel format is for raw video, and {} states its own; drop that option", name_);
   }
-}
 
-int read_input(void* input, uint8_t* bytes, int count) {
-  try {
-    const size_t done = static_cast<InputFile*>(input)->read({bytes, static_cast<size_t>(count)});
-    return done > 0 ? static_cast<int>(done) : AVERROR_EOF;
-  } catch (const Error&) {
-    return AVERROR(EIO);
+  /// `stated` describes the picture of `source`, which is surer than the container's header.
+  void set_format(const Source& source, const VideoFormat& stated, const fs::path& path) {
+    const std::string conversion = conversion_notice(source.decoder.picture(), !options_.luma_only);
+    if (!conversion.empty()) tell(options_, name_ + ": " + conversion);
+    if (source.decoder.interlaced())
+      tell(options_, name_ + " is interlaced; coding it as whole frames");
+    format_ = settle_format(stated, path, name_, options_, kRateWithoutClock);
+    converter_.emplace(stated, name_);
   }
-}
 
-int64_t seek_input(void* opaque, int64_t offset, int whence) {
-  auto& input = *static_cast<InputFile*>(opaque);
-  if (whence == AVSEEK_SIZE) return input.size().value_or(-1);
-  if (whence != SEEK_SET || offset < 0) return AVERROR(EINVAL);
-  input.seek(offset);
-  return offset;
-}
-
-/// The layout of YUV or grey samples that we can read as they lie. swscale would stretch the
-/// range of some of these.
-std::optional<PixelFormat> plain_layout(const AVPixFmtDescriptor& layout) {
-  const AVComponentDescriptor& luma = layout.comp[0];
-  if ((layout.flags & ~(AV_PIX_FMT_FLAG_PLANAR | AV_PIX_FMT_FLAG_ALPHA)) != 0 || luma.shift != 0 ||
-      luma.depth < 8 || luma.depth > 16) {
-    return {};
+  void convert(const Source& source, Frame& frame) {
+    const VideoFormat own = source.shown_format();
+    if (own.width != format_.width || own.height != format_.height) {
+      fail_damaged(
+          fmt::format("{} changes the size from {}x{} to {}x{}; scale the video to one size first",
+                      source.demuxer.name(), format_.width, format_.height, own.width, own.height));
+    }
+    if (own.colour && !format_.colour && !options_.luma_only) {
+      tell_once(
+          colour_told_,
+          fmt::format("{} starts grey, so the colour that it has from frame {} on is left out; "
+                      "convert it with ffmpeg -pix_fmt yuv420p first",
+                      name_, frames_read()));
+    }
+    const AVFrame& picture = source.decoder.picture();
+    const Orientation orientation = source.decoder.orientation();
+    if (orientation == Orientation()) return converter_->convert(picture, frame);
+    tell_once(orientation_told_,
+              fmt::format("{}: {}, as it asks", source.demuxer.name(), orientation.text()));
+    shape_frame(stored_,
+                {.width = picture.width, .height = picture.height, .colour = format_.colour});
+    converter_->convert(picture, stored_);
+    for (size_t p = 0; p < frame.planes.size(); ++p)
+      orientation.apply(stored_.planes[p], frame.planes[p]);
   }
-  using Order = PixelFormat::Order;
-  if (layout.nb_components < 3) return PixelFormat{Order::kGrey, 1, 1, luma.depth};
-  return PixelFormat{layout.nb_components == 4 ? Order::kYuva : Order::kYuv, layout.log2_chroma_w,
-                     layout.log2_chroma_h, luma.depth};
-}
 
-Plane turned_clockwise(const Plane& plane) {
-  Plane turned(plane.height, plane.width);
-  for (int y = 0; y < turned.height; ++y) {
-    for (int x = 0; x < turned.width; ++x) turned.at(x, y) = plane.at(y, plane.height - 1 - x);
+  void tell_once(bool& told, const std::string& notice) const {
+    if (!std::exchange(told, true)) tell(options_, notice);
   }
-  return turned;
-}
 
-class ContainerReader final : public CountingReader {
+  std::string name_;
+  InputOptions options_;
+
+ private:
+  std::optional<PictureConverter> converter_;
+  Frame stored_;
+  bool colour_told_ = false;
+  bool orientation_told_ = false;
+};
+
+class ContainerReader final : public DecodingReader {
  public:
   ContainerReader(std::unique_ptr<InputFile> input, const fs::path& path,
                   const InputOptions& options)
-      : CountingReader(options),
-        input_(std::move(input)),
-        name_(input_ ? input_->name() : "'" + path.string() + "'") {
-    ffmpeg().av_log_set_callback(note_complaint);
-    open_demuxer(path);
-    open_decoder();
-    if (!options.pixel_format.empty())
-      fail("a pixel format is for raw video, and {} states its own; drop that option", name_);
-    // The first picture is surer about the format than the container is.
-    if (!decode_picture()) fail("{} holds no frames", name_);
-    describe(path, options);
+      : DecodingReader(input->name(), options), source_(std::move(input), path, options) {
+    if (const int64_t count = source_.decoder.lead_in(); count > 0) {
+      tell(options,
+           fmt::format(
+               "{} starts in mid-stream; leaving out the {} frames before its first key frame",
+               name_, count));
+    }
+    VideoFormat stated = source_.shown_format();
+    stated.rate = find_rate(path);
+    set_format(source_, stated, path);
   }
 
  private:
-  void open_demuxer(const fs::path& path) {
-    AVFormatContext* context = ffmpeg().avformat_alloc_context();
-    context->opaque = &demuxer_complained_;
-    if (input_) {
-      io_.reset(ffmpeg().avio_alloc_context(static_cast<uint8_t*>(ffmpeg().av_malloc(kBufferBytes)),
-                                            kBufferBytes, 0, input_.get(), read_input, nullptr,
-                                            input_->size() ? seek_input : nullptr));
-      context->pb = io_.get();
+  /// 0:0 if the input does not say. Starts the clock if the frames may need time stamps.
+  Ratio find_rate(const fs::path& path) {
+    Demuxer& demuxer = source_.demuxer;
+    AVRational rate = ffmpeg().av_guess_frame_rate(&demuxer.context(), &demuxer.stream(),
+                                                   &source_.decoder.picture());
+    if (demuxer.lacks_clock())
+      return source_.decoder.states_rate() ? Ratio{rate.num, rate.den} : Ratio{0, 0};
+
+    const double guess = rate.num > 0 && rate.den > 0 ? av_q2d(rate) : 0;
+    std::optional<MeasuredRate> measured =
+        measure_rate(packet_times(path), demuxer.time_base(), options_.max_frames);
+    const auto near = [&](double other) { return std::abs(measured->rate / other - 1) < 0.02; };
+    // Each field may have a packet of its own.
+    if (measured && guess > 0 && source_.decoder.interlaced() && near(2 * guess)) measured.reset();
+    if (measured && (measured->variable || guess == 0 || !near(guess))) {
+      constexpr int kLargestTerm = 1'000'000;
+      rate = ffmpeg().av_d2q(measured->rate, kLargestTerm);
     }
-    // A name is never a URL, and a playlist may not lead to the network.
-    context->protocol_whitelist = ffmpeg().av_strdup("file");
-    int status =
-        ffmpeg().avformat_open_input(&context, ("file:" + path.string()).c_str(), nullptr, nullptr);
-    demuxer_.reset(context);
-    if (status >= 0) {
-      std::vector<AVDictionary*> limits(context->nb_streams);
-      for (AVDictionary*& limit : limits)
-        ffmpeg().av_dict_set_int(&limit, "max_pixels", kMaxPaddedPixels, 0);
-      status = ffmpeg().avformat_find_stream_info(context, limits.data());
-      for (AVDictionary*& limit : limits) ffmpeg().av_dict_free(&limit);
+    variable_ = measured && measured->variable;
+    if (variable_) {
+      tell(options_,
+           fmt::format(
+               "{} has a variable frame rate; its frames come at {:.5g} a second on average{}",
+               name_, measured->rate, demuxer.is_pipe() ? ", judged by the first ones" : ""));
     }
-    if (status < 0) {
-      fail("{} is neither Y4M nor a video that FFmpeg reads ({}){}", name_, error_text(status),
-           input_ ? "; if it is raw video, give --size" : "");
+    // Only a pipe can still turn out to vary. --fps replaces the input's clock.
+    if ((variable_ || demuxer.is_pipe()) && options_.rate.empty() && rate.num > 0 && rate.den > 0)
+      clock_.emplace(demuxer.time_base(), 1 / av_q2d(rate));
+    return {rate.num, rate.den};
+  }
+
+  /// A file is read through once more, without decoding. A pipe can only be read a little ahead.
+  std::vector<PacketTime> packet_times(const fs::path& path) {
+    constexpr int64_t kPacketsAhead = 48;
+    constexpr double kSecondsAhead = 1;
+    if (source_.demuxer.is_pipe()) return source_.demuxer.scan(kPacketsAhead, kSecondsAhead, true);
+    InputOptions quiet = options_;
+    quiet.notice = nullptr;
+    const int64_t most = options_.max_frames > 0
+                             ? options_.max_frames + source_.decoder.lead_in() + kPacketsAhead
+                             : INT64_MAX;
+    return Demuxer(std::make_unique<InputFile>(path), path, quiet)
+        .scan(most, std::numeric_limits<double>::infinity(), false);
+  }
+
+  void set_timestamp(Frame& frame) {
+    if (!clock_) return;
+    const int64_t timestamp =
+        clock_->advance(source_.demuxer.seconds(source_.decoder.picture().best_effort_timestamp));
+    // A stream that breaks off lacks B frames between its last pictures.
+    if (!clock_->steady() && !source_.decoder.damaged() && !source_.decoder.draining()) {
+      tell_once(variable_, fmt::format("{} has a variable frame rate from frame {} on, but stays "
+                                       "labelled {} frames a second",
+                                       name_, frames_read(), rate_text(format_.rate)));
     }
-  }
-
-  void open_decoder() {
-    const AVCodec* codec = nullptr;
-    const int index =
-        ffmpeg().av_find_best_stream(demuxer_.get(), AVMEDIA_TYPE_VIDEO, -1, -1, &codec, 0);
-    // FFmpeg would draw a text file as a film of a terminal.
-    if (index < 0 || codec->id == AV_CODEC_ID_ANSI)
-      fail("{} holds no video that FFmpeg decodes; if it is raw video, give --size", name_);
-    stream_ = demuxer_->streams[index];
-    const AVCodecParameters& stated = *stream_->codecpar;
-    if (stated.width > 0) check_frame_size({stated.width, stated.height}, name_);
-    decoder_.reset(ffmpeg().avcodec_alloc_context3(codec));
-    int status = ffmpeg().avcodec_parameters_to_context(decoder_.get(), &stated);
-    decoder_->max_pixels = kMaxPaddedPixels;
-    if (status >= 0) status = ffmpeg().avcodec_open2(decoder_.get(), codec, nullptr);
-    if (status < 0) fail("cannot decode the {} in {}: {}", codec->name, name_, error_text(status));
-  }
-
-  void describe(const fs::path& path, const InputOptions& options) {
-    const AVFrame& picture = *picture_;
-    coded_size_ = {picture.width, picture.height};
-    const AVRational rate = ffmpeg().av_guess_frame_rate(demuxer_.get(), stream_, picture_.get());
-    const AVRational aspect =
-        ffmpeg().av_guess_sample_aspect_ratio(demuxer_.get(), stream_, picture_.get());
-    VideoFormat stated = {.width = picture.width,
-                          .height = picture.height,
-                          .rate = {rate.num, rate.den},
-                          .aspect = {aspect.num, aspect.den}};
-    if (picture.color_range == AVCOL_RANGE_JPEG) stated.range = SampleRange::kFull;
-    if (picture.color_range == AVCOL_RANGE_MPEG) stated.range = SampleRange::kLimited;
-    if (picture.chroma_location == AVCHROMA_LOC_LEFT) stated.siting = ChromaSiting::kLeft;
-    if (picture.chroma_location == AVCHROMA_LOC_TOPLEFT) stated.siting = ChromaSiting::kTopLeft;
-
-    const AVPixFmtDescriptor& layout = layout_of(picture);
-    const std::optional<PixelFormat> pixels = plain_layout(layout);
-    const bool from_rgb = (layout.flags & (AV_PIX_FMT_FLAG_RGB | AV_PIX_FMT_FLAG_PAL)) != 0;
-    stated.colour = from_rgb || layout.nb_components >= 3;
-    if (from_rgb) stated.range = SampleRange::kLimited;
-    stated.siting =
-        pixels ? siting_after_conversion(*pixels, stated.siting) : ChromaSiting::kCentre;
-    const std::string notice =
-        pixels ? conversion_notice(*pixels, !options.luma_only)
-               : fmt::format("converting {} to 8-bit {}", layout.name,
-                             from_rgb ? "4:2:0 in limited range (BT.601)" : "samples");
-    if (!notice.empty()) tell(options, name_ + ": " + notice);
-    if (picture.interlaced_frame != 0)
-      tell(options, name_ + " is interlaced; coding it as whole frames");
-
-    quarter_turns_ = stated_quarter_turns();
-    if (quarter_turns_ != 0)
-      tell(options,
-           fmt::format("{}: turning it by {} degrees, as it asks", name_, 90 * quarter_turns_));
-    if (quarter_turns_ % 2 != 0) {
-      std::swap(stated.width, stated.height);
-      std::swap(stated.aspect.numerator, stated.aspect.denominator);
-    }
-    format_ = settle_format(stated, path, name_, options);
-  }
-
-  /// Phones store upright video on its side, with a matrix that says so.
-  int stated_quarter_turns() const {
-    size_t size = 0;
-    const uint8_t* matrix =
-        ffmpeg().av_stream_get_side_data(stream_, AV_PKT_DATA_DISPLAYMATRIX, &size);
-    if (size < 9 * sizeof(int32_t)) return 0;
-    const double degrees =
-        ffmpeg().av_display_rotation_get(reinterpret_cast<const int32_t*>(matrix));
-    return std::isfinite(degrees) ? static_cast<int>(std::lround(-degrees / 90) + 4) % 4 : 0;
-  }
-
-  static const AVPixFmtDescriptor& layout_of(const AVFrame& picture) {
-    return *ffmpeg().av_pix_fmt_desc_get(static_cast<AVPixelFormat>(picture.format));
-  }
-
-  void check(int status) const {
-    if (status < 0)
-      fail_damaged(fmt::format("{} is cut short or damaged: {}", name_, error_text(status)));
-  }
-
-  bool decode_picture() {
-    int status = 0;
-    while ((status = ffmpeg().avcodec_receive_frame(decoder_.get(), picture_.get())) ==
-           AVERROR(EAGAIN)) {
-      ffmpeg().av_packet_unref(packet_.get());
-      status = ffmpeg().av_read_frame(demuxer_.get(), packet_.get());
-      if (status == AVERROR_EOF) {
-        status = ffmpeg().avcodec_send_packet(decoder_.get(), nullptr);
-      } else if (status >= 0 && packet_->stream_index == stream_->index) {
-        const bool whole = (packet_->flags & AV_PKT_FLAG_CORRUPT) == 0;
-        status = whole ? ffmpeg().avcodec_send_packet(decoder_.get(), packet_.get())
-                       : AVERROR_INVALIDDATA;
-      }
-      check(status);
-    }
-    if (status == AVERROR_EOF) {
-      check(demuxer_complained_ ? AVERROR_INVALIDDATA : 0);
-      return false;
-    }
-    check(picture_->decode_error_flags != 0 ? AVERROR_INVALIDDATA : status);
-    return true;
-  }
-
-  void convert(Frame& frame) {
-    const AVPixFmtDescriptor& layout = layout_of(*picture_);
-    const std::optional<PixelFormat> pixels = plain_layout(layout);
-    if (!pixels || (format_.colour && layout.nb_components < 3)) return convert_with_swscale(frame);
-    std::array<Samples, 3> components;
-    for (size_t p = 0; p < frame.planes.size(); ++p) {
-      const AVComponentDescriptor& part = layout.comp[p];
-      components[p] = {picture_->data[part.plane] + part.offset, picture_->linesize[part.plane],
-                       part.step};
-    }
-    convert_samples(components, *pixels, format_.range, frame);
-  }
-
-  void convert_with_swscale(Frame& frame) {
-    const auto [width, height] = coded_size_;
-    scaler_.reset(ffmpeg().sws_getCachedContext(
-        scaler_.release(), width, height, static_cast<AVPixelFormat>(picture_->format), width,
-        height, AV_PIX_FMT_YUV420P, SWS_BICUBIC | SWS_ACCURATE_RND | SWS_BITEXACT, nullptr, nullptr,
-        nullptr));
-    if (!scaler_) fail("cannot convert the {} pixels of {}", layout_of(*picture_).name, name_);
-    // The same range on both sides, so that only RGB changes its own.
-    const int* matrix = ffmpeg().sws_getCoefficients(SWS_CS_ITU601);
-    ffmpeg().sws_setColorspaceDetails(scaler_.get(), matrix, 0, matrix, 0, 0, 1 << 16, 1 << 16);
-    const Owned<AVFrame> result(ffmpeg().av_frame_alloc());
-    result->width = width;
-    result->height = height;
-    result->format = AV_PIX_FMT_YUV420P;
-    check(ffmpeg().sws_scale_frame(scaler_.get(), result.get(), picture_.get()));
-    std::array<Samples, 3> components;
-    for (size_t p = 0; p < components.size(); ++p)
-      components[p] = {result->data[p], result->linesize[p]};
-    convert_samples(components, {}, format_.range, frame);
+    if (variable_) frame.timestamp = timestamp;
   }
 
   bool read_next(Frame& frame) override {
-    if (frames_read() > 0 && !decode_picture()) return false;
-    if (FrameSize{picture_->width, picture_->height} != coded_size_) {
-      fail_damaged(fmt::format("{} changes its size to {}x{}; scale it to one size first", name_,
-                               picture_->width, picture_->height));
+    if (frames_read() > 0 && !source_.decoder.next()) {
+      const std::optional<std::string> fault = source_.fault();
+      if (fault && first_gap_) {
+        fail<DamageError>("{} is damaged: frames were left out between frame {} and its end", name_,
+                          *first_gap_);
+      }
+      if (fault) fail_damaged(*fault);
+      return false;
     }
-    if (quarter_turns_ % 2 != 0) {
-      for (Plane& plane : frame.planes) std::swap(plane.width, plane.height);
+    if (source_.decoder.resumed() && !first_gap_) {
+      first_gap_ = frames_read();
+      tell(options_,
+           fmt::format("{} is damaged at frame {}; leaving out frames up to the next key frame, "
+                       "here and at any later damage",
+                       name_, frames_read()));
     }
-    convert(frame);
-    for (int turn = 0; turn < quarter_turns_; ++turn) {
-      for (Plane& plane : frame.planes) plane = turned_clockwise(plane);
-    }
+    convert(source_, frame);
+    set_timestamp(frame);
     return true;
   }
 
-  std::unique_ptr<InputFile> input_;
-  std::string name_;
-  bool demuxer_complained_ = false;
-  Owned<AVIOContext> io_;
-  Owned<AVFormatContext> demuxer_;
-  Owned<AVCodecContext> decoder_;
-  Owned<SwsContext> scaler_;
-  Owned<AVPacket> packet_{ffmpeg().av_packet_alloc()};
-  Owned<AVFrame> picture_{ffmpeg().av_frame_alloc()};
-  AVStream* stream_ = nullptr;
-  FrameSize coded_size_;
-  int quarter_turns_ = 0;
+  Source source_;
+  std::optional<FrameClock> clock_;
+  bool variable_ = false;
+  std::optional<int64_t> first_gap_;
+};
+
+class PicturesReader final : public DecodingReader {
+ public:
+  PicturesReader(const fs::path& path, const InputOptions& options)
+      : DecodingReader("'" + path.string() + "'", options),
+        pictures_(NumberedPictures::find(path)) {
+    if (parse_video_stream(options.video_stream) > 0)
+      fail<UsageError>("{} has only one video stream; drop --video-stream", name_);
+    frames_stored_ = pictures_.count;
+    if (pictures_.after_gap > 0 &&
+        (options.max_frames == 0 || options.max_frames > pictures_.count)) {
+      tell(
+          options,
+          fmt::format("'{}' is missing, so the clip ends there and {} later pictures are left out; "
+                      "number them without gaps",
+                      pictures_.path_at(pictures_.count).string(), pictures_.after_gap));
+    }
+    const Source first(pictures_.path_at(0));
+    const VideoFormat stated = first.shown_format();
+    const std::unique_ptr<Source> coloured = stated.colour ? nullptr : find_colour(stated);
+    set_format(coloured ? *coloured : first, coloured ? coloured->shown_format() : stated, path);
+  }
+
+ private:
+  /// Programs store a picture as grey when it happens to have no colour, as in a fade from black.
+  /// Looks at the pictures 1, 2, 4 and so on, and at the last.
+  std::unique_ptr<Source> find_colour(const VideoFormat& first) const {
+    for (int64_t step = 1; step < 2 * int64_t{pictures_.count - 1}; step *= 2) {
+      try {
+        auto source = std::make_unique<Source>(
+            pictures_.path_at(std::min<int64_t>(step, pictures_.count - 1)));
+        const VideoFormat own = source->shown_format();
+        if (own.colour && own.width == first.width && own.height == first.height) return source;
+      } catch (const Error&) {
+        break;  // read_next() reports it, after the pictures before it.
+      }
+    }
+    return nullptr;
+  }
+
+  bool read_next(Frame& frame) override {
+    if (frames_read() == pictures_.count) return false;
+    std::optional<Source> source;
+    try {
+      source.emplace(pictures_.path_at(frames_read()));
+    } catch (const Error&) {
+      fail_damaged(fmt::format("'{}' is damaged, or no picture that can be read",
+                               pictures_.path_at(frames_read()).string()));
+    }
+    convert(*source, frame);
+    return true;
+  }
+
+  NumberedPictures pictures_;
 };
 
 }  // namespace
 
-bool is_container(InputFile& input, const fs::path& path) {
-  std::string start(input.peek(input.size() ? kBufferBytes : 2048));
-  const auto count = static_cast<int>(start.size());
-  start.append(AVPROBE_PADDING_SIZE, '\0');
-  const AVProbeData probe = {path.c_str(), reinterpret_cast<uint8_t*>(start.data()), count,
-                             nullptr};
-  int score = 0;
-  ffmpeg().av_log_set_callback(note_complaint);
-  const AVInputFormat* format = ffmpeg().av_probe_input_format3(&probe, 1, &score);
-  return format != nullptr && (score >= AVPROBE_SCORE_EXTENSION ||
-                               ffmpeg().av_match_ext(path.c_str(), format->extensions) != 0);
-}
-
 std::unique_ptr<VideoReader> open_container(std::unique_ptr<InputFile> input, const fs::path& path,
                                             const InputOptions& options) {
   return std::make_unique<ContainerReader>(std::move(input), path, options);
+}
+
+std::unique_ptr<VideoReader> open_pictures(const fs::path& pattern, const InputOptions& options) {
+  return std::make_unique<PicturesReader>(pattern, options);
+}
+
+bool holds_moving_pictures(std::unique_ptr<InputFile> input, const fs::path& path) {
+  Demuxer demuxer(std::move(input), path, {});
+  // An extension alone is enough for some demuxers, which then find no size.
+  if (demuxer.stream().codecpar->width <= 0) return false;
+  return !demuxer.lacks_clock() || (demuxer.read() && demuxer.read());
 }
 
 }  // namespace wzvc

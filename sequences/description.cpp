@@ -5,7 +5,7 @@
 #include <charconv>
 #include <numeric>
 
-#include "sequences/pixel_format.h"
+#include "sequences/name_hints.h"
 #include "support/error.h"
 #include "support/names.h"
 
@@ -27,15 +27,33 @@ constexpr std::array<NamedSize, 9> kNamedSizes = {{{"sqcif", {128, 96}},
                                                    {"1080p", {1920, 1080}},
                                                    {"2160p", {3840, 2160}}}};
 
-// A bare number after the size in a name is a rate only if cameras use it: it may as well be a
-// count of frames or a serial number.
-constexpr std::array<std::string_view, 17> kUsualRates = {
-    "7.5", "10",    "12", "12.5", "15", "20",    "23.976", "23.98", "24",
-    "25",  "29.97", "30", "48",   "50", "59.94", "60",     "120"};
-
 bool is_digit(char letter) {
   return letter >= '0' && letter <= '9';
 }
+
+/// Empty for a size within the limits.
+std::string size_fault(FrameSize size, std::string_view what) {
+  const std::string start = fmt::format("{} gives frames of {}x{}", what, size.width, size.height);
+  if (size.width < 1 || size.height < 1) return start + "; each side must be at least 1";
+  if (std::max(size.width, size.height) <= kMaxFrameSide &&
+      int64_t{size.width} * size.height <= kMaxFramePixels) {
+    return {};
+  }
+  return fmt::format(
+      "{}, past the limit of {} pixels a side and {} in all; scale the video down first", start,
+      kMaxFrameSide, kMaxFramePixels);
+}
+
+/// Whether a full stop between `word` and `rest` is the decimal point of a rate, as in "12.5" and
+/// "1080p29.97".
+bool is_decimal_point(std::string_view word, std::string_view rest) {
+  if (word.empty() || rest.empty() || !is_digit(word.back()) || !is_digit(rest[0])) return false;
+  return parse_whole_number(word) || (word.ends_with("23") && rest.starts_with('9')) ||
+         (word.ends_with("29") && rest.starts_with("97")) ||
+         (word.ends_with("59") && rest.starts_with("94"));
+}
+
+}  // namespace
 
 std::optional<FrameSize> size_in(std::string_view word) {
   for (const NamedSize& named : kNamedSizes) {
@@ -69,16 +87,6 @@ std::optional<Ratio> rate_in(std::string_view word) {
   return Ratio{*numerator / common, *denominator / common};
 }
 
-/// The rate in "30fps" or "15hz".
-std::optional<Ratio> rate_with_unit(std::string_view word) {
-  for (const std::string_view unit : {"fps", "hz"}) {
-    if (word.ends_with(unit)) return rate_in(word.substr(0, word.size() - unit.size()));
-  }
-  return {};
-}
-
-}  // namespace
-
 std::optional<int> parse_whole_number(std::string_view text) {
   int number = 0;
   if (text.empty() || !std::ranges::all_of(text, is_digit)) return {};
@@ -87,28 +95,31 @@ std::optional<int> parse_whole_number(std::string_view text) {
 }
 
 void check_frame_size(FrameSize size, std::string_view what) {
-  if (size.width < 1 || size.height < 1)
-    fail("{} gives frames of {}x{}; each side must be at least 1", what, size.width, size.height);
-  if (std::max(size.width, size.height) > kMaxFrameSide ||
-      int64_t{size.width} * size.height > kMaxFramePixels) {
-    fail(
-        "{} gives frames of {}x{}, past the limit of {} pixels a side and {} in all; scale the "
-        "video down first",
-        what, size.width, size.height, kMaxFrameSide, kMaxFramePixels);
-  }
+  if (const std::string fault = size_fault(size, what); !fault.empty()) throw Error(fault);
 }
 
 FrameSize parse_size(std::string_view text) {
   const auto size = size_in(lower_case(text));
-  if (!size) fail("--size '{}' is no frame size; write it like 352x288, cif or qcif", text);
-  check_frame_size(*size, "--size");
+  if (!size)
+    fail<UsageError>("--size '{}' is no frame size; write it like 352x288, cif or qcif", text);
+  if (const std::string fault = size_fault(*size, "--size"); !fault.empty())
+    throw UsageError(fault);
   return *size;
 }
 
 Ratio parse_rate(std::string_view text) {
   const auto rate = rate_in(text);
-  if (!rate) fail("--fps '{}' is no frame rate; write it like 15, 12.5 or 30000/1001", text);
+  if (!rate)
+    fail<UsageError>("--fps '{}' is no frame rate; write it like 15, 12.5 or 30000/1001", text);
   return *rate;
+}
+
+std::optional<int> parse_video_stream(std::string_view text) {
+  const auto number = parse_whole_number(text);
+  if (!number && !text.empty())
+    fail<UsageError>("--video-stream '{}' is no stream's number; the first video stream is 0",
+                     text);
+  return number;
 }
 
 std::string rate_text(Ratio rate) {
@@ -120,8 +131,8 @@ std::vector<std::string> words_of_name(const std::filesystem::path& path) {
   const std::string name = lower_case(path.filename().string());
   std::vector<std::string> words(1);
   for (size_t i = 0; i < name.size(); ++i) {
-    const bool decimal_point = name[i] == '.' && i > 0 && is_digit(name[i - 1]) &&
-                               is_digit(name[i + 1]) && parse_whole_number(words.back());
+    const bool decimal_point =
+        name[i] == '.' && is_decimal_point(words.back(), std::string_view(name).substr(i + 1));
     if (is_digit(name[i]) || (name[i] >= 'a' && name[i] <= 'z') || decimal_point) {
       words.back() += name[i];
     } else if (!words.back().empty()) {
@@ -131,42 +142,12 @@ std::vector<std::string> words_of_name(const std::filesystem::path& path) {
   return words;
 }
 
-NameHints hints_in_name(const std::filesystem::path& path) {
-  NameHints hints;
-  bool after_size = false;
-  bool ten_bits = false;
-  for (const std::string& word : words_of_name(path)) {
-    std::optional<FrameSize> size = size_in(word);
-    // As in "1080p50" and "352x288p30".
-    if (const size_t p = word.rfind('p'); !size && p != std::string::npos) {
-      const auto rate = rate_in(word.substr(p + 1));
-      if (rate) size = size_in(word.substr(0, p + 1));
-      if (rate && !size) size = size_in(word.substr(0, p));
-      if (size) hints.rate = rate;
-    }
-    if (size && std::ranges::count(hints.sizes, *size) == 0) hints.sizes.push_back(*size);
-    if (const auto rate = rate_with_unit(word)) hints.rate = rate;
-    if (after_size && !hints.rate && std::ranges::count(kUsualRates, word) > 0)
-      hints.rate = rate_in(word);
-    if (pixel_format_named(word)) hints.pixel_format = word;
-    if (!hints.sizes.empty() && (word == "400" || word == "422" || word == "444"))
-      hints.pixel_format = word == "400" ? "grey" : "yuv" + word + "p";
-    ten_bits = ten_bits || word == "10bit";
-    after_size = size.has_value();
-  }
-  if (ten_bits) {
-    const std::string deeper = (hints.pixel_format.empty() ? "yuv420p" : hints.pixel_format) + "10";
-    if (pixel_format_named(deeper)) hints.pixel_format = deeper;
-  }
-  return hints;
-}
-
 void tell(const InputOptions& options, const std::string& notice) {
   if (options.notice) options.notice(notice);
 }
 
 VideoFormat settle_format(VideoFormat stated, const std::filesystem::path& path,
-                          const std::string& name, const InputOptions& options) {
+                          const std::string& name, const InputOptions& options, Ratio usual_rate) {
   const FrameSize size = {stated.width, stated.height};
   check_frame_size(size, name);
   if (!options.size.empty() && parse_size(options.size) != size) {
@@ -184,12 +165,13 @@ VideoFormat settle_format(VideoFormat stated, const std::filesystem::path& path,
     stated.rate = rate;
   } else if (!has_rate) {
     const std::optional<Ratio> named = hints_in_name(path).rate;
-    stated.rate = named.value_or(VideoFormat().rate);
+    stated.rate = named.value_or(usual_rate);
     tell(options, fmt::format("{}: assuming {} frames a second{}; --fps sets another rate", name,
                               rate_text(stated.rate), named ? ", from its name" : ""));
   }
   if (stated.aspect.numerator <= 0 || stated.aspect.denominator <= 0) stated.aspect = {0, 0};
   stated.colour = stated.colour && !options.luma_only;
+  if (!stated.colour) stated.colours.matrix = ColourDescription::kUnspecified;
   return stated;
 }
 

@@ -19,11 +19,16 @@ struct FrameSize {
   bool operator==(const FrameSize&) const = default;
 };
 
-/// "352x288", "cif", "qcif", "720p" and so on. Throws for anything else, or past the limits.
-FrameSize parse_size(std::string_view text);
+/// "352x288", "cif", "qcif", "720p" and so on.
+std::optional<FrameSize> size_in(std::string_view word);
 
 /// "15", "12.5" or "30000/1001". "29.97" and its kin mean the exact NTSC rates.
+std::optional<Ratio> rate_in(std::string_view word);
+
+/// The values of --size, --fps and --video-stream. A bad one throws a UsageError.
+FrameSize parse_size(std::string_view text);
 Ratio parse_rate(std::string_view text);
+std::optional<int> parse_video_stream(std::string_view text);
 
 /// "15" or "30000/1001".
 std::string rate_text(Ratio rate);
@@ -37,21 +42,13 @@ void check_frame_size(FrameSize size, std::string_view what);
 /// The words of a file's name, in lower case and with the extension as the last.
 std::vector<std::string> words_of_name(const std::filesystem::path& path);
 
-/// What a name such as "clip_352x288_30_nv12.yuv" says about the file.
-struct NameHints {
-  std::vector<FrameSize> sizes;  // More than one is ambiguous.
-  std::optional<Ratio> rate;
-  std::string pixel_format;
-};
-
-NameHints hints_in_name(const std::filesystem::path& path);
-
 /// Passes a notice to the user, if anyone is listening.
 void tell(const InputOptions& options, const std::string& notice);
 
 /// Applies the options to the format that the input `name` states. Where that has no rate
-/// (0:0), the rate comes from the options, the path or a default, with a notice.
+/// (0:0), the rate comes from the options, the path or `usual_rate`, with a notice.
 VideoFormat settle_format(VideoFormat stated, const std::filesystem::path& path,
-                          const std::string& name, const InputOptions& options);
+                          const std::string& name, const InputOptions& options,
+                          Ratio usual_rate = VideoFormat().rate);
 
 }  // namespace wzvc

@@ -3,6 +3,7 @@
 #include <dlfcn.h>
 
 #include <array>
+#include <utility>
 
 #include "support/error.h"
 
@@ -13,6 +14,10 @@ namespace {
 constexpr std::array<const char*, 2> kLibraries = {
     "libavformat.so." AV_STRINGIFY(LIBAVFORMAT_VERSION_MAJOR),
     "libswscale.so." AV_STRINGIFY(LIBSWSCALE_VERSION_MAJOR)};
+
+constexpr size_t kMostLogLines = 64;
+
+thread_local LogCapture* current_capture = nullptr;
 
 void* find_function(const char* name) {
   for (const char* library : kLibraries) {
@@ -31,9 +36,34 @@ void* find_function(const char* name) {
 
 const FfmpegLibrary& ffmpeg() {
 #define WZVC_FIND(name) reinterpret_cast<decltype(&::name)>(find_function(#name)),
-  static const FfmpegLibrary library = {WZVC_FFMPEG_FUNCTIONS(WZVC_FIND)};
+  static const FfmpegLibrary library = [] {
+    const FfmpegLibrary found = {WZVC_FFMPEG_FUNCTIONS(WZVC_FIND)};
+    found.av_log_set_callback(LogCapture::receive);
+    return found;
+  }();
 #undef WZVC_FIND
   return library;
+}
+
+std::string ffmpeg_error_text(int code) {
+  std::array<char, AV_ERROR_MAX_STRING_SIZE> text = {};
+  ffmpeg().av_strerror(code, text.data(), text.size());
+  return text.data();
+}
+
+LogCapture::LogCapture(const void* context)
+    : context_(context), outer_(std::exchange(current_capture, this)) {}
+
+LogCapture::~LogCapture() {
+  current_capture = outer_;
+}
+
+void LogCapture::receive(void* context, int level, const char* pattern,
+                         va_list /*values*/) noexcept {
+  LogCapture* capture = current_capture;
+  if (level > AV_LOG_INFO || capture == nullptr || capture->context_ != context) return;
+  if (capture->lines_.size() < kMostLogLines)
+    capture->lines_.push_back({level <= AV_LOG_ERROR, pattern});
 }
 
 }  // namespace wzvc

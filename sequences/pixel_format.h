@@ -18,7 +18,8 @@ struct PixelFormat {
   Order order = Order::kYuv;
   int shift_x = 1;  // Chroma is 2^shift_x times narrower than luma.
   int shift_y = 1;
-  int depth = 8;  // Deeper samples take two bytes, the low one first.
+  int depth = 8;    // Deeper samples take two bytes, the low one first.
+  int padding = 0;  // Unused bits below each sample, as in P010.
 
   size_t frame_bytes(int width, int height) const;
   /// Whether the bytes are a Frame's planes as they stand.
@@ -31,6 +32,9 @@ std::optional<PixelFormat> pixel_format_named(std::string_view name);
 
 /// What converting from this format loses, as a notice; empty if nothing that will be coded.
 std::string conversion_notice(const PixelFormat& format, bool keep_colour);
+
+/// Why these first bytes of a frame's luma seem not to have this format; empty if they may.
+std::string layout_doubt(std::string_view bytes, const PixelFormat& format);
 
 /// Where the chroma of the converted frames lies.
 ChromaSiting siting_after_conversion(const PixelFormat& format, ChromaSiting stated);

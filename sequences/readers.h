@@ -20,10 +20,17 @@ std::unique_ptr<VideoReader> open_raw(std::unique_ptr<InputFile> input,
 /// Whether FFmpeg is sure that it knows the input, by its first bytes or its extension.
 bool is_container(InputFile& input, const std::filesystem::path& path);
 
-/// Through FFmpeg. Without `input`, the path is a pattern of pictures such as "frame%03d.png".
+/// Through FFmpeg.
 std::unique_ptr<VideoReader> open_container(std::unique_ptr<InputFile> input,
                                             const std::filesystem::path& path,
                                             const InputOptions& options);
+
+/// Through FFmpeg, the pictures that a pattern such as "frame%03d.png" names.
+std::unique_ptr<VideoReader> open_pictures(const std::filesystem::path& pattern,
+                                           const InputOptions& options);
+
+/// Whether FFmpeg finds video in the input: more than sound with a cover, or a single picture.
+bool holds_moving_pictures(std::unique_ptr<InputFile> input, const std::filesystem::path& path);
 
 std::unique_ptr<VideoReader> open_scene(const InputOptions& options);
 

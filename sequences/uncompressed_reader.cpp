@@ -1,6 +1,9 @@
 #include <vector>
 
+#include "sequences/colours.h"
 #include "sequences/description.h"
+#include "sequences/foreign_layout.h"
+#include "sequences/name_hints.h"
 #include "sequences/pixel_format.h"
 #include "sequences/readers.h"
 #include "sequences/y4m.h"
@@ -11,6 +14,9 @@ namespace wzvc {
 namespace {
 
 namespace fs = std::filesystem;
+
+// Reaches past the black bar of a letterboxed HD frame.
+constexpr int kBytesChecked = 1 << 20;
 
 /// Frames of a fixed number of bytes: raw video, and the body of each Y4M frame.
 class UncompressedReader : public CountingReader {
@@ -110,25 +116,31 @@ class RawReader final : public UncompressedReader {
       : UncompressedReader(std::move(input), options) {
     const NameHints hints = hints_in_name(path);
     const FrameSize size = options.size.empty() ? size_from(hints) : parse_size(options.size);
-    std::string layout = options.pixel_format.empty() ? hints.pixel_format : options.pixel_format;
-    if (layout.empty()) layout = "i420";
-    const auto pixels = pixel_format_named(lower_case(layout));
-    if (!pixels) {
-      fail_unknown("pixel format", layout,
-                   {"i420", "yv12", "nv12", "nv21", "grey", "yuyv", "uyvy", "yuv422p", "yuv444p",
-                    "yuv420p10le"});
-    }
+    const std::string layout = layout_from(hints, options);
     description_ = fmt::format("{}x{} {}", size.width, size.height, layout);
-    if (options.size.empty() || (options.pixel_format.empty() && !hints.pixel_format.empty())) {
-      tell(options,
-           fmt::format("{}: assuming raw {}, from its name", input_->name(), description_));
+    tell_assumptions(hints, options);
+
+    if (const auto pixels = pixel_format_named(layout)) {
+      set_format({.width = size.width,
+                  .height = size.height,
+                  .colour = pixels->order != PixelFormat::Order::kGrey,
+                  .rate = {0, 0},
+                  .range = hints.range,
+                  .siting = siting_after_conversion(*pixels, ChromaSiting::kCentre),
+                  .colours = hints.colours},
+                 *pixels, path, options);
+      check_samples(*pixels, options);
+    } else {
+      foreign_.emplace(layout, size, input_->name());
+      format_ = settle_format(foreign_->format(), path, input_->name(), options);
+      frame_bytes_ = foreign_->frame_bytes();
+      if (const std::string notice = foreign_->notice(format_.colour); !notice.empty())
+        tell(options, input_->name() + ": " + notice);
     }
-    set_format({.width = size.width,
-                .height = size.height,
-                .colour = pixels->order != PixelFormat::Order::kGrey,
-                .rate = {0, 0},
-                .siting = siting_after_conversion(*pixels, ChromaSiting::kCentre)},
-               *pixels, path, options);
+    if (format_.colours != ColourDescription() && !foreign_) {
+      tell(options, fmt::format("{}: taking its colours for {}, from its name", input_->name(),
+                                colours_text(format_.colours)));
+    }
     if (const auto bytes = input_->size()) count_frames(*bytes - input_->position(), options);
   }
 
@@ -143,7 +155,37 @@ class RawReader final : public UncompressedReader {
     return hints.sizes[0];
   }
 
-  void count_frames(size_t bytes, const InputOptions& options) {
+  std::string layout_from(const NameHints& hints, const InputOptions& options) const {
+    if (!options.pixel_format.empty()) return parse_pixel_format(options.pixel_format);
+    if (!hints.unclear_layout.empty()) {
+      fail(
+          "the name of {} says '{}', which is no one layout and depth that can be read; give "
+          "--pixel-format, such as yuv420p10le, p010, rgb24 or gbrp, or convert it with FFmpeg",
+          input_->name(), hints.unclear_layout);
+    }
+    return hints.pixel_format.empty() ? "i420" : hints.pixel_format;
+  }
+
+  void tell_assumptions(const NameHints& hints, const InputOptions& options) const {
+    const bool layout_given = !options.pixel_format.empty();
+    if (layout_given && !options.size.empty()) return;
+    const bool from_name = options.size.empty() || !hints.pixel_format.empty();
+    tell(options, fmt::format("{}: assuming raw {}{}{}", input_->name(), description_,
+                              from_name ? ", from its name" : "",
+                              layout_given || !hints.pixel_format.empty()
+                                  ? ""
+                                  : "; --pixel-format sets another layout than 8-bit 4:2:0"));
+  }
+
+  void check_samples(const PixelFormat& pixels, const InputOptions& options) {
+    const int luma_bytes = std::min(format_.width * format_.height, kBytesChecked);
+    const std::string doubt = layout_doubt(input_->peek(luma_bytes), pixels);
+    if (doubt.empty()) return;
+    tell(options, fmt::format("{} does not look like {}: {}; check --pixel-format", input_->name(),
+                              description_, doubt));
+  }
+
+  void count_frames(uint64_t bytes, const InputOptions& options) {
     const auto whole = static_cast<int64_t>(bytes / frame_bytes_);
     frames_stored_ = whole;
     if (bytes % frame_bytes_ == 0) return;
@@ -158,13 +200,14 @@ class RawReader final : public UncompressedReader {
   }
 
   bool read_next(Frame& frame) override {
-    const size_t count = read_samples(frame);
+    const size_t count = foreign_ ? foreign_->read(*input_, frame) : read_samples(frame);
     if (count > 0 && count < frame_bytes_)
       fail_damaged(fmt::format("{}, unless it is not {}", cut_short(count), description_));
     return count > 0;
   }
 
   std::string description_;
+  std::optional<ForeignLayout> foreign_;
 };
 
 }  // namespace

@@ -3,6 +3,12 @@
 #include <algorithm>
 #include <array>
 
+#include "sequences/bare_stream.h"
+#include "sequences/colours.h"
+#include "sequences/description.h"
+#include "sequences/foreign_layout.h"
+#include "sequences/name_hints.h"
+#include "sequences/numbered_pictures.h"
 #include "sequences/pixel_format.h"
 #include "sequences/readers.h"
 #include "sequences/scene.h"
@@ -21,9 +27,40 @@ std::string extension_of(const fs::path& path) {
   return extension.empty() ? extension : extension.substr(1);
 }
 
-bool is_raw_extension(const std::string& extension) {
-  constexpr std::array<std::string_view, 4> kRaw = {"yuv", "raw", "qcif", "cif"};
-  return std::ranges::count(kRaw, extension) > 0 || pixel_format_named(extension);
+/// A bad value is the same fault whatever the input turns out to be.
+void check_values(const InputOptions& options) {
+  if (!options.size.empty()) parse_size(options.size);
+  if (!options.rate.empty()) parse_rate(options.rate);
+  if (!options.pixel_format.empty()) parse_pixel_format(options.pixel_format);
+  parse_video_stream(options.video_stream);
+}
+
+void expect_one_stream(const InputOptions& options, std::string_view name) {
+  if (parse_video_stream(options.video_stream) > 0)
+    fail<UsageError>("{} has only one video stream; drop --video-stream", name);
+}
+
+/// How far a pipe of raw video can be read ahead without holding up its first frame.
+size_t first_frame_bytes(const InputOptions& options) {
+  if (options.size.empty()) return 0;
+  const FrameSize size = parse_size(options.size);
+  const PixelFormat pixels =
+      pixel_format_named(lower_case(options.pixel_format)).value_or(PixelFormat());
+  return pixels.frame_bytes(size.width, size.height);
+}
+
+/// Raw video has no signature: the user says so, and the contents do not say otherwise.
+bool is_raw(InputFile& input, const fs::path& path, const InputOptions& options) {
+  constexpr std::array<std::string_view, 4> kRawExtensions = {"yuv", "raw", "qcif", "cif"};
+  const std::string extension = extension_of(path);
+  // FFmpeg is not asked about these, since loading it is slow.
+  if (std::ranges::count(kRawExtensions, extension) == 0 && !pixel_format_named(extension)) {
+    const bool described = !options.size.empty() || !options.pixel_format.empty();
+    if (!(described || is_rgb_extension(extension)) || is_container(input, path)) return false;
+  }
+  constexpr size_t kBytesOfFile = 1 << 16;
+  return !is_bare_stream(input,
+                         std::max(first_frame_bytes(options), input.size() ? kBytesOfFile : 0));
 }
 
 class UncompressedWriter final : public VideoWriter {
@@ -65,6 +102,7 @@ std::optional<int64_t> CountingReader::frame_count() const {
 bool CountingReader::read(Frame& frame) {
   if (max_frames_ > 0 && frames_read_ == max_frames_) return false;
   shape_frame(frame, format_);
+  frame.timestamp.reset();
   if (!read_next(frame)) return false;
   ++frames_read_;
   return true;
@@ -76,25 +114,29 @@ void CountingReader::fail_damaged(const std::string& cause) const {
 }
 
 std::unique_ptr<VideoReader> open_video(const fs::path& path, const InputOptions& options) {
-  if (path == kScenePath) return open_scene(options);
+  check_values(options);
+  if (path == kScenePath) {
+    expect_one_stream(options, "the built-in scene");
+    return open_scene(options);
+  }
   std::error_code ignored;
-  if (path.filename().string().find('%') != std::string::npos && !fs::exists(path, ignored))
-    return open_container(nullptr, path, options);
+  if (!fs::exists(path, ignored) && PicturePattern::parse(path))
+    return open_pictures(path, options);
 
   auto input = std::make_unique<InputFile>(path);
   const std::string_view start = input->peek(kY4mSignature.size());
   if (start.empty()) fail("{} is empty; there is no video to read", input->name());
-  if (start == kY4mSignature) return open_y4m(std::move(input), path, options);
-
-  const std::string extension = extension_of(path);
-  const bool described = !options.size.empty() || !options.pixel_format.empty();
-  if (extension == "y4m") {
+  if (start == kY4mSignature) {
+    expect_one_stream(options, input->name());
+    return open_y4m(std::move(input), path, options);
+  }
+  if (extension_of(path) == "y4m") {
     fail("{} does not start with {}, so it is not Y4M; if it is raw video, rename it to .yuv",
          input->name(), kY4mSignature);
   }
-  if (is_raw_extension(extension) || (described && !is_container(*input, path)))
-    return open_raw(std::move(input), path, options);
-  return open_container(std::move(input), path, options);
+  if (!is_raw(*input, path, options)) return open_container(std::move(input), path, options);
+  expect_one_stream(options, input->name());
+  return open_raw(std::move(input), path, options);
 }
 
 bool looks_like_video(const fs::path& path) {
@@ -105,18 +147,15 @@ bool looks_like_video(const fs::path& path) {
     const std::string_view start = input->peek(kY4mSignature.size());
     // Our own files hold H.264, which FFmpeg might recognise.
     if (start.empty() || start.starts_with("WZB") || start.starts_with("WZS")) return false;
-    if (start == kY4mSignature || is_raw_extension(extension_of(path))) return true;
-    const auto reader = open_container(std::move(input), path, {});
-    Frame frame;
-    return reader->read(frame) && reader->read(frame);
-  } catch (const DamageError&) {
-    return true;
+    if (start == kY4mSignature || is_raw(*input, path, {})) return true;
+    return holds_moving_pictures(std::move(input), path);
   } catch (const Error&) {
     return false;
   }
 }
 
-std::unique_ptr<VideoWriter> create_video(const fs::path& path, const VideoFormat& format) {
+std::unique_ptr<VideoWriter> create_video(const fs::path& path, const VideoFormat& format,
+                                          const NoticeCallback& notice) {
   const std::string extension = extension_of(path);
   std::error_code ignored;
   const bool stream = path == "-" || fs::is_other(path, ignored);
@@ -124,7 +163,15 @@ std::unique_ptr<VideoWriter> create_video(const fs::path& path, const VideoForma
     fail("cannot write video to '{}': name a .y4m or .yuv file, or give - and pipe it to FFmpeg",
          path.string());
   }
-  return std::make_unique<UncompressedWriter>(path, format, extension != "yuv");
+  const bool y4m = extension != "yuv";
+  auto writer = std::make_unique<UncompressedWriter>(path, format, y4m);
+  if (notice && known_colours(format.colours) != ColourDescription()) {
+    notice(fmt::format(
+        "{} cannot hold the video's colour description, {}; to restore it, give ffmpeg or ffplay "
+        "-vf {}",
+        y4m ? "Y4M" : "raw video", colours_text(format.colours), colours_filter(format)));
+  }
+  return writer;
 }
 
 }  // namespace wzvc

@@ -10,6 +10,8 @@
 
 namespace wzvc {
 
+using NoticeCallback = std::function<void(const std::string&)>;
+
 /// What the user said about an input, as typed. Empty means not said.
 struct InputOptions {
   std::string size;          // "WxH", "qcif" or "cif".
@@ -17,8 +19,9 @@ struct InputOptions {
   std::string pixel_format;  // Of raw input: "i420", "yv12", "nv12", "grey", ...
   int64_t max_frames = 0;    // 0 for all.
   bool luma_only = false;
-  /// Told of each assumption and conversion.
-  std::function<void(const std::string&)> notice;
+  /// Told of each assumption and conversion, and of frames left out: also while they are read.
+  NoticeCallback notice;
+  std::string video_stream = {};  // Counts a container's video streams from 0, as FFmpeg's "v:0".
 };
 
 class VideoReader {
@@ -32,7 +35,7 @@ class VideoReader {
 };
 
 /// Opens Y4M, raw YUV or whatever FFmpeg reads. "-" is standard input, and "scene:" is the
-/// built-in scene.
+/// built-in scene. An option with a bad value throws a UsageError.
 std::unique_ptr<VideoReader> open_video(const std::filesystem::path& path,
                                         const InputOptions& options = {});
 
@@ -49,8 +52,10 @@ class VideoWriter {
   virtual void commit() = 0;
 };
 
-/// Writes raw planes to a .yuv file, and Y4M to a .y4m file or to "-".
+/// Writes raw planes to a .yuv file, and Y4M to a .y4m file or to "-". Neither holds a colour
+/// description, so `notice` is told how to restore one.
 std::unique_ptr<VideoWriter> create_video(const std::filesystem::path& path,
-                                          const VideoFormat& format);
+                                          const VideoFormat& format,
+                                          const NoticeCallback& notice = {});
 
 }  // namespace wzvc

@@ -69,7 +69,7 @@ class Outputs {
  public:
   Outputs(const DecodeJob& job, const FileHeader& header) : video_(header.coding.video) {
     if (!job.reference.empty()) reference_.emplace(job, video_);
-    if (!job.output.empty()) pictures_ = create_video(job.output, video_);
+    if (!job.output.empty()) pictures_ = create_video(job.output, video_, log_notice);
     if (!job.stream.empty()) stream_file_.emplace(job.stream);
     if (!job.stats.empty()) stats_.emplace(job.stats);
     if (!job.keys.empty()) keys_.emplace(job.keys).write(annex_b_parameters(header.coding));

@@ -57,6 +57,9 @@ int run(int argc, char** argv) {
   app.add_option("--pixel-format", input.pixel_format,
                  "Layout of raw input: i420, yv12, nv12, grey and others")
       ->type_name("NAME");
+  app.add_option("--video-stream", input.video_stream,
+                 "Which video stream of a container to take, from 0 (FFmpeg's choice)")
+      ->type_name("N");
   app.add_option("--frames", input.max_frames, "Encode only the first N frames")
       ->type_name("N")
       ->check(CLI::Range(int64_t{1}, int64_t{1} << 40).description(""));

@@ -91,6 +91,18 @@ TEST_F(UsersVideo, OtherLayoutsGiveTheSamePictures) {
               pictures("clean.y4m --luma-only"));
 }
 
+TEST_F(UsersVideo, AStreamCanBeChosenAndABadChoiceIsAUsageError) {
+  if (run("command -v ffmpeg").exit_code != 0) GTEST_SKIP() << "needs ffmpeg";
+  write("in.y4m", kHeader, kFrame);
+  succeeds("ffmpeg -nostdin -v error -i in.y4m -map 0 -map 0 -s:v:0 32x16 -c:v libx264 two.ts");
+  EXPECT_THAT(coded("two.ts"), StartsWith("YUV4MPEG2 W48 H32"));
+  EXPECT_THAT(said_, HasSubstr("taking 1, and --video-stream"));
+  EXPECT_THAT(coded("two.ts --video-stream 0"), StartsWith("YUV4MPEG2 W32 H16"));
+  for (const std::string option : {"--video-stream 2", "--video-stream x", "--size 0x0", "--fps x"})
+    fails("wzenc two.ts -o b.wzb " + option, kExitUsage, option.substr(0, option.find(' ')));
+  fails("wzenc two.ts -o b.wzb --pixel-format x", kExitUsage, "unknown pixel format");
+}
+
 TEST_F(UsersVideo, RateAspectRangeAndSitingSurviveBufferAndStream) {
   for (const std::string tags : {"F30000:1001 Ip A128:117 C420mpeg2 XCOLORRANGE=LIMITED",
                                  "F2000000011:100000007 Ip A0:0 C420paldv XCOLORRANGE=FULL",

@@ -1,44 +1,10 @@
-// FFmpeg's programs make the files and judge the results.
-#include <gmock/gmock.h>
-
-#include "sequences/scene.h"
-#include "support/error.h"
-#include "tests/sequences/video_files.h"
+// Layouts of samples, against FFmpeg's programs.
+#include "tests/sequences/ffmpeg_files.h"
 
 namespace wzvc {
 namespace {
 
 using testing::HasSubstr;
-
-class Ffmpeg : public VideoFiles {
- protected:
-  void SetUp() override {
-    if (std::system("command -v ffmpeg >/dev/null") != 0) GTEST_SKIP() << "needs ffmpeg";
-    video_.format = {.width = 48, .height = 32, .rate = {30000, 1001}, .aspect = {1, 1}};
-    for (int index = 0; index < 6; ++index) video_.frames.push_back(scene_frame(48, 32, index));
-    save("in.y4m", video_);
-  }
-
-  void ffmpeg(const std::string& arguments) {
-    const std::string command = fmt::format("cd '{}' && ffmpeg -nostdin -v error -y {}",
-                                            folder_.path().string(), arguments);
-    ASSERT_EQ(std::system(command.c_str()), 0) << command;
-  }
-
-  int largest_difference(const Video& other, size_t plane) const {
-    EXPECT_EQ(other.frames.size(), video_.frames.size());
-    int largest = 0;
-    for (size_t f = 0; f < video_.frames.size(); ++f) {
-      const auto& ours = video_.frames[f].planes[plane].values;
-      const auto& theirs = other.frames.at(f).planes.at(plane).values;
-      for (size_t i = 0; i < ours.size(); ++i)
-        largest = std::max(largest, std::abs(ours[i] - theirs.at(i)));
-    }
-    return largest;
-  }
-
-  Video video_;
-};
 
 TEST_F(Ffmpeg, ReadsAllThatWeWriteAndKeepsItsProperties) {
   std::vector<Video> videos;
@@ -91,6 +57,68 @@ TEST_F(Ffmpeg, EveryLayoutGivesBackTheSameSamples) {
     if (name.starts_with("yuv44")) {
       EXPECT_THAT(notices_, HasSubstr("4:4:4 chroma to 4:2:0"));
     }
+  }
+}
+
+TEST_F(Ffmpeg, ReadsRawFilesByTheDepthInTheirNames) {
+  const std::vector<std::pair<std::string, std::string>> files = {
+      {"yuv420p10le", "120_10b_709_420"},
+      {"yuv420p10le", "10bits"},
+      {"yuv420p10le", "10-bit"},
+      {"yuv420p10le", "420p10"},
+      {"yuv420p12le", "12bit"},
+      {"yuv420p16le", "16bit_420"},
+      {"p010le", "10bit_P010"},
+      {"p010le", "p010"},
+      {"p016le", "p016le"},
+      {"nv24", "nv24"}};
+  std::string outputs;
+  for (const auto& [layout, words] : files) {
+    // Straight from 8 bits, swscale would fill the low bits of P010.
+    if (layout == "p010le") outputs += " -vf format=yuv420p10le";
+    outputs += fmt::format(" -sws_flags neighbor -pix_fmt {} v_48x32_{}.yuv", layout, words);
+  }
+  ffmpeg("-i in.y4m" + outputs);
+  for (const auto& [layout, words] : files) {
+    const Video video = load(folder_ / fmt::format("v_48x32_{}.yuv", words));
+    for (size_t plane = 0; plane < 3; ++plane)
+      EXPECT_LE(largest_difference(video, plane), layout == "p016le" ? 1 : 0) << words;
+    EXPECT_THAT(notices_, testing::Not(HasSubstr("does not look like"))) << words;
+  }
+}
+
+TEST_F(Ffmpeg, WarnsWhenRawSamplesDoNotFitTheLayout) {
+  ffmpeg(
+      "-i in.y4m -pix_fmt yuv420p10le ten.yuv -pix_fmt yuv420p12le twelve.yuv -pix_fmt p010le "
+      "high.yuv "
+      "-pix_fmt yuv420p plain.yuv");
+  options_.size = "48x32";
+  load(folder_ / "plain.yuv");
+  EXPECT_THAT(notices_, HasSubstr("assuming raw 48x32 i420; --pixel-format"));
+  EXPECT_THAT(notices_, testing::Not(HasSubstr("does not look like")));
+  for (const auto& [name, layout, words] :
+       {std::array{"ten.yuv", "", "look 10-bit"},
+        {"twelve.yuv", "", "look 12-bit"},
+        {"high.yuv", "", "p010"},
+        {"high.yuv", "yuv420p10le", "clipped, so it may be p010"},
+        {"ten.yuv", "p010", "may be yuv420p10le"}}) {
+    options_.pixel_format = layout;
+    load(folder_ / name);
+    EXPECT_THAT(notices_, HasSubstr(words)) << name << " as " << layout;
+  }
+}
+
+TEST_F(Ffmpeg, ReadsRawRgb) {
+  const std::string how = " -sws_flags accurate_rnd+full_chroma_int -f rawvideo -pix_fmt ";
+  ffmpeg("-i in.y4m" + how + "rgb24 v.rgb" + how + "bgra v_bgra.raw" + how + "gbrp v.bin");
+  options_.size = "48x32";
+  for (const auto& [name, layout] :
+       {std::pair("v.rgb", ""), {"v_bgra.raw", ""}, {"v.bin", "GBRP"}}) {
+    options_.pixel_format = layout;
+    const Video video = load(folder_ / name);
+    EXPECT_LE(largest_difference(video, 0), 2) << name;
+    EXPECT_EQ(video.format.colours.matrix, 6);
+    EXPECT_THAT(notices_, HasSubstr("BT.601"));
   }
 }
 

@@ -1,8 +1,14 @@
 #pragma once
 
 #include <gtest/gtest.h>
+#include <sys/stat.h>
+
+#include <csignal>
+#include <fstream>
+#include <thread>
 
 #include "sequences/video_io.h"
+#include "support/error.h"
 #include "support/output_file.h"
 #include "tests/support/scratch_folder.h"
 
@@ -38,16 +44,39 @@ class VideoFiles : public testing::Test {
 
   Video load(const std::filesystem::path& path) {
     notices_.clear();
+    loaded_ = {};
     options_.notice = [this](const std::string& notice) { notices_ += notice + "\n"; };
     const auto reader = open_video(path, options_);
-    Video video = {reader->format(), {}};
-    for (Frame frame; reader->read(frame);) video.frames.push_back(frame);
-    return video;
+    loaded_.format = reader->format();
+    for (Frame frame; reader->read(frame);) loaded_.frames.push_back(frame);
+    return loaded_;
+  }
+
+  /// Returns the frames of an input that must end in a DamageError.
+  Video load_damaged(const std::filesystem::path& path) {
+    EXPECT_THROW(load(path), DamageError) << path;
+    return loaded_;
+  }
+
+  /// Reads `bytes` through a named pipe that delivers them a few at a time.
+  Video load_from_pipe(const std::string& name, const std::string& bytes) {
+    EXPECT_EQ(mkfifo((folder_ / name).c_str(), 0600), 0);
+    const std::jthread writer([&] {
+      // The reader may leave early.
+      sigset_t broken_pipe;
+      sigemptyset(&broken_pipe);
+      sigaddset(&broken_pipe, SIGPIPE);
+      pthread_sigmask(SIG_BLOCK, &broken_pipe, nullptr);
+      std::ofstream pipe(folder_ / name, std::ios::binary);
+      for (size_t at = 0; at < bytes.size(); at += 7) pipe << bytes.substr(at, 7) << std::flush;
+    });
+    return load(folder_ / name);
   }
 
   ScratchFolder folder_;
   InputOptions options_;
   std::string notices_;  // Of the last load().
+  Video loaded_;         // By the last load(), even if it failed.
 };
 
 }  // namespace wzvc

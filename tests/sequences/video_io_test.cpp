@@ -1,11 +1,9 @@
 #include "sequences/video_io.h"
 
 #include <gmock/gmock.h>
-#include <sys/stat.h>
-
-#include <thread>
 
 #include "sequences/description.h"
+#include "sequences/name_hints.h"
 #include "sequences/scene.h"
 #include "support/error.h"
 #include "support/output_file.h"
@@ -19,16 +17,6 @@ using testing::HasSubstr;
 
 class VideoIo : public VideoFiles {
  protected:
-  /// Reads `bytes` through a named pipe that delivers them a few at a time.
-  Video load_from_pipe(const std::string& name, const std::string& bytes) {
-    EXPECT_EQ(mkfifo((folder_ / name).c_str(), 0600), 0);
-    const std::jthread writer([&] {
-      std::ofstream pipe(folder_ / name, std::ios::binary);
-      for (size_t at = 0; at < bytes.size(); at += 7) pipe << bytes.substr(at, 7) << std::flush;
-    });
-    return load(folder_ / name);
-  }
-
   std::string error_of(const std::string& name, const std::string& bytes) {
     try {
       load(file(name, bytes));
@@ -153,6 +141,7 @@ TEST_F(VideoIo, NamesTheCauseOfEachRefusal) {
   EXPECT_THAT(error_of("a.y4m", "YUV4MPEG2 W2 H2\n" + kFrame),
               HasSubstr("no FRAME line at byte 28"));
   EXPECT_THAT(error_of("a.yuv", kSamples), HasSubstr("give --size"));
+  EXPECT_THAT(error_of("a_4x2_v210.yuv", kSamples), HasSubstr("says 'v210'"));
   EXPECT_THAT(error_of("a_cif_to_qcif.yuv", kSamples), HasSubstr("several sizes"));
   EXPECT_THAT(error_of("a_4x2.yuv", kSamples + "ab"),
               AllOf(HasSubstr("no whole number of 4x2 i420 frames"), HasSubstr("--frames 1")));
@@ -189,7 +178,8 @@ TEST(Description, FindsHintsInNames) {
     const NameHints found = hints_in_name(name);
     std::string text;
     for (const FrameSize size : found.sizes) text += fmt::format("{}x{}", size.width, size.height);
-    return text + " " + (found.rate ? rate_text(*found.rate) : "") + " " + found.pixel_format;
+    return text + " " + (found.rate ? rate_text(*found.rate) : "") + " " + found.pixel_format +
+           (found.unclear_layout.empty() ? "" : "? " + found.unclear_layout);
   };
   EXPECT_EQ(hints("cif/foreman_qcif.yuv"), "176x144  ");
   EXPECT_EQ(hints("clip_352x288_30.yuv"), "352x288 30 ");
@@ -199,13 +189,47 @@ TEST(Description, FindsHintsInNames) {
   EXPECT_EQ(hints("hall.qcif"), "176x144  ");
   EXPECT_EQ(hints("park_joy_1080p50.yuv"), "1920x1080 50 ");
   EXPECT_EQ(hints("Market_1920x1080_60fps_10bit_420.yuv"), "1920x1080 60 yuv420p10");
+  EXPECT_EQ(hints("Beauty_1920x1080_120fps_420_8bit_YUV.yuv"), "1920x1080 120 yuv420p");
+  EXPECT_EQ(hints("Balloon_1920x1080p_25_10b_pq_709_ct2020_420.yuv"), "1920x1080 25 yuv420p10");
+  EXPECT_EQ(hints("Talk_sdr_1920x1080p_5994_10bit.yuv"), "1920x1080 60000/1001 yuv420p10");
+  EXPECT_EQ(hints("ducks_take_off_444_720p50.yuv"), "1280x720 50 yuv444p");
+  EXPECT_EQ(hints("720p5994_stockholm_ter.yuv"), "1280x720 60000/1001 ");
+  EXPECT_EQ(hints("a_1080p29.97.yuv"), "1920x1080 30000/1001 ");
+  EXPECT_EQ(hints("a_1080i50.yuv"), "1920x1080 25 ");
+  EXPECT_EQ(hints("stefan_sif.yuv"), "352x240  ");
+  EXPECT_EQ(hints("a_cif_10-bit.yuv"), "352x288  yuv420p10");
+  EXPECT_EQ(hints("a_cif_25_fps_yuv422_12bits.yuv"), "352x288 25 yuv422p12");
+  EXPECT_EQ(hints("a_cif_yuv420p10be.yuv"), "352x288  yuv420p10be");
+  EXPECT_EQ(hints("a_cif_16bit_400.yuv"), "352x288  gray16");
+  EXPECT_EQ(hints("take_2b_rgb_400_cif.yuv"), "352x288  ");
+  EXPECT_EQ(hints("a_cif_v210.yuv"), "352x288  ? v210");
+  EXPECT_EQ(hints("a_cif_32bit.yuv"), "352x288  ? 32bit");
+  EXPECT_EQ(hints("a_cif_8bit_10bit.yuv"), "352x288  ? 8bit 10bit");
+  EXPECT_EQ(hints("a_cif_nv12_10bit.yuv"), "352x288  ? nv12 10bit");
+  EXPECT_EQ(hints("a_cif_8bit_444.rgb"), "352x288  ? 8bit 444 rgb");
+  EXPECT_EQ(hints_in_name("a_10b_709_420.yuv").colours, (ColourDescription{1, 1, 1}));
+  EXPECT_EQ(hints_in_name("a_10b_pq_709_ct2020_420.yuv").colours, (ColourDescription{9, 16, 9}));
+  EXPECT_EQ(hints_in_name("party_2020_709.yuv").colours, ColourDescription());
 }
 
 TEST(Description, RefusesWhatIsNoSizeOrRate) {
   for (const char* size : {"", "176", "176x", "0x4", "-4x4", "4x4x4", "99999999999x1", "9000x2"})
-    EXPECT_THROW(parse_size(size), Error) << size;
+    EXPECT_THROW(parse_size(size), UsageError) << size;
   for (const char* rate : {"", "0", "-1", "1/0", "29,97", "1e3", "nan", "1.2.3"})
-    EXPECT_THROW(parse_rate(rate), Error) << rate;
+    EXPECT_THROW(parse_rate(rate), UsageError) << rate;
+}
+
+TEST_F(VideoIo, ABadOptionIsAUsageErrorWhateverTheInput) {
+  const auto y4m = file("a.y4m", "YUV4MPEG2 W4 H2\n" + kFrame);
+  for (const auto option : {&InputOptions::size, &InputOptions::rate, &InputOptions::pixel_format,
+                            &InputOptions::video_stream}) {
+    options_ = {};
+    options_.*option = "-1";
+    for (const auto& path : {y4m, folder_ / "missing.mp4", std::filesystem::path("scene:")})
+      EXPECT_THROW(load(path), UsageError) << path;
+  }
+  options_.video_stream = "1";
+  EXPECT_THROW(load(y4m), UsageError);
 }
 
 TEST_F(VideoIo, TheSceneMovesAndObeysTheOptions) {
