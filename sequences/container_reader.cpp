@@ -119,7 +119,7 @@ class ContainerReader final : public DecodingReader {
     if (const int64_t count = source_.decoder.lead_in(); count > 0) {
       tell(options,
            fmt::format(
-               "{} starts in mid-stream; leaving out the {} frames before its first key frame",
+               "{} starts in mid-stream; leaving out the {} frames before its first whole one",
                name_, count));
     }
     VideoFormat stated = source_.shown_format();

@@ -43,6 +43,12 @@ int64_t riff_length(std::string_view start) {
   return length >= INT32_MAX ? 0 : int64_t{length} + 8;
 }
 
+/// Whether so many bytes are whole packets of a transport stream, in any of its three framings.
+bool is_whole_transport_packets(int64_t bytes) {
+  // FFmpeg counts the parity bytes of one packet as the start of the next.
+  return bytes % 188 == 0 || bytes % 192 == 0 || bytes % 204 == 0 || bytes % 204 == 16;
+}
+
 bool is_cover(const AVStream& stream) {
   return (stream.disposition & AV_DISPOSITION_ATTACHED_PIC) != 0;
 }
@@ -246,6 +252,7 @@ Owned<AVPacket> Demuxer::fetch() {
     } else {
       ++packets_;
       note_time(*packet);
+      if (packet->pos >= 0) last_position_ = packet->pos;
       // A transport stream sets this flag wherever its counter jumps, so the decoder must judge.
       if (is_format("mpegts") && (packet->flags & AV_PKT_FLAG_CORRUPT) != 0) {
         packet->flags &= ~AV_PKT_FLAG_CORRUPT;
@@ -303,6 +310,8 @@ std::optional<std::string> Demuxer::fault_at_end(int status) const {
   if (is_format("avi") && riff_bytes_ > end && last_decoding_time_ < stream_->nb_frames - 1) {
     return fmt::format("{} is cut short: its header counts {} frames", name(), stream_->nb_frames);
   }
+  if (is_format("mpegts") && last_position_ && !is_whole_transport_packets(end - *last_position_))
+    return fmt::format("{} is cut short: it ends inside a packet", name());
   // Multipart JPEG ends in a boundary with no part after it, which its demuxer takes for an error.
   if (is_format("mpjpeg") && io_->eof_reached != 0) return {};
   if (status == AVERROR_EOF && !complained_) return {};

@@ -76,6 +76,7 @@ class Demuxer {
   bool key_seen_ = false;
   int64_t packets_ = 0;
   int64_t last_decoding_time_ = 0;
+  std::optional<int64_t> last_position_;
   bool complained_ = false;
   bool break_told_ = false;
   bool ended_ = false;

@@ -56,6 +56,7 @@ namespace wzvc {
   EACH(av_strdup) \
   EACH(av_strerror) \
   EACH(avcodec_alloc_context3) \
+  EACH(avcodec_default_get_buffer2) \
   EACH(avcodec_descriptor_get) \
   EACH(avcodec_find_decoder) \
   EACH(avcodec_free_context) \

@@ -69,6 +69,33 @@ std::optional<Orientation> orientation_of(const AVFrame& picture) {
   return {};
 }
 
+// Damage often ends an HEVC slice early, and the decoder then returns the picture without a word,
+// the rest of it unwritten. So each buffer gets these bytes where its last pixels will be.
+constexpr std::array<uint8_t, 16> kUnwritten = {0x03, 0xfb, 0x51, 0xe7, 0x0d, 0xa9, 0xf2, 0x17,
+                                                0xc4, 0x2e, 0xfd, 0x06, 0x98, 0xde, 0x35, 0xb1};
+
+/// The end of the last row of luma, or its middle for deep samples. Null in a tiny picture.
+uint8_t* last_pixels(const AVFrame& picture, int width, int height) {
+  if (width < std::ssize(kUnwritten) || width > picture.width || height < 1 ||
+      height > picture.height)
+    return nullptr;
+  return picture.data[0] + static_cast<ptrdiff_t>(height - 1) * picture.linesize[0] + width -
+         kUnwritten.size();
+}
+
+int get_marked_buffer(AVCodecContext* context, AVFrame* picture, int flags) noexcept {
+  const int status = ffmpeg().avcodec_default_get_buffer2(context, picture, flags);
+  if (status < 0) return status;
+  if (uint8_t* pixels = last_pixels(*picture, context->width, context->height))
+    std::ranges::copy(kUnwritten, pixels);
+  return status;
+}
+
+bool is_unfinished(const AVFrame& picture) {
+  const uint8_t* pixels = last_pixels(picture, picture.width, picture.height);
+  return pixels != nullptr && std::equal(kUnwritten.begin(), kUnwritten.end(), pixels);
+}
+
 /// Some cameras write faulty headers around sound pictures.
 bool is_about_headers(const LogCapture::Line& line) {
   constexpr std::array<std::string_view, 6> kHeaders = {"VPS", "vps", "SPS", "sps", "VUI", "SEI"};
@@ -88,6 +115,7 @@ PictureDecoder::PictureDecoder(Demuxer& demuxer) : demuxer_(demuxer), gops_{{kLe
   context_->max_pixels = kMaxPaddedPixels;
   context_->flags |= kNumberingFlag;
   context_->framerate = {0, 1};  // Or it may be the demuxer's default.
+  if (stated.codec_id == AV_CODEC_ID_HEVC) context_->get_buffer2 = get_marked_buffer;
   if (status >= 0) status = ffmpeg().avcodec_open2(context_.get(), codec, nullptr);
   if (status < 0)
     fail("cannot decode the {} in {}: {}", codec->name, demuxer.name(), ffmpeg_error_text(status));
@@ -185,8 +213,10 @@ void PictureDecoder::mark_damaged(int64_t packet) {
 bool PictureDecoder::accept_picture() {
   int64_t packet = packet_number(*picture_);
   if (packet < 1 || packet > packet_) packet = packet_;  // Not every decoder passes it on.
-  if (picture_->decode_error_flags != 0 || (picture_->flags & AV_FRAME_FLAG_CORRUPT) != 0)
+  if (picture_->decode_error_flags != 0 || (picture_->flags & AV_FRAME_FLAG_CORRUPT) != 0 ||
+      (context_->codec_id == AV_CODEC_ID_HEVC && is_unfinished(*picture_))) {
     mark_damaged(packet);
+  }
   const auto own = gop_of(packet);
   auto& [key, gop] = *own;
   if (gop.first_damaged && packet >= *gop.first_damaged) return false;
@@ -205,7 +235,8 @@ bool PictureDecoder::accept_picture() {
   // The B frames that open a GOP are predicted from the GOP before.
   if (after_damage && type == AV_PICTURE_TYPE_B && packet != key) return false;
   resumed_ = after_damage;
-  if (!shown_gop_ && key != kLeadIn) lead_in_ = before_key_;
+  // With intra refresh, the first whole picture comes some frames after the key frame.
+  if (!shown_gop_ && key != kLeadIn && before_key_ > 0) lead_in_ = before_key_ + packet - key;
   shown_gop_ = key;
   gops_.erase(gops_.begin(), own);
   return true;

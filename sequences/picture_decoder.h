@@ -22,7 +22,7 @@ class PictureDecoder {
 
   /// Whether the compressed frames state a rate themselves.
   bool states_rate() const { return context_->framerate.num > 0; }
-  /// How many frames came before the first key frame, if they could not be shown.
+  /// How many frames could not be shown because the input starts between key frames.
   int64_t lead_in() const { return lead_in_; }
   /// Whether damage has been met, perhaps in a frame that is still to be shown.
   bool damaged() const { return damaged_; }

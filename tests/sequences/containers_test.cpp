@@ -149,8 +149,9 @@ TEST_F(Containers, ASteadyRateHasNoTimestampsAndNoNotice) {
 }
 
 TEST_F(Containers, SaysWhenItAssumesARate) {
-  ffmpeg("-i in.y4m -c:v mjpeg v.mjpeg -f mpjpeg v.http f%d.png");
-  for (const char* name : {"v.mjpeg", "v.http", "f%d.png"}) {
+  ffmpeg("-i in.y4m -c:v mjpeg v.mjpeg -f mpjpeg v.http f%d.png" + kHevc +
+         ":vui-timing-info=0 v.hevc");
+  for (const char* name : {"v.mjpeg", "v.http", "f%d.png", "v.hevc"}) {
     EXPECT_EQ(load(folder_ / name).format.rate, (Ratio{25, 1}));
     EXPECT_THAT(notices_, HasSubstr("assuming 25 frames a second; --fps")) << name;
   }
@@ -223,6 +224,25 @@ TEST_F(Containers, LeavesOutDamagedFramesUpToTheNextKeyFrame) {
     EXPECT_TRUE(load_damaged(file("damaged.mp4", damaged)).frames == good)
         << name << loaded_.frames.size();
     EXPECT_THAT(notices_, HasSubstr("damaged at frame 3")) << name;
+  }
+}
+
+TEST_F(Containers, NoticesAnHevcPictureThatEndsEarly) {
+  make_source(3, 128, 96);
+  ffmpeg("-i in.y4m" + kHevc + ":keyint=1:qp=20:ctu=16:slices=2:wpp=1 v.hevc");
+  const Video whole = load(folder_ / "v.hevc");
+  const std::string stream = bytes("v.hevc");
+  // Without its second slice, the last picture is sound as far as it goes.
+  const Video kept = load_damaged(file("cut.hevc", stream.substr(0, stream.rfind("\0\0\1"s))));
+  EXPECT_TRUE(kept.frames == part_of(whole, 0, 2));
+}
+
+TEST_F(Containers, NoticesATransportStreamThatEndsInsideAPacket) {
+  ffmpeg("-i in.y4m -c:v libx264 v.ts -c:v libx264 v.m2ts");
+  for (const std::string name : {"v.ts", "v.m2ts"}) {
+    EXPECT_EQ(load(folder_ / name).frames.size(), 6);
+    const std::string cut = bytes(name).substr(0, packet_starts(name).at(4) + 9);
+    EXPECT_EQ(load_damaged(file("cut-" + name, cut)).frames.size(), 4) << name;
   }
 }
 
