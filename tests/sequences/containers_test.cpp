@@ -16,6 +16,7 @@ using Containers = Ffmpeg;
 // Frames at 0, 133, 200, 333, 400 and 533 ms.
 const std::string kUneven =
     R"( -vf 'settb=1/1000,setpts=N*100+33*mod(N\,2)' -fps_mode passthrough -enc_time_base 1/1000 )";
+// x265 overruns its heap on frames of 48x32, so these tests give it 96x64 or more.
 const std::string kHevc = " -c:v libx265 -x265-params log-level=none:pools=1:frame-threads=1";
 
 std::vector<Frame> part_of(const Video& video, size_t from, size_t to) {
@@ -149,6 +150,7 @@ TEST_F(Containers, ASteadyRateHasNoTimestampsAndNoNotice) {
 }
 
 TEST_F(Containers, SaysWhenItAssumesARate) {
+  make_source(6, 96, 64);
   ffmpeg("-i in.y4m -c:v mjpeg v.mjpeg -f mpjpeg v.http f%d.png" + kHevc +
          ":vui-timing-info=0 v.hevc");
   for (const char* name : {"v.mjpeg", "v.http", "f%d.png", "v.hevc"}) {
@@ -161,6 +163,7 @@ TEST_F(Containers, SaysWhenItAssumesARate) {
 }
 
 TEST_F(Containers, ReadsEveryFrameOfJoinedTransportStreams) {
+  make_source(6, 96, 64);
   ffmpeg("-i in.y4m -c:v libx264 a.ts -c:v mpeg2video -bf 2 b.ts" + kHevc + " c.ts");
   for (const std::string name : {"a.ts", "b.ts", "c.ts"}) {
     const std::string once = load(folder_ / name).bytes();
@@ -194,7 +197,7 @@ TEST_F(Containers, JoinsACamerasPipeInMidStream) {
 }
 
 TEST_F(Containers, ACutBetweenOrInsidePacketsKeepsEveryWholeFrame) {
-  make_source(12);
+  make_source(12, 96, 64);
   ffmpeg(
       "-i in.y4m -c:v libx264 -qp 10 -movflags +faststart v.mp4 -c:v libx264 -qp 10 v.mkv -c:v "
       "mjpeg v.avi" +
