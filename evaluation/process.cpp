@@ -13,6 +13,7 @@
 #include <algorithm>
 #include <array>
 #include <chrono>
+#include <csignal>
 #include <cstring>
 #include <optional>
 #include <utility>
@@ -27,16 +28,18 @@ namespace fs = std::filesystem;
 /// How much of a failed program's output an error quotes.
 constexpr size_t kMaxQuotedOutput = 600;
 constexpr int kExitCodeOfBadOption = 2;
+/// How long a child may take to obey a stop. Its files are temporary, so killing it loses nothing.
+constexpr std::chrono::seconds kChildGrace(2);
 
-std::string read_to_end(int descriptor) {
-  std::string text;
+/// False if a stop came before the end, and `grace` has passed.
+bool read_to_end(int descriptor, std::string& text, std::chrono::milliseconds grace) {
   std::array<char, 4096> part;
-  ssize_t count = 0;
-  while ((count = read(descriptor, part.data(), part.size())) != 0) {
+  while (wait_to_read(descriptor, grace)) {
+    const ssize_t count = read(descriptor, part.data(), part.size());
     if (count > 0) text.append(part.data(), count);
-    if (count < 0 && errno != EINTR) break;
+    if (count == 0 || (count < 0 && errno != EINTR)) return true;
   }
-  return text;
+  return false;
 }
 
 double seconds_in(const timeval& time) {
@@ -46,6 +49,8 @@ double seconds_in(const timeval& time) {
 }  // namespace
 
 ProcessResult run_process(const Arguments& command) {
+  const StopGuard guard;
+  if (stop_requested()) throw Stopped();
   std::vector<char*> words;
   for (const std::string& word : command) words.push_back(const_cast<char*>(word.c_str()));
   words.push_back(nullptr);
@@ -63,7 +68,10 @@ ProcessResult run_process(const Arguments& command) {
   posix_spawn_file_actions_destroy(&actions);
   close(ends[1]);
   ProcessResult result;
-  result.output = read_to_end(ends[0]);
+  if (fault == 0 && !read_to_end(ends[0], result.output, {})) {
+    kill(child, stop_signal() != 0 ? stop_signal() : SIGTERM);
+    if (!read_to_end(ends[0], result.output, kChildGrace)) kill(child, SIGKILL);
+  }
   close(ends[0]);
   if (fault != 0)
     fail("cannot run {}: {}; install it, or add its folder to PATH", command[0],
@@ -74,6 +82,7 @@ ProcessResult run_process(const Arguments& command) {
   while (wait4(child, &status, 0, &usage) < 0) {
     if (errno != EINTR) fail("lost track of {}: {}", command[0], std::strerror(errno));
   }
+  if (stop_requested()) throw Stopped();
   result.exit_code = WIFEXITED(status) ? WEXITSTATUS(status) : 128 + WTERMSIG(status);
   result.time = {std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count(),
                  seconds_in(usage.ru_utime) + seconds_in(usage.ru_stime)};
@@ -168,6 +177,7 @@ void make_folder(const fs::path& path) {
 }
 
 TemporaryFolder::TemporaryFolder(const fs::path& parent) {
+  if (stop_requested()) throw Stopped();
   const fs::path place = fs::absolute(parent.empty() ? fs::temp_directory_path() : parent);
   make_folder(place);
   std::string name = place / "wzvc-XXXXXX";

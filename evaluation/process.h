@@ -5,6 +5,8 @@
 #include <string>
 #include <vector>
 
+#include "support/stop.h"
+
 /// Child processes, parallel loops and temporary folders.
 namespace wzvc {
 
@@ -27,6 +29,7 @@ struct ProcessResult {
 };
 
 /// Runs a program, with no shell, and waits for it. A name without a slash is looked up on PATH.
+/// A stop is passed on to the program, and throws Stopped once that has ended.
 ProcessResult run_process(const Arguments& command);
 
 /// The same, but throws an Error with the end of the program's output unless it succeeds. If it
@@ -52,7 +55,7 @@ void make_folder(const std::filesystem::path& path);
 /// A new folder, removed with its contents when this object goes.
 class TemporaryFolder {
  public:
-  /// Inside `parent`, or in the system's place for temporary files.
+  /// Inside `parent`, or in the system's place for temporary files. Throws Stopped after a stop.
   explicit TemporaryFolder(const std::filesystem::path& parent = {});
   ~TemporaryFolder();
   TemporaryFolder(const TemporaryFolder&) = delete;
@@ -61,6 +64,7 @@ class TemporaryFolder {
   std::string operator/(const std::string& name) const { return path_ / name; }
 
  private:
+  StopGuard guard_;
   std::filesystem::path path_;
 };
 

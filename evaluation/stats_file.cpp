@@ -55,8 +55,8 @@ void StatsFile::add(const FrameReport& report, const std::optional<FrameQuality>
   file_.write((frames_++ == 0 ? "\n" : ",\n") + frame.dump());
 }
 
-void StatsFile::commit(const VideoFormat& video, uint64_t stream_bytes, uint64_t header_bytes,
-                       uint64_t trailer_bytes) {
+void StatsFile::close(const VideoFormat& video, uint64_t stream_bytes, uint64_t header_bytes,
+                      uint64_t trailer_bytes) {
   const Json totals = {{"video",
                         {{"width", video.width},
                          {"height", video.height},
@@ -67,7 +67,7 @@ void StatsFile::commit(const VideoFormat& video, uint64_t stream_bytes, uint64_t
                        {"trailer_bits", 8 * trailer_bytes}};
   // Without its opening brace, the totals go on with the object that is open.
   file_.write("\n],\n" + totals.dump().substr(1) + "\n");
-  file_.commit();
+  file_.close();
 }
 
 }  // namespace wzvc

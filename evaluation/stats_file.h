@@ -26,8 +26,10 @@ class StatsFile {
 
   void add(const FrameReport& report, const std::optional<FrameQuality>& quality);
   /// `header_bytes` and `trailer_bytes` are the parts of the stream that belong to no frame.
-  void commit(const VideoFormat& video, uint64_t stream_bytes, uint64_t header_bytes,
-              uint64_t trailer_bytes);
+  void close(const VideoFormat& video, uint64_t stream_bytes, uint64_t header_bytes,
+             uint64_t trailer_bytes);
+  /// Makes the closed file appear.
+  void commit() { file_.commit(); }
 
  private:
   OutputFile file_;

@@ -16,6 +16,7 @@
 #include "support/error.h"
 #include "support/names.h"
 #include "support/output_file.h"
+#include "support/output_path.h"
 
 namespace wzvc {
 namespace {
@@ -83,6 +84,7 @@ class UncompressedWriter final : public VideoWriter {
     file_.flush();
   }
 
+  void close() override { file_.close(); }
   void commit() override { file_.commit(); }
 
  private:
@@ -158,10 +160,11 @@ std::unique_ptr<VideoWriter> create_video(const fs::path& path, const VideoForma
                                           const NoticeCallback& notice) {
   const std::string extension = extension_of(path);
   std::error_code ignored;
-  const bool stream = path == "-" || fs::is_other(path, ignored);
+  const bool stream = is_written_directly(path);
   if (extension != "y4m" && extension != "yuv" && !stream && !fs::is_directory(path, ignored)) {
-    fail("cannot write video to '{}': name a .y4m or .yuv file, or give - and pipe it to FFmpeg",
-         path.string());
+    fail<UsageError>(
+        "cannot write video to '{}': name a .y4m or .yuv file, or give - and pipe it to FFmpeg",
+        path.string());
   }
   const bool y4m = extension != "yuv";
   auto writer = std::make_unique<UncompressedWriter>(path, format, y4m);

@@ -48,6 +48,8 @@ class VideoWriter {
  public:
   virtual ~VideoWriter() = default;
   virtual void write(const Frame& frame) = 0;
+  /// As OutputFile::close().
+  virtual void close() = 0;
   /// Makes the file appear. Without this call it never does.
   virtual void commit() = 0;
 };

@@ -1,6 +1,7 @@
 #include "support/input_file.h"
 
 #include <fcntl.h>
+#include <sys/ioctl.h>
 #include <sys/stat.h>
 #include <sys/uio.h>
 #include <unistd.h>
@@ -11,6 +12,7 @@
 #include <cstring>
 
 #include "support/error.h"
+#include "support/stop.h"
 
 namespace wzvc {
 namespace {
@@ -27,8 +29,10 @@ InputFile::InputFile(const std::filesystem::path& path)
     fail("standard input is a terminal; pipe the input into it, or name a file");
   if (path != "-" && std::filesystem::is_directory(path, ignored))
     fail("cannot read {}: it is a folder; name a file", name_);
-  descriptor_ = path == "-" ? fcntl(STDIN_FILENO, F_DUPFD_CLOEXEC, 0)
-                            : open(path.c_str(), O_RDONLY | O_CLOEXEC);
+  // Opening a named pipe would otherwise wait for its writer, deaf to a stop.
+  const int flags =
+      O_RDONLY | O_CLOEXEC | (std::filesystem::is_fifo(path, ignored) ? O_NONBLOCK : 0);
+  descriptor_ = path == "-" ? fcntl(STDIN_FILENO, F_DUPFD_CLOEXEC, 0) : open(path.c_str(), flags);
   if (descriptor_ < 0)
     fail("cannot read {}: {}; check the path and its permissions", name_, std::strerror(errno));
 
@@ -43,15 +47,27 @@ InputFile::~InputFile() {
   close(descriptor_);
 }
 
+bool InputFile::wait_for_bytes() {
+  if (!stop_requested() && wait_to_read(descriptor_)) return true;
+  if (!end_after_stop_) {
+    int held = 0;
+    end_after_stop_ = fetched_ + (ioctl(descriptor_, FIONREAD, &held) == 0 ? held : 0);
+  }
+  return fetched_ < *end_after_stop_ && wait_to_read(descriptor_);
+}
+
 size_t InputFile::fetch(std::span<uint8_t> bytes, size_t extra) {
   const size_t kept = ahead_.size();
   ahead_.resize(kept + extra);
   const std::array<iovec, 2> parts = {{{bytes.data(), bytes.size()}, {&ahead_[kept], extra}}};
   ssize_t result = 0;
   do {
-    result = size_ ? preadv(descriptor_, parts.data(), parts.size(), fetched_)
-                   : readv(descriptor_, parts.data(), parts.size());
-  } while (result < 0 && errno == EINTR);
+    if (size_) {
+      result = preadv(descriptor_, parts.data(), parts.size(), fetched_);
+    } else {
+      result = wait_for_bytes() ? readv(descriptor_, parts.data(), parts.size()) : 0;
+    }
+  } while (result < 0 && (errno == EINTR || errno == EAGAIN));
   const int cause = errno;
   const size_t count = std::max<ssize_t>(result, 0);
   ahead_.resize(kept + count - std::min(count, bytes.size()));

@@ -10,6 +10,8 @@
 namespace wzvc {
 
 /// Bytes from a file or a pipe, with look-ahead. Large reads go straight to the caller's memory.
+/// After a stop (support/stop.h) a pipe ends with the bytes that it holds, even if a read is
+/// waiting. A regular file never waits, and is left to its reader to abandon.
 class InputFile {
  public:
   /// "-" is standard input.
@@ -41,11 +43,14 @@ class InputFile {
   /// One system call, which fills `bytes` first and then looks up to `extra` bytes ahead.
   /// Returns the sum of both, so 0 at the end.
   size_t fetch(std::span<uint8_t> bytes, size_t extra);
+  /// Waits for a pipe. False if a stop has ended it.
+  bool wait_for_bytes();
 
   std::string name_;
   int descriptor_ = -1;
   std::optional<int64_t> size_;
   int64_t fetched_ = 0;
+  std::optional<int64_t> end_after_stop_;
   std::string ahead_;  // Fetched, but not yet read.
 };
 

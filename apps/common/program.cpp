@@ -4,59 +4,33 @@
 #include <spdlog/spdlog.h>
 #include <unistd.h>
 
-#include <atomic>
-#include <csignal>
+#include <fstream>
 
-#include "support/error.h"
-#include "support/output_file.h"
+#include "apps/common/signals.h"
+#include "sequences/numbered_pictures.h"
+#include "sequences/video_io.h"
+#include "support/output_path.h"
+#include "support/stop.h"
 
 namespace wzvc {
 namespace {
-
-namespace fs = std::filesystem;
-
-std::atomic<bool> finish_first;
-std::atomic<bool> was_interrupted;
-
-void on_signal(int number) {
-  if (finish_first && !was_interrupted.exchange(true)) return;
-  remove_unfinished_outputs();
-  // Die of the signal itself, so that a shell loop around us stops too.
-  std::signal(number, SIG_DFL);
-  std::raise(number);
-}
-
-void set_up_signals() {
-  for (const int number : {SIGINT, SIGTERM, SIGHUP}) {
-    // nohup has asked us to outlive the terminal.
-    if (std::signal(number, on_signal) == SIG_IGN && number == SIGHUP) std::signal(number, SIG_IGN);
-  }
-  // A closed pipe and a file-size limit then fail the write, which can explain itself.
-  std::signal(SIGPIPE, SIG_IGN);
-  std::signal(SIGXFSZ, SIG_IGN);
-}
 
 /// A progress bar may be on the line.
 const char* clear_line() {
   return isatty(STDERR_FILENO) != 0 ? "\r\033[K" : "";
 }
 
-bool same_file(const fs::path& a, const fs::path& b) {
-  if (a.empty() || b.empty() || a == "-" || b == "-") return false;
-  std::error_code error;
-  if (fs::exists(a, error)) return fs::is_regular_file(a, error) && fs::equivalent(a, b, error);
-  return fs::weakly_canonical(fs::absolute(a), error) ==
-         fs::weakly_canonical(fs::absolute(b), error);
+void log(spdlog::level::level_enum level, const std::string& message) {
+  // Standard error may be a pipe that nobody reads, which must not hold up a stop.
+  if (spdlog::should_log(level) && wait_to_write(STDERR_FILENO, std::chrono::milliseconds(500)))
+    spdlog::log(level, message);
 }
 
-}  // namespace
-
-int run_program(const std::string& name, const std::function<int()>& body) {
-  spdlog::set_default_logger(spdlog::stderr_logger_mt(name));
-  spdlog::set_pattern(std::string(clear_line()) + "%n: %v");
-  set_up_signals();
+int exit_code_of(const std::function<int()>& body) {
   try {
     return body();
+  } catch (const Stopped&) {
+    log(spdlog::level::warn, "stopped before there was anything to keep");
   } catch (const UsageError& error) {
     log_error(error.what());
     return kExitUsage;
@@ -68,6 +42,17 @@ int run_program(const std::string& name, const std::function<int()>& body) {
   return kExitFailure;
 }
 
+}  // namespace
+
+int run_program(const std::string& name, const std::function<int()>& body) {
+  set_up_signals();
+  spdlog::set_default_logger(spdlog::stderr_logger_mt(name));
+  spdlog::set_pattern(std::string(clear_line()) + "%n: %v");
+  const int code = exit_code_of(body);
+  raise_stop_signal();
+  return code;
+}
+
 void set_quiet(bool quiet) {
   spdlog::set_level(quiet ? spdlog::level::warn : spdlog::level::info);
 }
@@ -77,38 +62,40 @@ bool is_quiet() {
 }
 
 void log_notice(const std::string& message) {
-  spdlog::info(message);
+  log(spdlog::level::info, message);
 }
 
 void log_warning(const std::string& message) {
-  spdlog::warn("warning: " + message);
+  log(spdlog::level::warn, "warning: " + message);
 }
 
 void log_error(const std::string& message) {
-  spdlog::error("error: " + message);
+  log(spdlog::level::err, "error: " + message);
 }
 
-void finish_on_interrupt() {
-  finish_first = true;
+void log_stop(int64_t frames) {
+  log(spdlog::level::warn, fmt::format("stopped; {} frames were kept", frames));
 }
 
-bool interrupted() {
-  return was_interrupted;
+std::vector<std::filesystem::path> files_of_video(const std::filesystem::path& path) {
+  std::error_code ignored;
+  if (std::filesystem::exists(path, ignored) || !PicturePattern::parse(path)) return {path};
+  const NumberedPictures pictures = NumberedPictures::find(path);
+  std::vector<std::filesystem::path> files;
+  files.reserve(pictures.count);
+  for (int index = 0; index < pictures.count; ++index) files.push_back(pictures.path_at(index));
+  return files;
 }
 
-void check_distinct(const std::vector<fs::path>& inputs, const std::vector<fs::path>& outputs) {
-  for (size_t i = 0; i < outputs.size(); ++i) {
-    for (const fs::path& input : inputs) {
-      if (same_file(input, outputs[i])) {
-        fail("'{}' is both input and output; choose another output name", input.string());
-      }
-    }
-    for (size_t j = 0; j < i; ++j) {
-      if (same_file(outputs[j], outputs[i]) || (outputs[i] == "-" && outputs[j] == "-")) {
-        fail("two outputs go to '{}'; give each its own name", outputs[i].string());
-      }
-    }
-  }
+void refuse_to_replace_video(const std::filesystem::path& output, std::string_view what,
+                             std::string_view own_start) {
+  if (output.empty() || is_written_directly(output)) return;
+  std::string start(own_start.size(), ' ');
+  std::ifstream(output, std::ios::binary).read(start.data(), std::ssize(start));
+  if (start == own_start || !looks_like_video(output)) return;
+  fail<UsageError>(
+      "'{}' is a video, and {} would replace it; choose another name, or remove it first",
+      output.string(), what);
 }
 
 std::string version() {

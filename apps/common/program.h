@@ -1,8 +1,10 @@
 #pragma once
 
+#include <cstdint>
 #include <filesystem>
 #include <functional>
 #include <string>
+#include <string_view>
 #include <vector>
 
 namespace wzvc {
@@ -10,10 +12,10 @@ namespace wzvc {
 // Exit codes, the same in every program.
 inline constexpr int kExitFailure = 1;
 inline constexpr int kExitUsage = 2;
-inline constexpr int kExitPartial = 3;  // The input was damaged; what could be saved was written.
+inline constexpr int kExitPartial = 3;  // The input, link or player ended early; the rest is saved.
 
 /// Runs a program's body with logging and signals set up. An exception becomes a message and
-/// kExitFailure. Ctrl-C removes unfinished output files and ends the program.
+/// kExitFailure. After a stop, it dies of the signal when the body is done.
 int run_program(const std::string& name, const std::function<int()>& body);
 
 /// Messages go to standard error. Quiet drops all but warnings and errors.
@@ -22,15 +24,16 @@ bool is_quiet();
 void log_notice(const std::string& message);
 void log_warning(const std::string& message);
 void log_error(const std::string& message);
+/// Says how many frames a stop has left in the outputs, even when quiet.
+void log_stop(int64_t frames);
 
-/// From now on the first Ctrl-C only makes interrupted() true, for a program that can finish
-/// cleanly. The second ends it.
-void finish_on_interrupt();
-bool interrupted();
+/// The files that open_video() reads for this name: itself, or each of its numbered pictures.
+std::vector<std::filesystem::path> files_of_video(const std::filesystem::path& path);
 
-/// Refuses an output that is also an input or another output. Empty paths are passed over.
-void check_distinct(const std::vector<std::filesystem::path>& inputs,
-                    const std::vector<std::filesystem::path>& outputs);
+/// Refuses to replace a video with `what`, which is none. A file that begins with `own_start` is an
+/// earlier result of the same kind.
+void refuse_to_replace_video(const std::filesystem::path& output, std::string_view what,
+                             std::string_view own_start);
 
 /// For --version.
 std::string version();

@@ -6,8 +6,9 @@
 #include <string>
 #include <vector>
 
-#include "apps/common/program.h"
+#include "apps/common/command_line.h"
 #include "config/settings.h"
+#include "support/text_file.h"
 
 namespace wzvc {
 
@@ -38,8 +39,10 @@ class SettingOptions {
 
   const std::string& config_file() const { return config_; }
 
-  void apply(Settings& settings) const {
-    if (!config_.empty()) apply_config_file(settings, config_);
+  void apply(Settings& settings) {
+    // It is applied several times, and a pipe can be read only once.
+    if (!config_.empty() && !config_text_) config_text_ = read_text_file(config_);
+    if (config_text_) apply_config(settings, *config_text_, config_);
     for (const auto& [key, value] : named_) apply_setting(settings, side_, key, value);
     for (const std::string& assignment : assignments_)
       apply_assignment(settings, side_, assignment);
@@ -49,18 +52,9 @@ class SettingOptions {
   CLI::App* app_;
   Side side_;
   std::string config_;
+  std::optional<std::string> config_text_;
   std::map<std::string, std::string> named_;
   std::vector<std::string> assignments_;
 };
-
-/// Returns the exit code if the program is to stop here: after --help, or a wrong command line.
-inline std::optional<int> parse_command_line(CLI::App& app, int argc, char** argv) {
-  try {
-    app.parse(argc, argv);
-  } catch (const CLI::ParseError& error) {
-    return app.exit(error) == 0 ? 0 : kExitUsage;
-  }
-  return std::nullopt;
-}
 
 }  // namespace wzvc

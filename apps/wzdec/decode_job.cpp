@@ -4,6 +4,8 @@
 
 #include "apps/common/program.h"
 #include "apps/common/progress.h"
+#include "apps/common/signals.h"
+#include "apps/wzdec/stoppable_channel.h"
 #include "codec/decoder/key_decoder.h"
 #include "codec/format/container.h"
 #include "evaluation/inspector.h"
@@ -13,6 +15,7 @@
 #include "sequences/scene.h"
 #include "sequences/video_io.h"
 #include "support/error.h"
+#include "support/output_path.h"
 
 namespace wzvc {
 namespace {
@@ -45,11 +48,15 @@ class Reference {
     }
   }
 
-  const Frame& next() {
-    if (!reader_->read(frame_)) {
-      fail("the reference '{}' ends before the video does; name the file that was encoded", path_);
+  /// Null if it comes through a pipe, and a stop has ended that.
+  const Frame* next() {
+    try {
+      if (reader_->read(frame_)) return &frame_;
+    } catch (const Error&) {
+      if (!stop_requested()) throw;
     }
-    return frame_;
+    if (stop_requested()) return nullptr;
+    fail("the reference '{}' ends before the video does; name the file that was encoded", path_);
   }
 
   std::vector<Frame> rest() {
@@ -72,29 +79,39 @@ class Outputs {
     if (!job.output.empty()) pictures_ = create_video(job.output, video_, log_notice);
     if (!job.stream.empty()) stream_file_.emplace(job.stream);
     if (!job.stats.empty()) stats_.emplace(job.stats);
+    if (!job.samples.empty()) {
+      samples_.emplace(job.samples, find_revision(job.options.settings.revision),
+                       Reference(job, video_).rest(), job.samples_of);
+    }
     if (!job.keys.empty()) keys_.emplace(job.keys).write(annex_b_parameters(header.coding));
     // The stream is made even when it is not saved, because its size is the rate.
     stream_.emplace(received_header(header, job.options.settings), [this](ByteSpan bytes) {
-      if (stream_file_) stream_file_->write(bytes);
+      if (stream_file_) unless_gone([&] { stream_file_->write(bytes); });
     });
     header_bytes_ = stream_->size();
   }
 
+  DecoderObserver* observer() { return samples_ ? &*samples_ : nullptr; }
+  /// What became of the program that was reading an output, if it left before the end.
+  const std::optional<std::string>& lost_reader() const { return lost_reader_; }
+
   void add_group(const Group& group) {
     stream_->write(group);
     for (const CodedFrame& frame : group.frames) {
-      if (keys_ && frame.record.kind == FrameKind::kKey) keys_->write(annex_b(frame.bytes));
+      if (keys_ && frame.record.kind == FrameKind::kKey)
+        unless_gone([&] { keys_->write(annex_b(frame.bytes)); });
     }
   }
 
   void add_frame(const Frame& frame, const FrameReport& report) {
-    if (pictures_) pictures_->write(frame);
+    if (pictures_) unless_gone([&] { pictures_->write(frame); });
     std::optional<FrameQuality> quality;
-    if (reference_) {
-      quality = measure_quality(reference_->next(), frame, report);
+    if (const Frame* original = reference_ ? reference_->next() : nullptr) {
+      quality = measure_quality(*original, frame, report);
+      ++measured_;
       psnr_sum_ += psnr(quality->errors[0]);
     }
-    if (stats_) stats_->add(report, quality);
+    if (stats_) unless_gone([&] { stats_->add(report, quality); });
     words_ += report.words;
     failed_words_ += report.failed_words;
   }
@@ -103,11 +120,21 @@ class Outputs {
   void commit(bool whole) {
     const uint64_t before_trailer = stream_->size();
     if (whole) stream_->finish();
+    // All are on the disk before any takes its name, so a failure changes none.
+    if (pictures_) unless_gone([&] { pictures_->close(); });
+    if (stream_file_) unless_gone([&] { stream_file_->close(); });
+    if (keys_) unless_gone([&] { keys_->close(); });
+    if (samples_) unless_gone([&] { samples_->close(); });
+    if (stats_) {
+      unless_gone([&] {
+        stats_->close(video_, stream_->size(), header_bytes_, stream_->size() - before_trailer);
+      });
+    }
     if (pictures_) pictures_->commit();
     if (stream_file_) stream_file_->commit();
     if (keys_) keys_->commit();
-    if (stats_)
-      stats_->commit(video_, stream_->size(), header_bytes_, stream_->size() - before_trailer);
+    if (samples_) samples_->commit();
+    if (stats_) stats_->commit();
   }
 
   std::string summary(int64_t frames, double seconds, bool feedback) const {
@@ -115,14 +142,25 @@ class Outputs {
     std::string text =
         fmt::format("{} frames in {:.2f} s; received {} bytes, {:.2f} kbit/s", frames, seconds,
                     stream_->size(), static_cast<double>(stream_->size()) * 8 / duration / 1000);
-    if (reference_)
-      text += fmt::format("; luma PSNR {:.2f} dB", psnr_sum_ / static_cast<double>(frames));
+    if (measured_ > 0)
+      text += fmt::format("; luma PSNR {:.2f} dB", psnr_sum_ / static_cast<double>(measured_));
     if (!feedback)
       text += fmt::format("; {} of {} words failed and were concealed", failed_words_, words_);
     return text;
   }
 
  private:
+  /// A player that is closed stops the decoder, and takes no other output with it.
+  void unless_gone(const std::function<void()>& write) {
+    try {
+      write();
+    } catch (const ReaderGone& gone) {
+      const std::lock_guard lock(mutex_);
+      if (!lost_reader_) lost_reader_ = gone.what();
+      request_stop();
+    }
+  }
+
   VideoFormat video_;
   std::optional<Reference> reference_;
   std::unique_ptr<VideoWriter> pictures_;
@@ -130,7 +168,11 @@ class Outputs {
   std::optional<ContainerWriter> stream_;
   std::optional<OutputFile> keys_;
   std::optional<StatsFile> stats_;
+  std::optional<SampleWriter> samples_;
+  std::mutex mutex_;  // Groups and frames may be added at the same time.
+  std::optional<std::string> lost_reader_;
   uint64_t header_bytes_ = 0;
+  int64_t measured_ = 0;
   double psnr_sum_ = 0;
   int64_t words_ = 0;
   int64_t failed_words_ = 0;
@@ -138,20 +180,29 @@ class Outputs {
 
 }  // namespace
 
+void check_files(const DecodeJob& job) {
+  refuse_to_replace_video(job.stream, "the stream", "WZ");
+  refuse_to_replace_video(job.keys, "the key frames", std::string_view("\0\0\0\1", 4));
+  refuse_to_replace_video(job.stats, "the statistics", "{");
+  // Files are begun and dropped. A pipe cannot be tried: its reader would see the end.
+  const auto is_file = [](const std::string& path) {
+    return !path.empty() && !is_written_directly(path);
+  };
+  if (is_file(job.output)) create_video(job.output, {});
+  for (const std::string& path : {job.stream, job.keys, job.stats, job.samples}) {
+    if (is_file(path)) const OutputFile trial(path);
+  }
+}
+
 int run_job(const DecodeJob& job, FeedbackChannel& channel) {
   const CodingHeader& header = channel.header().coding;
   if (!job.stream.empty()) check_replayable(job.options.settings, header);
+  finish_on_stop();
   Outputs outputs(job, channel.header());
-  // A live stream may have no end but Ctrl-C, and cannot be had again.
-  if (channel.is_remote()) finish_on_interrupt();
   DecodeOptions options = job.options;
+  options.observer = outputs.observer();
   std::optional<Inspector> inspector;
   if (!job.inspect.empty()) options.observer = &inspector.emplace(job.inspect);
-  std::optional<SampleWriter> samples;
-  if (!job.samples.empty()) {
-    options.observer = &samples.emplace(job.samples, find_revision(options.settings.revision),
-                                        Reference(job, header.video).rest(), job.samples_of);
-  }
   Progress progress("frames");
   const DecodeSummary summary =
       decode_sequence(channel, options,
@@ -160,13 +211,19 @@ int run_job(const DecodeJob& job, FeedbackChannel& channel) {
                              outputs.add_frame(frame, report);
                              if (inspector) inspector->write(frame, report);
                              progress.update(report.index + 1, channel.progress());
-                             if (interrupted()) channel.hang_up(false);
                            },
                        .received = [&](const Group& group) { outputs.add_group(group); }});
+  const bool stopped = summary.damage == kStoppedByRequest;
+  if (summary.frames == 0 && stopped) throw Stopped();
   if (summary.frames == 0) throw Error(summary.damage.value_or("the video has no frames"));
-  outputs.commit(!summary.damage);
-  if (samples) samples->commit();
+  outputs.commit(stopped || !summary.damage);
+  if (channel.is_remote()) exit_normally_after_stop();
   log_notice(outputs.summary(summary.frames, progress.seconds(), header.feedback));
+  if (outputs.lost_reader()) log_warning(*outputs.lost_reader());
+  if (stopped || (outputs.lost_reader() && !summary.damage)) {
+    log_stop(summary.frames);
+    return kExitPartial;
+  }
   if (!summary.damage) return 0;
   std::string advice;
   if (summary.lost_frames > 0) advice = fmt::format(", {} of them concealed", summary.lost_frames);

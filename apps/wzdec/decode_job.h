@@ -21,7 +21,11 @@ struct DecodeJob {
   DecodeOptions options;
 };
 
-/// Returns the exit code.
+/// Refuses outputs that cannot or must not be written, before an encoder is troubled. Leaves
+/// nothing.
+void check_files(const DecodeJob& job);
+
+/// Returns the exit code. `channel` comes from make_stoppable().
 int run_job(const DecodeJob& job, FeedbackChannel& channel);
 
 }  // namespace wzvc

@@ -2,10 +2,13 @@
 
 #include "apps/common/setting_options.h"
 #include "apps/wzdec/decode_job.h"
+#include "apps/wzdec/stoppable_channel.h"
 #include "codec/channel/file_channel.h"
 #include "codec/channel/socket_channel.h"
+#include "codec/revisions/revision.h"
 #include "slepianwolf/priors/source_prior.h"
 #include "support/error.h"
+#include "support/output_path.h"
 #include "support/simd.h"
 
 namespace wzvc {
@@ -29,6 +32,16 @@ void add_settings(SettingOptions& settings) {
   settings.option("--max-requests", "max_requests", "N", "The most round trips for each frame");
 }
 
+/// What can be checked without the video's header.
+void check_names(SettingOptions& options) {
+  Settings trial = load_preset("default");
+  options.apply(trial);
+  find_revision(trial.decoder.revision);
+  find_predictor(trial.decoder.side_info);
+  find_noise_model(trial.decoder.noise_model);
+  find_source_prior(trial.decoder.source_model);
+}
+
 int run(int argc, char** argv) {
   DecodeJob job;
   std::string input;
@@ -46,6 +59,7 @@ int run(int argc, char** argv) {
   app.add_option("--timeout", timeout,
                  "With --connect: give up on a silent encoder after this long (30)")
       ->type_name("SECONDS")
+      ->transform(decimal())
       ->check(CLI::Range(0.1, 1e6).description(""))
       ->needs(link);
   app.add_option("-o,--output", job.output, "The decoded video; - for Y4M on standard output")
@@ -89,6 +103,7 @@ int run(int argc, char** argv) {
       ->excludes(link);
   app.add_option("--threads", job.options.threads, "Threads (one for each core)")
       ->type_name("N")
+      ->transform(decimal())
       ->check(CLI::Range(1, 1024).description(""));
   app.add_option("--simd", simd, listed("SIMD target: auto, or one of", simd_targets()))
       ->type_name("NAME");
@@ -106,12 +121,14 @@ int run(int argc, char** argv) {
     return kExitUsage;
   }
   use_simd_target(simd);
-  check_distinct({input, job.reference, settings.config_file()},
-                 {job.output, job.stream, job.keys, job.stats, job.samples});
+  auto inputs = files_of_video(job.reference);
+  inputs.insert(inputs.end(), {input, settings.config_file()});
+  check_distinct(inputs, {job.output, job.stream, job.keys, job.stats, job.samples});
+  check_names(settings);
+  check_files(job);
   const std::unique_ptr<FeedbackChannel> channel =
-      connect.empty()
-          ? open_file_channel(input)
-          : open_socket_channel(Connection::connect(parse_address(connect), timeout), timeout);
+      make_stoppable(connect.empty() ? open_file_channel(input)
+                                     : connect_to_encoder(parse_address(connect), timeout));
   job.options.settings =
       choose_settings(channel->header(), [&](Settings& preset) { settings.apply(preset); });
   return run_job(job, *channel);

@@ -1,11 +1,15 @@
 #include "apps/wzenc/encode_job.h"
 
+#include <fmt/ranges.h>
+
 #include "apps/common/program.h"
 #include "apps/common/progress.h"
+#include "apps/common/signals.h"
+#include "apps/wzenc/frame_source.h"
 #include "codec/encoder/live_server.h"
 #include "codec/encoder/sequence_encoder.h"
 #include "codec/format/container.h"
-#include "support/error.h"
+#include "evaluation/usage.h"
 #include "support/output_file.h"
 
 namespace wzvc {
@@ -13,51 +17,50 @@ namespace {
 
 struct Outcome {
   int64_t frames = 0;
-  std::optional<std::string> damage;
   double seconds = 0;
 };
 
-/// Encodes all the whole frames that the input has.
-Outcome encode_all(const EncodeJob& job, VideoReader& reader, SequenceEncoder& encoder) {
-  Outcome outcome;
+Outcome encode_all(const FrameSource& source, const std::function<bool(Frame&)>& read,
+                   SequenceEncoder& encoder) {
   Progress progress("frames");
-  Frame frame;
-  while (!interrupted()) {
-    try {
-      if (!reader.read(frame)) break;
-    } catch (const DamageError& error) {
-      if (outcome.frames == 0) throw;
-      // Ctrl-C stops the camera's program too, perhaps within a frame.
-      if (!interrupted()) outcome.damage = error.what();
-      break;
-    }
+  int64_t frames = 0;
+  for (Frame frame; read(frame);) {
     encoder.push(frame);
-    ++outcome.frames;
-    std::optional<double> fraction;
-    if (const auto count = reader.frame_count()) {
-      fraction = static_cast<double>(outcome.frames) / static_cast<double>(*count);
-    }
-    progress.update(outcome.frames, fraction);
+    ++frames;
+    progress.update(frames, source.fraction(frames));
   }
-  if (outcome.frames == 0 && !interrupted()) fail("'{}' has no frames; check the input", job.input);
   encoder.finish();
-  outcome.seconds = progress.seconds();
-  return outcome;
+  return {frames, progress.seconds()};
 }
 
-Outcome encode_to_file(const EncodeJob& job, VideoReader& reader) {
+int report_end(const FrameSource& source, int64_t frames) {
+  if (source.damage()) {
+    log_error(
+        fmt::format("{}. The {} whole frames before that were encoded.", *source.damage(), frames));
+    return kExitPartial;
+  }
+  if (stop_signal() != 0) log_stop(frames);
+  return 0;
+}
+
+int encode_to_file(const EncodeJob& job, FrameSource& source) {
   std::optional<OutputFile> file;
   std::optional<ContainerWriter> writer;
-  SequenceEncoder encoder(job.settings, reader.format(), job.threads, [&](const Group& group) {
-    writer->write(group);
-    file->flush();
+  // The reader has accepted the video, so what the encoder refuses is a setting.
+  SequenceEncoder encoder = checking_options([&] {
+    return SequenceEncoder(job.settings, source.format(), job.threads, [&](const Group& group) {
+      writer->write(group);
+      file->flush();
+    });
   });
   file.emplace(job.output);
   writer.emplace(encoder.header(), [&](ByteSpan bytes) { file->write(bytes); });
-  Outcome outcome = encode_all(job, reader, encoder);
+  const Outcome outcome = encode_all(
+      source, [&](Frame& frame) { return source.read(frame); }, encoder);
+  if (outcome.frames == 0) throw Stopped();
   writer->finish();
   file->commit();
-  const double duration = static_cast<double>(outcome.frames) / reader.format().rate.value();
+  const double duration = static_cast<double>(outcome.frames) / source.format().rate.value();
   log_notice(
       fmt::format("{} frames in {:.2f} s; {}", outcome.frames, outcome.seconds,
                   job.settings.encoder.feedback
@@ -65,54 +68,99 @@ Outcome encode_to_file(const EncodeJob& job, VideoReader& reader) {
                                     writer->size())
                       : fmt::format("{} bytes, {:.2f} kbit/s", writer->size(),
                                     static_cast<double>(writer->size()) * 8 / duration / 1000)));
-  return outcome;
+  return report_end(source, outcome.frames);
 }
 
-Outcome encode_live(const EncodeJob& job, VideoReader& reader) {
-  std::optional<LiveServer> server;
-  std::optional<SequenceEncoder> encoder;
-  const auto make_encoder = [&](const Settings& settings) {
-    encoder.emplace(settings, reader.format(), job.threads,
-                    [&](Group group) { server->send(std::move(group)); });
-  };
-  make_encoder(job.settings);
-  auto connection =
-      Connection::accept(parse_address(job.listen), [](const Address& own, bool loopback) {
-        if (!loopback) {
-          log_warning(
-              "the link has no authentication and no encryption: whoever connects first gets "
-              "the video. Listen on loopback behind an SSH tunnel instead");
+/// Serves the first decoder that takes the video. One that leaves before it has acknowledged a
+/// frame does not count: the next gets the video from its start.
+class LiveJob {
+ public:
+  LiveJob(const EncodeJob& job, FrameSource& source)
+      : job_(job), source_(source), frames_(source) {}
+
+  int run() {
+    // Bad settings are refused before anyone connects.
+    checking_options([&] { make_encoder(job_.settings); });
+    listen();
+    while (true) {
+      // Losing the decoder must also end a wait for the camera.
+      server_ = wait_for_decoder(*listener_, job_.timeout, log_notice, [] { request_stop(); });
+      try {
+        return serve();
+      } catch (const DamageError& error) {
+        if (server_->acknowledged() > 0 || stop_requested()) {
+          exit_normally_after_stop();
+          log_error(error.what());
+          return kExitPartial;
         }
-        log_notice(fmt::format("listening on {}:{}", own.host, own.port));
-      });
-  finish_on_interrupt();
-  // The main thread may be waiting for a camera, and there is no file to clean up.
-  server.emplace(std::move(connection), job.timeout, [](const std::string& why) {
-    log_error(why);
-    std::_Exit(kExitFailure);
-  });
-  if (const int format = server->wait_for_greeting(); format < job.settings.encoder.format) {
-    log_notice(fmt::format("the decoder is older, so the video goes in format {}", format));
-    make_encoder(job.settings_up_to(format));
+        log_warning(fmt::format("{}; waiting for another", error.what()));
+      }
+      server_.reset();
+      encoder_.reset();
+      frames_.rewind();
+    }
   }
-  server->start(encoder->header());
-  Outcome outcome = encode_all(job, reader, *encoder);
-  server->finish();
-  log_notice(fmt::format("{} frames; {} bytes went to the decoder and {} came back", outcome.frames,
-                         server->connection().bytes_sent(), server->connection().bytes_received()));
-  return outcome;
-}
+
+ private:
+  void make_encoder(const Settings& settings) {
+    encoder_.emplace(settings, source_.format(), job_.threads,
+                     [this](Group group) { server_->send(std::move(group)); });
+  }
+
+  void listen() {
+    listener_ = Listener::open(parse_address(job_.listen));
+    if (!listener_->is_loopback()) {
+      log_warning(
+          "the link has no authentication and no encryption: whoever connects first gets the "
+          "video. Listen on loopback behind an SSH tunnel instead");
+    }
+    std::vector<std::string> names;
+    for (const Address& address : listener_->addresses()) names.push_back(address_text(address));
+    log_notice(fmt::format("listening on {}", fmt::join(names, " and ")));
+  }
+
+  int serve() {
+    if (const int format = server_->wait_for_greeting(); format < job_.settings.encoder.format) {
+      log_notice(fmt::format("the decoder is older, so the video goes in format {}", format));
+      make_encoder(job_.settings_up_to(format));
+    }
+    if (!encoder_) make_encoder(job_.settings);
+    server_->start(encoder_->header());
+    const Outcome outcome = encode_all(
+        source_, [this](Frame& frame) { return read(frame); }, *encoder_);
+    server_->finish();
+    exit_normally_after_stop();
+    const Connection& link = server_->connection();
+    log_notice(fmt::format("{} frames; {} bytes went to the decoder and {} came back",
+                           outcome.frames, link.bytes_sent(), link.bytes_received()));
+    return report_end(source_, outcome.frames);
+  }
+
+  bool read(Frame& frame) {
+    const auto watch_decoder = [this] {
+      server_->check();
+      if (listener_ && server_->acknowledged() > 0) {
+        listener_.reset();
+        frames_.release();
+      }
+    };
+    watch_decoder();
+    return frames_.read(frame, watch_decoder);
+  }
+
+  const EncodeJob& job_;
+  FrameSource& source_;
+  RewindableSource frames_;
+  std::unique_ptr<Listener> listener_;
+  std::unique_ptr<LiveServer> server_;
+  std::optional<SequenceEncoder> encoder_;
+};
 
 }  // namespace
 
 int run_job(const EncodeJob& job) {
-  const std::unique_ptr<VideoReader> reader = open_video(job.input, job.input_options);
-  const Outcome outcome =
-      job.listen.empty() ? encode_to_file(job, *reader) : encode_live(job, *reader);
-  if (!outcome.damage) return 0;
-  log_error(fmt::format("{}. The {} whole frames before that were encoded.", *outcome.damage,
-                        outcome.frames));
-  return kExitPartial;
+  FrameSource source(job);
+  return job.listen.empty() ? encode_to_file(job, source) : LiveJob(job, source).run();
 }
 
 }  // namespace wzvc

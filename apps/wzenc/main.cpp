@@ -2,9 +2,11 @@
 
 #include "apps/common/setting_options.h"
 #include "apps/wzenc/encode_job.h"
+#include "codec/link/connection.h"
 #include "slepianwolf/codes/syndrome_code.h"
 #include "support/error.h"
 #include "support/names.h"
+#include "support/output_path.h"
 #include "support/simd.h"
 
 namespace wzvc {
@@ -45,6 +47,7 @@ int run(int argc, char** argv) {
   app.add_option("--timeout", job.timeout,
                  "With --listen: give up on a silent decoder after this long (30)")
       ->type_name("SECONDS")
+      ->transform(decimal())
       ->check(CLI::Range(0.1, 1e6).description(""))
       ->needs(listen);
   app.add_option("--preset", preset, "The settings to start from (default)")
@@ -62,9 +65,11 @@ int run(int argc, char** argv) {
       ->type_name("N");
   app.add_option("--frames", input.max_frames, "Encode only the first N frames")
       ->type_name("N")
+      ->transform(decimal())
       ->check(CLI::Range(int64_t{1}, int64_t{1} << 40).description(""));
   app.add_option("--threads", job.threads, "Threads; more than one adds a GOP of delay (1)")
       ->type_name("N")
+      ->transform(decimal())
       ->check(CLI::Range(1, 1024).description(""));
   app.add_option("--simd", simd,
                  fmt::format("SIMD target: auto, {}", fmt::join(simd_targets(), ", ")))
@@ -90,12 +95,16 @@ int run(int argc, char** argv) {
     job.settings = job.settings_up_to(kNewestFormat);
   }
   if (app.count("--margin") > 0 && job.settings.encoder.feedback) {
-    fail("--margin has no meaning with a feedback channel; add --no-feedback");
+    fail<UsageError>("--margin has no meaning with a feedback channel; add --no-feedback");
   }
   if (lower_case(job.output).ends_with(".wzs")) {
-    fail("a .wzs stream comes from wzdec --save-stream; name the buffer .wzb");
+    fail<UsageError>("a .wzs stream comes from wzdec --save-stream; name the buffer .wzb");
   }
-  check_distinct({job.input, settings.config_file()}, {job.output});
+  auto inputs = files_of_video(job.input);
+  inputs.emplace_back(settings.config_file());
+  check_distinct(inputs, {job.output});
+  refuse_to_replace_video(job.output, "the buffer", "WZB");
+  if (!job.listen.empty()) parse_address(job.listen);
   input.luma_only = job.settings.encoder.luma_only;
   input.notice = log_notice;
   return run_job(job);

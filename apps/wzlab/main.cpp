@@ -1,10 +1,10 @@
-#include <CLI/CLI.hpp>
-
-#include "apps/common/program.h"
+#include "apps/common/command_line.h"
+#include "apps/common/signals.h"
 #include "evaluation/experiments/experiment.h"
 #include "evaluation/process.h"
 #include "evaluation/usage.h"
 #include "support/names.h"
+#include "support/output_path.h"
 
 namespace wzvc {
 namespace {
@@ -16,6 +16,7 @@ void add_options(CLI::App& command, Experiment::Kind kind, Lab& lab) {
         ->required();
     command.add_option("--ebn0", lab.ebn0, "The channel's Eb/N0 in dB")
         ->required()
+        ->transform(decimal())
         ->check(CLI::Range(-30.0, 100.0));
   } else {
     command.add_option("--out", lab.out, "The folder for CSV tables and SVG plots")->required();
@@ -23,10 +24,13 @@ void add_options(CLI::App& command, Experiment::Kind kind, Lab& lab) {
                        "Video files, or folders of them (default: the built-in scene)");
     command.add_flag("--quick", lab.quick, "A short run, with wide error bars");
   }
-  command.add_option("--seed", lab.seed, "The seed of all random draws (default: 1)");
+  command.add_option("--seed", lab.seed, "The seed of all random draws (default: 1)")
+      ->transform(decimal());
   command.add_option("--threads", lab.threads, "Threads to use (default: one for each core)")
+      ->transform(decimal())
       ->check(CLI::Range(1, 1024));
   command.add_option("--frames", lab.frames, "Use only the first N frames of each clip")
+      ->transform(decimal())
       ->check(CLI::Range(1, 1 << 30));
   command.add_option("--size", lab.input_options.size, "Frame size of raw video: WxH, qcif or cif");
   command.add_option("--fps", lab.input_options.rate, "Frame rate of raw video");
@@ -46,20 +50,17 @@ int run(int argc, char** argv) {
     add_options(*command->group("Experiments"), experiment.kind, lab);
   }
   const Experiment* chosen = nullptr;
-  try {
-    if (argc > 1 && argv[1][0] != '-')
-      chosen = checking_options([&] { return &find_named(experiments(), argv[1], "experiment"); });
-    app.parse(argc, argv);
-  } catch (const CLI::ParseError& fault) {
-    return app.exit(fault) == 0 ? 0 : kExitUsage;
-  }
+  if (argc > 1 && argv[1][0] != '-')
+    chosen = checking_options([&] { return &find_named(experiments(), argv[1], "experiment"); });
+  if (const auto code = parse_command_line(app, argc, argv)) return *code;
   if (chosen == nullptr) return kExitUsage;
 
   check_input_options(lab.input_options);
-  checking_options([&] { check_distinct({lab.input}, {lab.output}); });
+  check_distinct(files_of_video(lab.input), {lab.output});
   if (!lab.out.empty()) make_folder(lab.out);
   lab.input_options.notice = log_notice;
   lab.input_options.max_frames = lab.frames;
+  if (chosen->kind == Experiment::Kind::kTransmission) finish_on_stop();
   chosen->run(lab);
   return 0;
 }

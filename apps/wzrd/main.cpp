@@ -1,9 +1,9 @@
 #include <set>
 
-#include "apps/common/setting_options.h"
+#include "apps/common/command_line.h"
 #include "apps/wzrd/sweep_job.h"
 #include "evaluation/rd/report.h"
-#include "evaluation/usage.h"
+#include "support/output_path.h"
 #include "support/text_file.h"
 
 namespace wzvc {
@@ -50,7 +50,7 @@ void protect_inputs(const Sweep& sweep, const std::vector<std::string>& overlays
     std::error_code ignored;
     return !fs::exists(fs::weakly_canonical(output, ignored), ignored);
   });
-  checking_options([&] { check_distinct({inputs.begin(), inputs.end()}, outputs); });
+  check_distinct({inputs.begin(), inputs.end()}, outputs);
 }
 
 int run(int argc, char** argv) {
@@ -69,6 +69,7 @@ int run(int argc, char** argv) {
       ->type_name("FILE");
   app.add_option("--threads", threads, "Points to measure at once (one for each core)")
       ->type_name("N")
+      ->transform(decimal())
       ->check(CLI::Range(1, 1024).description(""));
   auto* print = app.add_option("--print-jobs", job_style,
                                "Run nothing, but print a command for each point, or a Slurm array")
@@ -76,6 +77,7 @@ int run(int argc, char** argv) {
                     ->check(CLI::IsMember({"parallel", "slurm"}).description(""));
   auto* single = app.add_option("--job", job, "Run only the Nth of those jobs")
                      ->type_name("N")
+                     ->transform(decimal())
                      ->excludes(print);
   auto* merge = app.add_option("--merge", merged,
                                "Run nothing, but gather finished jobs from --out and these folders")

@@ -2,11 +2,11 @@
 
 #include <algorithm>
 #include <atomic>
-#include <csignal>
 #include <set>
 
 #include "apps/common/program.h"
 #include "apps/common/progress.h"
+#include "apps/common/signals.h"
 #include "evaluation/rd/curve_file.h"
 #include "evaluation/rd/report.h"
 #include "support/error.h"
@@ -18,7 +18,6 @@ namespace {
 
 namespace fs = std::filesystem;
 
-constexpr int kExitInterrupted = 128 + SIGINT;
 /// The highest array index that Slurm allows by default.
 constexpr size_t kMaxSlurmTasks = 1000;
 
@@ -86,7 +85,7 @@ void warn_of_unpaired(const std::vector<Curve>& curves, const fs::path& path) {
 
 int stop_on_interrupt() {
   log_warning("interrupted; the same command resumes from the points that are done");
-  return kExitInterrupted;
+  return kExitFailure;  // Never seen: the program dies of the signal.
 }
 
 }  // namespace
@@ -103,7 +102,7 @@ int run_sweep(const Sweep& sweep, int threads) {
   log_notice(fmt::format("{} points to measure, {} done before", missing.size(),
                          sweep.jobs.size() - missing.size()));
 
-  finish_on_interrupt();  // So that each job removes its temporary files.
+  finish_on_stop();
   std::vector<std::string> errors(sweep.jobs.size());
   std::atomic<bool> options_refused = false;
   {
@@ -112,7 +111,7 @@ int run_sweep(const Sweep& sweep, int threads) {
     int64_t done = 0;
     for_each_in_parallel(missing.size(), threads, [&](size_t position) {
       const size_t index = missing[position];
-      if (interrupted()) return;
+      if (stop_requested()) return;
       std::optional<Measurement>& measurement = measurements[index];
       try {
         measurement = measure(sweep, sweep.jobs[index]);
@@ -128,7 +127,7 @@ int run_sweep(const Sweep& sweep, int threads) {
       progress.update(done, static_cast<double>(done) / static_cast<double>(missing.size()));
     });
   }
-  if (interrupted()) return stop_on_interrupt();
+  if (stop_requested()) return stop_on_interrupt();
 
   // A refused combination of settings fails alike at every point, so each error is reported once.
   std::vector<std::string> notes;
@@ -157,13 +156,13 @@ int run_one_job(const Sweep& sweep, int number) {
   const Job& job = sweep.jobs[number - 1];
   PointStore store(sweep);
   if (load_current(sweep, store, job)) return 0;
-  finish_on_interrupt();
+  finish_on_stop();
   try {
     store.save(job, measure(sweep, job));
   } catch (const UsageError& error) {
     fail<UsageError>("{} failed: {}", name_of(sweep, job), error.what());
   } catch (const Error& error) {
-    if (interrupted()) return stop_on_interrupt();
+    if (stop_requested()) return stop_on_interrupt();
     fail("{} failed: {}", name_of(sweep, job), error.what());
   }
   return 0;

@@ -4,15 +4,18 @@
 #include <deque>
 #include <future>
 #include <mutex>
+#include <thread>
 
 #include "codec/channel/file_channel.h"
 #include "codec/link/protocol.h"
-#include "support/error.h"
+#include "support/stop.h"
 
 namespace wzvc {
 namespace {
 
 using Clock = std::chrono::steady_clock;
+
+constexpr std::chrono::milliseconds kRetryInterval(100);
 
 class SocketChannel : public FeedbackChannel {
  public:
@@ -21,6 +24,7 @@ class SocketChannel : public FeedbackChannel {
     transmit(hello_message(timeout, kNewestProtocol));
     const auto ended = [this](const std::string& why) {
       const std::lock_guard lock(mutex_);
+      link_fault_ = why;
       give_up("lost the encoder: " + why);
     };
     connection_->start({[this](ByteSpan bytes) { receive(bytes); }, [this] { tick(); }, ended},
@@ -30,10 +34,13 @@ class SocketChannel : public FeedbackChannel {
   SocketChannel(const SocketChannel&) = delete;
   SocketChannel& operator=(const SocketChannel&) = delete;
 
-  void wait_for_header() {
+  /// Returns the cause if the peer went away before its header. Throws if it sent nonsense.
+  std::optional<std::string> wait_for_header() {
     std::unique_lock lock(mutex_);
     changed_.wait(lock, [&] { return header_ || failure_; });
-    if (!header_) throw Error(*failure_);
+    if (header_) return {};
+    if (heard_nonsense_) throw Error(*failure_);
+    return link_fault_;
   }
 
   const FileHeader& header() const override { return *header_; }
@@ -99,6 +106,7 @@ class SocketChannel : public FeedbackChannel {
 
   void tick() {
     const std::lock_guard lock(mutex_);
+    if (stop_requested()) give_up("the decoder was stopped");
     if ((!header_ || !waiting_.empty()) && Clock::now() - last_answer_ > timeout_) {
       fail("it has not answered for {} s (see --timeout)", timeout_.count());
     }
@@ -109,7 +117,12 @@ class SocketChannel : public FeedbackChannel {
     const std::lock_guard lock(mutex_);
     if (failure_) return;
     reader_.add(bytes);
-    while (take_message()) reader_.commit();
+    try {
+      while (take_message()) reader_.commit();
+    } catch (const Error&) {
+      heard_nonsense_ = true;
+      throw;
+    }
     reader_.rewind();
   }
 
@@ -176,6 +189,8 @@ class SocketChannel : public FeedbackChannel {
   uint64_t frames_received_ = 0;
   uint64_t acknowledged_ = 0;
   bool ended_ = false;
+  bool heard_nonsense_ = false;
+  std::string link_fault_;
   std::optional<std::string> failure_;
 };
 
@@ -222,8 +237,34 @@ std::optional<IncomingGroup> SocketChannel::next_group() {
 std::unique_ptr<FeedbackChannel> open_socket_channel(std::unique_ptr<Connection> connection,
                                                      double timeout) {
   auto channel = std::make_unique<SocketChannel>(std::move(connection), timeout);
-  channel->wait_for_header();
+  if (const auto cause = channel->wait_for_header()) fail("lost the encoder: {}", *cause);
   return channel;
+}
+
+std::unique_ptr<FeedbackChannel> connect_to_encoder(const Address& address, double timeout) {
+  using Seconds = std::chrono::duration<double>;
+  const auto deadline = Clock::now() + Seconds(timeout);
+  std::optional<std::string> cause;
+  do {
+    if (stop_requested()) throw Stopped();
+    std::unique_ptr<Connection> connection;
+    try {
+      const Seconds left = std::max<Seconds>(deadline - Clock::now(), kRetryInterval);
+      connection = Connection::connect(address, left.count());
+    } catch (const Error& error) {
+      cause = error.what();
+    }
+    if (connection) {
+      auto channel = std::make_unique<SocketChannel>(std::move(connection), timeout);
+      cause = channel->wait_for_header();
+      if (!cause) return channel;
+    }
+    std::this_thread::sleep_for(kRetryInterval);
+  } while (Clock::now() < deadline);
+  fail(
+      "cannot connect to {} within {} s: {}; start wzenc --listen there, or if it runs, it may be "
+      "busy with another decoder",
+      address_text(address), timeout, *cause);
 }
 
 }  // namespace wzvc

@@ -10,4 +10,8 @@ namespace wzvc {
 std::unique_ptr<FeedbackChannel> open_socket_channel(std::unique_ptr<Connection> connection,
                                                      double timeout);
 
+/// Connects, and tries again for `timeout` seconds until an encoder answers. So the two ends may
+/// start in either order, also through a tunnel that accepts before the encoder is there.
+std::unique_ptr<FeedbackChannel> connect_to_encoder(const Address& address, double timeout);
+
 }  // namespace wzvc

@@ -1,5 +1,8 @@
 #include "codec/link/connection.h"
 
+#include <poll.h>
+
+#include <algorithm>
 #include <array>
 #include <asio/connect.hpp>
 #include <asio/io_context.hpp>
@@ -8,6 +11,7 @@
 #include <asio/steady_timer.hpp>
 #include <atomic>
 #include <charconv>
+#include <optional>
 #include <thread>
 #include <utility>
 
@@ -24,58 +28,47 @@ constexpr auto kTick = std::chrono::milliseconds(20);
 /// How long close() waits for the peer to take the last bytes and close its own end.
 constexpr Seconds kLinger(1);
 
-std::string shown(const Address& address) {
-  return fmt::format("{}:{}", address.host, address.port);
+/// An empty host is loopback.
+std::vector<tcp::endpoint> resolve(asio::io_context& context, const Address& address) {
+  asio::error_code error;
+  const auto found = tcp::resolver(context).resolve(
+      address.host.empty() ? "127.0.0.1" : address.host, std::to_string(address.port), error);
+  if (error) fail("cannot find the host '{}' ({}); check its name", address.host, error.message());
+  std::vector<tcp::endpoint> endpoints;
+  for (const auto& entry : found) {
+    if (std::ranges::count(endpoints, entry.endpoint()) == 0) endpoints.push_back(entry.endpoint());
+  }
+  return endpoints;
 }
 
-class TcpConnection : public Connection {
+class TcpConnection final : public Connection {
  public:
   TcpConnection() = default;
   TcpConnection(const TcpConnection&) = delete;
   TcpConnection& operator=(const TcpConnection&) = delete;
-  ~TcpConnection() override {
-    context_.stop();
-    if (thread_.joinable()) thread_.join();
-  }
+  ~TcpConnection() override { abort(); }
 
-  tcp::resolver::results_type resolve(const Address& address) {
+  bool accept_from(tcp::acceptor& acceptor) {
     asio::error_code error;
-    auto found = tcp::resolver(context_).resolve(address.host, std::to_string(address.port), error);
-    if (error) fail("cannot find the host '{}': {}; check its name", address.host, error.message());
-    return found;
-  }
-
-  void accept_peer(const Address& address,
-                   const std::function<void(const Address&, bool)>& listening) {
-    const tcp::endpoint wanted = resolve(address).begin()->endpoint();
-    try {
-      tcp::acceptor acceptor(context_, wanted);
-      listening({wanted.address().to_string(), acceptor.local_endpoint().port()},
-                wanted.address().is_loopback());
-      acceptor.accept(socket_);
-    } catch (const asio::system_error& error) {
-      fail("cannot listen on {}: {}; choose another port, or an address of this machine",
-           shown(address), error.code().message());
-    }
+    acceptor.accept(socket_, error);
+    return !error;
   }
 
   void connect_to(const Address& address, Seconds timeout) {
-    const auto endpoints = resolve(address);
-    const auto deadline = Clock::now() + std::chrono::duration_cast<Clock::duration>(timeout);
     asio::error_code result = asio::error::timed_out;
-    while (Clock::now() < deadline) {
-      const auto outcome = std::make_shared<asio::error_code>(result);
-      asio::async_connect(
-          socket_, endpoints,
-          [outcome](asio::error_code error, const tcp::endpoint&) { *outcome = error; });
-      context_.run_until(deadline);
-      context_.restart();
-      result = *outcome;
-      if (!result) return;
-      std::this_thread::sleep_for(2 * kTick);
+    asio::async_connect(
+        socket_, resolve(context_, address),
+        [&result](asio::error_code error, const tcp::endpoint&) { result = error; });
+    // After a time-out the context never runs again, so the handler is dropped uncalled.
+    context_.run_for(std::chrono::duration_cast<Clock::duration>(timeout));
+    context_.restart();
+    // TCP lets a socket meet itself, if it happens to be given the very port that it asks for.
+    asio::error_code ignored;
+    if (!result && socket_.local_endpoint(ignored) == socket_.remote_endpoint(ignored)) {
+      socket_.set_option(tcp::socket::linger(true, 0), ignored);  // Frees the port at once.
+      result = asio::error::connection_refused;
     }
-    fail("cannot connect to {} within {} s: {}; start wzenc --listen there", shown(address),
-         timeout.count(), result.message());
+    if (result) throw Error(result.message());
   }
 
   void start(Handlers handlers, double timeout) override {
@@ -110,6 +103,11 @@ class TcpConnection : public Connection {
       closed_at_ = Clock::now();
       if (writing_.empty()) write();
     });
+    if (thread_.joinable()) thread_.join();
+  }
+
+  void abort() override {
+    context_.stop();
     if (thread_.joinable()) thread_.join();
   }
 
@@ -178,10 +176,60 @@ class TcpConnection : public Connection {
   std::atomic<uint64_t> received_ = 0;
 };
 
-Address on_loopback_unless_named(Address address) {
-  if (address.host.empty()) address.host = "127.0.0.1";
-  return address;
-}
+class TcpListener final : public Listener {
+ public:
+  explicit TcpListener(const Address& address) {
+    asio::error_code fault;
+    for (tcp::endpoint endpoint : resolve(context_, address)) {
+      // Port 0 asks for any free port, which the other addresses then share.
+      if (!acceptors_.empty()) endpoint.port(acceptors_[0].local_endpoint().port());
+      try {
+        acceptors_.emplace_back(context_, endpoint).non_blocking(true);
+      } catch (const asio::system_error& error) {
+        // A name may have addresses that this machine lacks, as when IPv6 is off.
+        fault = error.code();
+        if (fault == asio::error::address_in_use) break;
+      }
+    }
+    if (acceptors_.empty() || fault == asio::error::address_in_use) {
+      fail("cannot listen on {}: {}; choose another port, or an address of this machine",
+           address_text(address), fault.message());
+    }
+  }
+
+  std::vector<Address> addresses() const override {
+    std::vector<Address> all;
+    all.reserve(acceptors_.size());
+    for (const tcp::acceptor& acceptor : acceptors_) {
+      const tcp::endpoint own = acceptor.local_endpoint();
+      all.push_back({own.address().to_string(), own.port()});
+    }
+    return all;
+  }
+
+  bool is_loopback() const override {
+    return std::ranges::all_of(acceptors_, [](const tcp::acceptor& acceptor) {
+      return acceptor.local_endpoint().address().is_loopback();
+    });
+  }
+
+  std::unique_ptr<Connection> accept(std::chrono::milliseconds wait) override {
+    std::vector<pollfd> ports;
+    ports.reserve(acceptors_.size());
+    for (tcp::acceptor& acceptor : acceptors_)
+      ports.push_back({acceptor.native_handle(), POLLIN, 0});
+    if (poll(ports.data(), ports.size(), static_cast<int>(wait.count())) <= 0) return nullptr;
+    auto connection = std::make_unique<TcpConnection>();
+    for (tcp::acceptor& acceptor : acceptors_) {
+      if (connection->accept_from(acceptor)) return connection;
+    }
+    return nullptr;
+  }
+
+ private:
+  asio::io_context context_;
+  std::vector<tcp::acceptor> acceptors_;
+};
 
 }  // namespace
 
@@ -195,21 +243,26 @@ Address parse_address(const std::string& text) {
   }
   const auto [end, error] = std::from_chars(port.data(), port.data() + port.size(), address.port);
   if (error != std::errc() || end != port.data() + port.size()) {
-    fail("'{}' is no address; write PORT or HOST:PORT, with a port from 0 to 65535", text);
+    fail<UsageError>("'{}' is no address; write PORT or HOST:PORT, with a port from 0 to 65535",
+                     text);
   }
   return address;
 }
 
-std::unique_ptr<Connection> Connection::accept(
-    const Address& address, const std::function<void(const Address&, bool)>& listening) {
-  auto connection = std::make_unique<TcpConnection>();
-  connection->accept_peer(on_loopback_unless_named(address), listening);
-  return connection;
+std::string address_text(const Address& address) {
+  if (address.host.empty()) return fmt::format("127.0.0.1:{}", address.port);
+  if (address.host.find(':') != std::string::npos)
+    return fmt::format("[{}]:{}", address.host, address.port);
+  return fmt::format("{}:{}", address.host, address.port);
+}
+
+std::unique_ptr<Listener> Listener::open(const Address& address) {
+  return std::make_unique<TcpListener>(address);
 }
 
 std::unique_ptr<Connection> Connection::connect(const Address& address, double timeout) {
   auto connection = std::make_unique<TcpConnection>();
-  connection->connect_to(on_loopback_unless_named(address), Seconds(timeout));
+  connection->connect_to(address, Seconds(timeout));
   return connection;
 }
 

@@ -1,9 +1,11 @@
 #pragma once
 
+#include <chrono>
 #include <cstdint>
 #include <functional>
 #include <memory>
 #include <string>
+#include <vector>
 
 #include "codec/format/bytes.h"
 
@@ -14,8 +16,10 @@ struct Address {
   uint16_t port = 0;
 };
 
-/// Parses "PORT", "HOST:PORT" or "[IPV6]:PORT".
+/// Parses "PORT", "HOST:PORT" or "[IPV6]:PORT". Throws a UsageError.
 Address parse_address(const std::string& text);
+/// The reverse.
+std::string address_text(const Address& address);
 
 /// A TCP connection, served by a thread of its own.
 class Connection {
@@ -30,11 +34,8 @@ class Connection {
     std::function<void(const std::string&)> ended;
   };
 
-  /// Waits for one peer; on loopback if no host is named. `listening` is told the address first,
-  /// and whether it is loopback.
-  static std::unique_ptr<Connection> accept(
-      const Address& address, const std::function<void(const Address&, bool)>& listening);
-  /// Keeps trying for `timeout` seconds, so the two ends may start in either order.
+  /// Connects to the first of the host's addresses that accepts within `timeout` seconds; to
+  /// loopback if no host is named. Throws an Error that gives only the cause.
   static std::unique_ptr<Connection> connect(const Address& address, double timeout);
 
   virtual ~Connection() = default;
@@ -45,9 +46,23 @@ class Connection {
   virtual void send(Bytes bytes) = 0;
   /// Sends what is queued if it can, and stops the thread.
   virtual void close() = 0;
+  /// Stops the thread without waiting for the peer.
+  virtual void abort() { close(); }
 
   virtual uint64_t bytes_sent() const = 0;
   virtual uint64_t bytes_received() const = 0;
+};
+
+/// A port on every address of a host; on loopback if no host is named.
+class Listener {
+ public:
+  static std::unique_ptr<Listener> open(const Address& address);
+  virtual ~Listener() = default;
+
+  virtual std::vector<Address> addresses() const = 0;
+  virtual bool is_loopback() const = 0;
+  /// The next peer, or null if none comes in that time.
+  virtual std::unique_ptr<Connection> accept(std::chrono::milliseconds wait) = 0;
 };
 
 }  // namespace wzvc

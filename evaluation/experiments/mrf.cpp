@@ -15,6 +15,7 @@
 #include "evaluation/transmission/exit_chart.h"
 #include "support/error.h"
 #include "support/names.h"
+#include "support/stop.h"
 
 namespace wzvc {
 namespace {
@@ -189,8 +190,16 @@ void run_mrf_transmit(const Lab& lab) {
     writer->write(decoded);
     psnrs.push_back(psnr(mean_squared_error(original.luma(), decoded.luma())));
   };
+  const auto read = [&](Frame& frame) {
+    try {
+      return !stop_requested() && reader->read(frame);
+    } catch (const DamageError&) {
+      if (!stop_requested()) throw;
+      return false;  // The stop came within a frame.
+    }
+  };
   Frame waiting;  // Sent, but not final until the next has arrived.
-  for (Frame frame; reader->read(frame); waiting = frame) {
+  for (Frame frame; read(frame); waiting = frame) {
     for_each_in_parallel(links.size(), lab.threads, [&](size_t p) {
       if (auto picture = receivers[p].receive(links[p].send(frame.planes[p]))) {
         decoded.planes[p] = std::move(*picture);

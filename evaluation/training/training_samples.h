@@ -30,6 +30,7 @@ class SampleWriter : public DecoderObserver {
   /// A plane's samples are held back until its last evidence, which has the bins they must predict.
   void on_evidence(int64_t frame, int stage, const Evidence& evidence) override;
   void on_window(int64_t frame, std::span<const OutputFrame> window) override;
+  void close() { file_.close(); }
   void commit() { file_.commit(); }
 
  private:

@@ -1,8 +1,6 @@
 #include <nlohmann/json.hpp>
 
-#include "sequences/scene.h"
-#include "sequences/video_io.h"
-#include "tests/apps/shell.h"
+#include "tests/apps/programs.h"
 
 namespace wzvc {
 namespace {
@@ -10,30 +8,7 @@ namespace {
 using testing::HasSubstr;
 using testing::Not;
 
-class Programs : public ShellTest {
- protected:
-  Programs() {
-    for (const char* name : {"in.y4m", "in.yuv"}) {
-      const auto writer = create_video(folder_ / name, {64, 48, true});
-      for (int index = 0; index < 9; ++index) writer->write(scene_frame(64, 48, index));
-      writer->commit();
-    }
-    succeeds("wzenc in.y4m -o in.wzb --preset discover");
-  }
-
-  void expect_no_unfinished_files() const {
-    EXPECT_THAT(succeeds("ls -A"), Not(HasSubstr("part")));
-  }
-};
-
-// Shell functions for the tests that need a program to be under way.
-const std::string kHelpers = R"sh(
-  set -m
-  wait_for() { for _ in {1..3000}; do eval "$1" && return; sleep 0.01; done; return 1; }
-  port() { wait_for 'grep -qs listening enc.log'; sed -n 's/.*listening on .*://p' enc.log; }
-  camera() { cat in.yuv; while cat in.yuv; do sleep 0.02; done; }
-  encode_camera() { exec wzenc - --size 64x48 --preset discover "$@" < <(camera) 2>enc.log; }
-)sh";
+using Programs = ProgramTest;
 
 TEST_F(Programs, TheStatsAddUpToTheStreamAndTheReferenceChangesNothing) {
   succeeds(
@@ -89,10 +64,78 @@ TEST_F(Programs, BadInputIsNamed) {
 
 TEST_F(Programs, AnOutputNeverReplacesAnInput) {
   const std::string before = contents("in.y4m");
-  fails("ln -s in.y4m link; wzenc in.y4m -o link", 1, "both input and output");
-  fails("wzdec in.wzb -o ./in.y4m --reference in.y4m", 1, "both input and output");
-  fails("wzdec in.wzb -o x --stats x", 1, "two outputs");
+  fails("ln -s in.y4m link; wzenc in.y4m -o link", 2, "both input and output");
+  fails("wzdec in.wzb -o ./in.y4m --reference in.y4m", 2, "both input and output");
+  fails("wzdec in.wzb -o x --stats x", 2, "two outputs");
+  fails("wzenc - -o in.y4m <in.y4m", 2, "both input and output");
+  fails("wzenc in.y4m -o - >>in.y4m", 2, "both input and output");
+  fails("wzlab mrf-transmit in.y4m --ebn0 3 -o /dev/fd/3 3>>in.y4m", 2, "both input and output");
+  fails("wzdec in.wzb -o - --stats /dev/stdout", 2, "two outputs");
+  fails("wzdec in.wzb -o - --stats log >log", 2, "two outputs");
+  fails("wzdec in.wzb -o x.y4m --stats /dev/fd/3 3>&-", 2, "not open");
+  fails("ffmpeg -v error -i in.y4m f%02d.png; wzenc f%02d.png -o f03.png", 2,
+        "both input and output");
   EXPECT_EQ(contents("in.y4m"), before);
+}
+
+TEST_F(Programs, OnlyAVideoReplacesAVideo) {
+  succeeds("ffmpeg -v error -i in.y4m v.mkv; cp in.y4m v.y4m; cp in.yuv v.yuv; cksum v.* >before");
+  for (const std::string name : {"v.y4m", "v.yuv", "v.mkv"})
+    fails("wzenc in.y4m -o " + name, 2, "is a video");
+  for (const std::string option : {"--save-stream", "--save-keys", "--stats"})
+    fails("wzdec in.wzb " + option + " v.y4m", 2, "is a video");
+  succeeds(R"sh(cksum v.* | cmp - before; wzenc in.y4m --preset discover -o in.wzb
+    for _ in 1 2; do wzdec in.wzb -o v.y4m --save-stream s --save-keys k.264 --stats s.txt; done)sh");
+}
+
+TEST_F(Programs, AnOpenDescriptorIsWrittenAsItIs) {
+  succeeds(R"sh(echo earlier >log; wzdec in.wzb -o a.y4m --stats /dev/stdout >>log
+    wzdec in.wzb -o /dev/stdout >b.y4m; cmp a.y4m b.y4m
+    wzdec in.wzb -o /dev/fd/3 3>&1 | cmp - a.y4m
+    mkfifo pipe; wzdec in.wzb -o pipe & cmp pipe a.y4m; wait $!)sh");
+  EXPECT_THAT(contents("log"), testing::StartsWith("earlier\n{\"format\""));
+}
+
+TEST_F(Programs, TwoContainersShareAFolderAndAProcessId) {
+  if (!can_unshare("-Urpf true")) GTEST_SKIP() << "may not make a PID namespace";
+  succeeds(kHelpers + R"sh(
+    stall_after in.y4m
+    unshare -Urpf wzenc stalled --preset discover -o first.wzb 8>&- & under_way
+    unshare -Urpf wzenc in.y4m --preset discover -q 1 -o second.wzb
+    exec 8>&-; ends_with 0 $!; cmp first.wzb in.wzb
+    wzenc in.y4m --preset discover -q 1 -o - | cmp - second.wzb)sh");
+}
+
+TEST_F(Programs, ABadOptionAlwaysExitsWith2) {
+  for (const std::string options :
+       {"-o x.wzs", "-o x --margin 2", "-o x --preset zz", "-o x --code zz", "-o x --simd zz",
+        "-o x --fps fast", "-o x --size 0x0", "-o x --frames 0", "--listen nowhere",
+        "--listen 0 --timeout nan"}) {
+    fails("wzenc in.y4m " + options, 2, "");
+  }
+  fails("wzenc scene: --size 1920x1080 --gop 256 -o x", 2, "shorter --gop");
+  fails("wzdec missing.wzb -o x.y4m --side-info blok", 2, "nearest is 'block'");
+  fails("wzdec in.wzb -o x.mp4", 2, ".y4m");
+  fails("wzdec --connect nowhere -o x.y4m", 2, "HOST:PORT");
+  fails("wzrd in.y4m --out x -q 9", 2, "--quality");
+  fails("wzlab zz", 2, "unknown experiment");
+  fails("wzlab mrf-transmit in.y4m --ebn0 3 -o x.mp4", 2, ".y4m");
+}
+
+TEST_F(Programs, ALeadingZeroIsNotOctal) {
+  succeeds(R"sh(wzenc scene: --size 64x48 --frames 010 --threads 08 -q 08 --preset discover -o x.wzb
+    wzdec x.wzb --threads 09 -o x.yuv
+    for seed in 010 10; do
+      wzlab mrf-transmit in.y4m --frames 02 --threads 08 --ebn0 -01 --seed $seed -o $seed.yuv
+    done
+    cmp 010.yuv 10.yuv)sh");
+  EXPECT_EQ(frames_in("x.yuv"), 10);
+  fails("wzrd in.y4m --out x -q 1 --anchors none --threads 08 --job 010", 2, "--job 10 is not");
+}
+
+TEST_F(Programs, AConfigMayComeThroughAPipe) {
+  succeeds(R"sh(wzdec in.wzb --save-stream a.wzs --config <(printf '[decoder]\nmax_requests = 2')
+    wzdec in.wzb --save-stream b.wzs --max-requests 2; cmp a.wzs b.wzs)sh");
 }
 
 TEST_F(Programs, TheExitCodeTellsAPartialResultFromAFailure) {
@@ -104,21 +147,12 @@ TEST_F(Programs, TheExitCodeTellsAPartialResultFromAFailure) {
   succeeds("cmp a.yuv b.yuv; test ! -e c.yuv; wzdec d.wzb -o d.yuv");
 }
 
-TEST_F(Programs, AFullDiskOrAClosedPipeDestroysNothing) {
+TEST_F(Programs, AFullDiskDestroysNothing) {
   succeeds("echo earlier >old; ln -s old old.y4m");
   fails("ulimit -f 2; wzenc in.y4m -o old", 1, "free space");
   fails("ulimit -f 2; wzdec in.wzb -o old.y4m", 1, "free space");
   fails("wzdec in.wzb -o /dev/full --save-stream old", 1, "free space");
-  fails("exec 3> >(:); wait $!; wzdec in.wzb -o - --save-stream old >&3", 1, "has ended");
-  EXPECT_EQ(contents("old"), "earlier\n");
-  expect_no_unfinished_files();
-}
-
-TEST_F(Programs, CtrlCDestroysNothing) {
-  fails(kHelpers + R"sh(
-    echo earlier >old; encode_camera -o old &
-    wait_for 'ls -A | grep -q part'; kill -INT $!; wait $!)sh",
-        130, "");
+  fails("wzdec in.wzb -o old.y4m --stats /dev/full", 1, "free space");
   EXPECT_EQ(contents("old"), "earlier\n");
   expect_no_unfinished_files();
 }
@@ -138,7 +172,7 @@ TEST_F(Programs, EachLiveEndReportsTheOthersDeath) {
     wzdec --connect 127.0.0.1:$(port) -o - --timeout 2 >live.y4m & decoder=$!
     wait_for 'test -s live.y4m';)sh";
   fails(start + "kill -KILL $encoder; wait $decoder", 3, "lost the encoder");
-  fails(start + "kill -KILL $decoder; wait $encoder; code=$?; cat enc.log; exit $code", 1,
+  fails(start + "kill -KILL $decoder; wait $encoder; code=$?; cat enc.log; exit $code", 3,
         "lost the decoder");
 }
 

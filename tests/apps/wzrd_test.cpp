@@ -98,15 +98,16 @@ TEST_F(Wzrd, MeasuresAgainOnlyWhatIsMissingDamagedOrChanged) {
 }
 
 TEST_F(Wzrd, ResumesAfterAnInterrupt) {
-  // An encoder that sends wzrd the signal during the second point, and then works as usual.
+  // An encoder that sends wzrd the signal during the second point, once.
   succeeds(R"(mkdir bin temporary; cp "$2"/wz{rd,dec} bin
-    printf '#!/bin/sh\ncase "$*" in *"-q 2"*) kill -INT $PPID;; esac\nexec wzenc "$@"' >bin/wzenc
+    printf '#!/bin/sh\ncase "$*" in *"-q 2"*) mkdir once && kill -INT $PPID;; esac
+            exec wzenc "$@"' >bin/wzenc
     chmod +x bin/wzenc)");
   const std::string command =
       "TMPDIR=temporary bin/wzrd " + kScene + "-q 1,2,3 --anchors none --threads 1 --out rd";
   fails(command, 130, "the same command resumes");
   EXPECT_EQ(succeeds("ls -A rd; ls -A temporary"), "points\n");
-  EXPECT_THAT(succeeds(command), HasSubstr("1 points to measure, 2 done before"));
+  EXPECT_THAT(succeeds(command), HasSubstr("2 points to measure, 1 done before"));
 }
 
 TEST_F(Wzrd, JobsUnderGnuParallelMergeToTheSameFigures) {

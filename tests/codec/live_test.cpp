@@ -1,6 +1,7 @@
 #include <gmock/gmock.h>
 
 #include <atomic>
+#include <future>
 #include <thread>
 
 #include "codec/channel/socket_channel.h"
@@ -147,7 +148,29 @@ TEST(Live, TheDecoderNamesWhatABadEncoderDid) {
   EXPECT_THAT(complaint_about({hello, header}, 0.2), HasSubstr("for 0.2 s (see --timeout)"));
 }
 
+TEST(Live, TheDecoderTriesAgainThroughARelayThatAcceptsFirst) {
+  const auto listener = Listener::open({});
+  auto decoder = std::async(std::launch::async, [address = listener->addresses()[0]] {
+    return decode(*connect_to_encoder(address, kPatient));
+  });
+  // As a tunnel does while nothing listens at its far end.
+  for (int refusals = 0; refusals < 2; ++refusals) ASSERT_TRUE(listener->accept(60s));
+  serve(listener->accept(60s), scene(16, 16, 3, false), load_preset("discover"));
+  EXPECT_EQ(decoder.get().video.size(), 3);
+}
+
+TEST(Live, TheDecoderDoesNotTryAgainAfterNonsense) {
+  const auto listener = Listener::open({});
+  auto decoder =
+      std::async(std::launch::async, connect_to_encoder, listener->addresses()[0], kPatient);
+  const auto peer = listener->accept(60s);
+  say(*peer, {{'S', 'S', 'H'}});
+  EXPECT_THAT([&] { decoder.get(); }, ThrowsMessage<Error>(HasSubstr("does not speak")));
+}
+
 TEST(Live, AddressesParse) {
+  for (const char* text : {"[::1]:5000", "camera:1"})
+    EXPECT_EQ(address_text(parse_address(text)), text);
   EXPECT_EQ(parse_address("5000").host, "");
   EXPECT_EQ(parse_address("[::1]:65535").host, "::1");
   EXPECT_EQ(parse_address("localhost:80").port, 80);

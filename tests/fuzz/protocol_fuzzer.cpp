@@ -1,4 +1,7 @@
-// Both ends of the live protocol, fed from memory in pieces.
+// Both ends of the live protocol, fed from memory in pieces. The first byte chooses the end, the
+// size of the pieces and, by its top bit, the format.
+
+#include <array>
 
 #include "codec/channel/socket_channel.h"
 #include "codec/encoder/live_server.h"
@@ -47,35 +50,39 @@ struct Encoded {
   std::vector<Group> groups;
 };
 
-const Encoded& encoded() {
-  static const Encoded result = [] {
-    Encoded made;
-    const Video video = scene(16, 16, 5, false);
-    SequenceEncoder encoder(load_preset("discover"), format_of(video), 1,
-                            [&](Group group) { made.groups.push_back(std::move(group)); });
-    for (const Frame& frame : video) encoder.push(frame);
-    encoder.finish();
-    made.header = encoder.header();
-    return made;
-  }();
-  return result;
+Encoded encode_in(int format) {
+  Encoded made;
+  const Video video = scene(16, 16, 5, false);
+  SequenceEncoder encoder(load_preset("discover", format), format_of(video), 1,
+                          [&](Group group) { made.groups.push_back(std::move(group)); });
+  for (const Frame& frame : video) encoder.push(frame);
+  encoder.finish();
+  made.header = encoder.header();
+  return made;
 }
 
-void fuzz_encoder(ByteSpan words, size_t piece) {
+const Encoded& encoded(int format) {
+  static const std::array<Encoded, kNewestFormat> all = {encode_in(1), encode_in(2)};
+  return all.at(format - 1);
+}
+
+void fuzz_encoder(ByteSpan words, size_t piece, int format) {
   auto connection = std::make_unique<ScriptedPeer>(words, piece, false);
   ScriptedPeer& peer = *connection;
   LiveServer server(std::move(connection), 60);
-  server.start(encoded().header);
-  for (const Group& group : encoded().groups) server.send(group);
+  server.start(encoded(format).header);
+  for (const Group& group : encoded(format).groups) server.send(group);
+  server.end();
   peer.speak();
+  server.wait_for_greeting();
 }
 
 /// With `wrap`, the words are cut at each 0xAA and become groups with good checksums.
-void fuzz_decoder(ByteSpan words, size_t piece, bool wrap) {
+void fuzz_decoder(ByteSpan words, size_t piece, bool wrap, int format) {
   Bytes script(words.begin(), words.end());
   if (wrap) {
     script = hello_message(60);
-    append_to(script)(header_message(encoded().header));
+    append_to(script)(header_message(encoded(format).header));
     for (auto at = words.begin(); at != words.end();) {
       const auto end = std::find(at, words.end(), 0xAA);
       append_to(script)(block_message(kTagGroup, {at, end}));
@@ -96,12 +103,13 @@ void fuzz_decoder(ByteSpan words, size_t piece, bool wrap) {
 extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   if (size == 0) return 0;
   const wzvc::ByteSpan words(data + 1, size - 1);
-  const size_t piece = 1 + data[0] / 4;
+  const size_t piece = 1 + data[0] % 128 / 4;
+  const int format = 1 + data[0] / 128;
   try {
     if (data[0] % 2 == 0) {
-      wzvc::fuzz_encoder(words, piece);
+      wzvc::fuzz_encoder(words, piece, format);
     } else {
-      wzvc::fuzz_decoder(words, piece, data[0] % 4 == 3);
+      wzvc::fuzz_decoder(words, piece, data[0] % 4 == 3, format);
     }
   } catch (const wzvc::Error&) {  // A refusal is the right answer to most inputs.
   }

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <future>
 #include <memory>
 #include <utility>
 
@@ -10,11 +9,9 @@ namespace wzvc {
 
 /// The two ends of a TCP connection on a free loopback port.
 inline std::pair<std::unique_ptr<Connection>, std::unique_ptr<Connection>> connected_pair() {
-  std::future<std::unique_ptr<Connection>> client;
-  auto server = Connection::accept({}, [&](const Address& own, bool) {
-    client = std::async(std::launch::async, [own] { return Connection::connect(own, 10); });
-  });
-  return {std::move(server), client.get()};
+  const auto listener = Listener::open({});
+  auto client = Connection::connect(listener->addresses()[0], 60);
+  return {listener->accept(std::chrono::seconds(60)), std::move(client)};
 }
 
 }  // namespace wzvc

@@ -1,0 +1,86 @@
+#include "apps/wzenc/frame_source.h"
+
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include <utility>
+
+#include "apps/common/signals.h"
+#include "support/stop.h"
+
+namespace wzvc {
+namespace {
+
+bool is_pipe(const std::string& path) {
+  struct stat status = {};
+  return (path == "-" ? fstat(STDIN_FILENO, &status) : stat(path.c_str(), &status)) == 0 &&
+         !S_ISREG(status.st_mode);
+}
+
+}  // namespace
+
+FrameSource::FrameSource(const EncodeJob& job) : name_(job.input), is_pipe_(is_pipe(job.input)) {
+  // Frames that FFmpeg takes from a pipe to learn its format cannot be had again.
+  if (is_pipe_) finish_on_stop();
+  try {
+    reader_ = open_video(job.input, job.input_options);
+  } catch (const Error&) {
+    if (stop_requested()) throw Stopped();
+    throw;
+  }
+  length_ = reader_->frame_count();
+  finish_on_stop();
+}
+
+bool FrameSource::read(Frame& frame) {
+  // After a stop a pipe ends by itself, once the frames that it held are read.
+  if (ended_ || (stop_requested() && !is_pipe_)) return false;
+  ended_ = true;
+  try {
+    ended_ = !reader_->read(frame);
+  } catch (const Error& error) {
+    // A stop may come within a frame.
+    if (stop_requested()) return false;
+    if (frames_ == 0) throw Error(error.what());
+    damage_ = error.what();
+  }
+  if (!ended_) ++frames_;
+  if (frames_ == 0 && !stop_requested()) fail("'{}' has no frames; check the input", name_);
+  return !ended_;
+}
+
+std::optional<double> FrameSource::fraction(int64_t frames) const {
+  if (!length_) return {};
+  return static_cast<double>(frames) / static_cast<double>(*length_);
+}
+
+RewindableSource::~RewindableSource() {
+  if (arriving_.valid()) request_stop();  // Ends a read that would keep us waiting.
+}
+
+bool RewindableSource::read(Frame& frame, const std::function<void()>& while_waiting) {
+  if (position_ == kept_.size()) {
+    if (released_ && !arriving_.valid()) return source_->read(frame);
+    if (!arriving_.valid()) {
+      arriving_ = std::async(std::launch::async, [source = source_]() -> std::optional<Frame> {
+        Frame next;
+        if (!source->read(next)) return {};
+        return next;
+      });
+    }
+    while (arriving_.wait_for(kStopCheckInterval) != std::future_status::ready) while_waiting();
+    std::optional<Frame> next = arriving_.get();
+    if (!next) return false;
+    kept_.push_back(std::move(*next));
+  }
+  frame = kept_[position_++];
+  if (released_) release();
+  return true;
+}
+
+void RewindableSource::release() {
+  released_ = true;
+  for (; position_ > 0; --position_) kept_.pop_front();
+}
+
+}  // namespace wzvc

@@ -1,0 +1,59 @@
+#pragma once
+
+#include <deque>
+#include <functional>
+#include <future>
+#include <optional>
+#include <string>
+
+#include "apps/wzenc/encode_job.h"
+
+namespace wzvc {
+
+/// The whole frames of the input, up to its end, its first damage or a stop.
+class FrameSource {
+ public:
+  explicit FrameSource(const EncodeJob& job);
+
+  const VideoFormat& format() const { return reader_->format(); }
+  bool read(Frame& frame);
+  /// The share of the input that `frames` are, if its length is known.
+  std::optional<double> fraction(int64_t frames) const;
+  /// Why the frames ended early, unless it was a stop.
+  const std::optional<std::string>& damage() const { return damage_; }
+
+ private:
+  std::string name_;
+  bool is_pipe_;
+  std::unique_ptr<VideoReader> reader_;
+  std::optional<int64_t> length_;
+  int64_t frames_ = 0;
+  bool ended_ = false;
+  std::optional<std::string> damage_;
+};
+
+/// Keeps the first frames of a source, so that they can be encoded again for another decoder.
+class RewindableSource {
+ public:
+  explicit RewindableSource(FrameSource& source) : source_(&source) {}
+  ~RewindableSource();
+  RewindableSource(const RewindableSource&) = delete;
+  RewindableSource& operator=(const RewindableSource&) = delete;
+
+  /// Until release(), calls `while_waiting` now and then if the input is slow. That may throw, and
+  /// no frame is lost.
+  bool read(Frame& frame, const std::function<void()>& while_waiting);
+  /// Goes back to the first frame. Not after release().
+  void rewind() { position_ = 0; }
+  /// Stops keeping frames.
+  void release();
+
+ private:
+  FrameSource* source_;
+  std::deque<Frame> kept_;
+  size_t position_ = 0;
+  bool released_ = false;
+  std::future<std::optional<Frame>> arriving_;
+};
+
+}  // namespace wzvc
