@@ -1,3 +1,9 @@
+if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
+  wzvc_check_version(GCC ${CMAKE_CXX_COMPILER_VERSION} NEEDED 11 TESTED 12)
+elseif(CMAKE_CXX_COMPILER_ID STREQUAL Clang)
+  wzvc_check_version(Clang ${CMAKE_CXX_COMPILER_VERSION} NEEDED 14)
+endif()
+
 set(CMAKE_CXX_STANDARD 20)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
 set(CMAKE_CXX_EXTENSIONS OFF)
@@ -11,13 +17,10 @@ set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 # multiplication with an addition.
 add_compile_options(-ffp-contract=off -fno-math-errno -Wall -Wextra -Wshadow)
 add_link_options(LINKER:--as-needed)
-# SSSE3 without SSE4 is too rare to be worth compiling every kernel once more.
-set(disabled_targets HWY_SSSE3)
-if(WZVC_SANITIZE)
-  # Sanitised kernels are slow to compile, and two targets cover every line of them.
-  set(disabled_targets "(HWY_SSSE3|HWY_SSE4|HWY_AVX3|HWY_AVX3_DL)")
+if(CMAKE_SIZEOF_VOID_P EQUAL 4)
+  # Raw video soon passes 2 GiB.
+  add_compile_definitions(_FILE_OFFSET_BITS=64)
 endif()
-add_compile_definitions(HWY_DISABLED_TARGETS=${disabled_targets})
 
 if(WZVC_WERROR)
   add_compile_options(-Werror)
@@ -43,4 +46,8 @@ endif()
 # GCC 12 sees overlapping copies in every `"text" + std::string` (GCC bug 105329).
 if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13)
   add_compile_options(-Wno-restrict)
+endif()
+# On ARM, GCC notes every argument that releases before 10 passed differently.
+if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_SYSTEM_PROCESSOR MATCHES "^(arm|aarch64)")
+  add_compile_options(-Wno-psabi)
 endif()

@@ -14,6 +14,21 @@ HWY_BEFORE_NAMESPACE();
 namespace wzvc::HWY_NAMESPACE {
 namespace hn = hwy::HWY_NAMESPACE;
 
+/// a / b, correctly rounded. ARMv7's NEON only estimates a quotient.
+template <class D, class V>
+HWY_INLINE V exact_divide([[maybe_unused]] D d, V a, V b) {
+#if HWY_ARCH_ARM_V7
+  std::array<float, hn::MaxLanes(D())> quotients;
+  std::array<float, hn::MaxLanes(D())> divisors;
+  hn::StoreU(a, d, quotients.data());
+  hn::StoreU(b, d, divisors.data());
+  for (size_t i = 0; i < quotients.size(); ++i) quotients[i] /= divisors[i];
+  return hn::LoadU(d, quotients.data());
+#else
+  return a / b;
+#endif
+}
+
 // Never MulAdd: it is fused on some targets and not on others.
 template <class D, class V, size_t kTerms>
 HWY_INLINE V polynomial(D d, V x, const std::array<float, kTerms>& terms) {
@@ -38,14 +53,14 @@ HWY_INLINE V exact_log(D d, V x) {
   const hn::RebindToSigned<D> di;
   const auto octaves = hn::ShiftRight<23>(hn::BitCast(di, x) - hn::Set(di, exact::kSqrtHalfBits));
   const V mantissa = hn::BitCast(d, hn::BitCast(di, x) - hn::ShiftLeft<23>(octaves));
-  const V ratio = (mantissa - hn::Set(d, 1)) / (mantissa + hn::Set(d, 1));
+  const V ratio = exact_divide(d, mantissa - hn::Set(d, 1), mantissa + hn::Set(d, 1));
   return polynomial(d, ratio * ratio, exact::kAtanhSeries) * ratio +
          hn::ConvertTo(d, octaves) * hn::Set(d, exact::kLn2);
 }
 
 template <class D, class V>
 HWY_INLINE V exact_sigmoid(D d, V x) {
-  return hn::Set(d, 1) / (hn::Set(d, 1) + exact_exp(d, hn::Neg(x)));
+  return exact_divide(d, hn::Set(d, 1), hn::Set(d, 1) + exact_exp(d, hn::Neg(x)));
 }
 
 /// Calls `body(d, i)` over 0 .. count - 1: whole vectors first, then one lane at a time.

@@ -3,6 +3,7 @@
 #include <hwy/targets.h>
 
 #include <algorithm>
+#include <bit>
 #include <cctype>
 
 #include "support/names.h"
@@ -15,10 +16,17 @@ struct Target {
   int64_t bit;
 };
 
+std::vector<int64_t> target_bits() {
+  // A lone target always runs, so Highway is not asked: 1.0.3 would warn on ARM processors without
+  // AES, such as the Raspberry Pi 4's, though no kernel uses it.
+  if (std::has_single_bit(uint64_t{HWY_TARGETS})) return {HWY_TARGETS};
+  return hwy::SupportedAndGeneratedTargets();
+}
+
 const std::vector<Target>& targets() {
   static const std::vector<Target> all = [] {
     std::vector<Target> found;
-    for (const int64_t bit : hwy::SupportedAndGeneratedTargets()) {
+    for (const int64_t bit : target_bits()) {
       found.push_back({lower_case(hwy::TargetName(bit)), bit});
     }
     return found;
