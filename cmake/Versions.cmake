@@ -6,7 +6,7 @@ function(wzvc_check_version name version)
     message(WARNING "The version of ${name} is unknown; docs/portability.md lists those that work")
   elseif(ARG_NEEDED AND version VERSION_LESS ARG_NEEDED)
     message(FATAL_ERROR "${name} ${version} is too old: install ${ARG_NEEDED} or later. "
-                        "Debian 12 and Ubuntu 24.04 have all that wzvc needs.")
+                        "Debian 12 has all that wzvc needs.")
   elseif(ARG_TESTED AND version VERSION_LESS ARG_TESTED)
     message(WARNING "${name} ${version} is untested: if the build fails, install ${ARG_TESTED} or "
                     "later")
