@@ -36,6 +36,8 @@ if(WZVC_ARM32 AND WZVC_DECODER)
   if(Highway_VERSION VERSION_GREATER_EQUAL 1.0.4)
     list(APPEND disabled HWY_NEON_WITHOUT_AES)
   endif()
+elseif(WZVC_ARM32)
+  add_link_options(LINKER:--undefined=wzvc_find_neon)
 endif()
 
 list(JOIN disabled | mask)

@@ -188,11 +188,12 @@ bool LiveServer::take_request() {
     const auto bits = reader_.number();
     if (!segment || !bits) return false;
     // Each bit goes out once, so no decoder can make us queue more than we hold.
-    if (*segment >= held.sent.size() || *bits == 0 ||
+    if (*segment >= held.sent.size() || *bits == 0 || *bits > INT32_MAX ||
         (!requests.empty() && *segment <= requests.back().segment)) {
       fail("its request for {} bits of segment {} is out of range", *bits, *segment);
     }
-    requests.push_back({*segment, held.sent[*segment], *bits});
+    requests.push_back(
+        {static_cast<size_t>(*segment), held.sent[*segment], static_cast<size_t>(*bits)});
   }
   Bits answer = held.frame.answer(requests);
   for (const Request& request : requests) held.sent[request.segment] += request.count;

@@ -174,7 +174,7 @@ std::optional<ContainerReader::Chunk> ContainerReader::peek_chunk() {
   const size_t prefix = kSmallestChunk - rest.size();
   ran_out_ = !fill(prefix + *size + kCrcSize);
   if (ran_out_) return std::nullopt;
-  return Chunk{window().subspan(prefix, *size), prefix + *size + kCrcSize};
+  return Chunk{window().subspan(prefix, *size), static_cast<size_t>(prefix + *size + kCrcSize)};
 }
 
 uint32_t ContainerReader::frame_number_in_check(const Chunk& chunk) const {
