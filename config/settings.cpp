@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <charconv>
+#include <cmath>
 #include <functional>
 #include <sstream>
 
@@ -43,9 +44,10 @@ toml::table parse_loosely(std::string_view text) {
 }
 
 bool read_integer(const toml::node& node, int low, int high, int& target) {
-  auto value = node.is_number() ? node.value<int64_t>() : std::nullopt;
+  // As a double, because toml++ converts a huge one to an integer before it checks the range.
+  auto value = node.is_number() ? node.value<double>() : std::nullopt;
   if (node.is_string()) value = parse_loosely(**node.as_string())["value"].value_exact<int64_t>();
-  if (!value || *value < low || *value > high) return false;
+  if (!value || !(*value >= low && *value <= high) || *value != std::floor(*value)) return false;
   target = static_cast<int>(*value);
   return true;
 }
@@ -134,6 +136,7 @@ std::vector<Field> fields_of(EncoderSettings& s) {
       integer("pixel_bits", s.pixel_bits, 1, 8, "auto"),
       choice("quantiser", s.quantiser, {"matrix", "dead-zone"}),
       choice("residual", s.residual, {"none", "keys", "neighbours"}),
+      number("agreement", s.agreement, 0, 16),
       number("step_ratio", s.step_ratio, 0.1, 16),
       number("step_growth", s.step_growth, 0.5, 2),
       number("forward_step_ratio", s.forward_step_ratio, 0.1, 16),

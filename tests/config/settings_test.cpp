@@ -101,6 +101,9 @@ TEST(Settings, ErrorsNameTheLineTheCauseAndTheFix) {
       HasSubstr("my.toml, line 2: unknown encoder setting 'qualty'; the nearest is 'quality'"));
   EXPECT_THAT(error_of("[encoder]\nquality = 9"), HasSubstr("from 1 to 8, not 9"));
   EXPECT_THAT(error_of("[encoder]\nquality = 2.5"), HasSubstr("whole number"));
+  for (const std::string huge : {"-1e47", "9999999999", "inf", "nan"}) {
+    EXPECT_THAT(error_of("[encoder]\ngop = " + huge), HasSubstr("from 1 to 256"));
+  }
   EXPECT_THAT(error_of("[encoder]\nrounding = nan"), HasSubstr("from 0 to 0.5"));
   EXPECT_THAT(error_of("[encoder]\nstages = [0, 3, 3]"), HasSubstr("rising"));
   EXPECT_THAT(error_of("[encoder]\nenhance = true"), HasSubstr("put it under [decoder]"));

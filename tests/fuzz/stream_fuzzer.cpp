@@ -1,5 +1,8 @@
-// Buffers and received streams, all the way through the decoder.
+// Buffers and received streams: through the parsers alone, which is quick, or the whole decoder.
 
+#include <cstdlib>
+
+#include "codec/format/frame_layout.h"
 #include "support/error.h"
 #include "tests/codec/in_memory.h"
 
@@ -25,6 +28,31 @@ void mend_checksums(Bytes& file) {
   }
 }
 
+/// Reads every record and frame header. What was read must also be written and read back alike.
+void parse(FeedbackChannel& channel) {
+  const FileHeader& header = channel.header();
+  const bool is_stream = header.decoder.has_value();
+  if (read_header(write_header(header), header.format, is_stream).coding != header.coding) abort();
+  while (true) {
+    try {
+      const std::optional<IncomingGroup> incoming = channel.next_group();
+      if (!incoming) return;
+      const Group& group = incoming->group;
+      Bytes bytes;
+      write_group(header, group, bytes);
+      if (read_group(header, bytes, group.first_number()).records() != group.records()) abort();
+      for (int k = 0; k < group.length(); ++k) {
+        if (!incoming->channels[k]) continue;
+        FrameLayout(header.coding, group.frames[k].record).read_frame_header([&](size_t count) {
+          return incoming->channels[k]->header(count);
+        });
+      }
+    } catch (const DamageError&) {
+      if (!channel.skip_damage()) return;
+    }
+  }
+}
+
 void fuzz(Bytes file) {
   // The last byte belongs to a checksum, and so is free to choose the mode.
   const int mode = file.empty() ? 0 : file.back();
@@ -32,6 +60,7 @@ void fuzz(Bytes file) {
   const auto channel = open_memory_channel(file);
   const CodingHeader& header = channel->header().coding;
   if (header.padded_width() * header.padded_height() > 32 * 32) return;
+  if (mode >= 64) return parse(*channel);
   DecodeOptions options = with_threads(1);
   options.conceal = mode % 16 < 4;
   decode(*channel, {}, options);
