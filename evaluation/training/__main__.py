@@ -13,8 +13,9 @@ from pathlib import Path
 import torch
 
 from learning.trainer.fit import fit
-from learning.trainer.network import Network, refuse_if_sealed
+from learning.trainer.network import Network
 from learning.trainer.samples import read_samples
+from learning.trainer.weights_file import refuse_if_sealed
 
 from .generate import generate
 from .scenes import Clip, read_clip
@@ -35,7 +36,7 @@ def parse_arguments() -> argparse.Namespace:
     add("--fresh", action="store_true", help="start from random weights, not the present ones")
     add("--rounds", type=int, default=2, help="each is twice as long as the last (default: 2)")
     add("--effort", type=float, default=1, help="scales the number of scenes and of steps")
-    add("--rate", type=float, default=0.006, help="peak learning rate (default: %(default)s)")
+    add("--rate", type=float, default=0.004, help="peak learning rate (default: %(default)s)")
     add("--hold-out", nargs="+", default=[], metavar="NAME",
         help="clips to score on and not to train on, by the start of their names")
     add("--seed", type=int, default=1, help="default: %(default)s")
@@ -80,14 +81,14 @@ def train_round(options: argparse.Namespace, task: VideoTask, number: int, train
     if not result.exists():
         scenes = max(2, round(task.scenes * size))
         samples = list(read_samples(code_scenes(training, scenes, seed, "samples")))
-        checks = held_out and read_samples(code_scenes(held_out, HELD_OUT_SCENES, 0, "held-out"))
-        constants = len(samples[0].constants)
-        inputs = samples[0].features.shape[2] + constants
+        checks = []
+        if held_out:
+            checks = list(read_samples(code_scenes(held_out, HELD_OUT_SCENES, 0, "held-out")))
+        inputs = samples[0].features.shape[2] + len(samples[0].constants)
         torch.manual_seed(seed)
         fresh = options.fresh and number == 1
         network = task.fresh_network(inputs) if fresh else Network.load(present)
-        network.widen(inputs, constants)
-        fit(task, network, samples, list(checks), max(1, round(task.steps * size)), options.rate,
+        fit(task, network, samples, checks, max(1, round(task.steps * size)), options.rate,
             seed, result.with_suffix(".checkpoint"))
         network.save(result)
     Network.load(result).save(present)

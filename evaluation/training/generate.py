@@ -18,21 +18,23 @@ USUAL_FRAMES = 17  # A longer scene gives no more samples than one of this lengt
 def choose_coding(rng: random.Random) -> tuple[int, list[str], list[str]]:
     """A frame count, and options for wzenc and wzdec: what the presets do, and around that."""
     qp = rng.randint(20, 41) if rng.random() < 0.85 else rng.randint(10, 50)
-    (preset,) = rng.choices(("default", "sensor", "discover"), (36, 61, 3))
+    (preset,) = rng.choices(("default", "sensor", "discover"), (27, 70, 3))
     settings = {"rounding": f"{rng.uniform(0.16, 0.34):.2f}",
                 "chroma_step_ratio": f"{rng.uniform(0.8, 1.2):.2f}"}
     if rng.random() < 0.15:
         settings["stages"] = rng.choice(("[0,1,3,6]", "[0,1,6]", "[0,3]", "[0,2,4,10]"))
+    if rng.random() < 0.1:  # As in buffers of format 1.
+        settings |= {"agreement": "0", "passes": "1"}
     frames = USUAL_FRAMES
     if preset == "default":
         settings["step_ratio"] = f"{rng.uniform(1.0, 1.9):.2f}"
     elif preset == "sensor":
         frames = rng.choice((17, 17, 17, 25, 25, 33, 33, 65))
-        settings |= {"step_ratio": f"{rng.uniform(1.1, 2.1):.2f}",
+        settings |= {"step_ratio": f"{rng.uniform(1.2, 1.8):.2f}",
                      "step_growth": f"{rng.uniform(1.05, 1.25):.2f}",
-                     "forward_step_ratio": f"{rng.uniform(0.9, 1.6):.2f}",
-                     "key_interval": rng.choice(("1", "300", "300")),
-                     "max_gop": rng.choice(("4", "8", "8", "16", "16", "32", "64"))}
+                     "forward_step_ratio": f"{rng.uniform(1.2, 2.2):.2f}",
+                     "key_interval": rng.choice(("1", "300", "300", "300")),
+                     "max_gop": rng.choice(("2", "4", "4", "8", "8", "16", "16", "32", "64"))}
     else:
         settings = {}
     decoder = ["--side-info", "dense", "--set", "refine=true"]
@@ -50,7 +52,7 @@ def generate(task: VideoTask, clips: list[Clip], scenes: int, programs: Path, se
     """Writes the samples of so many scenes. The file appears only when it is whole."""
     rng = random.Random(seed)
     torch.manual_seed(seed)
-    unfinished = output.with_suffix(".part")
+    unfinished = output.with_name(f"{output.name}.part")
     with tempfile.TemporaryDirectory() as name, unfinished.open("wb") as file:
         folder = Path(name)
 

@@ -27,8 +27,8 @@ class VideoTask(Task):
 
 BANDS = 16
 # The groups of sideinfo/learned/noise_features.h.
-BLENDED_GROUPS, SIGNED_GROUPS, BIN_WIDTH_GROUP, NOISE_GROUPS = 11, 12, 12, 15
-NOISE_PLANES, NOISE_CONSTANTS, CHROMA_CONSTANT = NOISE_GROUPS * BANDS + 18, 6, 4
+BLENDED_GROUPS, SIGNED_GROUPS, BIN_WIDTH_GROUP = 11, 12, 12
+SPAN_CONSTANT, FORWARD_CONSTANT = 2, 6
 ZIGZAG = torch.tensor([0, 1, 4, 8, 5, 2, 3, 6, 9, 12, 13, 10, 7, 11, 14, 15])
 # The limits of sideinfo/learned/logistic_mixture.cpp, but for a nearer "far".
 LOG_SCALES, MOST_ODDS, FAR = (-4, 7), 9, 20
@@ -80,15 +80,20 @@ class Mixture:
 
 class NoiseTask(VideoTask):
     name, number, crop, batch_size, scenes, steps = "noise", 0, 14, 16, 300, 8000
-    # Bits that a squared unit of error is worth: in the result, and in a band yet to be decoded,
-    # where it only steers the motion search.
-    FINAL_ERROR, OPEN_ERROR = 0.5, 0.05
-    # The weight of bands that the usual stages would not decode next, and that of the density at
+    # Bits that a squared unit of error is worth: in the result, and before the last stage, where
+    # it only steers the motion search.
+    FINAL_ERROR, OPEN_ERROR = 0.35, 0.03
+    # The weight of coefficients that the next stage does not decode, and that of the density at
     # the true value, which teaches the scales even where every index is 0.
-    LATER_BITS, DENSITY = 0.3, 0.1
+    LATER_BITS, DENSITY = 0.1, 0.1
 
     def chance_to_keep(self, sample: Sample) -> float:
-        return 0.3
+        """Forward frames, and the upper levels of a group, are few but take most of the bits."""
+        if sample.constants[FORWARD_CONSTANT] > 0:
+            chance = 0.7
+        else:
+            chance = 0.2 + 0.4 * float(sample.constants[SPAN_CONSTANT])
+        return chance * (0.4 if sample.plane else 1)
 
     def fresh_network(self, inputs: int) -> Network:
         pairs = [(1, 96), (3, 48), (1, 96), (3, 48), (1, 96)]
@@ -107,25 +112,23 @@ class NoiseTask(VideoTask):
                 signs *= 1 - 2 * (frequency % 2)
         signs = signs[:, None, None]
         batch.features[..., :SIGNED_GROUPS * BANDS] *= signs.repeat(1, 1, 1, SIGNED_GROUPS)
-        truth, one, other = (part * signs for part in batch.targets.split(BANDS, -1))
-        batch.targets = torch.cat([truth, one.minimum(other), one.maximum(other)], -1)
+        *signed, decoded_next = batch.targets.split(BANDS, -1)
+        truth, one, other = (part * signs for part in signed)
+        batch.targets = torch.cat([truth, one.minimum(other), one.maximum(other), decoded_next], -1)
 
     def losses(self, batch: Batch, outputs: Tensor) -> dict[str, Tensor]:
-        truth, low, high = (part.contiguous() for part in batch.targets.split(BANDS, -1))
-        widths = batch.features[:, :1, :1, BIN_WIDTH_GROUP * BANDS:(BIN_WIDTH_GROUP + 1) * BANDS]
+        truth, low, high, is_next = (part.contiguous() for part in batch.targets.split(BANDS, -1))
+        widths = batch.features[..., BIN_WIDTH_GROUP * BANDS:(BIN_WIDTH_GROUP + 1) * BANDS]
         unsent = (high - low)[:, :1, :1] > 1e6 / 64
         unsent &= (low[:, :1, :1] < -1e3) & (high[:, :1, :1] > 1e3)
         is_open = ((widths == 0) & ~unsent).float()
-        is_last = 1 - is_open.amax(-1, keepdim=True)
+        is_last = 1 - is_open.amax((1, 2, 3), keepdim=True)
         mixture = Mixture(batch.features, outputs)
         log_mass, mean = mixture.within(low, high)
-        closed_worth = (1 - is_open) * (self.OPEN_ERROR + self.FINAL_ERROR * (0.2 + 0.8 * is_last))
+        closed_worth = (1 - is_open) * (self.OPEN_ERROR + self.FINAL_ERROR * is_last)
         # The square root keeps a scene cut from swamping the batch.
         open_error = ((mixture.centre() - truth).square() + 16).sqrt() * 8 - 32
-        first_open = is_open.argmax(-1, keepdim=True)
-        is_chroma = batch.features[:, :1, :1, NOISE_PLANES + CHROMA_CONSTANT, None] > 0
-        is_next = (torch.arange(BANDS) <= 2 * first_open + 4 * (first_open > 3)) | is_chroma
-        bit_worth = is_open * torch.where(is_next, 1.0, self.LATER_BITS) / -np.log(2)
+        bit_worth = is_open * is_next.clamp(min=self.LATER_BITS) / -np.log(2)
         terms = {"bits": log_mass * bit_worth,
                  "density": mixture.log_density(truth) * (bit_worth * self.DENSITY),
                  "error": (mean - truth).square() * closed_worth,

@@ -21,15 +21,20 @@ bool is_complete(const Evidence& evidence) {
   return true;
 }
 
-// The true coefficients and the two limits of their bins, from the estimate, in units.
-Channels noise_targets(const NoiseFeatures& input, const Bands& truth, const Bins& bins) {
-  Channels targets(3 * kBandCount, truth.width, truth.height);
+// The true coefficients and the two limits of their bins, from the estimate, in units. Then
+// which coefficients have been decoded by the time of the `next` sample.
+Channels noise_targets(const NoiseFeatures& input, const NoiseFeatures& next, const Bands& truth,
+                       const Bins& bins) {
+  Channels targets(4 * kBandCount, truth.width, truth.height);
   float* out = targets.values.data();
   for (const Bands* bands : {&truth, &bins.low, &bins.high}) {
     for (size_t i = 0; i < bands->values.size(); ++i) {
       *out++ = (bands->values[i] - input.estimate.values[i]) / input.unit;
     }
   }
+  const float* widths = next.features.planes[kBinWidthGroup * kBandCount].data();
+  std::transform(widths, widths + truth.values.size(), out,
+                 [](float width) { return width > 0 ? 1 : 0; });
   return targets;
 }
 
@@ -55,15 +60,17 @@ void write_values(OutputFile& file, const Values& values) {
 
 void SampleWriter::on_evidence(int64_t frame, int /*stage*/, const Evidence& evidence) {
   if (only_ == Task::kEnhancer) return;
-  NoiseFeatures input = noise_features(evidence);
+  NoiseFeatures input = noise_features(evidence, revision_->noise.has_context);
   const std::lock_guard lock(mutex_);
   const std::pair key(frame, evidence.plane);
   waiting_[key].push_back(std::move(input));
   if (!is_complete(evidence)) return;
   const Bands truth = forward_dct(original(frame, evidence.plane, evidence.prediction->estimate));
-  for (const NoiseFeatures& stage : waiting_[key]) {
-    write(Task::kNoise, evidence.plane, stage.features,
-          noise_targets(stage, truth, *evidence.known));
+  const std::vector<NoiseFeatures>& stages = waiting_[key];
+  for (size_t k = 0; k < stages.size(); ++k) {
+    const NoiseFeatures& next = stages[std::min(k + 1, stages.size() - 1)];
+    write(Task::kNoise, evidence.plane, stages[k].features,
+          noise_targets(stages[k], next, truth, *evidence.known));
   }
   waiting_.erase(key);
 }

@@ -2,7 +2,6 @@
 
 import io
 import struct
-import zlib
 from pathlib import Path
 from typing import Sequence
 
@@ -11,14 +10,7 @@ import torch
 from torch import Tensor
 from torch.nn import functional
 
-MAGIC, VERSION = b"WZNW", 1
-HEADER = struct.Struct("<4sB?I")  # The magic, the version, whether it is sealed, and the hash.
-
-
-def refuse_if_sealed(path: Path) -> None:
-    if path.exists() and HEADER.unpack_from(path.read_bytes().ljust(HEADER.size, b"\0"))[2]:
-        raise ValueError(f"{path} is sealed, and stored streams depend on it; train the open "
-                         "revision, or add one as docs/architecture.md says")
+from .weights_file import read_layers, write_layers
 
 
 class Network:
@@ -57,20 +49,12 @@ class Network:
             trunk = apply(index + 1, apply(index, trunk).relu_()).add_(trunk)
         return apply(-1, trunk).permute(0, 2, 3, 1)
 
-    def widen(self, inputs: int, constants: int) -> None:
-        """Takes more input planes, with weights of zero, ahead of the last `constants` inputs."""
-        weight, bias = self.layers[0]
-        added = weight.new_zeros(len(weight), inputs - weight.shape[1], 1, 1)
-        planes, rest = weight.detach().split([weight.shape[1] - constants, constants], 1)
-        self.layers[0] = Network([(torch.cat([planes, added, rest], 1), bias)]).layers[0]
-
     def save(self, path: Path) -> None:
         def pack(values: Tensor) -> bytes:
             unit = float(values.abs().max()) / 32767 or 1.0
             whole = (values.detach() / unit).round().numpy().astype("<i2")
             return struct.pack("<f", unit) + whole.tobytes()
 
-        refuse_if_sealed(path)
         contents = b""
         for weight, bias in self.layers:
             if not weight.isfinite().all():
@@ -78,21 +62,16 @@ class Network:
             outputs, inputs, side, _ = weight.shape
             contents += struct.pack("<3H", side, inputs, outputs)
             contents += pack(bias) + pack(weight.permute(2, 3, 1, 0))
-        unfinished = path.with_suffix(".part")
-        unfinished.write_bytes(HEADER.pack(MAGIC, VERSION, False, zlib.crc32(contents)) + contents)
-        unfinished.replace(path)
+        write_layers(path, contents)
 
     @staticmethod
     def load(path: Path) -> "Network":
-        file = io.BytesIO(path.read_bytes())
+        file = io.BytesIO(read_layers(path))
 
         def unpack(count: int) -> Tensor:
             (unit,) = struct.unpack("<f", file.read(4))
             return torch.tensor(np.frombuffer(file.read(2 * count), "<i2")).float() * unit
 
-        magic, version, _, crc = HEADER.unpack(file.read(HEADER.size).ljust(HEADER.size))
-        if (magic, version, crc) != (MAGIC, VERSION, zlib.crc32(file.getvalue()[HEADER.size:])):
-            raise ValueError(f"{path} is no intact weights file; restore it, or use --fresh")
         layers = []
         while header := file.read(6):
             side, inputs, outputs = struct.unpack("<3H", header)
