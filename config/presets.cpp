@@ -51,8 +51,10 @@ Settings load_preset(std::string_view name, const std::function<void(Settings&)>
   Settings settings = load_preset(name);
   overrides(settings);
   const int format = std::min(settings.encoder.format, newest_format);
-  if (format == kNewestFormat) return settings;
-  settings = load_preset(name, format);
+  // The rates sent without feedback were fitted to the presets of format 1.
+  const int values_of = settings.encoder.feedback ? format : 1;
+  if (values_of == kNewestFormat) return settings;
+  settings = load_preset(name, values_of);
   overrides(settings);
   settings.encoder.format = format;
   return settings;

@@ -38,6 +38,7 @@ struct EncoderSettings {
   int pixel_bits = kAuto;
   QuantiserKind quantiser = QuantiserKind::kMatrix;
   Residual residual = Residual::kNone;
+  double agreement = 0;
   double step_ratio = 0;
   double step_growth = 0;
   double forward_step_ratio = 1;
@@ -82,7 +83,7 @@ std::vector<std::string> preset_names();
 /// Each released format keeps the presets that it was released with.
 Settings load_preset(std::string_view name, int format = kNewestFormat);
 /// The preset after `overrides`, which may choose its format. A format newer than `newest_format`
-/// gives way to that.
+/// gives way to that. Without feedback, every format starts from the values of format 1.
 Settings load_preset(std::string_view name, const std::function<void(Settings&)>& overrides,
                      int newest_format = kNewestFormat);
 

@@ -88,7 +88,8 @@ PointResult run_codec_point(const Clip& clip, const Arguments& encoder_options,
 
 PointResult run_codec_point(const Clip& clip, const Arguments& encoder_options,
                             const Arguments& decoder_options, const TemporaryFolder& folder) {
-  // A plain copy, so that every codec gets the same frames and is timed on the same reading.
+  // An uncompressed copy, so that every codec gets the same frames and is timed on the same
+  // reading.
   const std::string source = folder / kSourceFile;
   save_clip(clip, source);
   const std::string buffer = folder / "buffer.wzb";

@@ -23,8 +23,6 @@ constexpr int kMismatch = kDetail + kCell;    // The local size of each neighbou
 constexpr int kCompanded = kMismatch + kNeighbours;
 constexpr int kGridPlace = kCompanded;  // Where a cell lies in the 4x4 and the 8x8 transform.
 constexpr int kPlanes = kGridPlace + 4;
-// With luma_guides_chroma these follow: the luma's detail and mismatches. For luma they are 0.
-constexpr int kGuidePlanes = kCell + kNeighbours;
 
 const OutputFrame* frame_at(std::span<const OutputFrame> window, int offset) {
   const auto found = std::ranges::find(window, offset, &OutputFrame::offset);
@@ -74,26 +72,6 @@ std::array<float, 3> describe(const OutputFrame* neighbour, const OutputFrame& f
   return {0, neighbour->key ? 1.0F : 0.0F, log_ratio(neighbour->step, frame.step, 3)};
 }
 
-void add_guide(const FloatPlane& luma, std::vector<EnhancerFeatures>& inputs) {
-  for (EnhancerFeatures& input : inputs) {
-    Channels& planes = input.features.planes;
-    planes.count += kGuidePlanes;
-    planes.values.resize(planes.count * planes.band_size(), 0);
-  }
-  if (inputs.size() == 1) return;
-  const Channels& own = inputs[0].features.planes;
-  Channels& guide = inputs[1].features.planes;
-  const Channels detail = detail_of(halve(luma), inputs[0].unit);
-  compand(detail.values, {guide[kPlanes].data(), detail.values.size()});
-  FloatPlane mismatch(own.width, own.height);
-  for (int k = 0; k < kNeighbours; ++k) {
-    std::ranges::copy(own[kMismatch + k], mismatch.values.begin());
-    std::ranges::copy(halve(mismatch).values, guide[kPlanes + kCell + k].begin());
-  }
-  std::copy_n(guide[kPlanes].data(), kGuidePlanes * guide.band_size(),
-              inputs[2].features.planes[kPlanes].data());
-}
-
 }  // namespace
 
 Channels to_cells(const FloatPlane& plane) {
@@ -136,7 +114,6 @@ std::vector<EnhancerFeatures> enhancer_features(std::span<const OutputFrame> win
     const std::span companded(planes.values.data(), kCompanded * planes.band_size());
     compand(companded, companded);
   }
-  if (settings.luma_guides_chroma) add_guide(pictures[0], inputs);
   return inputs;
 }
 

@@ -17,8 +17,6 @@ struct EnhancerSettings {
   const StoredNetwork* weights = nullptr;
   FlowSearch search;
   FlowFit fit;
-  /// Whether the network is also shown the luma when it enhances chroma.
-  bool luma_guides_chroma = false;
 };
 
 /// A decoded frame, not enhanced, whose luma has sides that are multiples of 16.

@@ -47,7 +47,7 @@ class CountingReader : public VideoReader {
   /// Fills a frame that already has the format's planes. False at the end.
   virtual bool read_next(Frame& frame) = 0;
   int64_t frames_read() const { return frames_read_; }
-  /// Throws a DamageError, or a plain Error if no frame came before the damage.
+  /// Throws a DamageError, or an Error if no frame came before the damage.
   [[noreturn]] void fail_damaged(const std::string& cause) const;
 
   VideoFormat format_;

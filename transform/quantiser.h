@@ -55,8 +55,16 @@ void add_dequantised(float step, std::span<const int16_t> indices, std::span<flo
 void lower_edges(const Quantiser& quantiser, std::span<const int32_t> levels, int add,
                  std::span<const float> offset, std::span<float> edges);
 
-/// first * (1 - weight) + second * weight.
-Bands blend(const Bands& first, const Bands& second, float weight);
+/// How the offset is made from two references.
+struct Blend {
+  float weight = 0;  // The share of the second.
+  /// An AC coefficient's offset is 0 where the blend is smaller than this times the difference of
+  /// the references. There something has moved, and subtracting the blend would only add noise.
+  float agreement = 0;
+};
+
+/// first * (1 - weight) + second * weight, where they agree.
+Bands blend(const Bands& first, const Bands& second, const Blend& how);
 
 namespace plain {
 int quantise(const Quantiser& quantiser, float value);

@@ -6,6 +6,7 @@
 #include <hwy/highway.h>
 
 #include "support/exact_math-inl.h"
+#include "transform/blend-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace wzvc::HWY_NAMESPACE {
@@ -69,11 +70,12 @@ void band_edges(const Quantiser& quantiser, const int32_t* levels, int add, cons
   });
 }
 
-void blend_values(const float* first, const float* second, float weight, float* out, size_t count) {
+void blend_values(const float* first, const float* second, float weight, float agreement,
+                  float* out, size_t count) {
   for_each_vector(count, [=](auto d, size_t i) HWY_ATTR {
-    hn::StoreU(hn::LoadU(d, first + i) * hn::Set(d, 1 - weight) +
-                   hn::LoadU(d, second + i) * hn::Set(d, weight),
-               d, out + i);
+    hn::StoreU(
+        blend_vectors(d, hn::LoadU(d, first + i), hn::LoadU(d, second + i), weight, agreement), d,
+        out + i);
   });
 }
 
@@ -111,10 +113,13 @@ void lower_edges(const Quantiser& quantiser, std::span<const int32_t> levels, in
   (quantiser, levels.data(), add, offset.data(), edges.data(), levels.size());
 }
 
-Bands blend(const Bands& first, const Bands& second, float weight) {
+Bands blend(const Bands& first, const Bands& second, const Blend& how) {
   Bands result(first.count, first.width, first.height, Uninitialised());
-  HWY_DYNAMIC_DISPATCH(blend_values)
-  (first.values.data(), second.values.data(), weight, result.values.data(), result.values.size());
+  const auto kernel = HWY_DYNAMIC_DISPATCH(blend_values);
+  for (int band = 0; band < first.count; ++band) {
+    kernel(first[band].data(), second[band].data(), how.weight, band == 0 ? 0 : how.agreement,
+           result[band].data(), result.band_size());
+  }
   return result;
 }
 

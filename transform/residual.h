@@ -5,11 +5,11 @@
 
 namespace wzvc {
 
-/// Quantises every band of forward_dct(plane) less blend(first, second, weight), and, if
+/// Quantises every band of forward_dct(plane) less blend(first, second, how), and, if
 /// `reference` is not null, sets it to that blend plus the dequantised indices. The results are
 /// those of the separate steps, whose arrays together overflow the cache.
-Indices quantise_residual(const Plane& plane, const Bands& first, const Bands& second, float weight,
-                          const Quantiser& quantiser, Bands* reference);
+Indices quantise_residual(const Plane& plane, const Bands& first, const Bands& second,
+                          const Blend& how, const Quantiser& quantiser, Bands* reference);
 
 struct IndexRange {
   int lowest = 0;

@@ -10,7 +10,7 @@
 namespace wzvc {
 namespace {
 
-/// At this caution a stage asks for its words whole.
+/// Each failed check makes a stage more cautious. After this many, it asks for its words whole.
 constexpr int kLastCaution = 4;
 
 class WordSource : public SyndromeSource {
@@ -29,7 +29,7 @@ class WordSource : public SyndromeSource {
   ReceivedBits* received_;
 };
 
-/// What one try at a stage came to.
+/// Sums over the words of one attempt at a stage.
 struct StageTally {
   double ideal_bits = 0;
   int words = 0;
@@ -49,10 +49,10 @@ class FrameDecoder {
         layout_(*task.header, *task.record),
         received_(channel, *task.header, layout_),
         budget_(most_requests(task), task.revision->requests, layout_, received_),
-        checked_(task.settings->frame_check),
+        uses_checks_(task.settings->frame_check),
         // Going back to an earlier stage would take round trips that a budget may not have. And the
         // frame's check is of no use without every stage.
-        thorough_(budget_.is_limited() || task.record->decisions.passed_stages != 0),
+        checks_each_stage_(budget_.is_limited() || task.record->decisions.passed_stages != 0),
         cautions_(layout_.stages().size()),
         solver_(task) {
     for (int plane = 0; plane < task.header->plane_count(); ++plane) {
@@ -62,9 +62,9 @@ class FrameDecoder {
 
   DecodedFrame decode() {
     decode_stages();
-    if (checked_ && !thorough_ &&
+    if (uses_checks_ && !checks_each_stage_ &&
         !passes(kFrameCheckSegment, frame_check(checks_), rule_.frame_check_bits)) {
-      thorough_ = true;
+      checks_each_stage_ = true;
       decode_stages();
     }
     report_.index = task_.record->number;
@@ -82,13 +82,13 @@ class FrameDecoder {
     model_.emplace(task_, layout_);
     checks_.clear();
     report_.ideal_bits = report_.words = 0;
-    if (checked_ && thorough_) {
+    if (uses_checks_ && checks_each_stage_) {
       for (size_t index = 0; index < layout_.stages().size(); ++index) {
         const Stage& stage = layout_.stages()[index];
         if (stage.has_words() && !is_passed_over(index))
           received_.want(stage.check_segment, kCheckBits);
       }
-    } else if (checked_) {
+    } else if (uses_checks_) {
       received_.want(kFrameCheckSegment, rule_.frame_check_bits);
     }
     for (size_t stage = 0; stage < layout_.stages().size(); ++stage) {
@@ -132,11 +132,11 @@ class FrameDecoder {
   }
 
   bool stage_is_right(const Stage& stage, int caution, const StageTally& tally) {
-    if (!checked_) return true;
+    if (!uses_checks_) return true;
     const uint32_t check = stage_check(stage, indices_);
     size_t bits =
         tally.skipped_risk > rule_.stage_check_risk || caution > 0 ? rule_.quick_check_bits : 0;
-    if (thorough_ && stage.has_words()) bits = kCheckBits;
+    if (checks_each_stage_ && stage.has_words()) bits = kCheckBits;
     if (!passes(stage.check_segment, check, bits)) return false;
     checks_.push_back(check);
     return true;
@@ -175,13 +175,13 @@ class FrameDecoder {
   void decode_word(const Word& word, const SoftInput& soft, SourcePrior* prior, int caution,
                    std::span<uint8_t> symbols, StageTally& tally) {
     const Uncertainty uncertainty = soft.uncertainty(word);
-    if (checked_ && caution == 0 && uncertainty.expected_errors < rule_.skip_risk &&
+    if (uses_checks_ && caution == 0 && uncertainty.expected_errors < rule_.skip_risk &&
         received_.arrived(word.segment).empty()) {
       soft.decide(word, symbols);
       tally.skipped_risk += uncertainty.expected_errors;
       return;
     }
-    if (!checked_) budget_.settle(word.segment);
+    if (!uses_checks_) budget_.settle(word.segment);
     if (caution == kLastCaution) budget_.request(word.segment, received_.full_length(word.segment));
     WordSource source(word.segment, budget_, received_);
     solver_.decoder(word).decode({soft.of(word), uncertainty.entropy, prior, caution}, source,
@@ -193,8 +193,8 @@ class FrameDecoder {
   FrameLayout layout_;
   ReceivedBits received_;
   RequestBudget budget_;
-  bool checked_;   // Whether the checks of the stages and the frame are in use.
-  bool thorough_;  // Whether each stage must pass the whole of its check.
+  bool uses_checks_;        // Whether the checks of the stages and the frame are in use.
+  bool checks_each_stage_;  // Whether each stage must pass the whole of its check.
   std::vector<int> cautions_;
   std::optional<FrameModel> model_;
   WordSolver solver_;

@@ -7,6 +7,7 @@ namespace wzvc {
 FrameModel::FrameModel(const FrameTask& task, const FrameLayout& layout)
     : task_(&task),
       stage_count_(static_cast<int>(layout.stages().size())),
+      passes_(1 + layout.stages()[0].passes_after),
       uses_known_bands_(find_noise_model(task.settings->noise_model).uses_known_bands),
       predictor_(
           find_predictor(task.settings->side_info).make(task.references, task.revision->motion)),
@@ -17,10 +18,12 @@ FrameModel::FrameModel(const FrameTask& task, const FrameLayout& layout)
     state.offset = task.offset->empty() ? &state.zeros : &(*task.offset)[plane];
     state.bins = unknown_bins(*state.offset);
     state.steps = layout.steps(plane);
+    for (int band = 0; band < state.offset->count; ++band) {
+      state.bit_planes.push_back(layout.quantiser({plane, band}).bits);
+    }
     state.noise = find_noise_model(task.settings->noise_model).make(task.revision->noise);
   }
-  planes_[0].prediction = predictor_->predict(0);
-  side_information_ = to_samples(planes_[0].prediction->estimate);
+  side_information_ = to_samples(prediction(0).estimate);
 }
 
 void FrameModel::update(int plane, int stage) {
@@ -59,22 +62,42 @@ Frame FrameModel::reconstruct_frame() {
 }
 
 void FrameModel::refine_motion() {
-  predictor_->refine(reconstruct_partly(beliefs(0), planes_[0].bins));
+  const Bins& bins = planes_[0].bins;
+  const std::optional<DcSearch>& search = task_->revision->schedule.dc_search;
+  const bool has_only_dc =
+      task_->header->domain == Domain::kTransform && bins.begun_bands <= 1 && !bins.decoded[1];
+  partial_luma_ = search && has_only_dc ? reconstruct_from_dc(prediction(0).estimate, bins,
+                                                              planes_[0].steps[0], *search)
+                                        : reconstruct_partly(beliefs(0), bins);
+  predictor_->refine(partial_luma_);
   motion_is_stale_ = false;
-  for (PlaneState& state : planes_) state.new_motion = true;
+  for (PlaneState& state : planes_) {
+    state.new_motion = true;
+    state.prediction.reset();
+  }
+}
+
+const Prediction& FrameModel::prediction(int plane) {
+  std::optional<Prediction>& prediction = planes_[plane].prediction;
+  if (!prediction) prediction = predictor_->predict(plane);
+  return *prediction;
 }
 
 void FrameModel::estimate(int plane, int stage) {
   PlaneState& state = planes_[plane];
-  if (!state.prediction || state.new_motion) state.prediction = predictor_->predict(plane);
+  const bool has_luma = plane > 0 && partial_luma_.size() > 0;
   const Evidence evidence = {.plane = plane,
                              .domain = task_->header->domain,
                              .references = &task_->references,
-                             .prediction = &*state.prediction,
+                             .prediction = &prediction(plane),
                              .known = &state.bins,
                              .offset = state.offset,
                              .steps = state.steps,
-                             .key_step = h264_step(task_->record->qp, plane > 0)};
+                             .key_step = h264_step(task_->record->qp, plane > 0),
+                             .bit_planes = state.bit_planes,
+                             .passes = passes_,
+                             .luma = has_luma ? &partial_luma_ : nullptr,
+                             .luma_prediction = has_luma ? &prediction(0) : nullptr};
   DecoderObserver* observer = task_->observer;
   if (observer != nullptr) observer->on_evidence(task_->record->number, stage, evidence);
   state.beliefs = &state.noise->estimate(evidence);

@@ -52,22 +52,26 @@ class FrameModel {
     const Bands* offset = nullptr;
     Bins bins;
     std::vector<float> steps;
+    std::vector<int> bit_planes;
     std::optional<Prediction> prediction;
     std::unique_ptr<NoiseModel> noise;
     const Beliefs* beliefs = nullptr;
     bool new_bins = false;
-    bool new_motion = false;
+    bool new_motion = false;  // Since the beliefs were made.
   };
 
   void refine_motion();
+  const Prediction& prediction(int plane);
   void estimate(int plane, int stage);
 
   const FrameTask* task_;
   int stage_count_;
+  int passes_;
   bool uses_known_bands_;
   std::unique_ptr<Predictor> predictor_;
   std::vector<PlaneState> planes_;
   bool motion_is_stale_ = false;
+  FloatPlane partial_luma_;  // What the motion was last refined with.
   Plane side_information_;
 };
 

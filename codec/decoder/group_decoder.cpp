@@ -117,7 +117,8 @@ void GroupDecoder::decode_wyner_ziv(size_t place) {
 
   const ReferenceFrame& before = *frames_.at(record.references.front());
   const ReferenceFrame& after = *frames_.at(record.references.back());
-  FrameBands offset = frame_offset(record, *before.encoder_reference, *after.encoder_reference);
+  FrameBands offset =
+      frame_offset(blend_of(header_, record), *before.encoder_reference, *after.encoder_reference);
   const auto distance = [&](int64_t to) { return static_cast<int>(std::abs(to - number)); };
   const FrameTask task = {
       .header = &header_,

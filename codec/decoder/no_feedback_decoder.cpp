@@ -174,10 +174,9 @@ class NoFeedbackDecoder {
       return solver_.decoder(word).decode({soft.of(word), entropy, prior.get(), caution}, source,
                                           symbols);
     };
-    // A word decoder takes bits far beyond the entropy as a sign of beliefs that are too sure, and
+    // The LDPC decoder takes bits far beyond the entropy as a sign of LLRs that are too sure, and
     // weakens them. Here those bits may be mere margin, so the second attempt leaves none beyond.
-    return attempt(soft.uncertainty(word).entropy) ||
-           (task_.revision->stop_rule.second_attempt && attempt(2.0F * bits.size()));
+    return attempt(soft.uncertainty(word).entropy) || attempt(2.0F * bits.size());
   }
 
   Frame conceal_frame() {

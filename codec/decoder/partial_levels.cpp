@@ -10,7 +10,7 @@ namespace {
 /// With the lowest bit planes known, the levels still possible recur along the whole range. Only
 /// this many, nearest the side information, are weighed for each value of the next.
 constexpr int kNearestLevels = 3;
-/// As for LLRs: no symbol is thought quite impossible on the model's word alone.
+/// As for LLRs: the model's far tails are guesses, so no symbol gets a probability of 0.
 constexpr float kProbabilityFloor = 1e-7F;
 
 /// Interleaves and normalises the masses of each value.

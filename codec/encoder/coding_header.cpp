@@ -10,6 +10,8 @@
 namespace wzvc {
 namespace {
 
+constexpr double kMaxStepRatio = 16;
+
 int to_thousandths(double value) {
   return static_cast<int>(std::lround(value * 1000));
 }
@@ -26,11 +28,13 @@ void check_combination(const Settings& all) {
     fail<UsageError>("pixel_bits has no meaning in the transform domain; add --domain pixel");
   }
   for (const auto& [name, is_set] : {std::pair("passes", settings.passes != 1),
+                                     {"agreement", settings.agreement != 0},
                                      {"key_interval", settings.key_interval != 1},
                                      {"forward_step_ratio", settings.forward_step_ratio != 1},
                                      {"chroma_step_ratio", settings.chroma_step_ratio != 1}}) {
     if (is_set && settings.format == 1) {
-      fail<UsageError>("format 1 cannot hold the setting '{}'; set it to 1, or use format 2", name);
+      fail<UsageError>("format 1 cannot hold the setting '{}'; leave it out, or use format 2",
+                       name);
     }
   }
 }
@@ -53,11 +57,11 @@ FileHeader make_header(const Settings& all, const VideoFormat& video) {
   if (!settings.feedback && header.residual == Residual::kNeighbours) {
     header.residual = Residual::kKeys;
   }
+  header.agreement = to_thousandths(settings.agreement);
   header.quality = settings.quality;
   header.pixel_bits =
       settings.pixel_bits != kAuto ? settings.pixel_bits : (settings.quality + 1) / 2;
   header.key_qp = settings.resolved_key_qp();
-  header.step_ratio = to_thousandths(settings.step_ratio);
   header.step_growth = to_thousandths(settings.step_growth);
   header.forward_step_ratio = to_thousandths(settings.forward_step_ratio);
   header.chroma_step_ratio = to_thousandths(settings.chroma_step_ratio);
@@ -67,6 +71,9 @@ FileHeader make_header(const Settings& all, const VideoFormat& video) {
   header.feedback = settings.feedback;
   // A fixed GOP is a distance between key frames. Without feedback, a loss must end at the next.
   header.forward_frames = settings.key_interval > 1 && settings.gop == kAuto && settings.feedback;
+  // The setting is relative to the frames that end groups, and the header's ratio to key frames.
+  const double end_ratio = header.forward_frames ? settings.forward_step_ratio : 1;
+  header.step_ratio = to_thousandths(std::min(settings.step_ratio * end_ratio, kMaxStepRatio));
   check_limits(header);  // The size first: the limit on the GOP follows from it.
   header.max_gop =
       settings.gop != kAuto ? settings.gop : std::min(settings.max_gop, header.gop_limit());

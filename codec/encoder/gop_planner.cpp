@@ -11,8 +11,8 @@ constexpr int kRowStep = 4;
 constexpr double kCutActivity = 20;
 constexpr double kCutJump = 3;
 // Motion has started or stopped when the activity is this far from that of a GOP of some length.
-constexpr double kTurn = 1.7;
-constexpr double kTurnFloor = 0.5;
+constexpr double kChangeFactor = 1.7;
+constexpr double kChangeFloor = 0.5;
 constexpr int kSettledLength = 12;
 
 }  // namespace
@@ -40,9 +40,10 @@ GopPlanner::Ends GopPlanner::plan(const Plane& luma, const Plane& previous) {
     // Every frame of a GOP is coded against both its ends, so what appears in the last frames, or
     // leaves in the first, would show in the offsets of all the others.
     const double usual = spent_ / std::max(length_, 1);
-    const bool turn = length_ >= kSettledLength &&
-                      std::max(now, usual) > kTurn * std::min(now, usual) + kTurnFloor;
-    ends.previous = length_ > 0 && (ends.cut || turn);
+    const bool has_changed =
+        length_ >= kSettledLength &&
+        std::max(now, usual) > kChangeFactor * std::min(now, usual) + kChangeFloor;
+    ends.previous = length_ > 0 && (ends.cut || has_changed);
     if (ends.previous) spent_ = length_ = 0;
     spent_ += now;
     ends.current = ends.cut || (length_ > 0 && spent_ >= *budget_);

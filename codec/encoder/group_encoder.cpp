@@ -106,13 +106,13 @@ FrameBands GroupEncoder::encode_wyner_ziv(CodedFrame& coded, bool is_needed) con
     reference.resize(is_needed ? header_.plane_count() : 0);
     for (int plane = 0; plane < header_.plane_count(); ++plane) {
       indices.push_back(quantise_residual(frame.planes[plane], before[plane], after[plane],
-                                          record.later_share(), layout.quantiser({plane, 0}),
+                                          blend_of(header_, record), layout.quantiser({plane, 0}),
                                           is_needed ? &reference[plane] : nullptr));
     }
     layout.fit_indices(indices, choose_split(header_, indices[0]));
   } else {
     const FrameBands values = to_bands(frame, header_.domain);
-    FrameBands offset = frame_offset(record, before, after);
+    FrameBands offset = frame_offset(blend_of(header_, record), before, after);
     indices = layout.quantise_frame(values, offset);
     layout.fit_indices(indices, choose_split(header_, indices[0]));
     if (!header_.feedback) {

@@ -216,29 +216,29 @@ void tally_band(const RateEvidence& evidence, const PlaneStatistics& plane,
     for (size_t k = 0; k < kActivities; ++k) tally.activities[k] += cell.activities[k];
     const int level = truth[i] + quantiser.bias;
     const int guess = std::clamp(guesses[i] + quantiser.bias, 0, (1 << quantiser.bits) - 1);
-    bool strayed = false;
+    bool has_missed = false;
     for (int k = 0; k < quantiser.bits; ++k) {
       const int size = 1 << bit_at(k);
       const int nearest = lowest_first
                               ? guess + ((level - guess + size / 2) & (size - 1)) - size / 2
                               : std::clamp(guess, level & -2 * size, level | (2 * size - 1));
       if (((nearest ^ level) & size) == 0) continue;
-      ++(strayed ? later_misses[bit_at(k)] : first_misses[bit_at(k)][cell.kind]);
-      strayed = true;
+      ++(has_missed ? later_misses[bit_at(k)] : first_misses[bit_at(k)][cell.kind]);
+      has_missed = true;
     }
   }
 
-  int strays = 0;
+  int missed_before = 0;
   for (int k = 0; k < quantiser.bits; ++k) {
     const int bit = bit_at(k);
-    tally.entropy[bit] += entropy_of(later_misses[bit], strays);
+    tally.entropy[bit] += entropy_of(later_misses[bit], missed_before);
     tally.misses[bit] += later_misses[bit];
     for (size_t kind = 0; kind < kClasses; ++kind) {
       const int misses = first_misses[bit][kind];
       tally.entropy[bit] += entropy_of(misses, counts[kind]);
       tally.misses[bit] += misses;
       counts[kind] -= misses;
-      strays += misses;
+      missed_before += misses;
     }
   }
 }

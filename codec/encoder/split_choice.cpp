@@ -10,7 +10,7 @@ namespace {
 /// Each doubles the positions known: one of 4x4, a quincunx, one of 2x2, and a chessboard.
 constexpr std::array<Pattern, kMaxPasses - 1> kLattices = {0x0001, 0x0401, 0x0505, 0xA5A5};
 /// For 2, 3, ... passes: the least sum of the first band's indices, each counted up to kCap.
-constexpr std::array<int, kMaxPasses - 1> kLeastChange = {150, 400, 1000, 2500};
+constexpr std::array<int, kMaxPasses - 1> kLeastChange = {90, 700, 3000, 8000};
 constexpr int kCap = 3;
 
 }  // namespace
@@ -22,6 +22,7 @@ std::vector<Split> make_splits(const EncoderSettings& settings) {
   // The rates sent without feedback are fitted to whole bands.
   for (int passes = 2; passes <= settings.passes && settings.feedback; ++passes) {
     Split& next = splits.emplace_back(split);
+    if (passes > 2) next.chroma_stages = 0b11;
     Pattern known = 0;
     for (const Pattern lattice : std::span(kLattices).last(passes - 1)) {
       next.passes.push_back(lattice & ~known);

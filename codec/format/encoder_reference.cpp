@@ -25,11 +25,14 @@ FrameBands encoder_reference(FrameBands offset, const std::vector<Indices>& indi
   return offset;
 }
 
-FrameBands frame_offset(const FrameRecord& record, const FrameBands& before,
-                        const FrameBands& after) {
+Blend blend_of(const CodingHeader& header, const FrameRecord& record) {
+  return {record.later_share(), static_cast<float>(header.agreement) / 1000};
+}
+
+FrameBands frame_offset(const Blend& how, const FrameBands& before, const FrameBands& after) {
   FrameBands offset;
   for (size_t plane = 0; plane < before.size(); ++plane) {
-    offset.push_back(blend(before[plane], after[plane], record.later_share()));
+    offset.push_back(blend(before[plane], after[plane], how));
   }
   return offset;
 }

@@ -22,8 +22,9 @@ FrameBands encoder_reference(const Frame& decoded_key, const CodingHeader& heade
 FrameBands encoder_reference(FrameBands offset, const std::vector<Indices>& indices,
                              const FrameLayout& layout, Residual residual);
 
+Blend blend_of(const CodingHeader& header, const FrameRecord& record);
+
 /// The encoder references of the frame's first and last reference, weighted by nearness.
-FrameBands frame_offset(const FrameRecord& record, const FrameBands& before,
-                        const FrameBands& after);
+FrameBands frame_offset(const Blend& how, const FrameBands& before, const FrameBands& after);
 
 }  // namespace wzvc

@@ -106,9 +106,14 @@ void FrameLayout::cut_into_passes(const std::vector<Pattern>& passes) {
     Pooled<int32_t> positions(static_cast<size_t>(width * height / 16) * std::popcount(pass));
     auto next = positions.begin();
     for (int y = 0; y < height; ++y) {
-      for (int x = 0; x < width; ++x) {
-        if ((pass >> (4 * (y % 4) + x % 4)) & 1) *next++ = y * width + x;
+      const unsigned columns = (pass >> (4 * (y % 4))) & 15;
+      const int count = std::popcount(columns);
+      auto column = next;
+      for (unsigned rest = columns; rest != 0; rest &= rest - 1, ++column) {
+        const int first = y * width + std::countr_zero(rest);
+        for (int cell = 0; cell < width / 4; ++cell) column[cell * count] = first + 4 * cell;
       }
+      next += count * (width / 4);
     }
     for (BandSet& set : stages_[k].sets) set.positions = positions;
     stages_[k].passes_before = static_cast<int>(k);

@@ -52,6 +52,7 @@ void visit_coding(Header& h, Visitor& visit) {
   visit.number(41, "chroma step ratio", h.chroma_step_ratio, 100, 16000);
   visit.number(43, "use of forward frames", h.forward_frames, 0, 1);
   visit.number(45, "code of frame headers", h.compact_frame_headers, 0, 1);
+  visit.number(49, "agreement", h.agreement, 0, 16000);
   visit.number(47, "history", h.history, 1, kMaxHistory);
 }
 

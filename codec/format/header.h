@@ -38,6 +38,7 @@ struct CodingHeader {
   Domain domain = Domain::kTransform;
   QuantiserKind quantiser = QuantiserKind::kMatrix;
   Residual residual = Residual::kNone;
+  int agreement = 0;  // As in Blend.
   int pixel_bits = 1;
   int rounding = 0;
   /// Each Wyner-Ziv frame names one of these.

@@ -17,7 +17,6 @@ Frame resize_frame(const Frame& frame, int width, int height, bool colour) {
 }  // namespace
 
 Plane resize_plane(const Plane& plane, int width, int height) {
-  if (plane.width == width && plane.height == height) return plane;
   Plane result(width, height, Uninitialised());
   const int kept = std::min(plane.width, width);
   for (int y = 0; y < height; ++y) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <span>
 
 #include "learning/weights_file.h"
@@ -13,6 +14,8 @@ namespace wzvc {
 struct StageSchedule {
   /// Whether each interleaved pass updates the model and the motion, or only the last.
   bool learns_from_passes = false;
+  /// If given, motion is refined by this search too while only the DC band has bins.
+  std::optional<DcSearch> dc_search = std::nullopt;
 };
 
 /// When a word, a stage and a frame count as decoded, with the setting `frame_check`.
@@ -25,8 +28,6 @@ struct StopRule {
   /// `quick_check_bits` of its own check: finding an error now saves decoding the frame twice.
   float stage_check_risk = 0;
   size_t quick_check_bits = 0;
-  /// Without feedback, whether a word that fails is tried again from its last bit alone.
-  bool second_attempt = false;
 };
 
 /// How requests grow when round trips are few.

@@ -58,7 +58,8 @@ Frame cut_out(const Frame& frame, const Window& window, double noise, Random& ra
 /// One GOP, at a random place, size, speed, quality and level of noise.
 std::vector<RateSample> sample_excerpt(const Target& target, const std::vector<Frame>& clip,
                                        VideoFormat video, Random random) {
-  Settings settings = load_preset(target.preset);
+  Settings settings =
+      load_preset(target.preset, [](Settings& start) { start.encoder.feedback = false; });
   settings.encoder.quality = 1 + random.below(8);
   settings.encoder.key_qp = settings.encoder.resolved_key_qp() + one_of(random, {-3, -1, 0, 2});
   settings.encoder.luma_only = random.chance(0.7);

@@ -43,7 +43,8 @@ struct Trial {
     const int64_t number = record.number;
     const int64_t before = record.references[0];
     const int64_t after = record.references[1];
-    const FrameBands offset = frame_offset(record, references[before], references[after]);
+    const FrameBands offset =
+        frame_offset(blend_of(header, record), references[before], references[after]);
     const FrameBands values = to_bands(originals[number], header.domain);
     FrameLayout layout(header, record);
     const std::vector<Indices> indices = layout.quantise_frame(values, offset);

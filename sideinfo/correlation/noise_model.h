@@ -44,6 +44,13 @@ struct Evidence {
   std::span<const float> steps;
   /// The step of the H.264 quantiser in this plane of the key frames.
   float key_step = 0;
+  /// What the frame's header tells of how much it has changed: each band's number of bit planes,
+  /// and the number of interleaved passes.
+  std::span<const int> bit_planes = {};
+  int passes = 1;
+  /// For chroma, once motion has been refined: the luma as decoded, and as that motion predicts it.
+  const FloatPlane* luma = nullptr;
+  const Prediction* luma_prediction = nullptr;
 };
 
 /// Models the difference between a frame and its side information. One is made for each plane of
@@ -61,6 +68,9 @@ class StoredNetwork;
 /// What a decoder revision gives the learned model.
 struct LearnedNoise {
   const StoredNetwork* weights = nullptr;
+  /// Whether the network is also shown the passes so far, the frame's header and, for chroma, the
+  /// luma.
+  bool has_context = false;
 };
 
 struct NoiseModelType {

@@ -23,16 +23,23 @@ Flow carry(const Flow& flow, float time) {
 // and the later reference moved onto the frame. Before refine() they follow the forward, the
 // backward and the symmetric flow between the references. After it, the first two pairs follow the
 // flow from the frame itself to each reference, fitted over a wide window and over a narrow one.
+// A forward frame starts with no motion, and the two of each pair are the same.
 class DensePredictor : public Predictor {
  public:
   DensePredictor(const References& references, const MotionSettings& settings)
       : settings_(&settings),
+        is_forward_(references.is_forward()),
         frames_{references.before, references.after},
         pyramids_{Pyramid(to_float(frames_[0]->luma()), settings.search),
                   Pyramid(to_float(frames_[1]->luma()), settings.search)},
         time_(static_cast<float>(references.distance_before) /
               (references.distance_before + references.distance_after)) {
     const auto& [before, after] = pyramids_;
+    if (is_forward_) {
+      const FloatPlane still(frames_[0]->luma().width / 2, frames_[0]->luma().height / 2);
+      flows_.assign(6, {still, still});
+      return;
+    }
     add_pair(carry(estimate_flow({before, after}, settings.interpolation), time_));
     add_pair(scale(carry(estimate_flow({after, before}, settings.interpolation), 1 - time_), -1));
     add_pair(estimate_flow({before, after, time_}, settings.interpolation));
@@ -46,6 +53,7 @@ class DensePredictor : public Predictor {
     const size_t trusted_pairs = refined_ ? 2 : 3;
     for (size_t k = 0; k < flows_.size(); ++k) {
       FloatPlane& moved = moved_[plane][k];
+      if (moved.size() == 0 && is_forward_ && k % 2 == 1) moved = moved_[plane][k - 1];
       if (moved.size() == 0) moved = compensate(sources[k % 2], flows_[k]);
       prediction.hypotheses.push_back(moved);
       if (k / 2 >= trusted_pairs) continue;
@@ -60,6 +68,11 @@ class DensePredictor : public Predictor {
   void refine(const FloatPlane& luma) override {
     const Pyramid frame(luma, settings_->search);
     for (int side = 0; side < 2; ++side) {
+      if (side == 1 && is_forward_) {
+        flows_[1] = flows_[0];
+        flows_[3] = flows_[2];
+        break;
+      }
       const FlowProblem problem = {frame, pyramids_[side]};
       flows_[side] = estimate_flow(problem, settings_->wide_window);
       flows_[2 + side] = refine_flow(problem, settings_->narrow_window, flows_[side]);
@@ -84,6 +97,7 @@ class DensePredictor : public Predictor {
   }
 
   const MotionSettings* settings_;
+  bool is_forward_;
   std::array<const Frame*, 2> frames_;
   std::array<Pyramid, 2> pyramids_;
   float time_;               // 0 at the earlier reference, 1 at the later.

@@ -200,9 +200,7 @@ HWY_AFTER_NAMESPACE();
 
 #if HWY_ONCE
 namespace wzvc {
-namespace {
 
-// A window of any size onto `plane`, with its corner at (left, top) and the edges repeated.
 FloatPlane window(const FloatPlane& plane, int left, int top, int width, int height) {
   FloatPlane result(width, height, Uninitialised());
   const int begin = std::clamp(-left, 0, width);
@@ -216,8 +214,6 @@ FloatPlane window(const FloatPlane& plane, int left, int top, int width, int hei
   }
   return result;
 }
-
-}  // namespace
 
 HWY_EXPORT(warp_finely);
 HWY_EXPORT(warp_quickly);

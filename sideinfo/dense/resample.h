@@ -36,6 +36,8 @@ FloatPlane enlarge(const FloatPlane& plane, int width, int height);
 Flow enlarge(const Flow& flow, int width, int height);
 /// The filter 1 2 1 in both directions.
 FloatPlane blur(const FloatPlane& plane);
+/// A window of any size onto `plane`, with its corner at (left, top) and the edges repeated.
+FloatPlane window(const FloatPlane& plane, int left, int top, int width, int height);
 /// The plane whose sample at (x, y) is that at (x + right, y + down), or the nearest to it.
 FloatPlane shift(const FloatPlane& plane, int right, int down);
 /// a_weight * a + b_weight * b.

@@ -13,7 +13,7 @@ class LearnedModel : public NoiseModel {
   explicit LearnedModel(const LearnedNoise& learned) : learned_(learned) {}
 
   const Beliefs& estimate(const Evidence& evidence) override {
-    const NoiseFeatures input = noise_features(evidence);
+    const NoiseFeatures input = noise_features(evidence, learned_.has_context);
     return beliefs_.emplace(to_mixture(input, learned_.weights->network().run(input.features)));
   }
 

@@ -1,11 +1,14 @@
 #include "sideinfo/learned/noise_features.h"
 
 #include <cmath>
+#include <numeric>
 
 #include "sideinfo/dense/resample.h"
+#include "sideinfo/dense/spread.h"
 #include "support/error.h"
 #include "support/exact_math.h"
 #include "transform/dct.h"
+#include "transform/domain.h"
 
 namespace wzvc {
 namespace {
@@ -13,10 +16,21 @@ namespace {
 constexpr float kUnitsPerKeyStep = 4;
 constexpr float kTypicalKeyStep = 25;
 constexpr float kMisfitGain = 2;
+constexpr float kLumaGain = 4;
+constexpr int kUsualBitPlanes = 3;
 constexpr int kMovedHypotheses = kHypothesisGroups - 2;
+
+bool has_bins(const Bins& bins, int band) {
+  return bins.decoded[band] || band < bins.begun_bands;
+}
 
 float* group(Channels& planes, int index) {
   return planes[index * kBandCount].data();
+}
+
+// A predictor with fewer hypotheses has its first pair repeated.
+const FloatPlane& hypothesis(const Prediction& prediction, int k) {
+  return prediction.hypotheses[prediction.hypotheses.size() >= kMovedHypotheses ? k : k % 2];
 }
 
 void add_hypotheses(const Evidence& evidence, const Bands& estimate, float gain, Channels& planes) {
@@ -26,10 +40,8 @@ void add_hypotheses(const Evidence& evidence, const Bands& estimate, float gain,
       out[i] = (guess.values[i] - estimate.values[i]) * gain;
     }
   };
-  // A predictor with fewer hypotheses has its first pair repeated.
-  const std::vector<FloatPlane>& hypotheses = evidence.prediction->hypotheses;
   for (int k = 0; k < kMovedHypotheses; ++k) {
-    add(k, forward_dct(hypotheses[hypotheses.size() >= kMovedHypotheses ? k : k % 2]));
+    add(k, forward_dct(hypothesis(*evidence.prediction, k)));
   }
   add(kMovedHypotheses, forward_dct(evidence.references->before->planes[evidence.plane]));
   add(kMovedHypotheses + 1, forward_dct(evidence.references->after->planes[evidence.plane]));
@@ -77,9 +89,33 @@ void add_bins(const Evidence& evidence, const Bands& estimate, int band, float g
   }
 }
 
+FloatPlane plane_of(const Channels& planes, int channel) {
+  FloatPlane plane(planes.width, planes.height, Uninitialised());
+  std::ranges::copy(planes[channel], plane.values.begin());
+  return plane;
+}
+
+// Where a band has no bin yet, it has no width.
+void clear_unknown(const FloatPlane& known, int band, Channels& planes) {
+  for (const int index : {kBinMiddleGroup, kBinWidthGroup}) {
+    const std::span<float> values = planes[index * kBandCount + band];
+    std::ranges::transform(values, known.values, values.begin(), std::multiplies());
+  }
+}
+
+// The estimate's error is smooth, so the DC bins so far suggest it for what is still unknown.
+void spread_dc(const Bins& bins, const FloatPlane& known, Channels& planes) {
+  const int first = kBinDistanceGroup * kBandCount;
+  const Bands smooth = smooth_bands(fill_in(plane_of(planes, first), known));
+  for (int band = 0; band < kBandCount; ++band) {
+    if (band == 0 || !has_bins(bins, band))
+      std::ranges::copy(smooth[band], planes[first + band].begin());
+  }
+}
+
 // This tells which hypothesis to trust, as after a cut or beside an occlusion. A small network is
 // slow to learn such sums of products for itself.
-void add_misfits(const std::vector<int>& known_bands, Channels& planes) {
+void add_misfits(const std::vector<int>& known_bands, const FloatPlane* known, Channels& planes) {
   const auto band_of = [&](int index, int band) {
     return planes[index * kBandCount + band].data();
   };
@@ -95,6 +131,7 @@ void add_misfits(const std::vector<int>& known_bands, Channels& planes) {
         misfit.values[i] += std::max(std::abs(guess[i] - middle[i]) - 2 * quarter[i], 0.0F);
       }
     }
+    if (known != nullptr) misfit = fill_in(misfit, *known);
     if (k < 0) own = misfit;
     misfit = mix(misfit, kMisfitGain, own, k < 0 ? 0 : -kMisfitGain);
     const FloatPlane half = halve(misfit);
@@ -102,6 +139,45 @@ void add_misfits(const std::vector<int>& known_bands, Channels& planes) {
     std::ranges::copy(blur(misfit).values, planes[next++].begin());
     std::ranges::copy(enlarge(wide, planes.width, planes.height).values, planes[next++].begin());
   }
+}
+
+// Chroma is hidden and uncovered where luma is, and so follows the same hypothesis.
+void add_luma_misfits(const Evidence& evidence, float gain, Channels& planes) {
+  const Prediction& prediction = *evidence.luma_prediction;
+  const auto misfit = [&](const FloatPlane& guess) {
+    FloatPlane error = mix(guess, 1, *evidence.luma, -1);
+    for (float& value : error.values) value = std::abs(value);
+    return halve(halve(halve(error)));
+  };
+  const FloatPlane own = misfit(prediction.estimate);
+  int next = kNoiseGroups * kBandCount + kMisfitPlanes;
+  const auto add = [&](const FloatPlane& other, float own_gain) {
+    std::ranges::copy(mix(other, kLumaGain * gain, own, kLumaGain * own_gain).values,
+                      planes[next++].begin());
+  };
+  add(own, 0);
+  for (int k = 0; k < kMovedHypotheses; ++k) add(misfit(hypothesis(prediction, k)), -gain);
+  for (const Frame* frame : {evidence.references->before, evidence.references->after}) {
+    add(misfit(to_float(frame->luma())), -gain);
+  }
+}
+
+float mean_of(std::span<const float> values) {
+  return std::accumulate(values.begin(), values.end(), 0.0F) / static_cast<float>(values.size());
+}
+
+// `planes` are companded by now.
+std::vector<float> context_constants(const Evidence& evidence, const FloatPlane& known,
+                                     const Channels& planes) {
+  std::vector<float> constants = {
+      evidence.references->is_forward() ? 1.0F : 0.0F, mean_of(known.values),
+      evidence.plane == 0 && known.values[0] > 0 ? 1.0F : 0.0F,
+      static_cast<float>(evidence.passes - 1) / 3, mean_of(planes[kNoiseGroups * kBandCount])};
+  for (const int band : {0, 1, 3, kBandCount - 1}) {
+    const int count = evidence.bit_planes.empty() ? kUsualBitPlanes : evidence.bit_planes[band];
+    constants.push_back(static_cast<float>(std::min(count, 8) - kUsualBitPlanes) / 3);
+  }
+  return constants;
 }
 
 // Each is held to the range that training covers.
@@ -121,7 +197,7 @@ std::vector<float> constants(const Evidence& evidence) {
 
 }  // namespace
 
-NoiseFeatures noise_features(const Evidence& evidence) {
+NoiseFeatures noise_features(const Evidence& evidence, bool has_context) {
   if (evidence.domain != Domain::kTransform) {
     fail("the learned noise model needs the transform domain; choose another with --noise-model");
   }
@@ -131,21 +207,33 @@ NoiseFeatures noise_features(const Evidence& evidence) {
   const Bands& estimate = result.estimate;
   const float gain = 1 / result.unit;
 
-  Channels planes(kNoiseGroups * kBandCount + kMisfitPlanes, estimate.width, estimate.height);
+  Channels planes(kNoiseGroups * kBandCount + kMisfitPlanes + (has_context ? kLumaPlanes : 0),
+                  estimate.width, estimate.height);
   add_hypotheses(evidence, estimate, gain, planes);
   add_texture(estimate, gain, planes);
   add_sizes(estimate.values.size(), planes);
+  const Bins& bins = *evidence.known;
+  const FloatPlane known = known_positions(bins, 0);
+  const bool in_passes = has_context && has_bins(bins, 0) && !bins.decoded[0];
   std::vector<int> known_bands;
   for (int band = 0; band < kBandCount; ++band) {
-    if (evidence.known->decoded[band] && evidence.steps[band] > 0) known_bands.push_back(band);
+    if (evidence.steps[band] > 0 && (in_passes ? has_bins(bins, band) : bins.decoded[band])) {
+      known_bands.push_back(band);
+      add_bins(evidence, estimate, band, gain, planes);
+      if (in_passes) clear_unknown(known, band, planes);
+    }
   }
-  for (const int band : known_bands) add_bins(evidence, estimate, band, gain, planes);
-  add_misfits(known_bands, planes);
+  add_misfits(known_bands, in_passes ? &known : nullptr, planes);
+  if (has_context && has_bins(bins, 0) && !has_bins(bins, 1)) spread_dc(bins, known, planes);
+  if (has_context && evidence.luma != nullptr) add_luma_misfits(evidence, gain, planes);
   result.blended =
       Channels(kBlendedGroups * kBandCount, estimate.width, estimate.height, Uninitialised());
   std::copy_n(planes.values.begin(), result.blended.values.size(), result.blended.values.begin());
   compand(planes.values, planes.values);
-  result.features = {std::move(planes), constants(evidence)};
+  std::vector<float>& all = result.features.constants = constants(evidence);
+  if (has_context)
+    std::ranges::copy(context_constants(evidence, known, planes), std::back_inserter(all));
+  result.features.planes = std::move(planes);
   return result;
 }
 

@@ -10,7 +10,8 @@ enum NoiseGroup {
   kHypothesisGroups = 8,  // Six hypotheses and the two references unmoved, less the estimate.
   kOffsetGroup = 8,       // From the estimate to the middle of the dead zone, if that is predicted.
   kTextureGroup,          // The estimate itself; for DC, its difference from the blocks around.
-  kBinDistanceGroup,      // From the estimate to the nearest point of a known bin.
+  kBinDistanceGroup,      // From the estimate to the nearest point of a known bin. With context,
+                          // where there is none: what that of the DC band suggests.
   kBinMiddleGroup,        // From the estimate to the middle of a known bin.
   kBinWidthGroup,         // A quarter of it; 0 for a band that is not known.
   kDisagreementGroup,     // The size of the differences among the hypotheses.
@@ -24,6 +25,9 @@ enum NoiseGroup {
 /// hypothesis does, each averaged over the nearest blocks and over a wide area.
 inline constexpr int kMisfitPlanes = 2 * (1 + kHypothesisGroups);
 
+/// With context, for chroma: how far the same pictures miss the decoded luma.
+inline constexpr int kLumaPlanes = 1 + kHypothesisGroups;
+
 struct NoiseFeatures {
   Features features;  // In units, companded.
   Channels blended;   // The first kBlendedGroups groups in units, not companded.
@@ -32,6 +36,6 @@ struct NoiseFeatures {
 };
 
 /// What the learned noise model sees of the evidence, in the decoder and in training alike.
-NoiseFeatures noise_features(const Evidence& evidence);
+NoiseFeatures noise_features(const Evidence& evidence, bool has_context);
 
 }  // namespace wzvc

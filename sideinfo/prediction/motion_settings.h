@@ -27,6 +27,19 @@ struct FlowSearch {
   int sweeps = 0;  // Of the linear solver, in each step.
 };
 
+/// The full search against DC bins. Costs are in nats.
+struct DcSearch {
+  /// A miss of `noise` plus `noise_in_steps` quantiser steps costs 1.
+  float noise = 0;
+  float noise_in_steps = 0;
+  float free_share = 0;  // Of a bin, the middle part that costs nothing.
+  float most_block_cost = 0;
+  float side_weight = 0;      // Of the next cell's costs.
+  float wider_weight = 0;     // Of the costs of the area twice as wide,
+  float most_wider_cost = 0;  // up to this.
+  float length_cost = 0;      // Times ln(1 + the shift's length).
+};
+
 struct MotionSettings {
   FlowSearch search;
   // The fits at full size.

@@ -76,8 +76,9 @@ void wyner_ziv_frame(benchmark::State& state, const char* preset) {
     if (header.residual == Residual::kNone) {
       indices = layout.quantise_frame(to_bands(frame, header.domain), {});
     } else {
-      indices.push_back(quantise_residual(frame.luma(), before[0], after[0], 0.5F,
-                                          layout.quantiser({0, 0}), nullptr));
+      indices.push_back(quantise_residual(frame.luma(), before[0], after[0],
+                                          blend_of(header, record), layout.quantiser({0, 0}),
+                                          nullptr));
     }
     layout.fit_indices(indices, choose_split(header, indices[0]));
     benchmark::DoNotOptimize(encode_segments(header, layout, indices, {}));

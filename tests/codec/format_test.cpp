@@ -4,6 +4,7 @@
 #include <thread>
 
 #include "codec/encoder/coding_header.h"
+#include "codec/format/frame_layout.h"
 #include "codec/format/header_fields.h"
 #include "codec/format/record_coding.h"
 #include "codec/revisions/revision.h"
@@ -21,7 +22,7 @@ auto refuses(const char* words) {
 }
 
 FileHeader sensor_header() {
-  return make_header(settings_of("sensor", {"key_interval=1"}), {32, 32});
+  return make_header(settings_of("sensor", {"key_interval=1", "max_gop=64"}), {32, 32});
 }
 
 TEST(BitStream, ExpGolombCodesHaveTheirTextbookLengths) {
@@ -203,6 +204,23 @@ TEST(Format2, ForwardFramesAreLostWithTheFrameThatTheyNeed) {
   const Decoded decoded = decode(damaged, {}, options);
   EXPECT_EQ(types_of(decoded), "KwwLLLLLKwwww");
   EXPECT_TRUE(decoded.video.back() == decode(file).video.back());
+}
+
+TEST(Format2, PassesTakeThePositionsOfTheirPatterns) {
+  CodingHeader header = sensor_header().coding;
+  header.splits = {{.passes = {0x0401, 0xA1A4}}};
+  FrameLayout layout(header, plan_group(header, 1, 2, FrameKind::kKey)[1]);
+  layout.fit_indices(
+      {layout.make_bands<int16_t>(0), layout.make_bands<int16_t>(1), layout.make_bands<int16_t>(2)},
+      0);
+  std::vector<Pooled<int32_t>> expected(3);
+  for (int i = 0; i < 64; ++i) {
+    const int x = i % 8;
+    const int y = i / 8;
+    expected[(x + y) % 2 == 1 ? 2 : x % 2 == 0 && (x + y) % 4 == 0 ? 0 : 1].push_back(i);
+  }
+  for (int pass = 0; pass < 3; ++pass)
+    EXPECT_EQ(layout.stages()[pass].sets[0].positions, expected[pass]);
 }
 
 TEST(Format2, InterleavedPassesChangeNoIndex) {

@@ -66,7 +66,7 @@ INSTANTIATE_TEST_SUITE_P(
     Codec, EveryMode,
     testing::Values(
         Mode{"discover", "discover", {}, {}}, Mode{"default", "default", {}, {}},
-        Mode{"sensor", "sensor", {}, {}}, Mode{"format_1", "default", {"format=1"}, {}},
+        Mode{"sensor", "sensor", {"quality=7"}, {}}, Mode{"format_1", "default", {"format=1"}, {}},
         Mode{"format_1_revision_1", "default", {"format=1"}, {"revision=1"}},
         Mode{"revision_1", "sensor", {"key_qp=24"}, {"revision=1"}},
         Mode{"forward_frames", "sensor", {"max_gop=2", "key_interval=9"}, {}},

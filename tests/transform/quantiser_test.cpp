@@ -94,13 +94,23 @@ TEST(Quantiser, EveryTargetEqualsThePlainVersions) {
   });
 }
 
+TEST(Blend, DropsAcCoefficientsOnWhichTheReferencesDisagree) {
+  Bands first(2, 3, 1, 40);
+  Bands second = first;
+  second.values = {-40, 0, 36, -40, 0, 36};
+  on_every_simd_target([&] {
+    EXPECT_EQ(blend(first, second, {0.25F, 0}).values, (Pooled<float>{20, 30, 39, 20, 30, 39}));
+    EXPECT_EQ(blend(first, second, {0.25F, 2}).values, (Pooled<float>{20, 30, 39, 0, 0, 39}));
+  });
+}
+
 TEST(Residual, OnePassEqualsTheSeparateSteps) {
   for (const int width : {8, 176}) {
     const Plane plane = scene_frame(width, 16, 3).luma();
     const Bands first = forward_dct(scene_frame(width, 16, 0).luma());
     const Bands second = forward_dct(scene_frame(width, 16, 9).luma());
     const Quantiser quantiser = Quantiser::dead_zone(3.7F, 0.3F, 0);
-    Bands expected_reference = blend(first, second, 1 / 3.0F);
+    Bands expected_reference = blend(first, second, {1 / 3.0F, 2});
     Indices expected(kBandCount, first.width, first.height);
     quantise(quantiser, forward_dct(plane).values, expected_reference.values, expected.values);
     add_dequantised(quantiser.step, expected.values, expected_reference.values);
@@ -108,7 +118,7 @@ TEST(Residual, OnePassEqualsTheSeparateSteps) {
     ASSERT_LT(range.min, 0);
     on_every_simd_target([&] {
       Bands reference;
-      EXPECT_TRUE(quantise_residual(plane, first, second, 1 / 3.0F, quantiser, &reference) ==
+      EXPECT_TRUE(quantise_residual(plane, first, second, {1 / 3.0F, 2}, quantiser, &reference) ==
                   expected);
       EXPECT_TRUE(reference == expected_reference);
       EXPECT_EQ(range_of(expected.values).lowest, range.min);

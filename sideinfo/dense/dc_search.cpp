@@ -1,0 +1,173 @@
+#include "sideinfo/dense/dc_search.h"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+#include "support/exact_math.h"
+#include "transform/dct.h"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "sideinfo/dense/dc_search.cpp"
+#include <hwy/foreach_target.h>
+#include <hwy/highway.h>
+
+#include "support/exact_math-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace wzvc::HWY_NAMESPACE {
+
+void add_costs(const float* corner, int stride, const BinCost& bin, float* costs) {
+  const hn::CappedTag<float, 8> d;
+  static_assert(kDcShiftColumns % 8 == 0);
+  const auto centre = hn::Set(d, bin.centre);
+  const auto radius = hn::Set(d, bin.radius);
+  const auto slope = hn::Set(d, bin.slope);
+  const auto most = hn::Set(d, bin.most);
+  for (int y = 0; y < kDcShiftRows; ++y, corner += stride, costs += kDcShiftColumns) {
+    for (size_t x = 0; x < kDcShiftColumns; x += hn::Lanes(d)) {
+      const auto miss = (hn::Abs(hn::LoadU(d, corner + x) - centre) - radius) * slope;
+      hn::StoreU(hn::LoadU(d, costs + x) + hn::Clamp(miss, hn::Zero(d), most), d, costs + x);
+    }
+  }
+}
+
+void add_capped(const float* in, float weight, float most, float* sums, size_t count) {
+  for_each_vector(count, [=](auto d, size_t i) HWY_ATTR {
+    const auto term = hn::Min(hn::LoadU(d, in + i) * hn::Set(d, weight), hn::Set(d, most));
+    hn::StoreU(hn::LoadU(d, sums + i) + term, d, sums + i);
+  });
+}
+
+}  // namespace wzvc::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace wzvc {
+namespace {
+
+HWY_EXPORT(add_costs);
+HWY_EXPORT(add_capped);
+
+constexpr int kLeft = kDcShiftColumns / 2;
+constexpr int kUp = kDcShiftRows / 2;
+constexpr int kCellBlocks = 4;  // One vector is found for so many blocks each way.
+
+/// In nats, for each shift.
+using Costs = std::array<float, kDcShiftColumns * kDcShiftRows>;
+
+void add(const Costs& in, float weight, Costs& sums, float most = kUnbounded) {
+  HWY_DYNAMIC_DISPATCH(add_capped)(in.data(), weight, most, sums.data(), sums.size());
+}
+
+/// The DC coefficient of a block at every pixel, from kLeft and kUp before the picture.
+FloatPlane sliding_dc(const FloatPlane& picture) {
+  FloatPlane sums =
+      window(picture, -kLeft, -kUp, picture.width + kDcShiftColumns, picture.height + kDcShiftRows);
+  for (const int distance : {1, 2}) {
+    sums = mix(sums, 1, shift(sums, distance, 0), 1);
+    sums = mix(sums, 0.5F, shift(sums, 0, distance), 0.5F);
+  }
+  return sums;
+}
+
+Grid<Costs> cell_costs(const FloatPlane& guess, const Bins& bins, float step,
+                       const DcSearch& settings) {
+  const FloatPlane dc = sliding_dc(guess);
+  const int width = bins.low.width;
+  Grid<Costs> cells(width / kCellBlocks, bins.low.height / kCellBlocks);
+  const float slope = 1 / (settings.noise_in_steps * step + settings.noise);
+  for (int y = 0; y < bins.low.height; ++y) {
+    for (int x = 0; x < width; ++x) {
+      const float low = bins.low[0][y * width + x];
+      const float high = bins.high[0][y * width + x];
+      if (high - low >= 2 * kUnbounded) continue;
+      const BinCost bin = {(low + high) / 2, (high - low) / 2 * settings.free_share, slope,
+                           settings.most_block_cost};
+      add_shift_costs(&dc.at(kBlockSide * x, kBlockSide * y), dc.width, bin,
+                      cells.at(x / kCellBlocks, y / kCellBlocks));
+    }
+  }
+  return cells;
+}
+
+/// The costs of each cell and those around it, over that of its best shift. A shift that suits the
+/// wider area is preferred, so that few bins are enough where the whole picture moves alike.
+Grid<Costs> aggregate(const Grid<Costs>& cells, const Costs& prior, const DcSearch& settings) {
+  Grid<Costs> wider((cells.width + 1) / 2, (cells.height + 1) / 2);
+  if (cells.width > 2 || cells.height > 2) {
+    for (int y = 0; y < cells.height; ++y) {
+      for (int x = 0; x < cells.width; ++x) add(cells.at(x, y), 1, wider.at(x / 2, y / 2));
+    }
+    wider = aggregate(wider, prior, settings);
+  }
+  Grid<Costs> totals(cells.width, cells.height, prior);
+  for (int y = 0; y < cells.height; ++y) {
+    for (int x = 0; x < cells.width; ++x) {
+      Costs& total = totals.at(x, y);
+      add(wider.at(x / 2, y / 2), settings.wider_weight, total, settings.most_wider_cost);
+      for (const int down : {-1, 0, 1}) {
+        for (const int right : {-1, 0, 1}) {
+          const float weight =
+              (down == 0 ? 1 : settings.side_weight) * (right == 0 ? 1 : settings.side_weight);
+          add(cells.clamped(x + right, y + down), weight, total);
+        }
+      }
+      const float least = std::ranges::min(total);
+      for (float& cost : total) cost -= least;
+    }
+  }
+  return totals;
+}
+
+/// The expected shift among the best one and its neighbours.
+std::array<float, 2> expected_shift(const Costs& costs) {
+  const int best = static_cast<int>(std::ranges::min_element(costs) - costs.begin());
+  const int column = best % kDcShiftColumns;
+  const int row = best / kDcShiftColumns;
+  float total = 0;
+  std::array<float, 2> sums = {};
+  for (int y = std::max(row - 1, 0); y <= std::min(row + 1, kDcShiftRows - 1); ++y) {
+    for (int x = std::max(column - 1, 0); x <= std::min(column + 1, kDcShiftColumns - 1); ++x) {
+      const float weight = exact::exp(-costs[y * kDcShiftColumns + x]);
+      total += weight;
+      sums = {sums[0] + weight * (x - kLeft), sums[1] + weight * (y - kUp)};
+    }
+  }
+  return {sums[0] / total, sums[1] / total};
+}
+
+}  // namespace
+
+Flow search_by_dc(const FloatPlane& guess, const Bins& bins, float step, const DcSearch& settings) {
+  Costs prior;
+  for (int k = 0; k < std::ssize(prior); ++k) {
+    const int x = k % kDcShiftColumns - kLeft;
+    const int y = k / kDcShiftColumns - kUp;
+    prior[k] = settings.length_cost * exact::log(1 + std::sqrt(static_cast<float>(x * x + y * y)));
+  }
+  const Grid<Costs> totals = aggregate(cell_costs(guess, bins, step, settings), prior, settings);
+  Flow flow = {FloatPlane(totals.width, totals.height), FloatPlane(totals.width, totals.height)};
+  for (size_t i = 0; i < totals.size(); ++i) {
+    const auto [x, y] = expected_shift(totals.values[i]);
+    flow.x.values[i] = x;
+    flow.y.values[i] = y;
+  }
+  while (flow.x.width < guess.width) flow = enlarge(flow, 2 * flow.x.width, 2 * flow.x.height);
+  return flow;
+}
+
+void add_shift_costs(const float* corner, int stride, const BinCost& bin, std::span<float> costs) {
+  HWY_DYNAMIC_DISPATCH(add_costs)(corner, stride, bin, costs.data());
+}
+
+void plain::add_shift_costs(const float* corner, int stride, const BinCost& bin,
+                            std::span<float> costs) {
+  for (int k = 0; k < std::ssize(costs); ++k) {
+    const float value = corner[k / kDcShiftColumns * stride + k % kDcShiftColumns];
+    costs[k] += std::clamp((std::abs(value - bin.centre) - bin.radius) * bin.slope, 0.0F, bin.most);
+  }
+}
+
+}  // namespace wzvc
+#endif
