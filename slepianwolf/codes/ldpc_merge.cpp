@@ -150,12 +150,15 @@ class BaseGraph {
     });
   }
 
-  /// Favours even degrees of rows and merged checks, then few 4-cycles in any sub-code.
-  int cost(std::span<const int> rows, int row) const {
+  /// Favours even degrees of rows and merged checks, then few 4-cycles in any sub-code. Stops
+  /// adding at `enough`, since the tables of the large sub-codes are far beyond the cache.
+  int cost(std::span<const int> rows, int row, int enough) const {
     int cost = 4096 * static_cast<int>(columns_of_[row].size());
+    if (cost >= enough) return cost;
+    for (const SubCode& sub_code : sub_codes_) cost += 8 * sub_code.degrees[sub_code.checks[row]];
     for (const SubCode& sub_code : sub_codes_) {
+      if (cost >= enough) break;
       const int check = sub_code.checks[row];
-      cost += 8 * sub_code.degrees[check];
       for (const int other : rows) cost += sub_code.pairs.at(check, sub_code.checks[other]);
     }
     return cost;
@@ -171,7 +174,7 @@ class BaseGraph {
       const int row = draw < 0 ? static_cast<int>(random.below(size_)) : (start + draw) % size_;
       if (!allows(rows, degree, ace, row)) continue;
       ++found;
-      if (const int row_cost = cost(rows, row); row_cost < least) {
+      if (const int row_cost = cost(rows, row, least); row_cost < least) {
         least = row_cost;
         best = row;
       }

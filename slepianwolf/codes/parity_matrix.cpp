@@ -11,6 +11,25 @@ size_t words_for(size_t bits) {
   return (bits + 63) / 64;
 }
 
+using BitRows = std::vector<std::vector<uint64_t>>;
+
+/// Gaussian elimination on the first `words` of each row. False if the rows are dependent.
+bool eliminate(BitRows& rows, size_t words, bool above_too) {
+  for (size_t k = 0; k < rows.size(); ++k) {
+    const auto has_bit = [k](const auto& row) { return (row[k / 64] >> k % 64 & 1) != 0; };
+    const auto pivot = std::find_if(rows.begin() + k, rows.end(), has_bit);
+    if (pivot == rows.end()) return false;
+    std::swap(*pivot, rows[k]);
+    const uint64_t* __restrict from = rows[k].data();
+    for (size_t other = above_too ? 0 : k; other < rows.size(); ++other) {
+      if (other == k || !has_bit(rows[other])) continue;
+      uint64_t* __restrict to = rows[other].data();
+      for (size_t word = k / 64; word < words; ++word) to[word] ^= from[word];
+    }
+  }
+  return true;
+}
+
 }  // namespace
 
 ParityMatrix::ParityMatrix(int blocks, int lanes, std::vector<Circulant> circulants)
@@ -104,7 +123,7 @@ bool MatrixInverse::invert_core() {
   if (core_columns_.size() != core) return false;  // Some column is in no row.
   const size_t words = words_for(core);
   // Each row holds the core's row, then the identity's. Substitution runs on 64 columns at a time.
-  std::vector<std::vector<uint64_t>> rows(core, std::vector<uint64_t>(2 * words));
+  BitRows rows(core, std::vector<uint64_t>(2 * words));
   for (size_t word = 0; word < words; ++word) {
     std::vector<uint64_t> values(matrix_.size);
     for (size_t k = 64 * word; k < std::min(core, 64 * word + 64); ++k) {
@@ -113,16 +132,9 @@ bool MatrixInverse::invert_core() {
     for (const Pivot& pivot : pivots_) values[pivot.column] = row_sum(pivot.row, values);
     for (size_t k = 0; k < core; ++k) rows[k][word] = row_sum(core_rows_[k], values);
   }
-  for (size_t k = 0; k < core; ++k) {
-    const auto has_bit = [k](const auto& row) { return (row[k / 64] >> k % 64 & 1) != 0; };
-    const auto pivot = std::find_if(rows.begin() + k, rows.end(), has_bit);
-    if (pivot == rows.end()) return false;
-    std::swap(*pivot, rows[k]);
-    for (size_t other = 0; other < core; ++other) {
-      if (other == k || !has_bit(rows[other])) continue;
-      for (size_t word = k / 64; word < 2 * words; ++word) rows[other][word] ^= rows[k][word];
-    }
-  }
+  // Most random matrices are singular, which shows at a sixth of the cost of inverting one.
+  if (BitRows trial = rows; !eliminate(trial, words, false)) return false;
+  eliminate(rows, 2 * words, true);
   for (const auto& row : rows) core_inverse_.emplace_back(row.begin() + words, row.end());
   return true;
 }
