@@ -3,8 +3,10 @@
 #include <algorithm>
 #include <bit>
 #include <cmath>
+#include <cstring>
 #include <numeric>
 
+#include "support/buffer_pool.h"
 #include "support/error.h"
 #include "support/random.h"
 
@@ -41,27 +43,59 @@ HWY_INLINE void add_halves(uint8_t* bytes, size_t size, size_t half) {
   }
 }
 
-void transform_bytes(uint8_t* bytes, size_t size) {
 #if HWY_TARGET == HWY_SCALAR
+void transform_bytes(uint8_t* bytes, size_t size) {
   add_halves(bytes, size, 1);
-#else
-  // The four shortest butterflies are shifts within lanes of 16, 32, 64 and 128 bits.
-  const hn::CappedTag<uint8_t, 64> d;
-  const hn::Repartition<uint16_t, decltype(d)> d16;
-  const hn::Repartition<uint32_t, decltype(d)> d32;
-  const hn::Repartition<uint64_t, decltype(d)> d64;
-  size_t i = 0;
-  for (; i + hn::Lanes(d) <= size; i += hn::Lanes(d)) {
-    auto v = hn::LoadU(d, bytes + i);
-    v = v ^ hn::BitCast(d, hn::ShiftRight<8>(hn::BitCast(d16, v)));
-    v = v ^ hn::BitCast(d, hn::ShiftRight<16>(hn::BitCast(d32, v)));
-    v = v ^ hn::BitCast(d, hn::ShiftRight<32>(hn::BitCast(d64, v)));
-    hn::StoreU(v ^ hn::ShiftRightBytes<8>(d, v), d, bytes + i);
-  }
-  for (; i < size; i += 16) add_halves(bytes + i, std::min<size_t>(16, size - i), 1);
-  add_halves(bytes, size, 16);
-#endif
 }
+#else
+using ByteTag = hn::CappedTag<uint8_t, 32>;
+constexpr size_t kLanes = hn::MaxLanes(ByteTag());
+
+/// The butterflies within a vector are shifts within lanes of 16, 32, 64 and 128 bits.
+HWY_INLINE hn::Vec<ByteTag> transform_vector(hn::Vec<ByteTag> v) {
+  const ByteTag d;
+  v = v ^ hn::BitCast(d, hn::ShiftRight<8>(hn::BitCast(hn::Repartition<uint16_t, ByteTag>(), v)));
+  v = v ^ hn::BitCast(d, hn::ShiftRight<16>(hn::BitCast(hn::Repartition<uint32_t, ByteTag>(), v)));
+  v = v ^ hn::BitCast(d, hn::ShiftRight<32>(hn::BitCast(hn::Repartition<uint64_t, ByteTag>(), v)));
+  v = v ^ hn::ShiftRightBytes<8>(d, v);
+  return kLanes == 16 ? v : v ^ hn::ConcatUpperUpper(d, hn::Zero(d), v);
+}
+
+/// Three levels of butterflies at once, among eight vectors that lie `stride` apart.
+template <bool kWithinVectors>
+HWY_INLINE void transform_eight(uint8_t* bytes, size_t stride) {
+  const ByteTag d;
+  hn::Vec<ByteTag> v[8];
+#pragma GCC unroll 8
+  for (size_t k = 0; k < 8; ++k) {
+    v[k] = hn::LoadU(d, bytes + k * stride);
+    if (kWithinVectors) v[k] = transform_vector(v[k]);
+  }
+#pragma GCC unroll 24
+  for (size_t step = 0; step < 24; ++step) {
+    const size_t half = size_t{1} << (step / 8);
+    if ((step % 8 & half) == 0) v[step % 8] = v[step % 8] ^ v[step % 8 + half];
+  }
+#pragma GCC unroll 8
+  for (size_t k = 0; k < 8; ++k) hn::StoreU(v[k], d, bytes + k * stride);
+}
+
+void transform_bytes(uint8_t* bytes, size_t size) {
+  constexpr size_t kBlock = 8 * kLanes;
+  size_t first = 0;
+  for (; first + kBlock <= size; first += kBlock) transform_eight<true>(bytes + first, kLanes);
+  std::array<uint8_t, kBlock> last{};
+  std::copy(bytes + first, bytes + size, last.begin());
+  transform_eight<true>(last.data(), kLanes);
+  std::copy_n(last.begin(), size - first, bytes + first);
+  for (size_t stride = kBlock; stride < size; stride *= 8) {
+    for (first = 0; first + 8 * stride <= size; first += 8 * stride) {
+      for (size_t i = 0; i < stride; i += kLanes) transform_eight<false>(bytes + first + i, stride);
+    }
+    add_halves(bytes + first, size - first, stride);
+  }
+}
+#endif
 
 /// The convolutional precoder, in place. It runs from the end, so that it reads only bytes that it
 /// has not changed. `bytes` needs kMargin zeros before it and room for a vector after it.
@@ -144,13 +178,32 @@ std::vector<uint16_t> reliability_order(size_t length) {
   const std::vector<double> thresholds = erasure_thresholds(length);
   std::vector<uint16_t> order(length);
   std::iota(order.begin(), order.end(), 0);
-  std::ranges::stable_sort(order, {}, [&](uint16_t output) { return thresholds[output]; });
+  // Positive doubles sort as their bits do. A comparison sort would cost as much as 20 CIF frames.
+  constexpr int kDigitBits = 11;
+  std::vector<uint16_t> sorted(length);
+  for (int shift = 0; shift < 64; shift += kDigitBits, order.swap(sorted)) {
+    const auto digit = [&](size_t output) {
+      return (std::bit_cast<uint64_t>(thresholds[output]) >> shift) & ((1 << kDigitBits) - 1);
+    };
+    std::array<uint32_t, 1 << kDigitBits> starts{};
+    for (size_t output = 0; output < length; ++output) ++starts[digit(output)];
+    std::exclusive_scan(starts.begin(), starts.end(), starts.begin(), 0U);
+    for (const uint16_t output : order) sorted[starts[digit(output)]++] = output;
+  }
   return order;
 }
 
 void gather(const uint8_t* from, std::span<const uint16_t> positions, uint8_t* to) {
-#pragma GCC unroll 8
-  for (const uint16_t position : positions) *to++ = from[position];
+  // Loads and stores are the limit, so four bytes are stored at once.
+  static_assert(std::endian::native == std::endian::little);
+  size_t i = 0;
+#pragma GCC unroll 4
+  for (; i + 4 <= positions.size(); i += 4) {
+    uint32_t four = 0;
+    for (size_t k = 0; k < 4; ++k) four |= uint32_t{from[positions[i + k]]} << (8 * k);
+    std::memcpy(to + i, &four, sizeof four);
+  }
+  for (; i < positions.size(); ++i) to[i] = from[positions[i]];
 }
 
 }  // namespace
@@ -168,15 +221,18 @@ PolarCode::PolarCode(WordShape shape) {
   deinterleaver_.resize(shape.length);
   for (size_t i = 0; i < shape.length; ++i) deinterleaver_[interleaver_[i]] = i;
   for (uint16_t& column : check_columns_) column = 1 + random.below((1 << kCheckLength) - 1);
+  for (size_t bit = 0; bit < kCheckLength; ++bit) {
+    for (size_t i = 0; i < kCheckPeriod; ++i)
+      check_rows_[bit][i] = -((check_columns_[i] >> bit) & 1);
+  }
 }
 
 void PolarCode::write_check(std::span<const uint8_t> symbols, std::span<uint8_t> check) const {
-  std::array<uint8_t, kCheckPeriod> folded{};
+  CheckRow folded{};
   HWY_DYNAMIC_DISPATCH(fold_bytes)(symbols.data(), symbols.size(), folded.data(), kCheckPeriod);
   for (size_t bit = 0; bit < check.size(); ++bit) {
     uint8_t parity = 0;
-    for (size_t i = 0; i < kCheckPeriod; ++i)
-      parity ^= folded[i] & -((check_columns_[i] >> bit) & 1);
+    for (size_t i = 0; i < folded.size(); ++i) parity ^= folded[i] & check_rows_[bit][i];
     check[bit] = parity;
   }
 }
@@ -185,9 +241,9 @@ void PolarCode::encode(std::span<const uint8_t> symbols, std::span<uint8_t> synd
   write_check(symbols, syndrome.first(kCheckLength));
   using HWY_NAMESPACE::kMargin;
   const size_t size = symbols.size();
-  const auto padded = std::make_unique_for_overwrite<uint8_t[]>(size + 2 * kMargin);
+  Pooled<uint8_t> padded(size + 2 * kMargin);
   const std::span outputs(&padded[kMargin], size);
-  std::fill_n(&padded[0], kMargin, 0);
+  std::fill_n(padded.data(), kMargin, 0);
   std::fill_n(&padded[kMargin + size], kMargin, 0);
   if (!HWY_DYNAMIC_DISPATCH(scatter_bytes)(symbols.data(), size, deinterleaver_.data(),
                                            outputs.data())) {

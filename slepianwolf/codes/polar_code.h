@@ -46,6 +46,7 @@ class PolarCode final : public SyndromeCode {
   /// The check's columns repeat with this period, so that the encoder can fold the word to this
   /// length before it computes the parities.
   static constexpr size_t kCheckPeriod = 251;
+  using CheckRow = std::array<uint8_t, 256>;  // Filled up to whole vectors.
 
   void write_check(std::span<const uint8_t> symbols, std::span<uint8_t> check) const;
 
@@ -53,6 +54,7 @@ class PolarCode final : public SyndromeCode {
   std::vector<uint16_t> deinterleaver_;  // The inverse of interleaver_.
   std::vector<uint16_t> order_;
   std::array<uint16_t, kCheckPeriod> check_columns_{};
+  std::array<CheckRow, kCheckLength> check_rows_{};  // The same matrix, as masks.
 };
 
 std::unique_ptr<SyndromeCode> make_polar_code(WordShape shape);
