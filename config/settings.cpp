@@ -126,6 +126,7 @@ std::vector<Field> fields_of(EncoderSettings& s) {
       integer("key_qp", s.key_qp, 1, 51, "auto"),
       text("key_speed", s.key_speed),
       text("key_options", s.key_options),
+      number("key_noise_shaping", s.key_noise_shaping, 0, 0.9),
       integer("gop", s.gop, 1, kMaxGop, "auto"),
       integer("max_gop", s.max_gop, 1, kMaxGop),
       number("gop_activity", s.gop_activity, 0, 100000),
@@ -156,6 +157,7 @@ std::vector<Field> fields_of(EncoderSettings& s) {
 std::vector<Field> fields_of(DecoderSettings& s) {
   return {
       integer("revision", s.revision, 1, 1000000, "newest"),
+      choice("effort", s.effort, {"full", "fast"}),
       text("side_info", s.side_info),
       flag("refine", s.refine),
       text("noise_model", s.noise_model),

@@ -18,7 +18,7 @@ inline constexpr int kMaxPasses = 5;
 // The values of these are stored in files.
 enum class QuantiserKind : uint8_t { kMatrix, kDeadZone };
 enum class Residual : uint8_t { kNone, kKeys, kNeighbours };
-enum class Effort : uint8_t { kFull };
+enum class Effort : uint8_t { kFull, kFast };
 
 /// docs/settings.md says what each of these does. The presets in config/presets give the values.
 struct EncoderSettings {
@@ -28,6 +28,7 @@ struct EncoderSettings {
   int key_qp = kAuto;
   std::string key_speed;
   std::string key_options;
+  double key_noise_shaping = 0;
   int gop = kAuto;
   int max_gop = 0;
   double gop_activity = 0;

@@ -3,7 +3,9 @@
 #include <algorithm>
 #include <cmath>
 
+#include "learning/winograd.h"
 #include "support/error.h"
+#include "support/parallel.h"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "learning/convolution.cpp"
@@ -11,45 +13,12 @@
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
 
+#include "learning/convolution-inl.h"
 #include "support/cover-inl.h"
+#include "support/exact_math-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace wzvc::HWY_NAMESPACE {
-
-// A tile of two vectors of points by kChannelGroup outputs stays in registers.
-using Tag = hn::CappedTag<int32_t, Activations::kRun / 2>;
-using Words = hn::Vec<Tag>;
-
-template <class V>
-HWY_INLINE V low_half(V words) {
-  return hn::ShiftRight<16>(hn::ShiftLeft<16>(words));
-}
-
-template <class D, class V>
-HWY_INLINE V join_halves(D d, V low, V high) {
-  return hn::Or(hn::And(low, hn::Set(d, 0xFFFF)), hn::ShiftLeft<16>(high));
-}
-
-// The product of the low halves plus that of the high halves.
-HWY_INLINE Words multiply_pairs(Words a, Words b) {
-#if HWY_TARGET == HWY_SCALAR
-  return low_half(a) * low_half(b) + hn::ShiftRight<16>(a) * hn::ShiftRight<16>(b);
-#else
-  const hn::Repartition<int16_t, Tag> halves;
-  Words rest = hn::Zero(Tag());
-  const Words most = hn::ReorderWidenMulAccumulate(Tag(), hn::BitCast(halves, a),
-                                                   hn::BitCast(halves, b), hn::Zero(Tag()), rest);
-  return hn::RearrangeToOddPlusEven(most, rest);
-#endif
-}
-
-// Left alone, GCC regroups the additions of the unrolled taps and runs out of registers.
-HWY_INLINE void accumulate(Words& sum, Words a, Words b) {
-  sum = sum + multiply_pairs(a, b);
-#if HWY_ARCH_X86 && HWY_TARGET <= HWY_SSSE3
-  asm("" : "+x"(sum.raw));
-#endif
-}
 
 HWY_INLINE void store_pair(Words even, Words odd, int shift, Finish finish, const int32_t* inside,
                            int32_t* out) {
@@ -60,20 +29,18 @@ HWY_INLINE void store_pair(Words even, Words odd, int shift, Finish finish, cons
     even = even + low_half(hn::Load(d, out));
     odd = odd + hn::ShiftRight<16>(hn::Load(d, out));
   }
-  const Words least = hn::Set(d, finish == Finish::kRectify ? 0 : INT16_MIN);
-  const Words most = hn::Set(d, INT16_MAX);
-  const Words both = join_halves(d, hn::Clamp(even, least, most), hn::Clamp(odd, least, most));
+  const Words both = saturate_pair(even, odd, finish == Finish::kRectify);
   hn::Store(hn::And(both, hn::Load(d, inside)), d, out);
 }
 
 template <int kSide>
-void convolve_lines(const Layer& layer, const Activations& input, Finish finish,
-                    Activations& output) {
+void convolve_lines(const Layer& layer, const Activations& input, Finish finish, ptrdiff_t begin,
+                    ptrdiff_t end, Activations& output) {
   const Tag d;
   const auto lanes = static_cast<ptrdiff_t>(hn::Lanes(d));
   const ptrdiff_t pitch = input.pitch;
   const ptrdiff_t stride = input.stride;
-  for (ptrdiff_t point = 0; point < pitch * input.height; point += 2 * lanes) {
+  for (ptrdiff_t point = begin; point < end; point += 2 * lanes) {
     // There are more lines than the processor's own prefetcher can follow.
     for (int pair = 0; 2 * pair < layer.inputs; ++pair) {
       hwy::Prefetch(input.line(pair) + point + kSide / 2 * pitch + 2 * lanes);
@@ -81,43 +48,38 @@ void convolve_lines(const Layer& layer, const Activations& input, Finish finish,
     for (int pair = 0; 2 * pair < layer.outputs; ++pair) hwy::Prefetch(output.line(pair) + point);
     const int32_t* weight = layer.weights.data();
     for (int channel = 0; channel < layer.outputs; channel += kChannelGroup) {
-      Words left[kChannelGroup];
-      Words right[kChannelGroup];
+      Sums sums;
       for (int k = 0; k < kChannelGroup; ++k) {
-        left[k] = right[k] = hn::Set(d, layer.biases[channel + k]);
+        sums.left[k] = sums.right[k] = hn::Set(d, layer.biases[channel + k]);
       }
       const int32_t* corner = input.line(0) + point - kSide / 2 * (pitch + 1);
       for (int pairs = (layer.inputs + 1) / 2; pairs > 0; --pairs, corner += stride) {
 #pragma GCC unroll 9
         for (int tap = 0; tap < kSide * kSide; ++tap) {
-          const int32_t* in = corner + tap / kSide * pitch + tap % kSide;
-          const Words first = hn::LoadU(d, in);
-          const Words second = hn::LoadU(d, in + lanes);
-          for (int k = 0; k < kChannelGroup; ++k) {
-            const Words factors = hn::Set(d, *weight++);
-            accumulate(left[k], first, factors);
-            accumulate(right[k], second, factors);
-          }
+          sums.add(corner + tap / kSide * pitch + tap % kSide, weight);
         }
       }
       const int32_t* inside = output.inside() + point;
 #pragma GCC unroll 2
       for (int k = 0; k < kChannelGroup; k += 2) {
         int32_t* out = output.line((channel + k) / 2) + point;
-        store_pair(left[k], left[k + 1], layer.shift, finish, inside, out);
-        store_pair(right[k], right[k + 1], layer.shift, finish, inside + lanes, out + lanes);
+        store_pair(sums.left[k], sums.left[k + 1], layer.shift, finish, inside, out);
+        store_pair(sums.right[k], sums.right[k + 1], layer.shift, finish, inside + lanes,
+                   out + lanes);
       }
     }
   }
 }
 
-void convolve_layer(const Layer& layer, const Activations& input, Finish finish,
-                    Activations& output) {
-  (layer.side == 1 ? convolve_lines<1> : convolve_lines<3>)(layer, input, finish, output);
+void convolve_points(const Layer& layer, const Activations& input, Finish finish, ptrdiff_t begin,
+                     ptrdiff_t end, Activations& output) {
+  const auto kernel = layer.side == 1 ? convolve_lines<1> : convolve_lines<3>;
+  kernel(layer, input, finish, begin, end, output);
 }
 
 void write_pair(const float* even, const float* odd, int pair, Activations& grid) {
   for (int y = 0; y < grid.height; ++y, even += grid.width, odd += grid.width) {
+    grid.line(pair)[y * grid.pitch + grid.width] = 0;
     cover(grid.width, [=, out = grid.line(pair) + y * grid.pitch](auto d, int x) HWY_ATTR {
       const hn::RebindToSigned<decltype(d)> di;
       // Made positive, so that truncation rounds.
@@ -131,12 +93,27 @@ void write_pair(const float* even, const float* odd, int pair, Activations& grid
   }
 }
 
+template <class D>
+HWY_INLINE auto load_channel(D d, const int32_t* line, int channel) {
+  const auto words = hn::LoadU(hn::RebindToSigned<D>(), line);
+  const auto half = channel % 2 == 0 ? low_half(words) : hn::ShiftRight<16>(words);
+  return hn::ConvertTo(d, half) * hn::Set(d, 1.0F / kActivationScale);
+}
+
 void read_channel(const Activations& grid, int channel, int first, int count, float* out) {
   for (int y = first; y < first + count; ++y, out += grid.width) {
-    cover(grid.width, [=, in = grid.line(channel / 2) + y * grid.pitch](auto d, int x) HWY_ATTR {
-      const auto words = hn::LoadU(hn::RebindToSigned<decltype(d)>(), in + x);
-      const auto half = channel % 2 == 0 ? low_half(words) : hn::ShiftRight<16>(words);
-      hn::StoreU(hn::ConvertTo(d, half) * hn::Set(d, 1.0F / kActivationScale), d, out + x);
+    cover(grid.width, [=, in = grid.line(channel / 2) + y * grid.pitch](auto d, int x)
+                          HWY_ATTR { hn::StoreU(load_channel(d, in + x, channel), d, out + x); });
+  }
+}
+
+void add_channel_products(const Activations& grid, int channel, int first, int count,
+                          const float* factors, float* sums) {
+  for (int y = first; y < first + count; ++y, factors += grid.width, sums += grid.width) {
+    const int32_t* in = grid.line(channel / 2) + y * grid.pitch;
+    for_each_vector(grid.width, [=](auto d, size_t x) HWY_ATTR {
+      const auto product = load_channel(d, in + x, channel) * hn::LoadU(d, factors + x);
+      hn::StoreU(hn::LoadU(d, sums + x) + product, d, sums + x);
     });
   }
 }
@@ -150,14 +127,7 @@ namespace {
 
 constexpr int kMostShift = 15;
 constexpr int kCacheLine = 16;  // Words.
-
-int32_t join(int low, int high) {
-  return static_cast<int32_t>(static_cast<uint16_t>(low) | static_cast<uint32_t>(high) << 16);
-}
-
-int half(int32_t word, int index) {
-  return static_cast<int16_t>(word >> (16 * (index % 2)));
-}
+constexpr ptrdiff_t kTaskPoints = 16 * Activations::kRun;
 
 int choose_shift(std::span<const float> biases, std::span<const float> weights) {
   std::vector<double> reach(biases.size());  // The largest sum, in largest activations.
@@ -185,9 +155,10 @@ ptrdiff_t round_up(ptrdiff_t value, ptrdiff_t unit) {
 
 }  // namespace
 
-HWY_EXPORT(convolve_layer);
+HWY_EXPORT(convolve_points);
 HWY_EXPORT(write_pair);
 HWY_EXPORT(read_channel);
+HWY_EXPORT(add_channel_products);
 
 Layer::Layer(int kernel_side, std::span<const float> real_biases,
              std::span<const float> real_weights)
@@ -205,11 +176,12 @@ Layer::Layer(int kernel_side, std::span<const float> real_biases,
         const float* even = &real_weights[(tap * inputs + input) * outputs + group];
         for (int k = 0; k < kChannelGroup; ++k) {
           weights.push_back(
-              join(fixed(even[k]), input + 1 < inputs ? fixed(even[outputs + k]) : 0));
+              word_of(fixed(even[k]), input + 1 < inputs ? fixed(even[outputs + k]) : 0));
         }
       }
     }
   }
+  tile_weights = winograd_weights(*this);
 }
 
 Activations::Activations(int columns, int rows, int channels)
@@ -220,7 +192,10 @@ Activations::Activations(int columns, int rows, int channels)
       // An odd number of cache lines spreads the channels of a point over the cache's sets.
       stride(length + (round_up(pitch + 1, kCacheLine) | kCacheLine)),
       margin_(stride - length) {
-  words_.assign(margin_ + ((channels + 1) / 2 + 1) * stride, 0);
+  const int pairs = (channels + 1) / 2;
+  words_.resize(margin_ + (pairs + 1) * stride);
+  std::fill(words_.data(), line(0), 0);
+  for (int pair = 0; pair < pairs; ++pair) std::fill(line(pair) + pitch * rows, line(pair + 1), 0);
   for (int y = 0; y < rows; ++y) std::fill_n(line(-1) + y * pitch, columns, -1);
 }
 
@@ -232,8 +207,31 @@ void Activations::read(int channel, int first, int count, float* values) const {
   HWY_DYNAMIC_DISPATCH(read_channel)(*this, channel, first, count, values);
 }
 
+void Activations::add_products(int channel, int first, int count, const float* factors,
+                               float* sums) const {
+  HWY_DYNAMIC_DISPATCH(add_channel_products)(*this, channel, first, count, factors, sums);
+}
+
 void convolve(const Layer& layer, const Activations& input, Finish finish, Activations& output) {
-  HWY_DYNAMIC_DISPATCH(convolve_layer)(layer, input, finish, output);
+  const Convolution one = {&layer, &input, finish, &output};
+  convolve_all({&one, 1});
+}
+
+void convolve_all(std::span<const Convolution> convolutions) {
+  for (size_t count = 0; !convolutions.empty(); convolutions = convolutions.subspan(count)) {
+    const Convolution& first = convolutions.front();
+    const auto is_wide = [](const Convolution& next) { return next.layer->side > 1; };
+    count = std::max<size_t>(std::ranges::find_if(convolutions, is_wide) - convolutions.begin(), 1);
+    if (convolve_by_tiles(*first.layer, *first.input, first.finish, *first.output)) continue;
+    const ptrdiff_t length = first.input->length;
+    parallel_for(static_cast<int>((length + kTaskPoints - 1) / kTaskPoints), [&](int task) {
+      const ptrdiff_t begin = task * kTaskPoints;
+      const ptrdiff_t end = std::min(begin + kTaskPoints, length);
+      for (const auto& [layer, input, finish, output] : convolutions.first(count)) {
+        HWY_DYNAMIC_DISPATCH(convolve_points)(*layer, *input, finish, begin, end, *output);
+      }
+    });
+  }
 }
 
 void plain::convolve(const Layer& layer, const Activations& input, Finish finish,
@@ -250,14 +248,14 @@ void plain::convolve(const Layer& layer, const Activations& input, Finish finish
       for (int tap = 0; tap < taps; ++tap) {
         const ptrdiff_t at = corner + tap / layer.side * input.pitch + tap % layer.side;
         for (int k = 0; k < layer.inputs; ++k) {
-          sum += half(input.line(k / 2)[at], k) *
-                 half(weights[(k / 2 * taps + tap) * kChannelGroup], k);
+          sum += half_of(input.line(k / 2)[at], k) *
+                 half_of(weights[(k / 2 * taps + tap) * kChannelGroup], k);
         }
       }
       int32_t& word = output.line(channel / 2)[point];
-      sum = (sum >> layer.shift) + (finish == Finish::kAdd ? half(word, channel) : 0);
+      sum = (sum >> layer.shift) + (finish == Finish::kAdd ? half_of(word, channel) : 0);
       sum = std::clamp(sum, finish == Finish::kRectify ? 0 : INT16_MIN, INT16_MAX);
-      word = channel % 2 == 0 ? join(sum, half(word, 1)) : join(half(word, 0), sum);
+      word = channel % 2 == 0 ? word_of(sum, half_of(word, 1)) : word_of(half_of(word, 0), sum);
     }
   }
 }

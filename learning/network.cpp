@@ -5,6 +5,7 @@
 #include <bit>
 
 #include "support/error.h"
+#include "support/parallel.h"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "learning/network.cpp"
@@ -30,8 +31,9 @@ HWY_AFTER_NAMESPACE();
 namespace wzvc {
 namespace {
 
-// Tall grids go through in strips, which bounds the memory.
-constexpr int kStripRows = 72;
+// Large grids go through in strips, which bounds the memory. Strips overlap, so they are not thin.
+constexpr int kStripPoints = 32768;
+constexpr int kLeastStripRows = 48;
 
 // Takes a little-endian number off the front of `bytes`.
 uint32_t take(std::string_view& bytes, size_t size) {
@@ -73,14 +75,22 @@ bool layers_fit(const std::vector<Layer>& layers) {
 Activations to_strip(const Features& features, int top, int bottom, int channels) {
   const Channels& planes = features.planes;
   Activations strip(planes.width, bottom - top, channels);
-  std::array<Pooled<float>, 2> flat;
-  const auto rows = [&](int channel) -> const float* {
-    if (channel < planes.count) return &planes[channel][top * planes.width];
-    flat[channel % 2].assign(strip.width * strip.height,
-                             channel < channels ? features.constants[channel - planes.count] : 0);
-    return flat[channel % 2].data();
+  const size_t size = static_cast<size_t>(strip.width) * strip.height;
+  const auto rows = [&](int channel, Pooled<float>& room) -> const float* {
+    if (channel >= planes.count) {
+      room.assign(size, channel < channels ? features.constants[channel - planes.count] : 0);
+      return room.data();
+    }
+    const std::span<const float> values = planes[channel].subspan(top * planes.width, size);
+    if (!features.companded) return values.data();
+    room.resize(size);
+    compand(values, room);
+    return room.data();
   };
-  for (int c = 0; c < channels; c += 2) strip.write(c / 2, rows(c), rows(c + 1));
+  parallel_for((channels + 1) / 2, [&](int pair) {
+    std::array<Pooled<float>, 2> room;
+    strip.write(pair, rows(2 * pair, room[0]), rows(2 * pair + 1, room[1]));
+  });
   return strip;
 }
 
@@ -100,36 +110,34 @@ Network::Network(std::string_view weights) {
   if (!layers_fit(layers_)) fail("the layers in the weights file make no residual network");
 }
 
-Channels Network::run(const Features& features) const {
+void Network::run(const Features& features,
+                  const std::function<void(const OutputRows&)>& take) const {
   const Channels& planes = features.planes;
   const int inputs = planes.count + static_cast<int>(features.constants.size());
   if (inputs != layers_.front().inputs) {
     fail("the weights expect {} features, not {}; train them again with scripts/train",
          layers_.front().inputs, inputs);
   }
-  Channels result(layers_.back().outputs, planes.width, planes.height, Uninitialised());
-  for (int first = 0; first < planes.height; first += kStripRows) {
-    const int last = std::min(first + kStripRows, planes.height);
+  const int rows = std::max(kStripPoints / planes.width, kLeastStripRows);
+  for (int first = 0; first < planes.height; first += rows) {
+    const int last = std::min(first + rows, planes.height);
     const int top = std::max(first - reach_, 0);
     const int bottom = std::min(last + reach_, planes.height);
-    const Activations strip = run_strip(to_strip(features, top, bottom, inputs));
-    for (int c = 0; c < result.count; ++c) {
-      strip.read(c, first - top, last - first, &result[c][first * planes.width]);
-    }
+    take({run_strip(to_strip(features, top, bottom, inputs)), top, first, last - first});
   }
-  return result;
 }
 
 Activations Network::run_strip(const Activations& input) const {
   Activations trunk(input.width, input.height, layers_.front().outputs);
   Activations other(input.width, input.height,
                     std::ranges::max_element(layers_, {}, &Layer::outputs)->outputs);
-  convolve(layers_.front(), input, Finish::kStore, trunk);
+  std::vector<Convolution> all = {{layers_.data(), &input, Finish::kStore, &trunk}};
   for (size_t k = 1; k + 1 < layers_.size(); k += 2) {
-    convolve(layers_[k], trunk, Finish::kRectify, other);
-    convolve(layers_[k + 1], other, Finish::kAdd, trunk);
+    all.push_back({&layers_[k], &trunk, Finish::kRectify, &other});
+    all.push_back({&layers_[k + 1], &other, Finish::kAdd, &trunk});
   }
-  convolve(layers_.back(), trunk, Finish::kStore, other);
+  all.push_back({&layers_.back(), &trunk, Finish::kStore, &other});
+  convolve_all(all);
   return other;
 }
 

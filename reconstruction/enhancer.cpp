@@ -1,28 +1,20 @@
 #include "reconstruction/enhancer.h"
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 
+#include "sideinfo/dense/cells.h"
 #include "sideinfo/dense/flow.h"
 #include "support/exact_math.h"
+#include "support/parallel.h"
 #include "transform/domain.h"
 
 namespace wzvc {
 namespace {
 
-constexpr std::array kNeighbourOffsets = {-1, 1, -2, 2, -kEnhancerReach, kEnhancerReach};
-constexpr int kNeighbours = kNeighbourOffsets.size();
-constexpr int kCell = 4;  // Pixels.
 constexpr float kUnitsPerStep = 3;
 constexpr float kTypicalStep = 30;
-
-// The input planes after the neighbours' differences.
-constexpr int kDetail = kCell * kNeighbours;  // The frame less its local mean.
-constexpr int kMismatch = kDetail + kCell;    // The local size of each neighbour's difference.
-constexpr int kCompanded = kMismatch + kNeighbours;
-constexpr int kGridPlace = kCompanded;  // Where a cell lies in the 4x4 and the 8x8 transform.
-constexpr int kPlanes = kGridPlace + 4;
+constexpr int kGridPlanes = 4;  // Where a cell lies in the 4x4 and the 8x8 transform.
 
 const OutputFrame* frame_at(std::span<const OutputFrame> window, int offset) {
   const auto found = std::ranges::find(window, offset, &OutputFrame::offset);
@@ -34,118 +26,185 @@ float log_ratio(float a, float b, float most) {
   return exact::log(std::clamp(a / b, 1 / most, most));
 }
 
-Channels detail_of(const FloatPlane& picture, float unit) {
-  const FloatPlane mean = enlarge(blur(halve(picture)), picture.width, picture.height);
-  return to_cells(mix(picture, 1 / unit, mean, -1 / unit));
+FloatPlane local_mean(const FloatPlane& plane) {
+  return enlarge(blur(halve(plane)), plane.width, plane.height);
 }
 
-EnhancerFeatures own_features(const OutputFrame& frame, const FloatPlane& picture, bool chroma) {
-  EnhancerFeatures result;
-  result.unit = frame.step / kUnitsPerStep;
-  Channels& planes = result.features.planes;
-  planes = Channels(kPlanes, picture.width / 2, picture.height / 2);
-  std::ranges::copy(detail_of(picture, result.unit).values, planes[kDetail].begin());
-  for (int k = 0; k < kPlanes - kGridPlace; ++k) {
-    float* out = planes[kGridPlace + k].data();
-    for (int y = 0; y < planes.height; ++y) {
-      for (int x = 0; x < planes.width; ++x)
-        *out++ = (((k % 2 == 0 ? x : y) >> (k / 2)) & 1) - 0.5F;
-    }
-  }
-  result.features.constants = {log_ratio(frame.step, kTypicalStep, 8), frame.key ? 1.0F : 0.0F,
-                               chroma ? 1.0F : 0.0F};
+FloatPlane product(const FloatPlane& a, const FloatPlane& b) {
+  FloatPlane result(a.width, a.height, Uninitialised());
+  std::ranges::transform(a.values, b.values, result.values.begin(), std::multiplies());
   return result;
 }
 
-void add_neighbour(int index, const FloatPlane& picture, const FloatPlane& moved,
-                   EnhancerFeatures& input) {
-  Channels& planes = input.features.planes;
-  FloatPlane difference = mix(moved, 1 / input.unit, picture, -1 / input.unit);
-  std::ranges::copy(to_cells(difference).values, planes[kCell * index].begin());
-  for (float& value : difference.values) value = 3 * std::abs(value);
-  std::ranges::copy(blur(halve(difference)).values, planes[kMismatch + index].begin());
+/// The guided filter of He, Sun and Tang: the local linear regression of `plane` on `guide`.
+FloatPlane guided_filter(const FloatPlane& plane, const FloatPlane& guide, float noise) {
+  const FloatPlane guide_mean = local_mean(guide);
+  const FloatPlane plane_mean = local_mean(plane);
+  const FloatPlane detail = mix(guide, 1, guide_mean, -1);
+  const FloatPlane variance = local_mean(product(detail, detail));
+  FloatPlane slope = local_mean(product(detail, mix(plane, 1, plane_mean, -1)));
+  for (size_t i = 0; i < slope.size(); ++i) slope.values[i] /= variance.values[i] + noise * noise;
+  return mix(plane_mean, 1, product(slope, detail), 1);
 }
 
-// Whether the neighbour exists, whether it is a key frame, and how its step compares.
-std::array<float, 3> describe(const OutputFrame* neighbour, const OutputFrame& frame) {
-  if (neighbour == nullptr) return {1, 0, 0};
-  return {0, neighbour->key ? 1.0F : 0.0F, log_ratio(neighbour->step, frame.step, 3)};
-}
+class FrameEnhancer {
+ public:
+  FrameEnhancer(std::span<const OutputFrame> window, const EnhancerSettings& settings)
+      : settings_(settings),
+        frame_(*frame_at(window, 0)),
+        count_(static_cast<int>(settings.neighbours.size())),
+        unit_(frame_.step / kUnitsPerStep),
+        neighbours_(count_) {
+    const Pyramid own(to_float(frame_.picture->luma()), settings.search);
+    parallel_for(count_, [&](int k) {
+      const auto [offset, kind] = settings.neighbours[k];
+      Neighbour& neighbour = neighbours_[k];
+      if (kind != EnhancerNeighbour::kLumaGuide) neighbour.frame = frame_at(window, offset);
+      if (neighbour.frame == nullptr) return;
+      const bool is_enhanced =
+          kind == EnhancerNeighbour::kEnhanced && neighbour.frame->enhanced != nullptr;
+      neighbour.picture = is_enhanced ? neighbour.frame->enhanced : neighbour.frame->picture;
+      const Pyramid other(to_float(neighbour.picture->luma()), settings.search);
+      neighbour.flow = estimate_flow({own, other}, settings.fit);
+      neighbour.moved_luma = compensate(other.bordered, neighbour.flow, settings.search);
+    });
+  }
+
+  Frame enhance(const EnhancerWatch& watch) {
+    Frame result = *frame_.picture;
+    const auto enhance_plane = [&](int plane) {
+      FloatPlane picture = to_float(result.planes[plane]);
+      const EnhancerFeatures input = features(plane, picture);
+      if (watch) watch(plane, picture, input);
+      correct(input.features, picture);
+      result.planes[plane] = to_samples(picture);
+      return picture;
+    };
+    small_luma_ = halve(enhance_plane(0));
+    parallel_for(static_cast<int>(result.planes.size()) - 1, [&](int k) { enhance_plane(1 + k); });
+    return result;
+  }
+
+ private:
+  struct Neighbour {
+    const OutputFrame* frame = nullptr;  // Null if there is none, and for the luma as a guide.
+    const Frame* picture = nullptr;
+    Flow flow;
+    FloatPlane moved_luma;
+  };
+
+  // The input planes after the neighbours' differences.
+  int detail_planes() const { return kCellPixels * count_; }  // The frame less its local mean.
+  int mismatch_planes() const { return detail_planes() + kCellPixels; }  // Each difference's size.
+  int grid_planes() const { return mismatch_planes() + count_; }
+
+  bool is_guide(int k, int plane) const {
+    return plane > 0 && settings_.neighbours[k].kind == EnhancerNeighbour::kLumaGuide;
+  }
+
+  /// A neighbour's guess at the plane; empty if it has none.
+  FloatPlane guess(int k, int plane, const FloatPlane& picture) {
+    Neighbour& neighbour = neighbours_[k];
+    if (is_guide(k, plane)) return guided_filter(picture, small_luma_, unit_);
+    if (plane == 0) return std::move(neighbour.moved_luma);
+    if (neighbour.frame == nullptr) return {};
+    return compensate(BorderedPlane(to_float(neighbour.picture->planes[plane])), neighbour.flow,
+                      settings_.search);
+  }
+
+  EnhancerFeatures features(int plane, const FloatPlane& picture) {
+    Channels planes(grid_planes() + kGridPlanes, picture.width / 2, picture.height / 2,
+                    Uninitialised());
+    parallel_for(count_ + 1, [&](int k) {
+      if (k < count_) return add_difference(k, guess(k, plane, picture), picture, planes);
+      add_cells(mix(picture, 1 / unit_, local_mean(picture), -1 / unit_), detail_planes(), planes);
+      add_grid(planes);
+    });
+    return {{std::move(planes), constants(plane)}, unit_};
+  }
+
+  static void add_cells(const FloatPlane& values, int first, Channels& planes) {
+    const std::span cells(planes[first].data(), kCellPixels * planes.band_size());
+    split_cells(values, cells);
+    compand(cells, cells);
+  }
+
+  void add_difference(int k, const FloatPlane& guess, const FloatPlane& picture,
+                      Channels& planes) const {
+    const std::span<float> mismatch = planes[mismatch_planes() + k];
+    if (guess.size() == 0) {
+      std::fill_n(planes[kCellPixels * k].data(), kCellPixels * planes.band_size(), 0);
+      std::ranges::fill(mismatch, 0);
+      return;
+    }
+    FloatPlane difference = mix(guess, 1 / unit_, picture, -1 / unit_);
+    add_cells(difference, kCellPixels * k, planes);
+    for (float& value : difference.values) value = 3 * std::abs(value);
+    compand(blur(halve(difference)).values, mismatch);
+  }
+
+  void add_grid(Channels& planes) const {
+    for (int k = 0; k < kGridPlanes; ++k) {
+      float* out = planes[grid_planes() + k].data();
+      for (int y = 0, width = planes.width; y < planes.height; ++y) {
+        for (int x = 0; x < width; ++x) *out++ = (((k % 2 == 0 ? x : y) >> (k / 2)) & 1) - 0.5F;
+      }
+    }
+  }
+
+  // For each neighbour: whether it is missing, whether it is a key frame, how its step compares.
+  std::vector<float> constants(int plane) const {
+    std::vector<float> constants = {log_ratio(frame_.step, kTypicalStep, 8),
+                                    frame_.key ? 1.0F : 0.0F, plane > 0 ? 1.0F : 0.0F};
+    for (int k = 0; k < count_; ++k) {
+      const OutputFrame* other = neighbours_[k].frame;
+      const bool is_frame = settings_.neighbours[k].kind != EnhancerNeighbour::kLumaGuide;
+      constants.push_back(is_frame && other == nullptr ? 1 : 0);
+      constants.push_back(other != nullptr && other->key ? 1 : 0);
+      constants.push_back(other != nullptr ? log_ratio(other->step, frame_.step, 3) : 0);
+    }
+    return constants;
+  }
+
+  void correct(const Features& features, FloatPlane& picture) const {
+    const Channels& planes = features.planes;
+    Channels correction(kCellPixels, planes.width, planes.height, Uninitialised());
+    settings_.weights->network().run(features, [&](const OutputRows& rows) {
+      parallel_for(kCellPixels, [&](int pixel) {
+        rows.read(kCellPixels * count_ + pixel, correction[pixel]);
+        for (int channel = pixel; channel < kCellPixels * count_; channel += kCellPixels) {
+          rows.add_products(channel, planes[channel], correction[pixel]);
+        }
+      });
+    });
+    picture = mix(picture, 1, join_cells(correction.values, picture.width, picture.height), unit_);
+  }
+
+  const EnhancerSettings& settings_;
+  const OutputFrame& frame_;
+  int count_;
+  float unit_;
+  std::vector<Neighbour> neighbours_;
+  FloatPlane small_luma_;  // Enhanced, at the size of the chroma.
+};
 
 }  // namespace
 
-Channels to_cells(const FloatPlane& plane) {
-  Channels cells(kCell, plane.width / 2, plane.height / 2);
-  for (int pixel = 0; pixel < kCell; ++pixel) {
-    float* out = cells[pixel].data();
-    for (int y = 0; y < cells.height; ++y) {
-      const float* in = &plane.at(pixel % 2, 2 * y + pixel / 2);
-      for (int x = 0; x < cells.width; ++x) *out++ = in[2 * x];
-    }
+int EnhancerSettings::reach() const {
+  int frames = 0;
+  for (const EnhancerNeighbour& neighbour : neighbours) {
+    frames = std::max(frames, std::abs(neighbour.offset));
   }
-  return cells;
+  return frames;
 }
 
-std::vector<EnhancerFeatures> enhancer_features(std::span<const OutputFrame> window,
-                                                const EnhancerSettings& settings) {
-  const OutputFrame& frame = *frame_at(window, 0);
-  std::vector<FloatPlane> pictures;
-  std::vector<EnhancerFeatures> inputs;
-  for (const Plane& plane : frame.picture->planes) {
-    pictures.push_back(to_float(plane));
-    inputs.push_back(own_features(frame, pictures.back(), !inputs.empty()));
-  }
-  const Pyramid own(pictures[0], settings.search);
-  for (int k = 0; k < kNeighbours; ++k) {
-    const OutputFrame* neighbour = frame_at(window, kNeighbourOffsets[k]);
-    for (EnhancerFeatures& input : inputs) {
-      std::ranges::copy(describe(neighbour, frame), std::back_inserter(input.features.constants));
-    }
-    if (neighbour == nullptr) continue;
-    const Pyramid other(to_float(neighbour->picture->luma()), settings.search);
-    const Flow flow = estimate_flow({own, other}, settings.fit);
-    for (size_t plane = 0; plane < pictures.size(); ++plane) {
-      const BorderedPlane source(to_float(neighbour->picture->planes[plane]));
-      add_neighbour(k, pictures[plane], compensate(source, flow), inputs[plane]);
-    }
-  }
-  for (EnhancerFeatures& input : inputs) {
-    Channels& planes = input.features.planes;
-    const std::span companded(planes.values.data(), kCompanded * planes.band_size());
-    compand(companded, companded);
-  }
-  return inputs;
+bool EnhancerSettings::is_recursive() const {
+  return std::ranges::count(neighbours, EnhancerNeighbour::kEnhanced, &EnhancerNeighbour::kind) > 0;
 }
 
-Channels enhancer_correction(const Features& features, const Channels& outputs) {
-  Channels correction(kCell, outputs.width, outputs.height);
-  const size_t count = correction.values.size();
-  std::copy_n(outputs[kCell * kNeighbours].data(), count, correction.values.begin());
-  for (size_t first = 0; first < kNeighbours * count; first += count) {
-    for (size_t i = 0; i < count; ++i) {
-      correction.values[i] += outputs.values[first + i] * features.planes.values[first + i];
-    }
-  }
-  return correction;
-}
-
-Frame enhance(std::span<const OutputFrame> window, const EnhancerSettings& settings) {
-  const Network& network = settings.weights->network();
-  Frame result = *frame_at(window, 0)->picture;
-  const std::vector<EnhancerFeatures> inputs = enhancer_features(window, settings);
-  for (size_t plane = 0; plane < inputs.size(); ++plane) {
-    const auto& [features, unit] = inputs[plane];
-    const Channels correction = enhancer_correction(features, network.run(features));
-    FloatPlane picture = to_float(result.planes[plane]);
-    for (int pixel = 0; pixel < kCell; ++pixel) {
-      const float* in = correction[pixel].data();
-      for (int y = pixel / 2; y < picture.height; y += 2) {
-        for (int x = pixel % 2; x < picture.width; x += 2) picture.at(x, y) += *in++ * unit;
-      }
-    }
-    result.planes[plane] = to_samples(picture);
-  }
-  return result;
+Frame enhance(std::span<const OutputFrame> window, const EnhancerSettings& settings,
+              const EnhancerWatch& watch) {
+  return FrameEnhancer(window, settings).enhance(watch);
 }
 
 }  // namespace wzvc

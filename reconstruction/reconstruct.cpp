@@ -4,6 +4,7 @@
 
 #include "sideinfo/dense/dc_search.h"
 #include "sideinfo/dense/spread.h"
+#include "sideinfo/dense/warp.h"
 #include "transform/dct.h"
 
 namespace wzvc {

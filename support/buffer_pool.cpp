@@ -5,6 +5,7 @@
 #include <bit>
 #include <mutex>
 #include <new>
+#include <span>
 
 namespace wzvc {
 namespace {
@@ -23,6 +24,9 @@ constexpr int kOctaveBits = 3;
 constexpr size_t kClassCount = 64 << kOctaveBits;
 /// A thread keeps to one shard, so it mostly gets back what is still in its own core's cache.
 constexpr size_t kShardCount = 8;
+/// Buffers this large serve one step of a high-definition frame. Idle ones of other sizes make way
+/// for a new one, or the memory would be the sum over the steps and not the largest.
+constexpr size_t kHugeSize = size_t{64} << 20;
 
 struct SizeClass {
   size_t index;
@@ -54,6 +58,15 @@ size_t own_shard() {
   return shard;
 }
 
+void free_idle_from(size_t first_class) {
+  for (Shard& shard : shards) {
+    const std::lock_guard lock(shard.mutex);
+    for (IdleBuffer*& head : std::span(shard.idle).subspan(first_class)) {
+      while (head != nullptr) ::operator delete(std::exchange(head, head->next), kAlignment);
+    }
+  }
+}
+
 }  // namespace
 
 void* take_buffer(size_t size) {
@@ -67,6 +80,7 @@ void* take_buffer(size_t size) {
     if (head != nullptr) return std::exchange(head, head->next);
   }
   ++allocated;
+  if (size >= kHugeSize) free_idle_from(class_of(kHugeSize).index);
   return ::operator new(wanted.size, kAlignment);
 }
 
@@ -79,12 +93,7 @@ void return_buffer(void* buffer, size_t size) noexcept {
 }
 
 void free_idle_buffers() {
-  for (Shard& shard : shards) {
-    const std::lock_guard lock(shard.mutex);
-    for (IdleBuffer*& head : shard.idle) {
-      while (head != nullptr) ::operator delete(std::exchange(head, head->next), kAlignment);
-    }
-  }
+  free_idle_from(0);
 }
 
 uint64_t buffers_allocated() {

@@ -30,11 +30,14 @@ wzvc_test(apps wzvc_evaluation)
 add_dependencies(test_apps wzenc wzdec wzrd wzlab)
 
 file(GLOB benchmarks CONFIGURE_DEPENDS benchmarks/*.cpp)
-if(benchmarks)
-  add_executable(benchmarks ${benchmarks})
-  target_link_libraries(benchmarks PRIVATE
-    wzvc_sequences wzvc_encoder wzvc_decoder benchmark::benchmark_main)
+# oneDNN is the peer of the convolution, and nothing else needs it.
+find_library(ONEDNN dnnl)
+if(NOT ONEDNN)
+  list(FILTER benchmarks EXCLUDE REGEX convolution)
 endif()
+add_executable(benchmarks ${benchmarks})
+target_link_libraries(benchmarks PRIVATE wzvc_sequences wzvc_encoder wzvc_decoder
+  benchmark::benchmark_main "$<$<BOOL:${ONEDNN}>:${ONEDNN};gomp>")
 
 # Without libFuzzer they are only compiled, so that they cannot rot.
 file(GLOB fuzzers CONFIGURE_DEPENDS fuzz/*_fuzzer.cpp)

@@ -96,9 +96,7 @@ BandArray<int16_t> forward_integers(const Plane& plane) {
   return forward_plane<int16_t>(plane);
 }
 
-// Twice the lanes and half the memory more than pay for the second pass.
-Bands forward_samples(const Plane& plane) {
-  const BandArray<int16_t> whole = forward_integers(plane);
+Bands scale_integers(const BandArray<int16_t>& whole) {
   Bands bands(kBandCount, whole.width, whole.height, Uninitialised());
   for (int band = 0; band < kBandCount; ++band) {
     const int16_t* in = whole[band].data();
@@ -129,7 +127,7 @@ HWY_AFTER_NAMESPACE();
 namespace wzvc {
 
 HWY_EXPORT(forward_integers);
-HWY_EXPORT(forward_samples);
+HWY_EXPORT(scale_integers);
 HWY_EXPORT(forward_floats);
 HWY_EXPORT(inverse_plane);
 
@@ -137,8 +135,13 @@ BandArray<int16_t> integer_dct(const Plane& plane) {
   return HWY_DYNAMIC_DISPATCH(forward_integers)(plane);
 }
 
+Bands to_orthonormal(const BandArray<int16_t>& whole) {
+  return HWY_DYNAMIC_DISPATCH(scale_integers)(whole);
+}
+
+// Twice the lanes and half the memory more than pay for the second pass.
 Bands forward_dct(const Plane& plane) {
-  return HWY_DYNAMIC_DISPATCH(forward_samples)(plane);
+  return to_orthonormal(integer_dct(plane));
 }
 
 Bands forward_dct(const FloatPlane& plane) {

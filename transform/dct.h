@@ -21,6 +21,7 @@ Bands forward_dct(const FloatPlane& plane);
 FloatPlane inverse_dct(const Bands& bands);
 /// The transform before its scaling, in whole numbers.
 BandArray<int16_t> integer_dct(const Plane& plane);
+Bands to_orthonormal(const BandArray<int16_t>& whole);
 
 namespace plain {
 Bands forward_dct(const FloatPlane& plane);

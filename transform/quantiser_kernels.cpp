@@ -6,7 +6,6 @@
 #include <hwy/highway.h>
 
 #include "support/exact_math-inl.h"
-#include "transform/blend-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace wzvc::HWY_NAMESPACE {
@@ -73,9 +72,11 @@ void band_edges(const Quantiser& quantiser, const int32_t* levels, int add, cons
 void blend_values(const float* first, const float* second, float weight, float agreement,
                   float* out, size_t count) {
   for_each_vector(count, [=](auto d, size_t i) HWY_ATTR {
-    hn::StoreU(
-        blend_vectors(d, hn::LoadU(d, first + i), hn::LoadU(d, second + i), weight, agreement), d,
-        out + i);
+    const auto a = hn::LoadU(d, first + i);
+    const auto b = hn::LoadU(d, second + i);
+    const auto mean = a * hn::Set(d, 1 - weight) + b * hn::Set(d, weight);
+    const auto differ = hn::Abs(mean) < hn::Abs(a - b) * hn::Set(d, agreement);
+    hn::StoreU(hn::IfThenZeroElse(differ, mean), d, out + i);
   });
 }
 

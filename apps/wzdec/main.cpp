@@ -21,6 +21,8 @@ std::string listed(const char* what, const std::vector<std::string>& names) {
 void add_settings(SettingOptions& settings) {
   settings.option("--revision", "revision", "N",
                   "Decoder revision, for a buffer or a live link (the newest)");
+  settings.option("--effort", "effort", "fast|full",
+                  "fast takes a fraction of the time, for more bits (full)");
   settings.option("--side-info", "side_info", "NAME",
                   listed("Side information", predictor_names()));
   settings.option("--noise-model", "noise_model", "NAME",
@@ -36,7 +38,7 @@ void add_settings(SettingOptions& settings) {
 void check_names(SettingOptions& options) {
   Settings trial = load_preset("default");
   options.apply(trial);
-  find_revision(trial.decoder.revision);
+  find_revision(trial.decoder);
   find_predictor(trial.decoder.side_info);
   find_noise_model(trial.decoder.noise_model);
   find_source_prior(trial.decoder.source_model);

@@ -2,6 +2,8 @@
 
 #include <fmt/ranges.h>
 
+#include <utility>
+
 #include "apps/common/program.h"
 #include "apps/common/progress.h"
 #include "apps/common/signals.h"
@@ -25,7 +27,7 @@ Outcome encode_all(const FrameSource& source, const std::function<bool(Frame&)>&
   Progress progress("frames");
   int64_t frames = 0;
   for (Frame frame; read(frame);) {
-    encoder.push(frame);
+    encoder.push(std::exchange(frame, {}));
     ++frames;
     progress.update(frames, source.fraction(frames));
   }

@@ -29,7 +29,7 @@ DecoderSettings choose_settings(const FileHeader& header,
     settings.decoder.refine = false;
     overrides(settings);
   }
-  const Revision& revision = find_revision(settings.decoder.revision);
+  const Revision& revision = find_revision(settings.decoder);
   settings.decoder.revision = revision.number;
   if (header.decoder) {
     DecoderSettings recorded = *header.decoder;
@@ -61,7 +61,7 @@ void check_replayable(const DecoderSettings& settings, const CodingHeader& heade
 }
 
 void check_settings(const DecoderSettings& settings, const CodingHeader& header) {
-  find_revision(settings.revision);
+  find_revision(settings);
   const PredictorType& predictor = find_predictor(settings.side_info);
   const NoiseModelType& noise = find_noise_model(settings.noise_model);
   const PriorType& prior = find_source_prior(settings.source_model);
@@ -97,7 +97,7 @@ void check_settings(const DecoderSettings& settings, const CodingHeader& header)
 
 FileHeader received_header(const FileHeader& source, const DecoderSettings& settings) {
   if (!source.coding.feedback) return {source.format, source.coding};
-  const Revision& revision = find_revision(settings.revision);
+  const Revision& revision = find_revision(settings);
   FileHeader header = {std::max(source.format, revision.oldest_format), source.coding, settings,
                        revision.weights_hash()};
   header.decoder->revision = revision.number;

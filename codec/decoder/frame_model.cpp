@@ -29,7 +29,9 @@ FrameModel::FrameModel(const FrameTask& task, const FrameLayout& layout)
 void FrameModel::update(int plane, int stage) {
   if (motion_is_stale_) refine_motion();
   const PlaneState& state = planes_[plane];
-  if (state.beliefs == nullptr || state.new_motion || (state.new_bins && uses_known_bands_)) {
+  const bool is_last = stage == stage_count_ && task_->revision->schedule.updates_at_end;
+  const bool new_bins = is_last ? state.new_bins : state.bins_are_worth_update;
+  if (state.beliefs == nullptr || state.new_motion || (new_bins && uses_known_bands_)) {
     estimate(plane, stage);
   }
 }
@@ -39,11 +41,15 @@ const Beliefs& FrameModel::beliefs(int plane) {
   return *planes_[plane].beliefs;
 }
 
-Bins& FrameModel::bins_to_change(int plane, bool ends_band) {
-  if (!ends_band && !task_->revision->schedule.learns_from_passes) return planes_[plane].bins;
-  planes_[plane].new_bins = true;
-  motion_is_stale_ = motion_is_stale_ || (plane == 0 && task_->settings->refine);
-  return planes_[plane].bins;
+Bins& FrameModel::bins_to_change(BandId id, int passes_after) {
+  const StageSchedule& schedule = task_->revision->schedule;
+  PlaneState& state = planes_[id.plane];
+  state.new_bins = true;
+  if (schedule.model.include(id.band, passes_after)) state.bins_are_worth_update = true;
+  if (id.plane == 0 && task_->settings->refine && schedule.motion.include(id.band, passes_after)) {
+    motion_is_stale_ = true;
+  }
+  return state.bins;
 }
 
 void FrameModel::show_bins() {
@@ -56,6 +62,10 @@ Frame FrameModel::reconstruct_frame() {
   Frame frame;
   for (int plane = 0; plane < task_->header->plane_count(); ++plane) {
     update(plane, stage_count_);
+    // Training needs the last bins, even if the model does not.
+    if (task_->observer != nullptr && planes_[plane].new_bins && uses_known_bands_) {
+      task_->observer->on_evidence(task_->record->number, stage_count_, evidence_of(plane));
+    }
     frame.planes.push_back(to_samples(reconstruct(beliefs(plane), planes_[plane].bins)));
   }
   return frame;
@@ -69,12 +79,12 @@ void FrameModel::refine_motion() {
   partial_luma_ = search && has_only_dc ? reconstruct_from_dc(prediction(0).estimate, bins,
                                                               planes_[0].steps[0], *search)
                                         : reconstruct_partly(beliefs(0), bins);
-  predictor_->refine(partial_luma_);
   motion_is_stale_ = false;
   for (PlaneState& state : planes_) {
     state.new_motion = true;
     state.prediction.reset();
   }
+  predictor_->refine(partial_luma_);
 }
 
 const Prediction& FrameModel::prediction(int plane) {
@@ -83,25 +93,30 @@ const Prediction& FrameModel::prediction(int plane) {
   return *prediction;
 }
 
+Evidence FrameModel::evidence_of(int plane) {
+  const PlaneState& state = planes_[plane];
+  const bool has_luma = plane > 0 && partial_luma_.size() > 0;
+  return {.plane = plane,
+          .domain = task_->header->domain,
+          .references = &task_->references,
+          .prediction = &prediction(plane),
+          .known = &state.bins,
+          .offset = state.offset,
+          .steps = state.steps,
+          .key_step = h264_step(task_->record->qp, plane > 0),
+          .bit_planes = state.bit_planes,
+          .passes = passes_,
+          .luma = has_luma ? &partial_luma_ : nullptr,
+          .luma_prediction = has_luma ? &prediction(0) : nullptr};
+}
+
 void FrameModel::estimate(int plane, int stage) {
   PlaneState& state = planes_[plane];
-  const bool has_luma = plane > 0 && partial_luma_.size() > 0;
-  const Evidence evidence = {.plane = plane,
-                             .domain = task_->header->domain,
-                             .references = &task_->references,
-                             .prediction = &prediction(plane),
-                             .known = &state.bins,
-                             .offset = state.offset,
-                             .steps = state.steps,
-                             .key_step = h264_step(task_->record->qp, plane > 0),
-                             .bit_planes = state.bit_planes,
-                             .passes = passes_,
-                             .luma = has_luma ? &partial_luma_ : nullptr,
-                             .luma_prediction = has_luma ? &prediction(0) : nullptr};
+  const Evidence evidence = evidence_of(plane);
   DecoderObserver* observer = task_->observer;
   if (observer != nullptr) observer->on_evidence(task_->record->number, stage, evidence);
   state.beliefs = &state.noise->estimate(evidence);
-  state.new_bins = state.new_motion = false;
+  state.new_bins = state.bins_are_worth_update = state.new_motion = false;
   if (observer != nullptr) {
     observer->on_beliefs(task_->record->number, stage, evidence, *state.beliefs, *predictor_);
   }

@@ -34,8 +34,8 @@ class FrameModel {
 
   std::span<const float> offset(BandId id) const { return (*planes_[id.plane].offset)[id.band]; }
   const Bins& bins(int plane) const { return planes_[plane].bins; }
-  /// `ends_band` is false for any interleaved pass but the last.
-  Bins& bins_to_change(int plane, bool ends_band = true);
+  /// For new bins of this band. `passes_after` is as in Stage.
+  Bins& bins_to_change(BandId id, int passes_after = 0);
   /// Tells the observer that a stage has been decoded.
   void show_bins();
   /// The luma as first predicted.
@@ -56,12 +56,15 @@ class FrameModel {
     std::optional<Prediction> prediction;
     std::unique_ptr<NoiseModel> noise;
     const Beliefs* beliefs = nullptr;
+    // Since the beliefs were made.
     bool new_bins = false;
-    bool new_motion = false;  // Since the beliefs were made.
+    bool bins_are_worth_update = false;
+    bool new_motion = false;
   };
 
   void refine_motion();
   const Prediction& prediction(int plane);
+  Evidence evidence_of(int plane);
   void estimate(int plane, int stage);
 
   const FrameTask* task_;

@@ -42,8 +42,8 @@ void GroupDecoder::decode_key(size_t place, KeyDecoder& keys) {
   const CodedFrame& coded = received_.frames[place];
   auto& [frame, report] = pictures_[place];
   frame = std::make_shared<Frame>(keys.decode(coded.bytes));
-  *frames_.at(report.index) = {frame,
-                               std::make_shared<FrameBands>(encoder_reference(*frame, header_))};
+  *frames_.at(report.index) = {
+      frame, std::make_shared<EncoderReference>(encoder_reference(*frame, header_))};
   report.bits.key = 8 * coded.bytes.size();
   report.step = h264_step(coded.record.qp, false);
   report.seconds = seconds_since(start);
@@ -74,6 +74,7 @@ void GroupDecoder::decode_rest() {
 
 void GroupDecoder::decode_all(const std::vector<size_t>& places, bool frees_references) {
   std::vector<const FrameRecord*> records;
+  records.reserve(places.size());
   for (const size_t place : places) records.push_back(&received_.frames[place].record);
   Schedule schedule(records);
   std::mutex mutex;
@@ -117,27 +118,28 @@ void GroupDecoder::decode_wyner_ziv(size_t place) {
 
   const ReferenceFrame& before = *frames_.at(record.references.front());
   const ReferenceFrame& after = *frames_.at(record.references.back());
-  FrameBands offset =
+  EncoderReference offset =
       frame_offset(blend_of(header_, record), *before.encoder_reference, *after.encoder_reference);
   const auto distance = [&](int64_t to) { return static_cast<int>(std::abs(to - number)); };
   const FrameTask task = {
       .header = &header_,
       .settings = &options_.settings,
-      .revision = &find_revision(options_.settings.revision),
+      .revision = &find_revision(options_.settings),
       .observer = options_.observer,
       .record = &record,
       .references = {before.picture.get(), after.picture.get(), distance(record.references.front()),
                      distance(record.references.back())},
-      .offset = &offset};
+      .offset = &offset.bands};
   DecodedFrame decoded = decode_frame(task, *channels_[place]);
   channels_[place].reset();
   coded.bytes = std::move(decoded.transcript);
   pictures_[place] = {std::make_shared<Frame>(std::move(decoded.picture)),
                       std::move(decoded.report)};
   if (!is_needed) return;
-  *frames_.at(number) = {pictures_[place].frame, std::make_shared<FrameBands>(encoder_reference(
-                                                     std::move(offset), decoded.indices,
-                                                     decoded.layout, header_.residual))};
+  *frames_.at(number) = {
+      pictures_[place].frame,
+      std::make_shared<EncoderReference>(
+          encoder_reference(std::move(offset), decoded.indices, decoded.layout, header_.residual))};
 }
 
 std::vector<Picture> GroupDecoder::take_pictures(const std::vector<size_t>& framing_bits) {

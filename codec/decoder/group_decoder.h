@@ -13,7 +13,7 @@ namespace wzvc {
 /// A decoded frame, as those that refer to it need it. Both are null until it is decoded.
 struct ReferenceFrame {
   std::shared_ptr<const Frame> picture;
-  std::shared_ptr<const FrameBands> encoder_reference;
+  std::shared_ptr<const EncoderReference> encoder_reference;
 };
 
 /// By frame number. A frame that is lost has no entry.

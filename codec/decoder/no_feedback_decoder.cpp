@@ -193,7 +193,7 @@ class NoFeedbackDecoder {
     task.observer = nullptr;
     FrameModel first(task, layout_);
     for (int plane = 0; plane < task.header->plane_count(); ++plane) {
-      first.bins_to_change(plane) = model_.bins(plane);
+      first.bins_to_change({plane, 0}) = model_.bins(plane);
     }
     return move_into_bins(first);
   }

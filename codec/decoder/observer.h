@@ -1,7 +1,6 @@
 #pragma once
 
 #include <cstdint>
-#include <span>
 
 #include "reconstruction/enhancer.h"
 #include "sideinfo/correlation/noise_model.h"
@@ -14,8 +13,8 @@ class DecoderObserver {
  public:
   virtual ~DecoderObserver() = default;
 
-  /// Before each call of the noise model. `frame` counts in display order. `stage` is the one
-  /// about to be decoded, or the number of stages when the model is asked for the reconstruction.
+  /// Before each call of the noise model, and with the last bins. `frame` counts in display order.
+  /// `stage` is the one about to be decoded, or at the end the number of stages.
   virtual void on_evidence(int64_t /*frame*/, int /*stage*/, const Evidence& /*evidence*/) {}
 
   /// After the same calls.
@@ -25,8 +24,10 @@ class DecoderObserver {
   /// After each stage: the luma's bins, and the beliefs that the newest were decoded with.
   virtual void on_bins(int64_t /*frame*/, const Beliefs& /*beliefs*/, const Bins& /*bins*/) {}
 
-  /// What the enhancer is given for a frame, whether or not it is switched on.
-  virtual void on_window(int64_t /*frame*/, std::span<const OutputFrame> /*window*/) {}
+  /// If true, the enhancer runs for on_enhancer_input() even when its pictures are not shown.
+  virtual bool watches_enhancer() const { return false; }
+  virtual void on_enhancer_input(int64_t /*frame*/, int /*plane*/, const FloatPlane& /*decoded*/,
+                                 const EnhancerFeatures& /*input*/) {}
 };
 
 }  // namespace wzvc

@@ -203,7 +203,7 @@ void PartialLevels::store_bins(const Stage& stage) const {
   Pooled<float> edges(set_->band_size);
   for (size_t band = 0; band < set_->bands.size(); ++band) {
     const BandId id = set_->bands[band];
-    Bins& bins = model_->bins_to_change(id.plane, stage.passes_after == 0);
+    Bins& bins = model_->bins_to_change(id, stage.passes_after);
     for (const int upper : {0, 1}) {
       const std::span<float> out = (upper == 0 ? bins.low : bins.high)[id.band];
       lower_edges(layout_->quantiser(id), band_part(levels_, band), upper, model_->offset(id),

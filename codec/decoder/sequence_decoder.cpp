@@ -1,7 +1,6 @@
 #include "codec/decoder/sequence_decoder.h"
 
 #include <tbb/global_control.h>
-#include <tbb/parallel_for_each.h>
 #include <tbb/parallel_pipeline.h>
 #include <tbb/task_arena.h>
 
@@ -9,9 +8,9 @@
 #include <atomic>
 
 #include "codec/decoder/group_decoder.h"
+#include "codec/decoder/output_filter.h"
 #include "codec/format/container.h"
 #include "codec/format/padding.h"
-#include "codec/revisions/revision.h"
 #include "support/error.h"
 
 namespace wzvc {
@@ -21,6 +20,9 @@ namespace {
 /// thread, as far as kRemotePixels of them allow.
 constexpr int kRemoteFrames = 24;
 constexpr int kRemotePixels = 24 * 176 * 144 * 2;
+/// From this size up, a frame with dense motion takes hundreds of megabytes, and has work enough
+/// for two threads.
+constexpr int kLargePixels = 1280 * 720;
 
 /// One group on its way through the pipeline.
 struct Gop {
@@ -42,7 +44,8 @@ class Pipeline {
         options_(options),
         sinks_(sinks),
         keys_(header_),
-        window_(options.settings.enhance || options.observer != nullptr ? kEnhancerReach : 0) {}
+        filter_(options),
+        window_(filter_.reach()) {}
 
   DecodeSummary run(size_t gops_under_way) {
     using tbb::filter_mode;
@@ -69,7 +72,8 @@ class Pipeline {
             step(filter_mode::serial_in_order, &Pipeline::decode_history) &
             step(filter_mode::parallel, &Pipeline::decode_rest) &
             step(filter_mode::serial_in_order, &Pipeline::collect) &
-            step(filter_mode::parallel, &Pipeline::enhance_ready) &
+            step(filter_.keeps_order() ? filter_mode::serial_in_order : filter_mode::parallel,
+                 &Pipeline::enhance_ready) &
             step(filter_mode::serial_in_order, &Pipeline::deliver) &
             tbb::make_filter<GopPointer, void>(filter_mode::parallel, [](const GopPointer&) {}));
     channel_.hang_up(!summary_.damage);
@@ -166,20 +170,7 @@ class Pipeline {
     }
   }
 
-  void enhance_ready(Gop& gop) {
-    const EnhancerSettings& enhancer = find_revision(options_.settings.revision).enhancer;
-    tbb::parallel_for_each(gop.ready, [&](Neighbourhood& next) {
-      Picture& picture = next.picture;
-      if (picture.report.type == FrameType::kLost) return;
-      if (options_.observer != nullptr)
-        options_.observer->on_window(picture.report.index, next.window);
-      // The enhancer trusts a frame to be within a step of the truth, which a lost word breaks.
-      if (!options_.settings.enhance || picture.report.failed_words > 0) return;
-      const auto start = std::chrono::steady_clock::now();
-      picture.frame = std::make_shared<Frame>(enhance(next.window, enhancer));
-      picture.report.seconds += seconds_since(start);
-    });
-  }
+  void enhance_ready(Gop& gop) { filter_.apply(gop.ready); }
 
   void deliver(Gop& gop) {
     const VideoFormat& video = header_.video;
@@ -207,6 +198,7 @@ class Pipeline {
   bool history_is_broken_ = false;
   std::shared_ptr<const Frame> last_shown_;
   int64_t shown_ = 0;
+  OutputFilter filter_;
   OutputWindow window_;
   DecodeSummary summary_;
   std::atomic<bool> stopped_ = false;  // The last group that will be delivered has been collected.
@@ -218,9 +210,9 @@ DecodeSummary decode_sequence(FeedbackChannel& channel, const DecodeOptions& opt
                               const DecodeSinks& sinks) {
   const CodingHeader& header = channel.header().coding;
   check_settings(options.settings, header);
+  const int pixels = header.padded_width() * header.padded_height();
   int threads = options.threads > 0 ? options.threads : tbb::this_task_arena::max_concurrency();
   if (channel.is_remote() && options.threads == 0) {
-    const int pixels = header.padded_width() * header.padded_height();
     // One more, for the thread that waits for the next GOP.
     threads = std::max(threads, std::min(kRemoteFrames, kRemotePixels / pixels)) + 1;
   }
@@ -229,7 +221,11 @@ DecodeSummary decode_sequence(FeedbackChannel& channel, const DecodeOptions& opt
     more_than_cores.emplace(tbb::global_control::max_allowed_parallelism, threads);
   }
   // Short GOPs take unequal times, so some wait their turn. Long ones have work for many threads.
-  const size_t gops_under_way = header.max_gop <= 4 ? 2 * threads + 2 : std::min(threads, 4) + 1;
+  size_t gops_under_way = header.max_gop <= 4 ? 2 * threads + 2 : std::min(threads, 4) + 1;
+  const bool is_heavy = options.settings.refine || options.settings.enhance;
+  if (pixels >= kLargePixels && is_heavy && !channel.is_remote()) {
+    gops_under_way = std::min<size_t>(gops_under_way, (threads + 1) / 2);
+  }
   return tbb::task_arena(threads).execute(
       [&] { return Pipeline(channel, options, sinks).run(gops_under_way); });
 }

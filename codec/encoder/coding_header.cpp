@@ -67,7 +67,7 @@ FileHeader make_header(const Settings& all, const VideoFormat& video) {
   header.chroma_step_ratio = to_thousandths(settings.chroma_step_ratio);
   header.rounding = to_thousandths(settings.rounding);
   header.splits = make_splits(settings);
-  header.compact_frame_headers = settings.format > 1;
+  header.compact_frame_headers = header.whole_references = settings.format > 1;
   header.feedback = settings.feedback;
   // A fixed GOP is a distance between key frames. Without feedback, a loss must end at the next.
   header.forward_frames = settings.key_interval > 1 && settings.gop == kAuto && settings.feedback;

@@ -1,6 +1,7 @@
 #include "codec/encoder/group_encoder.h"
 
 #include "codec/encoder/frame_encoder.h"
+#include "codec/encoder/noise_shaping.h"
 #include "codec/encoder/rate_estimate.h"
 #include "codec/encoder/split_choice.h"
 #include "transform/residual.h"
@@ -10,20 +11,16 @@ namespace {
 
 Group group_of(std::vector<FrameRecord> records) {
   Group group;
+  group.frames.reserve(records.size());
   for (FrameRecord& record : records) group.frames.push_back({std::move(record)});
   return group;
 }
 
 std::vector<const FrameRecord*> records_of(const Group& group) {
   std::vector<const FrameRecord*> records;
+  records.reserve(group.frames.size());
   for (const CodedFrame& frame : group.frames) records.push_back(&frame.record);
   return records;
-}
-
-/// Whether quantise_residual() can do it all in one pass, as for the default and sensor presets.
-bool fits_one_pass(const CodingHeader& header) {
-  return header.quantiser == QuantiserKind::kDeadZone && header.domain == Domain::kTransform &&
-         header.residual == Residual::kNeighbours && header.feedback;
 }
 
 }  // namespace
@@ -45,16 +42,21 @@ GroupEncoder::GroupEncoder(const CodingHeader& header, const Settings& settings,
 
 const GroupEnd& GroupEncoder::encode_last(KeyEncoder& keys) {
   CodedFrame& coded = group_.frames[0];
-  FrameBands reference;
+  EncoderReference reference;
   if (coded.record.kind == FrameKind::kKey) {
-    Frame decoded;
-    coded.bytes = keys.encode(originals_.back(), coded.record.qp, decoded);
-    reference = encoder_reference(decoded, header_);
-    if (!header_.feedback) end_.decoded_key = std::move(decoded);
+    const double shaping = settings_.encoder.key_noise_shaping;
+    std::optional<Frame> shaped;
+    if (shaping > 0 && !before_.decoded_key.planes.empty()) {
+      shaped = shape_noise(originals_.back(), originals_.front(), before_.decoded_key, shaping);
+    }
+    coded.bytes =
+        keys.encode(shaped ? *shaped : originals_.back(), coded.record.qp, end_.decoded_key);
+    reference = encoder_reference(end_.decoded_key, header_);
   } else {
     reference = encode_wyner_ziv(coded, true);
   }
-  references_.back() = end_.encoder_reference = std::make_shared<FrameBands>(std::move(reference));
+  references_.back() = end_.encoder_reference =
+      std::make_shared<EncoderReference>(std::move(reference));
   ready_ = schedule_.finish(0);
   return end_;
 }
@@ -72,7 +74,7 @@ void GroupEncoder::encode_rest() {
     const bool is_needed = schedule_.is_needed(coded.record.number);
     try {
       lock.unlock();
-      auto reference = std::make_shared<FrameBands>(encode_wyner_ziv(coded, is_needed));
+      auto reference = std::make_shared<EncoderReference>(encode_wyner_ziv(coded, is_needed));
       lock.lock();
       references_[slot(coded.record.number)] = std::move(reference);
       const std::vector<size_t> next = schedule_.finish(place);
@@ -93,31 +95,31 @@ Group GroupEncoder::take() {
   return std::move(group_);
 }
 
-FrameBands GroupEncoder::encode_wyner_ziv(CodedFrame& coded, bool is_needed) const {
+EncoderReference GroupEncoder::encode_wyner_ziv(CodedFrame& coded, bool is_needed) const {
   const FrameRecord& record = coded.record;
   const Frame& frame = originals_[slot(record.number)];
-  const FrameBands& before = *references_[slot(record.references.front())];
-  const FrameBands& after = *references_[slot(record.references.back())];
+  const EncoderReference& before = *references_[slot(record.references.front())];
+  const EncoderReference& after = *references_[slot(record.references.back())];
   FrameLayout layout(header_, record);
-  FrameBands reference;
+  EncoderReference reference;
   std::vector<Indices> indices;
   std::vector<size_t> limits;
-  if (fits_one_pass(header_)) {
-    reference.resize(is_needed ? header_.plane_count() : 0);
+  if (header_.has_whole_references()) {
+    reference.whole.resize(is_needed ? header_.plane_count() : 0);
     for (int plane = 0; plane < header_.plane_count(); ++plane) {
-      indices.push_back(quantise_residual(frame.planes[plane], before[plane], after[plane],
-                                          blend_of(header_, record), layout.quantiser({plane, 0}),
-                                          is_needed ? &reference[plane] : nullptr));
+      indices.push_back(quantise_residual(
+          frame.planes[plane], before.whole[plane], after.whole[plane], blend_of(header_, record),
+          layout.quantiser({plane, 0}), is_needed ? &reference.whole[plane] : nullptr));
     }
     layout.fit_indices(indices, choose_split(header_, indices[0]));
   } else {
     const FrameBands values = to_bands(frame, header_.domain);
-    FrameBands offset = frame_offset(blend_of(header_, record), before, after);
-    indices = layout.quantise_frame(values, offset);
+    EncoderReference offset = frame_offset(blend_of(header_, record), before, after);
+    indices = layout.quantise_frame(values, offset.bands);
     layout.fit_indices(indices, choose_split(header_, indices[0]));
     if (!header_.feedback) {
       limits = estimate_rates({header_, layout, record, originals_, origin_, before_.decoded_key,
-                               end_.decoded_key, values, offset, indices},
+                               end_.decoded_key, values, offset.bands, indices},
                               settings_);
     }
     if (is_needed)

@@ -14,8 +14,8 @@ namespace wzvc {
 
 /// What a group leaves to the next.
 struct GroupEnd {
-  std::shared_ptr<const FrameBands> encoder_reference;
-  Frame decoded_key;  // Kept only without feedback, to choose rates by.
+  std::shared_ptr<const EncoderReference> encoder_reference;
+  Frame decoded_key;  // Empty unless the group ends in a key frame.
 };
 
 /// Codes the frames of one group: first its last frame, on which the next group depends, and then
@@ -36,7 +36,7 @@ class GroupEncoder {
  private:
   size_t slot(int64_t number) const { return static_cast<size_t>(number - origin_); }
   /// Returns the frame's encoder reference, if `is_needed`.
-  FrameBands encode_wyner_ziv(CodedFrame& coded, bool is_needed) const;
+  EncoderReference encode_wyner_ziv(CodedFrame& coded, bool is_needed) const;
 
   const CodingHeader& header_;
   const Settings& settings_;
@@ -45,7 +45,7 @@ class GroupEncoder {
   Group group_;
   GroupEnd before_;
   GroupEnd end_;
-  std::vector<std::shared_ptr<const FrameBands>> references_;  // In the order of originals_.
+  std::vector<std::shared_ptr<const EncoderReference>> references_;  // In the order of originals_.
 
   std::mutex mutex_;
   std::condition_variable changed_;

@@ -27,9 +27,8 @@ class SequenceEncoder::State {
   const FileHeader& header() const { return header_; }
   void set_key_qp(int qp) { qp_ = qp; }
 
-  void push(const Frame& frame) {
-    Frame padded = pad_frame(frame, header_.coding);
-    padded.timestamp = frame.timestamp;
+  void push(Frame frame) {
+    Frame padded = pad_frame(std::move(frame), header_.coding);
     GopPlanner::Ends ends = {.current = true, .cut = true};
     if (!frames_.empty()) ends = planner_.plan(padded.luma(), frames_.back().luma());
     if (ends.previous) close_group(false);
@@ -111,8 +110,8 @@ void SequenceEncoder::set_key_qp(int qp) {
   state_->set_key_qp(qp);
 }
 
-void SequenceEncoder::push(const Frame& frame) {
-  state_->push(frame);
+void SequenceEncoder::push(Frame frame) {
+  state_->push(std::move(frame));
 }
 
 void SequenceEncoder::finish() {

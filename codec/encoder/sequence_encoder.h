@@ -22,7 +22,7 @@ class SequenceEncoder {
   /// Codes the groups that end from now on at another key QP, and so with other steps. Format 1
   /// cannot hold that.
   void set_key_qp(int qp);
-  void push(const Frame& frame);
+  void push(Frame frame);
   /// Ends the last group, however short.
   void finish();
 

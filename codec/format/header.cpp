@@ -53,6 +53,7 @@ void visit_coding(Header& h, Visitor& visit) {
   visit.number(43, "use of forward frames", h.forward_frames, 0, 1);
   visit.number(45, "code of frame headers", h.compact_frame_headers, 0, 1);
   visit.number(49, "agreement", h.agreement, 0, 16000);
+  visit.number(51, "arithmetic of the references", h.whole_references, 0, 1);
   visit.number(47, "history", h.history, 1, kMaxHistory);
 }
 
@@ -61,7 +62,7 @@ void visit_decoder(Header& h, Visitor& visit) {
   auto& d = *h.decoder;
   visit.number(kRevisionField, "decoder revision", d.revision, 1, INT_MAX);
   visit.number(55, "hash of the weights", h.weights_hash, 0, UINT32_MAX);
-  visit.number(57, "decoder's effort", d.effort, 0, 0);
+  visit.number(57, "decoder's effort", d.effort, 0, 1);
   visit.bytes(59, "side information", d.side_info);
   visit.number(61, "refine", d.refine, 0, 1);
   visit.bytes(63, "noise model", d.noise_model);
@@ -88,7 +89,7 @@ FileHeader implied_header(int format, bool received_stream) {
   coding.residual = Residual::kNeighbours;
   coding.step_ratio = coding.step_growth = 1000;
   coding.max_gop = 2;
-  coding.compact_frame_headers = format > 1;
+  coding.compact_frame_headers = coding.whole_references = format > 1;
   if (received_stream) {
     header.decoder = {.revision = 2,
                       .side_info = "dense",

@@ -39,6 +39,8 @@ struct CodingHeader {
   QuantiserKind quantiser = QuantiserKind::kMatrix;
   Residual residual = Residual::kNone;
   int agreement = 0;  // As in Blend.
+  /// Whether the encoder references are 16-bit integers. See has_whole_references().
+  bool whole_references = false;
   int pixel_bits = 1;
   int rounding = 0;
   /// Each Wyner-Ziv frame names one of these.
@@ -64,6 +66,10 @@ struct CodingHeader {
   int padded_width() const { return (video.width + 15) / 16 * 16; }
   int padded_height() const { return (video.height + 15) / 16 * 16; }
   int plane_count() const { return video.colour ? 3 : 1; }
+  bool has_whole_references() const {
+    return whole_references && domain == Domain::kTransform &&
+           quantiser == QuantiserKind::kDeadZone && residual == Residual::kNeighbours && feedback;
+  }
   /// The longest group that kMaxGopPixels allows at this size.
   int gop_limit() const;
   /// More bytes than any code can fill a group with.

@@ -5,10 +5,10 @@
 namespace wzvc {
 namespace {
 
-Frame resize_frame(const Frame& frame, int width, int height, bool colour) {
+Frame resize_frame(const Frame& frame, int width, int height) {
   Frame result;
   result.planes.push_back(resize_plane(frame.luma(), width, height));
-  for (size_t p = 1; colour && p < frame.planes.size(); ++p) {
+  for (size_t p = 1; p < frame.planes.size(); ++p) {
     result.planes.push_back(resize_plane(frame.planes[p], (width + 1) / 2, (height + 1) / 2));
   }
   return result;
@@ -27,12 +27,18 @@ Plane resize_plane(const Plane& plane, int width, int height) {
   return result;
 }
 
-Frame pad_frame(const Frame& frame, const CodingHeader& header) {
-  return resize_frame(frame, header.padded_width(), header.padded_height(), header.video.colour);
+Frame pad_frame(Frame frame, const CodingHeader& header) {
+  const int width = header.padded_width();
+  const int height = header.padded_height();
+  if (!header.video.colour) frame.planes.resize(1);
+  if (frame.luma().width != width || frame.luma().height != height) {
+    frame.planes = resize_frame(frame, width, height).planes;
+  }
+  return frame;
 }
 
 Frame crop_frame(const Frame& frame, int width, int height) {
-  return resize_frame(frame, width, height, frame.planes.size() > 1);
+  return resize_frame(frame, width, height);
 }
 
 }  // namespace wzvc

@@ -2,30 +2,34 @@
 #include <bit>
 
 #include "codec/revisions/revision.h"
-#include "config/settings.h"
 #include "support/error.h"
 
 namespace wzvc {
 
 Revision revision_1();
 Revision revision_2();
+Revision revision_2_fast();
 
 uint32_t Revision::weights_hash() const {
   return noise.weights->hash() ^ std::rotl(enhancer.weights->hash(), 1);
 }
 
 std::span<const Revision> revisions() {
-  static const std::array all = {revision_1(), revision_2()};
+  static const std::array all = {revision_1(), revision_2_fast(), revision_2()};
   return all;
 }
 
-const Revision& find_revision(int number) {
-  if (number == kNewest) return revisions().back();
+const Revision& find_revision(const DecoderSettings& settings) {
+  const int newest = revisions().back().number;
+  const int number = settings.revision == kNewest ? newest : settings.revision;
   for (const Revision& revision : revisions()) {
-    if (revision.number == number) return revision;
+    if (revision.number == number && revision.effort == settings.effort) return revision;
   }
-  fail<UsageError>("there is no decoder revision {}; the newest is {}", number,
-                   revisions().back().number);
+  if (number <= newest) {
+    fail<UsageError>("decoder revision {} has only --effort full; leave out one of the two",
+                     number);
+  }
+  fail<UsageError>("there is no decoder revision {}; the newest is {}", number, newest);
 }
 
 }  // namespace wzvc

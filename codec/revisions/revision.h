@@ -3,17 +3,31 @@
 #include <optional>
 #include <span>
 
+#include "config/settings.h"
 #include "learning/weights_file.h"
 #include "reconstruction/enhancer.h"
 #include "sideinfo/correlation/noise_model.h"
 #include "slepianwolf/decoders/polar_decoder.h"
+#include "transform/dct.h"
 
 namespace wzvc {
 
 /// What the decoder does between the stages of a frame.
 struct StageSchedule {
-  /// Whether each interleaved pass updates the model and the motion, or only the last.
-  bool learns_from_passes = false;
+  /// What is new enough to be worth an update.
+  struct Triggers {
+    unsigned passes = 0;     // Bit k is set for the interleaved pass that k more follow.
+    int bands = kBandCount;  // A stage that starts below this band.
+
+    bool include(int band, int passes_after) const {
+      return passes_after == 0 ? band < bands : ((passes >> passes_after) & 1) != 0;
+    }
+  };
+
+  Triggers motion = {};
+  Triggers model = {};  // It is also updated after the motion.
+  /// Whether any new bins are worth an update of the model before a frame is reconstructed.
+  bool updates_at_end = true;
   /// If given, motion is refined by this search too while only the DC band has bins.
   std::optional<DcSearch> dc_search = std::nullopt;
 };
@@ -49,6 +63,7 @@ struct RequestPolicy {
 /// docs/architecture.md says how to add one.
 struct Revision {
   int number = 0;
+  Effort effort = Effort::kFull;
   int oldest_format = 0;  // That can name it in a received stream.
   LearnedNoise noise;
   EnhancerSettings enhancer;
@@ -62,9 +77,9 @@ struct Revision {
   uint32_t weights_hash() const;
 };
 
-/// Oldest first.
+/// One for each revision and effort. The last is the newest at full effort.
 std::span<const Revision> revisions();
-/// kNewest gives the last. Throws an Error if there is no such revision.
-const Revision& find_revision(int number);
+/// Throws an Error if the revision that the settings name does not exist, or lacks their effort.
+const Revision& find_revision(const DecoderSettings& settings);
 
 }  // namespace wzvc

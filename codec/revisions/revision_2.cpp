@@ -6,6 +6,8 @@ namespace wzvc {
 namespace embedded {
 std::string_view noise_weights_2();
 std::string_view enhancer_weights_2();
+std::string_view fast_noise_weights_2();
+std::string_view fast_enhancer_weights_2();
 }  // namespace embedded
 
 Revision revision_1();
@@ -16,9 +18,12 @@ Revision revision_2() {
   Revision revision = revision_1();
   revision.number = 2;
   revision.oldest_format = 2;
-  revision.noise = {.weights = &noise, .has_context = true};
+  revision.noise = {.weights = &noise, .has_context = true, .quick_masses = true};
   revision.enhancer.weights = &enhancer;
-  revision.schedule.learns_from_passes = true;
+  revision.enhancer.neighbours = {{-1, EnhancerNeighbour::kEnhanced}, {1},
+                                  {-2, EnhancerNeighbour::kEnhanced}, {2},
+                                  {0, EnhancerNeighbour::kLumaGuide}, {4}};
+  revision.schedule.motion.passes = revision.schedule.model.passes = ~0U;
   revision.motion.search.halved.smoothness = 0.5F;
   revision.schedule.dc_search = {.noise = 1.5F,
                                  .noise_in_steps = 0.3F,
@@ -28,6 +33,34 @@ Revision revision_2() {
                                  .wider_weight = 0.5F,
                                  .most_wider_cost = 6,
                                  .length_cost = 1};
+  return revision;
+}
+
+Revision revision_2_fast() {
+  static const StoredNetwork noise(embedded::fast_noise_weights_2(), std::nullopt);
+  static const StoredNetwork enhancer(embedded::fast_enhancer_weights_2(), std::nullopt);
+  Revision revision = revision_2();
+  revision.effort = Effort::kFast;
+  revision.noise.weights = &noise;
+  revision.noise.hypotheses = 4;
+  revision.noise.sees_references = false;
+  FlowSearch& search = revision.motion.search;
+  search.neighbour_distances = {2};
+  search.short_filters = true;
+  revision.motion.wide_window.steps = 0;
+  revision.motion.narrow_window.reset();
+  revision.schedule.motion = {.passes = 0b100, .bands = 3};
+  revision.schedule.model = {.passes = 0b110, .bands = 3};
+  revision.schedule.updates_at_end = false;
+  revision.enhancer = {
+      .weights = &enhancer,
+      .neighbours = {{-1, EnhancerNeighbour::kEnhanced}, {1}, {0, EnhancerNeighbour::kLumaGuide}},
+      .search = search,
+      .fit = {.smoothness = 0.7F, .window = 1, .steps = 1}};
+  // Fewer and larger requests mean fewer searches.
+  revision.polar.dense_paths = revision.polar.paths;
+  revision.polar.first_slope = 1;
+  revision.polar.step_root = 1;
   return revision;
 }
 

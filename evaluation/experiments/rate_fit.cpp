@@ -37,31 +37,31 @@ struct Trial {
   std::vector<Frame> originals = {};
   std::vector<Frame> decoded = {};
   std::vector<RateSample> samples = {};
-  std::vector<FrameBands> references = {};
+  std::vector<EncoderReference> references = {};
 
   void code_frame(const FrameRecord& record) {
     const int64_t number = record.number;
     const int64_t before = record.references[0];
     const int64_t after = record.references[1];
-    const FrameBands offset =
+    const EncoderReference offset =
         frame_offset(blend_of(header, record), references[before], references[after]);
     const FrameBands values = to_bands(originals[number], header.domain);
     FrameLayout layout(header, record);
-    const std::vector<Indices> indices = layout.quantise_frame(values, offset);
+    const std::vector<Indices> indices = layout.quantise_frame(values, offset.bands);
     layout.fit_indices(indices, 0);
     MeteredChannel channel(encode_segments(header, layout, indices, {}));
     const FrameTask task = {
         .header = &header,
         .settings = &decoder,
-        .revision = &find_revision(decoder.revision),
+        .revision = &find_revision(decoder),
         .record = &record,
         .references = {&decoded[before], &decoded[after], static_cast<int>(number - before),
                        static_cast<int>(after - number)},
-        .offset = &offset};
+        .offset = &offset.bands};
     decoded[number] = decode_frame(task, channel).picture;
     for (const WordFeatures& word :
          measure_words({header, layout, record, originals, 0, decoded.front(), decoded.back(),
-                        values, offset, indices})) {
+                        values, offset.bands, indices})) {
       samples.push_back({word, static_cast<float>(channel.bits_read(word.word.segment))});
     }
     references[number] = encoder_reference(offset, indices, layout, header.residual);

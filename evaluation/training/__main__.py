@@ -14,7 +14,7 @@ import torch
 
 from learning.trainer.fit import fit
 from learning.trainer.network import Network
-from learning.trainer.samples import read_samples
+from learning.trainer.samples import Sample, read_samples
 from learning.trainer.weights_file import refuse_if_sealed
 
 from .generate import generate
@@ -22,7 +22,7 @@ from .scenes import Clip, read_clip
 from .tasks import TASKS, VideoTask
 
 ROOT = Path(__file__).resolve().parents[2]
-HELD_OUT_SCENES = 24
+SCENES, HELD_OUT_SCENES = 200, 24  # The former in the first round.
 
 
 def parse_arguments() -> argparse.Namespace:
@@ -32,7 +32,8 @@ def parse_arguments() -> argparse.Namespace:
     add("--build", type=Path, default=ROOT / "build", help="a configured CMake build folder")
     add("--work", type=Path, default=ROOT / "build-training",
         help="where each round's samples and weights are kept; those found there are used again")
-    add("--only", choices=[task.name for task in TASKS], help="train this network alone")
+    add("--only", choices=[task.name for task in TASKS], action="append",
+        help="train this network alone; may be given more than once")
     add("--fresh", action="store_true", help="start from random weights, not the present ones")
     add("--rounds", type=int, default=2, help="each is twice as long as the last (default: 2)")
     add("--effort", type=float, default=1, help="scales the number of scenes and of steps")
@@ -63,46 +64,47 @@ def newest_weights() -> Path:
     return max(folders, key=lambda folder: int(folder.name.split("-")[1]))
 
 
-def train_round(options: argparse.Namespace, task: VideoTask, number: int, training: list[Clip],
-                held_out: list[Clip]) -> None:
+def train_round(options: argparse.Namespace, tasks: list[VideoTask], number: int,
+                training: list[Clip], held_out: list[Clip]) -> None:
+    """The tasks are of one effort, so the same scenes serve them all."""
     seed, size = 1000 * options.seed + number, options.effort * 2 ** (number - 1)
 
-    def code_scenes(clips: list[Clip], count: int, scene_seed: int, name: str) -> Path:
-        file: Path = options.work / f"{number}.{task.name}.{name}"
+    def samples_of(task: VideoTask, clips: list[Clip], count: int, scene_seed: int,
+                   name: str) -> list[Sample]:
+        file: Path = options.work / f"{number}.{'+'.join(each.name for each in tasks)}.{name}"
         if not file.exists():
             subprocess.run(["cmake", "--build", options.build, "--target", "wzenc", "wzdec"],
                            check=True)
             print(f"coding {count} scenes into {file}", flush=True)
-            generate(task, clips, count, options.build / "bin", scene_seed, file)
-        return file
+            generate(tasks, clips, count, options.build / "bin", scene_seed, file)
+        return [sample for sample in read_samples(file) if sample.task == task.number]
 
-    present = newest_weights() / f"{task.name}.wznn"
-    result = options.work / f"{number}.{task.name}.wznn"
-    if not result.exists():
-        scenes = max(2, round(task.scenes * size))
-        samples = list(read_samples(code_scenes(training, scenes, seed, "samples")))
-        checks = []
-        if held_out:
-            checks = list(read_samples(code_scenes(held_out, HELD_OUT_SCENES, 0, "held-out")))
-        inputs = samples[0].features.shape[2] + len(samples[0].constants)
-        torch.manual_seed(seed)
-        fresh = options.fresh and number == 1
-        network = task.fresh_network(inputs) if fresh else Network.load(present)
-        fit(task, network, samples, checks, max(1, round(task.steps * size)), options.rate,
-            seed, result.with_suffix(".checkpoint"))
-        network.save(result)
-    Network.load(result).save(present)
+    for task in tasks:
+        present = newest_weights() / f"{task.name}.wznn"
+        result = options.work / f"{number}.{task.name}.wznn"
+        if not result.exists():
+            samples = samples_of(task, training, max(2, round(SCENES * size)), seed, "samples")
+            checks = samples_of(task, held_out, HELD_OUT_SCENES, 0, "held-out") if held_out else []
+            inputs = samples[0].features.shape[2] + len(samples[0].constants)
+            torch.manual_seed(seed)
+            fresh = options.fresh and number == 1
+            network = task.fresh_network(inputs) if fresh else Network.load(present)
+            fit(task, network, samples, checks, max(1, round(task.steps * size)), options.rate,
+                seed, result.with_suffix(".checkpoint"))
+            network.save(result)
+        Network.load(result).save(present)
 
 
 def train(options: argparse.Namespace) -> None:
-    tasks = [task for task in TASKS if options.only in (None, task.name)]
+    tasks = [task for task in TASKS if options.only is None or task.name in options.only]
     for task in tasks:
         refuse_if_sealed(newest_weights() / f"{task.name}.wznn")
     training, held_out = split_clips(options.clips, tuple(options.hold_out))
     options.work.mkdir(parents=True, exist_ok=True)
     for number in range(1, options.rounds + 1):
-        for task in tasks:
-            train_round(options, task, number, training, held_out)
+        for effort in dict.fromkeys(task.effort for task in tasks):
+            together = [task for task in tasks if task.effort == effort]
+            train_round(options, together, number, training, held_out)
     print(f"the new weights are in {newest_weights()}; build again to use them")
 
 

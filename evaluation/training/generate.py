@@ -18,7 +18,7 @@ USUAL_FRAMES = 17  # A longer scene gives no more samples than one of this lengt
 def choose_coding(rng: random.Random) -> tuple[int, list[str], list[str]]:
     """A frame count, and options for wzenc and wzdec: what the presets do, and around that."""
     qp = rng.randint(20, 41) if rng.random() < 0.85 else rng.randint(10, 50)
-    (preset,) = rng.choices(("default", "sensor", "discover"), (27, 70, 3))
+    (preset,) = rng.choices(("default", "sensor", "discover"), (39, 58, 3))
     settings = {"rounding": f"{rng.uniform(0.16, 0.34):.2f}",
                 "chroma_step_ratio": f"{rng.uniform(0.8, 1.2):.2f}"}
     if rng.random() < 0.15:
@@ -27,7 +27,8 @@ def choose_coding(rng: random.Random) -> tuple[int, list[str], list[str]]:
         settings |= {"agreement": "0", "passes": "1"}
     frames = USUAL_FRAMES
     if preset == "default":
-        settings["step_ratio"] = f"{rng.uniform(1.0, 1.9):.2f}"
+        settings |= {"step_ratio": f"{rng.uniform(1.0, 1.9):.2f}",
+                     "key_noise_shaping": rng.choice(("0", "0.3", "0.4", "0.5", "0.6"))}
     elif preset == "sensor":
         frames = rng.choice((17, 17, 17, 25, 25, 33, 33, 65))
         settings |= {"step_ratio": f"{rng.uniform(1.2, 1.8):.2f}",
@@ -47,9 +48,12 @@ def choose_coding(rng: random.Random) -> tuple[int, list[str], list[str]]:
     return frames, encoder, decoder + ["--noise-model", "learned", "--set", "enhance=false"]
 
 
-def generate(task: VideoTask, clips: list[Clip], scenes: int, programs: Path, seed: int,
+def generate(tasks: list[VideoTask], clips: list[Clip], scenes: int, programs: Path, seed: int,
              output: Path) -> None:
-    """Writes the samples of so many scenes. The file appears only when it is whole."""
+    """Writes the samples of so many scenes, for one or both networks of a decoder's effort. The
+    file appears only when it is whole."""
+    by_number = {task.number: task for task in tasks}
+    wanted = ["--samples-of", ("noise", "enhancer")[tasks[0].number]] if len(tasks) == 1 else []
     rng = random.Random(seed)
     torch.manual_seed(seed)
     unfinished = output.with_name(f"{output.name}.part")
@@ -67,8 +71,10 @@ def generate(task: VideoTask, clips: list[Clip], scenes: int, programs: Path, se
             run("wzenc", "scene.y4m", "-o", "scene.wzb", *encoder)
             # One request for each word skips the channel decoding, and changes no picture.
             run("wzdec", "scene.wzb", "-o", "decoded.y4m", "--max-requests", "1", "--reference",
-                "scene.y4m", "--write-samples", "samples", "--samples-of", task.name, *decoder)
+                "scene.y4m", "--write-samples", "samples", "--effort", tasks[0].effort, *wanted,
+                *decoder)
             for sample in read_samples(folder / "samples"):
-                if rng.random() < task.chance_to_keep(sample) * USUAL_FRAMES / frames:
+                chance = by_number[sample.task].chance_to_keep(sample)
+                if rng.random() < chance * USUAL_FRAMES / frames:
                     file.write(sample.record.data)
     unfinished.replace(output)

@@ -17,8 +17,8 @@ class VideoTask(Task):
     """Quality is measured on a log scale, so `weigh` keeps hard frames from drowning easy ones.
     `augment` gives what a mirrored or negated video would have given."""
 
-    scenes: int  # In the first round.
-    steps: int
+    effort: str  # Of the decoder that it belongs to.
+    steps: int  # In the first round.
 
     @abstractmethod
     def chance_to_keep(self, sample: Sample) -> float:
@@ -26,8 +26,8 @@ class VideoTask(Task):
 
 
 BANDS = 16
-# The groups of sideinfo/learned/noise_features.h.
-BLENDED_GROUPS, SIGNED_GROUPS, BIN_WIDTH_GROUP = 11, 12, 12
+# After the guesses, as in sideinfo/learned/noise_features.h.
+BIN_MIDDLE_GROUP, BIN_WIDTH_GROUP = 3, 4
 SPAN_CONSTANT, FORWARD_CONSTANT = 2, 6
 ZIGZAG = torch.tensor([0, 1, 4, 8, 5, 2, 3, 6, 9, 12, 13, 10, 7, 11, 14, 15])
 # The limits of sideinfo/learned/logistic_mixture.cpp, but for a nearer "far".
@@ -38,9 +38,10 @@ class Mixture:
     """Two logistics for each coefficient, in units from the estimate. Axis 0 is the component."""
 
     def __init__(self, features: Tensor, outputs: Tensor) -> None:
-        companded = features[..., :BLENDED_GROUPS * BANDS]
+        multipliers = outputs.shape[-1] - 5 * BANDS
+        companded = features[..., :multipliers]
         blended = companded.abs().exp_().sub_(1).mul_(companded.sign())
-        gates, rest = outputs.split([BLENDED_GROUPS * BANDS, 5 * BANDS], -1)
+        gates, rest = outputs.split([multipliers, 5 * BANDS], -1)
         blend = (gates.float() * blended).unflatten(-1, (-1, BANDS)).sum(-2)
         groups = rest.unflatten(-1, (-1, BANDS)).movedim(-2, 0).contiguous().float()
         shifts, log_scales, odds = groups.split([2, 2, 1])
@@ -79,7 +80,8 @@ class Mixture:
 
 
 class NoiseTask(VideoTask):
-    name, number, crop, batch_size, scenes, steps = "noise", 0, 14, 16, 300, 8000
+    name, effort, number, crop, batch_size, steps = "noise", "full", 0, 14, 16, 6000
+    guesses, width, pairs = 8, 96, [(1, 96), (3, 48), (1, 96), (3, 48), (1, 96)]
     # Bits that a squared unit of error is worth: in the result, and before the last stage, where
     # it only steers the motion search.
     FINAL_ERROR, OPEN_ERROR = 0.35, 0.03
@@ -96,10 +98,9 @@ class NoiseTask(VideoTask):
         return chance * (0.4 if sample.plane else 1)
 
     def fresh_network(self, inputs: int) -> Network:
-        pairs = [(1, 96), (3, 48), (1, 96), (3, 48), (1, 96)]
-        biases = torch.zeros(BLENDED_GROUPS + 5, BANDS)
+        biases = torch.zeros(self.guesses + BIN_MIDDLE_GROUP + 5, BANDS)
         biases[-3], biases[-2] = -1, 0.5  # Components that start alike would stay alike.
-        return Network.fresh(inputs, 96, pairs, biases.flatten())
+        return Network.fresh(inputs, self.width, self.pairs, biases.flatten())
 
     def weigh(self, sample: Sample) -> float:
         return float((np.square(sample.targets[::2, ::2, :BANDS]).mean() + 0.2) ** -0.5)
@@ -111,59 +112,74 @@ class NoiseTask(VideoTask):
                 batch.features, batch.targets = batch.features.flip(axis), batch.targets.flip(axis)
                 signs *= 1 - 2 * (frequency % 2)
         signs = signs[:, None, None]
-        batch.features[..., :SIGNED_GROUPS * BANDS] *= signs.repeat(1, 1, 1, SIGNED_GROUPS)
+        signed_groups = self.guesses + BIN_WIDTH_GROUP
+        batch.features[..., :signed_groups * BANDS] *= signs.repeat(1, 1, 1, signed_groups)
         *signed, decoded_next = batch.targets.split(BANDS, -1)
         truth, one, other = (part * signs for part in signed)
         batch.targets = torch.cat([truth, one.minimum(other), one.maximum(other), decoded_next], -1)
 
+    def error_worth(self, is_open: Tensor) -> Tensor:
+        is_last = 1 - is_open.amax((1, 2, 3), keepdim=True)
+        return (1 - is_open) * (self.OPEN_ERROR + self.FINAL_ERROR * is_last)
+
     def losses(self, batch: Batch, outputs: Tensor) -> dict[str, Tensor]:
         truth, low, high, is_next = (part.contiguous() for part in batch.targets.split(BANDS, -1))
-        widths = batch.features[..., BIN_WIDTH_GROUP * BANDS:(BIN_WIDTH_GROUP + 1) * BANDS]
+        widths = batch.features.narrow(-1, (self.guesses + BIN_WIDTH_GROUP) * BANDS, BANDS)
         unsent = (high - low)[:, :1, :1] > 1e6 / 64
         unsent &= (low[:, :1, :1] < -1e3) & (high[:, :1, :1] > 1e3)
         is_open = ((widths == 0) & ~unsent).float()
-        is_last = 1 - is_open.amax((1, 2, 3), keepdim=True)
         mixture = Mixture(batch.features, outputs)
         log_mass, mean = mixture.within(low, high)
-        closed_worth = (1 - is_open) * (self.OPEN_ERROR + self.FINAL_ERROR * is_last)
         # The square root keeps a scene cut from swamping the batch.
         open_error = ((mixture.centre() - truth).square() + 16).sqrt() * 8 - 32
         bit_worth = is_open * is_next.clamp(min=self.LATER_BITS) / -np.log(2)
         terms = {"bits": log_mass * bit_worth,
                  "density": mixture.log_density(truth) * (bit_worth * self.DENSITY),
-                 "error": (mean - truth).square() * closed_worth,
+                 "error": (mean - truth).square() * self.error_worth(is_open),
                  "open error": open_error * (is_open * self.OPEN_ERROR)}
         return {name: term.mean((1, 2, 3)) * batch.weights for name, term in terms.items()}
 
 
-CELL, NEIGHBOURS = 4, 6  # As in reconstruction/enhancer.cpp.
+class FastNoiseTask(NoiseTask):
+    name, effort = "fast_noise", "fast"
+    guesses, width, pairs = 4, 32, [(1, 48), (3, 16), (1, 48)]
+
+    def error_worth(self, is_open: Tensor) -> Tensor:
+        """It does not run again to reconstruct, so its last run is made while bands are open."""
+        dc_is_known = 1 - is_open[..., :1].amax((1, 2), keepdim=True)
+        return self.OPEN_ERROR + self.FINAL_ERROR / 2 * dc_is_known
+
+
+CELL = 4  # Pixels.
 
 
 def correction(features: Tensor, outputs: Tensor) -> Tensor:
     """The enhancer's change to each pixel, in units."""
     factors = features[..., :outputs.shape[-1]].clone()
-    factors[..., CELL * NEIGHBOURS:] = 1
+    factors[..., -CELL:] = 1
     # A product with this adds up each pixel's terms, much faster than a sum over a short axis.
-    gather = torch.eye(CELL).repeat(NEIGHBOURS + 1, 1)
+    gather = torch.eye(CELL).repeat(outputs.shape[-1] // CELL, 1)
     return (outputs.float() * factors) @ gather
 
 
 class EnhancerTask(VideoTask):
-    name, number, crop, batch_size, scenes, steps = "enhancer", 1, 28, 8, 250, 7000
+    name, effort, number, crop, batch_size, steps = "enhancer", "full", 1, 28, 8, 6000
+    neighbours, width, pairs = 6, 48, [(3, 48)] * 5
 
     def chance_to_keep(self, sample: Sample) -> float:
         """Short scenes have too many frames that lack a neighbour."""
         return (0.3 if sample.constants[3::3].any() else 1) * (0.4 if sample.plane else 1)
 
     def fresh_network(self, inputs: int) -> Network:
-        return Network.fresh(inputs, 48, [(3, 48)] * 5, torch.zeros(CELL * (NEIGHBOURS + 1)))
+        biases = torch.zeros(CELL * (self.neighbours + 1))
+        return Network.fresh(inputs, self.width, self.pairs, biases)
 
     def weigh(self, sample: Sample) -> float:
         return float(1 / (np.square(sample.targets[::2]).mean() + 0.02))
 
     def augment(self, batch: Batch, rng: random.Random) -> None:
         signs = torch.tensor([rng.choice((-1.0, 1.0)) for _ in batch.weights]).view(-1, 1, 1, 1)
-        batch.features[..., :CELL * (NEIGHBOURS + 1)] *= signs
+        batch.features[..., :CELL * (self.neighbours + 1)] *= signs
         batch.targets *= signs
 
     def losses(self, batch: Batch, outputs: Tensor) -> dict[str, Tensor]:
@@ -171,4 +187,9 @@ class EnhancerTask(VideoTask):
         return {"error": error.square().mean((1, 2, 3)) * batch.weights}
 
 
-TASKS = (NoiseTask(), EnhancerTask())
+class FastEnhancerTask(EnhancerTask):
+    name, effort = "fast_enhancer", "fast"
+    neighbours, width, pairs = 3, 24, [(3, 16)] * 3
+
+
+TASKS = (NoiseTask(), EnhancerTask(), FastNoiseTask(), FastEnhancerTask())

@@ -3,6 +3,7 @@
 #include <array>
 
 #include "codec/format/padding.h"
+#include "sideinfo/dense/cells.h"
 #include "sideinfo/dense/resample.h"
 #include "support/error.h"
 #include "transform/dct.h"
@@ -32,7 +33,7 @@ Channels noise_targets(const NoiseFeatures& input, const NoiseFeatures& next, co
       *out++ = (bands->values[i] - input.estimate.values[i]) / input.unit;
     }
   }
-  const float* widths = next.features.planes[kBinWidthGroup * kBandCount].data();
+  const float* widths = next.features.planes[next.channel(NoiseGroup::kBinWidth)].data();
   std::transform(widths, widths + truth.values.size(), out,
                  [](float width) { return width > 0 ? 1 : 0; });
   return targets;
@@ -60,7 +61,8 @@ void write_values(OutputFile& file, const Values& values) {
 
 void SampleWriter::on_evidence(int64_t frame, int /*stage*/, const Evidence& evidence) {
   if (only_ == Task::kEnhancer) return;
-  NoiseFeatures input = noise_features(evidence, revision_->noise.has_context);
+  NoiseFeatures input = noise_features(evidence, revision_->noise);
+  compand(input.features.planes.values, input.features.planes.values);
   const std::lock_guard lock(mutex_);
   const std::pair key(frame, evidence.plane);
   waiting_[key].push_back(std::move(input));
@@ -75,18 +77,14 @@ void SampleWriter::on_evidence(int64_t frame, int /*stage*/, const Evidence& evi
   waiting_.erase(key);
 }
 
-void SampleWriter::on_window(int64_t frame, std::span<const OutputFrame> window) {
-  if (only_ == Task::kNoise) return;
-  const std::vector<EnhancerFeatures> inputs = enhancer_features(window, revision_->enhancer);
-  const Frame& decoded = *std::ranges::find(window, 0, &OutputFrame::offset)->picture;
+void SampleWriter::on_enhancer_input(int64_t frame, int plane, const FloatPlane& decoded,
+                                     const EnhancerFeatures& input) {
+  if (!watches_enhancer()) return;
+  const float gain = 1 / input.unit;
+  Channels errors(kCellPixels, decoded.width / 2, decoded.height / 2);
+  split_cells(mix(original(frame, plane, decoded), gain, decoded, -gain), errors.values);
   const std::lock_guard lock(mutex_);
-  for (int plane = 0; plane < std::ssize(inputs); ++plane) {
-    const FloatPlane picture = to_float(decoded.planes[plane]);
-    const FloatPlane truth = original(frame, plane, picture);
-    const float gain = 1 / inputs[plane].unit;
-    write(Task::kEnhancer, plane, inputs[plane].features,
-          to_cells(mix(truth, gain, picture, -gain)));
-  }
+  write(Task::kEnhancer, plane, input.features, errors);
 }
 
 FloatPlane SampleWriter::original(int64_t frame, int plane, const FloatPlane& like) const {

@@ -29,7 +29,9 @@ class SampleWriter : public DecoderObserver {
 
   /// A plane's samples are held back until its last evidence, which has the bins they must predict.
   void on_evidence(int64_t frame, int stage, const Evidence& evidence) override;
-  void on_window(int64_t frame, std::span<const OutputFrame> window) override;
+  bool watches_enhancer() const override { return only_ != Task::kNoise; }
+  void on_enhancer_input(int64_t frame, int plane, const FloatPlane& decoded,
+                         const EnhancerFeatures& input) override;
   void close() { file_.close(); }
   void commit() { file_.commit(); }
 

@@ -71,6 +71,10 @@ struct LearnedNoise {
   /// Whether the network is also shown the passes so far, the frame's header and, for chroma, the
   /// luma.
   bool has_context = false;
+  /// It is shown so many of the predictor's hypotheses, and then perhaps the references unmoved.
+  int hypotheses = 6;
+  bool sees_references = true;
+  bool quick_masses = false;  // See LogisticMixture.
 };
 
 struct NoiseModelType {

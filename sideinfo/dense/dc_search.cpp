@@ -32,11 +32,12 @@ void add_costs(const float* corner, int stride, const BinCost& bin, float* costs
   }
 }
 
-void add_capped(const float* in, float weight, float most, float* sums, size_t count) {
-  for_each_vector(count, [=](auto d, size_t i) HWY_ATTR {
+void add_capped(const float* in, float weight, float most, float* sums) {
+  const hn::CappedTag<float, 8> d;
+  for (size_t i = 0; i < size_t{kDcShiftColumns} * kDcShiftRows; i += hn::Lanes(d)) {
     const auto term = hn::Min(hn::LoadU(d, in + i) * hn::Set(d, weight), hn::Set(d, most));
     hn::StoreU(hn::LoadU(d, sums + i) + term, d, sums + i);
-  });
+  }
 }
 
 }  // namespace wzvc::HWY_NAMESPACE
@@ -57,7 +58,7 @@ constexpr int kCellBlocks = 4;  // One vector is found for so many blocks each w
 using Costs = std::array<float, kDcShiftColumns * kDcShiftRows>;
 
 void add(const Costs& in, float weight, Costs& sums, float most = kUnbounded) {
-  HWY_DYNAMIC_DISPATCH(add_capped)(in.data(), weight, most, sums.data(), sums.size());
+  HWY_DYNAMIC_DISPATCH(add_capped)(in.data(), weight, most, sums.data());
 }
 
 /// The DC coefficient of a block at every pixel, from kLeft and kUp before the picture.

@@ -1,7 +1,9 @@
 #include <array>
+#include <optional>
 
 #include "sideinfo/dense/flow.h"
 #include "sideinfo/prediction/predictor.h"
+#include "support/parallel.h"
 #include "transform/domain.h"
 
 namespace wzvc {
@@ -19,10 +21,11 @@ Flow carry(const Flow& flow, float time) {
   return carried;
 }
 
-// Side information from dense optical flow. Its six hypotheses are three pairs, each the earlier
-// and the later reference moved onto the frame. Before refine() they follow the forward, the
-// backward and the symmetric flow between the references. After it, the first two pairs follow the
-// flow from the frame itself to each reference, fitted over a wide window and over a narrow one.
+// Side information from dense optical flow. Its hypotheses come in pairs, each the earlier and the
+// later reference moved onto the frame. The last pair follows the symmetric flow between the
+// references. After refine(), the others follow the flow from the frame itself to each reference,
+// fitted over a wide window and perhaps over a narrow one. Until then two such pairs follow the
+// forward and the backward flow, and a single one repeats the last.
 // A forward frame starts with no motion, and the two of each pair are the same.
 class DensePredictor : public Predictor {
  public:
@@ -30,33 +33,32 @@ class DensePredictor : public Predictor {
       : settings_(&settings),
         is_forward_(references.is_forward()),
         frames_{references.before, references.after},
-        pyramids_{Pyramid(to_float(frames_[0]->luma()), settings.search),
-                  Pyramid(to_float(frames_[1]->luma()), settings.search)},
         time_(static_cast<float>(references.distance_before) /
-              (references.distance_before + references.distance_after)) {
-    const auto& [before, after] = pyramids_;
+              (references.distance_before + references.distance_after)),
+        flows_(settings.narrow_window ? 6 : 4) {
+    parallel_for(sides(), [&](int side) {
+      pyramids_[side].emplace(to_float(frames_[side]->luma()), settings.search);
+    });
     if (is_forward_) {
       const FloatPlane still(frames_[0]->luma().width / 2, frames_[0]->luma().height / 2);
-      flows_.assign(6, {still, still});
+      std::ranges::fill(flows_, Flow{still, still});
       return;
     }
-    add_pair(carry(estimate_flow({before, after}, settings.interpolation), time_));
-    add_pair(scale(carry(estimate_flow({after, before}, settings.interpolation), 1 - time_), -1));
-    add_pair(estimate_flow({before, after, time_}, settings.interpolation));
+    parallel_for(settings.narrow_window ? 3 : 1, [&](int k) {
+      const size_t first = flows_.size() - 2 - 2 * k;
+      const Flow before_to_after = flow_between(k);
+      flows_[first] = scale(before_to_after, -time_);
+      flows_[first + 1] = scale(before_to_after, 1 - time_);
+    });
+    if (!settings.narrow_window) std::copy_n(flows_.begin() + 2, 2, flows_.begin());
   }
 
   Prediction predict(int plane) override {
-    const std::array sources = {BorderedPlane(to_float(frames_[0]->planes[plane])),
-                                BorderedPlane(to_float(frames_[1]->planes[plane]))};
-    Prediction prediction;
-    prediction.estimate = FloatPlane(sources[0].width, sources[0].height);
-    const size_t trusted_pairs = refined_ ? 2 : 3;
-    for (size_t k = 0; k < flows_.size(); ++k) {
-      FloatPlane& moved = moved_[plane][k];
-      if (moved.size() == 0 && is_forward_ && k % 2 == 1) moved = moved_[plane][k - 1];
-      if (moved.size() == 0) moved = compensate(sources[k % 2], flows_[k]);
-      prediction.hypotheses.push_back(moved);
-      if (k / 2 >= trusted_pairs) continue;
+    Prediction prediction = {.estimate = {}, .hypotheses = move_references(plane)};
+    const FloatPlane& first = prediction.hypotheses[0];
+    prediction.estimate = FloatPlane(first.width, first.height);
+    const size_t trusted_pairs = flows_.size() / 2 - (refined_ ? 1 : 0);
+    for (size_t k = 0; k < 2 * trusted_pairs; ++k) {
       const float weight = (k % 2 == 0 ? 1 - time_ : time_) / trusted_pairs;
       prediction.estimate = mix(prediction.estimate, 1, prediction.hypotheses[k], weight);
     }
@@ -67,17 +69,13 @@ class DensePredictor : public Predictor {
   // would only confirm.
   void refine(const FloatPlane& luma) override {
     const Pyramid frame(luma, settings_->search);
-    for (int side = 0; side < 2; ++side) {
-      if (side == 1 && is_forward_) {
-        flows_[1] = flows_[0];
-        flows_[3] = flows_[2];
-        break;
-      }
-      const FlowProblem problem = {frame, pyramids_[side]};
+    parallel_for(sides(), [&](int side) {
+      const FlowProblem problem = {frame, *pyramids_[side]};
       flows_[side] = estimate_flow(problem, settings_->wide_window);
-      flows_[2 + side] = refine_flow(problem, settings_->narrow_window, flows_[side]);
-    }
-    for (auto& plane : moved_) std::fill_n(plane.begin(), 4, FloatPlane());
+      if (const auto& fit = settings_->narrow_window) {
+        flows_[2 + side] = refine_flow(problem, *fit, flows_[side]);
+      }
+    });
     refined_ = true;
   }
 
@@ -91,18 +89,55 @@ class DensePredictor : public Predictor {
   }
 
  private:
-  void add_pair(const Flow& before_to_after) {
-    flows_.push_back(scale(before_to_after, -time_));
-    flows_.push_back(scale(before_to_after, 1 - time_));
+  int sides() const { return is_forward_ ? 1 : 2; }
+
+  /// The symmetric, the backward or the forward flow, at this frame's pixels.
+  Flow flow_between(int kind) const {
+    const Pyramid& before = *pyramids_[0];
+    const Pyramid& after = *pyramids_[1];
+    const FlowFit& fit = settings_->interpolation;
+    if (kind == 0) return estimate_flow({before, after, time_}, fit);
+    if (kind == 1) return scale(carry(estimate_flow({after, before}, fit), 1 - time_), -1);
+    return carry(estimate_flow({before, after}, fit), time_);
+  }
+
+  /// The hypothesis that is computed for hypothesis `k`, which may be the same as another.
+  size_t twin(size_t k) const {
+    const size_t side = is_forward_ ? 0 : k % 2;
+    const bool repeats_last = !refined_ && (is_forward_ || !settings_->narrow_window);
+    return (repeats_last ? flows_.size() - 2 : k / 2 * 2) + side;
+  }
+
+  std::vector<FloatPlane> move_references(int plane) {
+    const size_t last_pair = flows_.size() - 2;
+    std::vector<FloatPlane> moved(flows_.size());
+    parallel_for(sides(), [&](int side) {
+      std::optional<BorderedPlane> chroma;
+      if (plane > 0) chroma.emplace(to_float(frames_[side]->planes[plane]));
+      const auto move = [&](size_t k) {
+        return compensate(chroma ? *chroma : pyramids_[side]->bordered, flows_[k],
+                          settings_->search);
+      };
+      FloatPlane& kept = last_pairs_[plane][side];
+      if (kept.size() == 0) kept = move(last_pair + side);
+      moved[last_pair + side] = kept;
+      for (size_t k = side; k < last_pair; k += 2) {
+        if (twin(k) == k) moved[k] = move(k);
+      }
+    });
+    for (size_t k = 0; k < moved.size(); ++k) {
+      if (twin(k) != k) moved[k] = moved[twin(k)];
+    }
+    return moved;
   }
 
   const MotionSettings* settings_;
   bool is_forward_;
   std::array<const Frame*, 2> frames_;
-  std::array<Pyramid, 2> pyramids_;
+  std::array<std::optional<Pyramid>, 2> pyramids_;
   float time_;               // 0 at the earlier reference, 1 at the later.
   std::vector<Flow> flows_;  // From this frame to a reference, one for each hypothesis.
-  std::array<std::array<FloatPlane, 6>, 3> moved_;  // By plane and hypothesis; empty if stale.
+  std::array<std::array<FloatPlane, 2>, 3> last_pairs_;  // For each plane; refine() leaves them.
   bool refined_ = false;
 };
 

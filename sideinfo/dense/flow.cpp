@@ -25,7 +25,9 @@ MovedPair move_pair(const FlowProblem& problem, int level, const Flow& flow) {
   MovedPair moved;
   moved.flow = enlarge(flow, first.width, first.height);
   moved.first = move(problem.first, level, moved.flow, -problem.time);
-  moved.second = move(problem.second, level, moved.flow, 1 - problem.time);
+  moved.second = level == 0 && problem.time == 0 && problem.first.search->short_filters
+                     ? warp_cells(problem.second.bordered, flow)
+                     : move(problem.second, level, moved.flow, 1 - problem.time);
   moved.fade = fade(problem, level);
   return moved;
 }
@@ -127,9 +129,12 @@ Flow refine_flow(const FlowProblem& problem, const FlowFit& fit, Flow flow) {
   return minimise(problem, 0, fit, std::move(flow));
 }
 
-FloatPlane compensate(const BorderedPlane& plane, const Flow& flow, float factor) {
-  if (plane.width == flow.x.width) return warp(plane, flow, factor / 2);
-  return warp(plane, enlarge(flow, plane.width, plane.height), factor);
+FloatPlane compensate(const BorderedPlane& plane, const Flow& flow, const FlowSearch& search) {
+  if (plane.width == flow.x.width) {
+    return search.short_filters ? rough_warp(plane, flow, 0.5F) : warp(plane, flow, 0.5F);
+  }
+  if (search.short_filters) return warp_cells(plane, flow);
+  return warp(plane, enlarge(flow, plane.width, plane.height));
 }
 
 }  // namespace wzvc

@@ -4,6 +4,7 @@
 
 #include "sideinfo/dense/flow_solver.h"
 #include "sideinfo/dense/packed_plane.h"
+#include "sideinfo/dense/warp.h"
 #include "sideinfo/prediction/motion_settings.h"
 
 namespace wzvc {
@@ -37,7 +38,7 @@ Flow estimate_flow(const FlowProblem& problem, const FlowFit& fit);
 /// Minimises the energy at full size only, from a flow that is already close.
 Flow refine_flow(const FlowProblem& problem, const FlowFit& fit, Flow flow);
 
-/// Moves a luma or chroma plane by `factor` times a flow that was estimated on the luma.
-FloatPlane compensate(const BorderedPlane& plane, const Flow& flow, float factor = 1);
+/// Moves a luma or chroma plane by a flow that was estimated on the luma.
+FloatPlane compensate(const BorderedPlane& plane, const Flow& flow, const FlowSearch& search);
 
 }  // namespace wzvc

@@ -2,6 +2,8 @@
 
 #include <array>
 
+#include "sideinfo/dense/warp.h"
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "sideinfo/dense/flow_solver.cpp"
 #include <hwy/foreach_target.h>

@@ -12,23 +12,6 @@ struct Flow {
   bool operator==(const Flow&) const = default;
 };
 
-/// A plane with its edges repeated, so that interpolation needs no bounds checks.
-struct BorderedPlane {
-  static constexpr int kMargin = 4;
-
-  explicit BorderedPlane(const FloatPlane& plane);
-
-  int width;  // Without the margins.
-  int height;
-  FloatPlane samples;
-};
-
-/// Samples `source` at each pixel plus `factor` times its displacement, with a Lanczos filter at
-/// 1/64 of a pixel. The flow has one vector for each pixel.
-FloatPlane warp(const BorderedPlane& source, const Flow& flow, float factor = 1);
-/// The same with 4x4 taps in place of 8x8: good enough to compare candidates.
-FloatPlane rough_warp(const BorderedPlane& source, const Flow& flow, float factor = 1);
-
 /// Half the width and height, rounded up, through the filter 1 3 3 1.
 FloatPlane halve(const FloatPlane& plane);
 /// The bilinear inverse of halve(), for a plane that had this size.
@@ -43,9 +26,5 @@ FloatPlane shift(const FloatPlane& plane, int right, int down);
 /// a_weight * a + b_weight * b.
 FloatPlane mix(const FloatPlane& a, float a_weight, const FloatPlane& b, float b_weight);
 Flow scale(const Flow& flow, float factor);
-
-namespace plain {
-FloatPlane warp(const BorderedPlane& source, const Flow& flow, float factor = 1);
-}  // namespace plain
 
 }  // namespace wzvc

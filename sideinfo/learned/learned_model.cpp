@@ -3,18 +3,62 @@
 #include <optional>
 
 #include "learning/weights_file.h"
-#include "transform/dct.h"
+#include "sideinfo/learned/logistic_mixture.h"
+#include "sideinfo/learned/noise_features.h"
+#include "support/parallel.h"
 
 namespace wzvc {
 namespace {
+
+/// The network's outputs come in groups with a channel for each band: the multipliers of the
+/// blended groups, two shifts of the mean, two logarithms of a scale, and the log-odds of the first
+/// component.
+struct MixtureReader {
+  explicit MixtureReader(const NoiseFeatures& features) : input(features) {
+    for (Bands* bands : {means.data(), &means[1], log_scales.data(), &log_scales[1], &odds}) {
+      *bands = Bands(kBandCount, input.estimate.width, input.estimate.height, Uninitialised());
+    }
+  }
+
+  void read(const OutputRows& rows, int band) {
+    const std::span<float> blend = odds[band];  // Until the odds themselves are read.
+    std::fill(blend.data() + rows.begin(), blend.data() + rows.end(), 0);
+    int channel = band;
+    for (int group = 0; group < input.blended_groups(); ++group, channel += kBandCount) {
+      rows.add_products(channel, input.features.planes[channel], blend);
+    }
+    const std::span<const float> estimate = input.estimate[band];
+    const float unit = input.unit;
+    for (size_t k = 0; k < means.size(); ++k, channel += kBandCount) {
+      const std::span<float> mean = means[k][band];
+      rows.read(channel, mean);
+      for (size_t i = rows.begin(), end = rows.end(); i < end; ++i) {
+        mean[i] = estimate[i] + (blend[i] + mean[i]) * unit;
+      }
+      rows.read(channel + 2 * kBandCount, log_scales[k][band]);
+    }
+    rows.read(channel + 2 * kBandCount, odds[band]);
+  }
+
+  const NoiseFeatures& input;
+  std::array<Bands, 2> means;
+  std::array<Bands, 2> log_scales;
+  Bands odds;
+};
 
 class LearnedModel : public NoiseModel {
  public:
   explicit LearnedModel(const LearnedNoise& learned) : learned_(learned) {}
 
   const Beliefs& estimate(const Evidence& evidence) override {
-    const NoiseFeatures input = noise_features(evidence, learned_.has_context);
-    return beliefs_.emplace(to_mixture(input, learned_.weights->network().run(input.features)));
+    beliefs_.reset();
+    const NoiseFeatures input = noise_features(evidence, learned_);
+    MixtureReader mixture(input);
+    learned_.weights->network().run(input.features, [&](const OutputRows& rows) {
+      parallel_for(kBandCount, [&](int band) { mixture.read(rows, band); });
+    });
+    return beliefs_.emplace(std::move(mixture.means), std::move(mixture.log_scales),
+                            std::move(mixture.odds), input.unit, learned_.quick_masses);
   }
 
  private:
@@ -23,28 +67,6 @@ class LearnedModel : public NoiseModel {
 };
 
 }  // namespace
-
-LogisticMixture to_mixture(const NoiseFeatures& input, const Channels& outputs) {
-  const size_t count = input.estimate.values.size();
-  Pooled<float> blend(count, 0);
-  for (size_t first = 0; first < input.blended.values.size(); first += count) {
-    for (size_t i = 0; i < count; ++i) {
-      blend[i] += outputs.values[first + i] * input.blended.values[first + i];
-    }
-  }
-  const auto group = [&](int index) {
-    Bands bands(kBandCount, outputs.width, outputs.height, Uninitialised());
-    std::copy_n(&outputs.values[(kBlendedGroups + index) * count], count, bands.values.begin());
-    return bands;
-  };
-  std::array means = {group(0), group(1)};
-  for (Bands& mean : means) {
-    for (size_t i = 0; i < count; ++i) {
-      mean.values[i] = input.estimate.values[i] + (blend[i] + mean.values[i]) * input.unit;
-    }
-  }
-  return {std::move(means), {group(2), group(3)}, group(4), input.unit};
-}
 
 std::unique_ptr<NoiseModel> make_learned_model(const LearnedNoise& learned) {
   return std::make_unique<LearnedModel>(learned);

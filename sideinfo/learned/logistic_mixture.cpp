@@ -1,5 +1,7 @@
 #include "sideinfo/learned/logistic_mixture.h"
 
+#include "support/parallel.h"
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "sideinfo/learned/logistic_mixture.cpp"
 #include <hwy/foreach_target.h>
@@ -85,6 +87,39 @@ void mixture_mass(const Components& components, size_t first, std::span<const fl
   });
 }
 
+// 2^x to about four digits, for x within -+126.
+template <class D, class V>
+HWY_INLINE V quick_exp2(D d, V x) {
+  const hn::RebindToSigned<D> di;
+  const V rounder = hn::Set(d, exact::kRounder);
+  const V shifted = x + rounder;  // Its lowest bits are now the whole part of x.
+  const V rest = x - (shifted - rounder);
+  const V power = polynomial(d, rest, std::array{0.0555042F, 0.2426407F, 0.6932307F, 1.0F});
+  return hn::BitCast(d, hn::BitCast(di, power) + hn::ShiftLeft<23>(hn::BitCast(di, shifted)));
+}
+
+// sigmoid(b) - sigmoid(a) = (e^b - e^a) / (1 + e^a) (1 + e^b). All far intervals get one mass.
+void quick_mixture_mass(const Components& components, size_t first, std::span<const float> low,
+                        std::span<const float> high, std::span<float> out) {
+  constexpr float kFar = 60;  // Octaves.
+  for_each_vector(out.size(), [&](auto d, size_t i) HWY_ATTR {
+    const auto from = hn::LoadU(d, &low[i]);
+    const auto to = hn::LoadU(d, &high[i]);
+    const auto one = hn::Set(d, 1);
+    auto sum = hn::Zero(d);
+    for (const LogisticMixture::Component& component : components) {
+      const auto mean = hn::LoadU(d, &component.mean.values[first + i]);
+      const auto slope =
+          hn::Set(d, exact::kLog2E) / hn::LoadU(d, &component.scale.values[first + i]);
+      const auto a = quick_exp2(d, held(d, (from - mean) * slope, -kFar - 2, kFar));
+      const auto b = quick_exp2(d, held(d, (to - mean) * slope, -kFar, kFar + 2));
+      const auto mass = hn::Max(b - a, hn::Zero(d)) / ((one + a) * (one + b));
+      sum = sum + hn::LoadU(d, &component.weight.values[first + i]) * mass;
+    }
+    hn::StoreU(hn::IfThenElseZero(from < to, sum), d, &out[i]);
+  });
+}
+
 void mixture_mean(const Components& components, size_t first, std::span<const float> low,
                   std::span<const float> high, std::span<float> out) {
   for_each_vector(out.size(), [&](auto d, size_t i) HWY_ATTR {
@@ -99,10 +134,12 @@ void mixture_mean(const Components& components, size_t first, std::span<const fl
   });
 }
 
-// On entry the scales hold their logarithms.
-void finish_mixture(Components& components, const Bands& odds, float unit, Bands& centre) {
-  for_each_vector(odds.values.size(), [&](auto d, size_t i) HWY_ATTR {
-    auto log_odds = held(d, hn::LoadU(d, &odds.values[i]), -kMostOdds, kMostOdds);
+// On entry the scales hold their logarithms, and `centre` the log-odds.
+void finish_mixture(Components& components, int band, float unit, Bands& centre) {
+  const size_t first = band * centre.band_size();
+  for_each_vector(centre.band_size(), [&](auto d, size_t in_band) HWY_ATTR {
+    const size_t i = first + in_band;
+    auto log_odds = held(d, hn::LoadU(d, &centre.values[i]), -kMostOdds, kMostOdds);
     auto mean = hn::Zero(d);
     for (LogisticMixture::Component& component : components) {
       float* scale = &component.scale.values[i];
@@ -124,22 +161,28 @@ HWY_AFTER_NAMESPACE();
 namespace wzvc {
 
 HWY_EXPORT(mixture_mass);
+HWY_EXPORT(quick_mixture_mass);
 HWY_EXPORT(mixture_mean);
 HWY_EXPORT(finish_mixture);
 
 LogisticMixture::LogisticMixture(std::array<Bands, 2> means, std::array<Bands, 2> log_scales,
-                                 const Bands& odds, float unit)
-    : centre_(odds) {
+                                 Bands odds, float unit, bool quick_masses)
+    : centre_(std::move(odds)), quick_masses_(quick_masses) {
   for (size_t k = 0; k < components_.size(); ++k) {
-    components_[k] = {std::move(means[k]), std::move(log_scales[k]), odds};
+    components_[k] = {std::move(means[k]), std::move(log_scales[k]),
+                      Bands(centre_.count, centre_.width, centre_.height, Uninitialised())};
   }
-  HWY_DYNAMIC_DISPATCH(finish_mixture)(components_, odds, unit, centre_);
+  parallel_for(centre_.count, [&](int band) {
+    HWY_DYNAMIC_DISPATCH(finish_mixture)(components_, band, unit, centre_);
+  });
 }
 
 void LogisticMixture::mass(int band, std::span<const float> low, std::span<const float> high,
                            std::span<float> probability) const {
   const size_t first = band * centre_.band_size();
-  HWY_DYNAMIC_DISPATCH(mixture_mass)(components_, first, low, high, probability);
+  const auto kernel =
+      quick_masses_ ? HWY_DYNAMIC_DISPATCH(quick_mixture_mass) : HWY_DYNAMIC_DISPATCH(mixture_mass);
+  kernel(components_, first, low, high, probability);
 }
 
 void LogisticMixture::mean_within(int band, std::span<const float> low, std::span<const float> high,

@@ -16,9 +16,10 @@ class LogisticMixture : public Beliefs {
   };
 
   /// From each component's mean and the logarithm of its scale in `unit`s, and the log-odds of
-  /// the first component.
-  LogisticMixture(std::array<Bands, 2> means, std::array<Bands, 2> log_scales, const Bands& odds,
-                  float unit);
+  /// the first component. With `quick_masses`, mass() takes under half the time, and is good to 1%
+  /// for an interval over a tenth of a scale wide and within 40 scales.
+  LogisticMixture(std::array<Bands, 2> means, std::array<Bands, 2> log_scales, Bands odds,
+                  float unit, bool quick_masses = false);
 
   std::span<const float> centre(int band) const override { return centre_[band]; }
   void mass(int band, std::span<const float> low, std::span<const float> high,
@@ -29,6 +30,7 @@ class LogisticMixture : public Beliefs {
  private:
   std::array<Component, 2> components_;
   Bands centre_;
+  bool quick_masses_;
 };
 
 }  // namespace wzvc

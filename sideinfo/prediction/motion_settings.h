@@ -1,6 +1,7 @@
 #pragma once
 
-#include <array>
+#include <optional>
+#include <vector>
 
 /// All that a decoder revision may choose about dense motion. codec/revisions has the values.
 namespace wzvc {
@@ -20,11 +21,13 @@ struct FlowSearch {
   int search_range = 0;          // At the coarsest level, in its pixels.
   float length_cost = 0;         // Grey levels for each pixel of a searched vector.
   float neighbour_penalty = 0;   // Grey levels by which a neighbour's vector must be better.
-  std::array<int, 2> neighbour_distances = {};  // In vectors.
-  FlowFit halved;                               // At each halved level.
-  float noise = 0;                              // These two as in FlowEnergy.
+  std::vector<int> neighbour_distances = {};  // In vectors.
+  FlowFit halved;                             // At each halved level.
+  float noise = 0;                            // These two as in FlowEnergy.
   float edge = 0;
   int sweeps = 0;  // Of the linear solver, in each step.
+  /// Whether pictures at full size are moved by warp_cells(), and chroma by rough_warp().
+  bool short_filters = false;
 };
 
 /// The full search against DC bins. Costs are in nats.
@@ -45,7 +48,8 @@ struct MotionSettings {
   // The fits at full size.
   FlowFit interpolation;  // Between the references.
   FlowFit wide_window;    // From the partly decoded frame to a reference.
-  FlowFit narrow_window;  // The same, fitted further.
+  /// The same, fitted further. Without it the predictor has four hypotheses in place of six.
+  std::optional<FlowFit> narrow_window;
 };
 
 }  // namespace wzvc

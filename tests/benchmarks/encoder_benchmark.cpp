@@ -66,8 +66,8 @@ CodingHeader header_of(const char* preset, int quality) {
 /// All that the encoder does for a Wyner-Ziv frame, at the quality given.
 void wyner_ziv_frame(benchmark::State& state, const char* preset) {
   const CodingHeader header = header_of(preset, static_cast<int>(state.range(0)));
-  const FrameBands before = encoder_reference(qcif(0), header);
-  const FrameBands after = encoder_reference(qcif(2), header);
+  const EncoderReference before = encoder_reference(qcif(0), header);
+  const EncoderReference after = encoder_reference(qcif(2), header);
   const Frame frame = qcif(1);
   const FrameRecord record = plan_group(header, 1, 2, FrameKind::kKey)[1];
   for (auto _ : state) {
@@ -76,7 +76,7 @@ void wyner_ziv_frame(benchmark::State& state, const char* preset) {
     if (header.residual == Residual::kNone) {
       indices = layout.quantise_frame(to_bands(frame, header.domain), {});
     } else {
-      indices.push_back(quantise_residual(frame.luma(), before[0], after[0],
+      indices.push_back(quantise_residual(frame.luma(), before.whole[0], after.whole[0],
                                           blend_of(header, record), layout.quantiser({0, 0}),
                                           nullptr));
     }

@@ -15,19 +15,6 @@ Frame luma_at(double time) {
   return frame;
 }
 
-// One of the enhancer's 3x3 layers on a QCIF frame. The items are multiplications.
-void convolution(benchmark::State& state, decltype(convolve)* function) {
-  constexpr int kChannels = 48;
-  const std::vector weights(9 * kChannels * kChannels, 0.01F);
-  const Layer layer(3, std::vector(kChannels, 0.0F), weights);
-  const Activations input(88, 72, kChannels);
-  Activations output(88, 72, kChannels);
-  for (auto _ : state) function(layer, input, Finish::kRectify, output);
-  state.SetItemsProcessed(state.iterations() * input.width * input.height * std::ssize(weights));
-}
-BENCHMARK_CAPTURE(convolution, simd, convolve)->Unit(benchmark::kMillisecond);
-BENCHMARK_CAPTURE(convolution, plain, plain::convolve)->Unit(benchmark::kMillisecond);
-
 void lanczos_warp(benchmark::State& state, decltype(warp)* function) {
   const BorderedPlane source(to_float(luma_at(0).luma()));
   const Flow flow = {FloatPlane(176, 144, 1.3F), FloatPlane(176, 144, -0.6F)};
@@ -36,6 +23,14 @@ void lanczos_warp(benchmark::State& state, decltype(warp)* function) {
 BENCHMARK_CAPTURE(lanczos_warp, simd, warp)->Unit(benchmark::kMillisecond);
 BENCHMARK_CAPTURE(lanczos_warp, plain, plain::warp)->Unit(benchmark::kMillisecond);
 
+void cell_warp(benchmark::State& state, decltype(warp_cells)* function) {
+  const BorderedPlane source(to_float(luma_at(0).luma()));
+  const Flow flow = {FloatPlane(88, 72, 1.3F), FloatPlane(88, 72, -0.6F)};
+  for (auto _ : state) benchmark::DoNotOptimize(function(source, flow));
+}
+BENCHMARK_CAPTURE(cell_warp, simd, warp_cells)->Unit(benchmark::kMillisecond);
+BENCHMARK_CAPTURE(cell_warp, plain, plain::warp_cells)->Unit(benchmark::kMillisecond);
+
 void dense_flow(benchmark::State& state) {
   const Pyramid first(to_float(luma_at(0).luma()), revisions().back().motion.search);
   const Pyramid second(to_float(luma_at(1).luma()), revisions().back().motion.search);
@@ -43,15 +38,20 @@ void dense_flow(benchmark::State& state) {
 }
 BENCHMARK(dense_flow)->Unit(benchmark::kMillisecond);
 
-void enhancer(benchmark::State& state) {
-  std::vector<Frame> frames(2 * kEnhancerReach + 1);
+void enhancer(benchmark::State& state, Effort effort) {
+  DecoderSettings decoder = load_preset("default").decoder;
+  decoder.effort = effort;
+  const EnhancerSettings& settings = find_revision(decoder).enhancer;
+  const int reach = settings.reach();
+  std::vector<Frame> frames(2 * reach + 1);
   std::vector<OutputFrame> window;
-  for (int time = -kEnhancerReach; time <= kEnhancerReach; ++time) {
-    window.push_back({&(frames[time + kEnhancerReach] = luma_at(time)), time, time % 2 == 0, 25});
+  for (int time = -reach; time <= reach; ++time) {
+    window.push_back({&(frames[time + reach] = luma_at(time)), time, time % 2 == 0, 25});
   }
-  for (auto _ : state) benchmark::DoNotOptimize(enhance(window, revisions().back().enhancer));
+  for (auto _ : state) benchmark::DoNotOptimize(enhance(window, settings));
 }
-BENCHMARK(enhancer)->Unit(benchmark::kMillisecond);
+BENCHMARK_CAPTURE(enhancer, full, Effort::kFull)->Unit(benchmark::kMillisecond);
+BENCHMARK_CAPTURE(enhancer, fast, Effort::kFast)->Unit(benchmark::kMillisecond);
 
 }  // namespace
 }  // namespace wzvc

@@ -295,6 +295,7 @@ TEST(Encoders, CanBeMadeOnSeveralThreadsAtOnce) {
   std::vector<Bytes> buffers(4);
   {
     std::vector<std::jthread> threads;
+    threads.reserve(buffers.size());
     for (Bytes& buffer : buffers) threads.emplace_back([&] { buffer = encode(video, "default"); });
   }
   for (const Bytes& buffer : buffers) EXPECT_EQ(buffer, encode(video, "default"));

@@ -3,6 +3,7 @@
 #include "codec/decoder/key_decoder.h"
 #include "codec/decoder/llr.h"
 #include "codec/encoder/key_encoder.h"
+#include "codec/encoder/noise_shaping.h"
 #include "codec/format/padding.h"
 #include "support/error.h"
 #include "support/random.h"
@@ -69,6 +70,8 @@ INSTANTIATE_TEST_SUITE_P(
         Mode{"sensor", "sensor", {"quality=7"}, {}}, Mode{"format_1", "default", {"format=1"}, {}},
         Mode{"format_1_revision_1", "default", {"format=1"}, {"revision=1"}},
         Mode{"revision_1", "sensor", {"key_qp=24"}, {"revision=1"}},
+        Mode{"fast", "default", {}, {"effort=fast"}},
+        Mode{"fast_sensor", "sensor", {"quality=7"}, {"effort=fast"}},
         Mode{"forward_frames", "sensor", {"max_gop=2", "key_interval=9"}, {}},
         Mode{"discover_gop_4",
              "discover",
@@ -95,13 +98,16 @@ INSTANTIATE_TEST_SUITE_P(
 
 TEST(Codec, IsByteIdenticalOnEverySimdTargetAndThreadCount) {
   const Video video = scene(48, 32, 6);
-  for (const char* preset : {"discover", "default"}) {
+  for (const auto& mode : {std::pair("discover", "effort=full"),
+                           {"default", "effort=full"},
+                           {"sensor", "effort=fast"}}) {
+    const char* preset = mode.first;
     const Bytes buffer = encode(video, preset, {"gop=4"});
-    const Decoded expected = decode(buffer, {}, with_threads(1));
+    const Decoded expected = decode(buffer, {mode.second}, with_threads(1));
     int threads = 1;
     on_every_simd_target([&] {
       EXPECT_EQ(encode(video, preset, {"gop=4"}, ++threads), buffer);
-      const Decoded decoded = decode(buffer, {}, with_threads(threads));
+      const Decoded decoded = decode(buffer, {mode.second}, with_threads(threads));
       EXPECT_TRUE(decoded.video == expected.video);
       EXPECT_EQ(decoded.stream, expected.stream);
     });
@@ -191,6 +197,11 @@ TEST(Codec, RefusesCombinationsByName) {
   EXPECT_THAT([&] { encode(video, "default", {"code=ldpc"}); }, refuses("nearest is 'ldpca'"));
   EXPECT_THAT([&] { encode(video, "default", {"key_options=keyint=9"}); }, refuses("'keyint'"));
   const Bytes buffer = encode(video, "discover");
+  EXPECT_THAT(
+      [&] {
+        decode(buffer, {"revision=1", "effort=fast"});
+      },
+      refuses("only --effort full"));
   EXPECT_THAT([&] { decode(buffer, {"refine=true"}); }, refuses("cannot refine"));
   EXPECT_THAT([&] { decode(buffer, {"turbo_trellis=bit"}); }, refuses("--domain pixel"));
   EXPECT_THAT([&] { decode(decode(buffer).stream, {"side_info=average"}); },
@@ -211,6 +222,36 @@ TEST(KeyFrames, X264AndLibavcodecSeeTheSamePicture) {
       EXPECT_TRUE(decoder.decode(slice) == expected);
     }
   }
+}
+
+/// The squared error of the mean of the key frames of a still scene.
+double error_of_mean_key(const Frame& still, const char* shaping) {
+  const Bytes buffer = encode(Video(8, still), "default", {"gop=1", "key_qp=32", shaping});
+  const Video keys = decode(buffer, {"enhance=false"}).video;
+  double error = 0;
+  for (size_t i = 0; i < still.luma().size(); ++i) {
+    double sum = 0;
+    for (const Frame& key : keys) sum += key.luma().values[i];
+    error += std::pow(sum / 8 - still.luma().values[i], 2);
+  }
+  return error;
+}
+
+TEST(KeyFrames, NoiseShapingMakesTheErrorsOfAStillSceneCancel) {
+  const Frame still = scene_frame(64, 48, 0, false);
+  EXPECT_LT(error_of_mean_key(still, "key_noise_shaping=0.4"),
+            0.8 * error_of_mean_key(still, "key_noise_shaping=0"));
+}
+
+TEST(KeyFrames, NoiseShapingLeavesAloneWhatHasMoved) {
+  const auto flat = [](uint8_t level) {
+    Frame frame(16, 16, false);
+    std::ranges::fill(frame.planes[0].values, level);
+    return frame;
+  };
+  EXPECT_TRUE(shape_noise(flat(100), flat(100), flat(92), 0.5) == flat(104));
+  EXPECT_TRUE(shape_noise(flat(254), flat(254), flat(240), 0.5) == flat(255));
+  EXPECT_TRUE(shape_noise(flat(160), flat(100), flat(92), 0.5) == flat(160));
 }
 
 TEST(Llrs, EqualTheirDefinitionsOnEveryTarget) {

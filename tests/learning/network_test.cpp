@@ -5,6 +5,7 @@
 
 #include "learning/perceptron.h"
 #include "learning/weights_file.h"
+#include "learning/winograd.h"
 #include "support/crc32.h"
 #include "support/error.h"
 #include "tests/support/every_target.h"
@@ -44,6 +45,35 @@ TEST(Convolution, EveryTargetEqualsThePlainVersionEvenWhenItSaturates) {
     const Channels expected = result(plain::convolve);
     on_every_simd_target([&] { EXPECT_EQ(result(convolve), expected); });
   }
+}
+
+TEST(Convolution, ByTilesEqualsThePlainVersionOrDeclines) {
+  Random random(5);
+  int by_tiles = 0;
+  for (const int most : {INT16_MAX / 4, INT16_MAX / 4 + 1}) {
+    for (const int height : {2, 7, 12}) {
+      const Layer layer(3, random_values(8, 1, random), random_values(9 * 21 * 8, 0.5, random));
+      Channels planes(22, 30 + 2 * height + height % 2, height);
+      for (float& value : planes.values) {
+        value = static_cast<float>(random.below(2) == 0 ? most : -most) / kActivationScale;
+      }
+      const Activations input = to_activations(planes);
+      const Finish finish = height == 7 ? Finish::kRectify : Finish::kStore;
+      Activations expected = to_activations(planes);
+      plain::convolve(layer, input, finish, expected);
+      on_every_simd_target([&] {
+        Activations output(planes.width, height, 8);
+        if (!convolve_by_tiles(layer, input, finish, output)) return;
+        ++by_tiles;
+        EXPECT_EQ(most, INT16_MAX / 4);
+        for (int pair = 0; pair < 4; ++pair) {
+          EXPECT_TRUE(std::equal(output.line(pair), output.line(pair) + output.length,
+                                 expected.line(pair)));
+        }
+      });
+    }
+  }
+  EXPECT_GE(by_tiles, 3);
 }
 
 TEST(Convolution, TheLargestPossibleSumsDoNotWrapAround) {
@@ -124,20 +154,50 @@ class RandomNetwork {
   std::vector<RealLayer> layers_;
 };
 
+Channels outputs_of(const Network& network, const Features& features, int count, int& strips) {
+  Channels outputs(count, features.planes.width, features.planes.height);
+  network.run(features, [&](const OutputRows& rows) {
+    ++strips;
+    for (int c = 0; c < count; ++c) rows.read(c, outputs[c]);
+  });
+  return outputs;
+}
+
 TEST(Network, FollowsRealArithmeticAcrossItsStrips) {
   const RandomNetwork real({{1, 5, 8}, {3, 8, 4}, {1, 4, 8}, {3, 8, 12}, {3, 12, 8}, {1, 8, 4}});
   Random random(2);
-  Features features = {Channels(3, 5, 150), {0.5F, -1}};
+  Features features = {Channels(3, 40, 830), {0.5F, -1}};
   features.planes.values = random_values(features.planes.values.size(), 1, random);
-  Channels whole(5, 5, 150, 0.5F);
+  Channels whole(5, 40, 830, 0.5F);
   std::ranges::copy(features.planes.values, whole.values.begin());
   std::ranges::fill(whole[4], -1);
   const Channels expected = real.run(whole);
-  const Channels result = Network(real.file).run(features);
+  int strips = 0;
+  const Channels result = outputs_of(Network(real.file), features, 4, strips);
+  EXPECT_GT(strips, 1);
   ASSERT_EQ(result.values.size(), expected.values.size());
   for (size_t i = 0; i < result.values.size(); ++i) {
     ASSERT_NEAR(result.values[i], expected.values[i], 0.01) << i;
   }
+}
+
+TEST(Network, CompandsItsPlanesAndWeighsItsOutputsOnEveryTarget) {
+  const RandomNetwork real({{1, 2, 4}, {3, 4, 4}});
+  Random random(3);
+  Features features = {Channels(2, 21, 3), {}, true};
+  features.planes.values = random_values(features.planes.values.size(), 20, random);
+  Channels companded = features.planes;
+  for (float& value : companded.values) value = std::copysign(std::log1p(std::abs(value)), value);
+  const Channels expected = real.run(companded);
+  const auto factors = random_values(expected.band_size(), 1, random);
+  on_every_simd_target([&] {
+    std::vector<float> sums(factors.size(), 7);
+    Network(real.file).run(features,
+                           [&](const OutputRows& rows) { rows.add_products(3, factors, sums); });
+    for (size_t i = 0; i < sums.size(); ++i) {
+      ASSERT_NEAR(sums[i], 7 + factors[i] * expected[3][i], 0.02) << i;
+    }
+  });
 }
 
 TEST(Network, RefusesWeightsThatDoNotFit) {
@@ -147,7 +207,7 @@ TEST(Network, RefusesWeightsThatDoNotFit) {
   EXPECT_THROW(Network(RandomNetwork({{2, 2, 4}, {1, 4, 4}}).file), Error);
   EXPECT_THROW(Network(RandomNetwork({{1, 2, 4}, {1, 8, 4}}).file), Error);
   EXPECT_THROW(Network(RandomNetwork({{1, 2, 4}, {1, 4, 3}}).file), Error);
-  EXPECT_THROW(Network(good).run({Channels(3, 1, 1), {}}), Error);
+  EXPECT_THROW(Network(good).run({Channels(3, 1, 1), {}}, {}), Error);
 }
 
 TEST(WeightsFile, ItsVersionAndBothHashesAreChecked) {

@@ -1,5 +1,7 @@
 #include "reconstruction/enhancer.h"
 
+#include <map>
+
 #include "codec/revisions/revision.h"
 #include "tests/support/drifting_texture.h"
 #include "tests/support/every_target.h"
@@ -28,16 +30,22 @@ Frame coded(Frame frame) {
   return frame;
 }
 
-/// Enhances the frame at time 0 of those that `frame_at` gives within `reach` of it.
+/// Enhances the frames that `frame_at` gives within `reach` of time 0, in order, up to that time.
 template <class FrameAt>
-Frame enhanced(int reach, const FrameAt& frame_at) {
-  std::vector<Frame> frames;
-  std::vector<OutputFrame> window;
-  for (int time = -reach; time <= reach; ++time) frames.push_back(coded(frame_at(time)));
-  for (int time = -reach; time <= reach; ++time) {
-    window.push_back({&frames[time + reach], time, time % 2 == 0, kStep});
+Frame enhanced(const EnhancerSettings& settings, int reach, const FrameAt& frame_at) {
+  std::map<int, Frame> frames;
+  std::map<int, Frame> results;
+  for (int time = -reach; time <= reach; ++time) frames[time] = coded(frame_at(time));
+  for (int now = -reach; now <= 0; ++now) {
+    std::vector<OutputFrame> window;
+    window.reserve(frames.size());
+    for (const auto& [time, frame] : frames) {
+      window.push_back(
+          {&frame, time - now, time % 2 == 0, kStep, time < now ? &results.at(time) : nullptr});
+    }
+    results[now] = enhance(window, settings);
   }
-  return enhance(window, revisions().back().enhancer);
+  return results[0];
 }
 
 double error(const Frame& frame, int plane = 0) {
@@ -45,24 +53,49 @@ double error(const Frame& frame, int plane = 0) {
 }
 
 TEST(Enhancer, ImprovesEveryPlaneAndMoreSoWithNeighbours) {
-  const Frame alone = enhanced(0, original);
-  const Frame helped = enhanced(kEnhancerReach, original);
-  for (int plane = 0; plane < 3; ++plane) {
-    EXPECT_LT(error(alone, plane), error(coded(original(0)), plane));
-    EXPECT_LT(error(helped, plane), 0.9 * error(alone, plane));
+  for (const Revision& revision : revisions()) {
+    const Frame alone = enhanced(revision.enhancer, 0, original);
+    const Frame helped = enhanced(revision.enhancer, revision.enhancer.reach(), original);
+    for (int plane = 0; plane < 3; ++plane) {
+      EXPECT_LT(error(alone, plane), error(coded(original(0)), plane));
+      EXPECT_LT(error(helped, plane), 0.9 * error(alone, plane));
+    }
   }
 }
 
 TEST(Enhancer, IsNotMisledByNeighboursFromOtherScenes) {
-  const Frame result = enhanced(kEnhancerReach, [](int time) {
-    return time == 0 ? original(0) : drifting_texture(64, 48, 0, 0, 10 + time);
-  });
-  EXPECT_LT(error(result), error(coded(original(0))));
+  for (const Revision& revision : revisions()) {
+    const Frame result = enhanced(revision.enhancer, revision.enhancer.reach(), [](int time) {
+      return time == 0 ? original(0) : drifting_texture(64, 48, 0, 0, 10 + time);
+    });
+    EXPECT_LT(error(result), error(coded(original(0))));
+  }
+}
+
+TEST(Enhancer, TakesDetailFromTheLastEnhancedFrameIfItIsRecursive) {
+  const Frame past = coded(original(-1));
+  const Frame perfect = original(-1);
+  const Frame now = coded(original(0));
+  for (const Revision& revision : revisions()) {
+    const auto error_given = [&](const Frame& shown) {
+      const std::vector<OutputFrame> window = {{&past, -1, false, kStep, &shown},
+                                               {&now, 0, false, kStep}};
+      return error(enhance(window, revision.enhancer));
+    };
+    if (revision.number == 1) {
+      EXPECT_EQ(error_given(perfect), error_given(past));
+    } else {
+      EXPECT_LT(error_given(perfect), 0.97 * error_given(past));
+    }
+  }
 }
 
 TEST(Enhancer, GivesTheSamePictureOnEveryTarget) {
-  const Frame expected = enhanced(1, original);
-  on_every_simd_target([&] { EXPECT_TRUE(enhanced(1, original) == expected); });
+  for (const Revision& revision : revisions()) {
+    const Frame expected = enhanced(revision.enhancer, 1, original);
+    on_every_simd_target(
+        [&] { EXPECT_TRUE(enhanced(revision.enhancer, 1, original) == expected); });
+  }
 }
 
 }  // namespace

@@ -1,6 +1,7 @@
 #include <cmath>
 
 #include "codec/revisions/revision.h"
+#include "sideinfo/dense/cells.h"
 #include "sideinfo/dense/flow.h"
 #include "sideinfo/prediction/predictor.h"
 #include "tests/support/drifting_texture.h"
@@ -46,18 +47,44 @@ TEST(Resample, WarpEqualsThePlainVersionEvenFarOutsideThePicture) {
   }
 }
 
+TEST(Resample, WarpOfCellsEqualsThePlainVersionEvenFarOutsideThePicture) {
+  for (const int cells : {1, 5, 19}) {
+    const BorderedPlane source(random_flow(2 * cells, 10, 100).x);
+    const Flow flow = random_flow(cells, 5, 15);
+    const FloatPlane expected = plain::warp_cells(source, flow);
+    on_every_simd_target([&] { EXPECT_EQ(warp_cells(source, flow), expected); });
+  }
+}
+
+TEST(Cells, HoldEachPixelInItsPlaceOnEveryTarget) {
+  const FloatPlane plane = plane_of(38, 6, ramp);
+  on_every_simd_target([&] {
+    std::vector<float> cells(plane.size());
+    split_cells(plane, cells);
+    for (int i = 0; i < std::ssize(cells); ++i) {
+      const int pixel = i / (19 * 3);
+      EXPECT_EQ(cells[i], ramp(2 * (i % 19) + pixel % 2, 2 * (i / 19 % 3) + (pixel >> 1)));
+    }
+    EXPECT_EQ(join_cells(cells, 38, 6), plane);
+  });
+}
+
 TEST(Resample, WarpsSampleAWaveBetweenItsPixels) {
   const auto wave = [](double x, double y) { return 100 + 50 * std::sin(0.5 * x - 0.3 * y); };
   const FloatPlane picture = plane_of(32, 24, wave);
   const Flow flow = random_flow(32, 24, 2);
   const FloatPlane fine = warp(BorderedPlane(picture), flow);
   const FloatPlane rough = rough_warp(BorderedPlane(picture), flow);
+  const Flow of_cells = random_flow(16, 12, 2);
+  const FloatPlane by_cells = warp_cells(BorderedPlane(picture), of_cells);
   const FloatPlane bilinear = bilinear_warp(PackedPlane(picture), flow, 1);
   for (int y = 6; y < 18; ++y) {
     for (int x = 6; x < 26; ++x) {
       const double expected = wave(x + flow.x.at(x, y), y + flow.y.at(x, y));
       EXPECT_NEAR(fine.at(x, y), expected, 0.8);
       EXPECT_NEAR(rough.at(x, y), expected, 2);
+      EXPECT_NEAR(by_cells.at(x, y),
+                  wave(x + of_cells.x.at(x / 2, y / 2), y + of_cells.y.at(x / 2, y / 2)), 1);
       EXPECT_NEAR(bilinear.at(x, y), expected, 2.7);
     }
   }

@@ -1,7 +1,8 @@
 #include <cmath>
 
 #include "codec/revisions/revision.h"
-#include "sideinfo/learned/learned_model.h"
+#include "sideinfo/learned/feature_kernels.h"
+#include "sideinfo/learned/logistic_mixture.h"
 #include "tests/support/drifting_texture.h"
 #include "tests/support/every_target.h"
 #include "tests/support/random_values.h"
@@ -37,6 +38,12 @@ TEST(LogisticMixture, MassAndMeanEqualNumericalIntegration) {
     float result = 0;
     mixture.mass(0, {&low, 1}, {&high, 1}, {&result, 1});
     EXPECT_NEAR(result / mass, 1, 1e-3);
+    const LogisticMixture quick({one(means[0]), one(means[1])}, {one(logs[0]), one(logs[1])},
+                                one(odds), 2, true);
+    quick.mass(0, {&low, 1}, {&high, 1}, {&result, 1});
+    if (high - low > 0.5 && mass > 1e-15) {
+      EXPECT_NEAR(result / mass, 1, 1e-2);
+    }
     mixture.mean_within(0, {&low, 1}, {&high, 1}, {&result, 1});
     EXPECT_NEAR(result, moment / mass, 0.02 * (high - low) + 1e-4);
   }
@@ -44,18 +51,48 @@ TEST(LogisticMixture, MassAndMeanEqualNumericalIntegration) {
 
 TEST(LogisticMixture, EmptyUnboundedAndRemoteIntervalsStayFinite) {
   const Bands zeros(1, 3, 1);
-  const LogisticMixture mixture({zeros, Bands(1, 3, 1, 4)}, {zeros, zeros}, zeros, 1);
   const std::vector<float> low = {7, -kUnbounded, 900};
   const std::vector<float> high = {7, kUnbounded, kUnbounded};
   std::vector<float> result(3);
-  mixture.mass(0, low, high, result);
-  EXPECT_EQ(result[0], 0);
-  EXPECT_FLOAT_EQ(result[1], 1);
-  EXPECT_GT(result[2], 0);
-  mixture.mean_within(0, low, high, result);
-  EXPECT_EQ(result[0], 7);
-  EXPECT_NEAR(result[1], 2, 1e-4);
-  EXPECT_NEAR(result[2], 901, 1e-2);  // The tail is exponential.
+  for (const bool quick : {false, true}) {
+    const LogisticMixture mixture({zeros, Bands(1, 3, 1, 4)}, {zeros, zeros}, zeros, 1, quick);
+    mixture.mass(0, low, high, result);
+    EXPECT_EQ(result[0], 0);
+    EXPECT_FLOAT_EQ(result[1], 1);
+    EXPECT_GT(result[2], 0);
+    mixture.mean_within(0, low, high, result);
+    EXPECT_EQ(result[0], 7);
+    EXPECT_NEAR(result[1], 2, 1e-4);
+    EXPECT_NEAR(result[2], 901, 1e-2);  // The tail is exponential.
+  }
+}
+
+TEST(FeatureKernels, EqualTheirDefinitionsOnEveryTarget) {
+  constexpr size_t kCount = 77;
+  Random random(4);
+  const auto guess = random_values(kCount, 10, random);
+  const auto low = random_values(kCount, 10, random);
+  std::vector<float> high(kCount);
+  for (size_t i = 0; i < kCount; ++i) high[i] = i % 3 == 0 ? kUnbounded : low[i] + 4;
+  on_every_simd_target([&] {
+    Bands out(6, kCount, 1, 1);
+    scale_difference(guess, low, 3, out[0]);
+    add_magnitudes(guess, 0.5F, out[1]);
+    describe_bins(guess, low, high, 6, 2, {out[2], out[3], out[4]});
+    add_misses(guess, out[3], out[4], out[5]);
+    for (size_t i = 0; i < kCount; ++i) {
+      EXPECT_EQ(out[0][i], (guess[i] - low[i]) * 3);
+      EXPECT_EQ(out[1][i], 1 + std::abs(guess[i]) / 2);
+      const float nearest = std::clamp(guess[i], low[i], high[i]);
+      const float from = std::max(low[i], nearest - 6);
+      const float to = std::min(high[i], nearest + 6);
+      EXPECT_EQ(out[2][i], 2 * (nearest - guess[i]));
+      EXPECT_NEAR(out[3][i], from + to - 2 * guess[i], 1e-4);
+      EXPECT_NEAR(out[4][i], (to - from) / 2, 1e-4);
+      const float inside = std::clamp(guess[i], out[3][i] - (to - from), out[3][i] + (to - from));
+      EXPECT_NEAR(out[5][i], 1 + std::abs(guess[i] - inside), 1e-4);
+    }
+  });
 }
 
 /// A frame between two references, and the bins of a uniform quantiser that its coefficients are

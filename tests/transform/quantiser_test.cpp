@@ -104,25 +104,59 @@ TEST(Blend, DropsAcCoefficientsOnWhichTheReferencesDisagree) {
   });
 }
 
-TEST(Residual, OnePassEqualsTheSeparateSteps) {
-  for (const int width : {8, 176}) {
-    const Plane plane = scene_frame(width, 16, 3).luma();
-    const Bands first = forward_dct(scene_frame(width, 16, 0).luma());
-    const Bands second = forward_dct(scene_frame(width, 16, 9).luma());
-    const Quantiser quantiser = Quantiser::dead_zone(3.7F, 0.3F, 0);
-    Bands expected_reference = blend(first, second, {1 / 3.0F, 2});
-    Indices expected(kBandCount, first.width, first.height);
-    quantise(quantiser, forward_dct(plane).values, expected_reference.values, expected.values);
-    add_dequantised(quantiser.step, expected.values, expected_reference.values);
-    const auto range = std::ranges::minmax(expected.values);
-    ASSERT_LT(range.min, 0);
+/// One unit of integer_dct() is at most this much of forward_dct().
+constexpr float kUnit = 0.25F;
+
+TEST(Residual, TheIntegerBlendFollowsTheRealOne) {
+  const Plane first = scene_frame(176, 16, 0).luma();
+  const Plane second = scene_frame(176, 16, 9).luma();
+  for (const Blend how : {Blend{1 / 3.0F, 2}, {0.5F, 0.7F}, {0, 0}}) {
+    const Bands a = forward_dct(first);
+    const Bands b = forward_dct(second);
+    const Bands real = blend(a, b, how);
+    const Bands whole = to_orthonormal(blend(integer_dct(first), integer_dct(second), how));
+    for (size_t i = 0; i < real.values.size(); ++i) {
+      const float mean = std::lerp(a.values[i], b.values[i], how.weight);
+      const float margin = std::abs(mean) - how.agreement * std::abs(a.values[i] - b.values[i]);
+      if (std::abs(margin) < kUnit) continue;  // Rounding decides whether they agree.
+      ASSERT_NEAR(real.values[i], whole.values[i], kUnit) << i;
+    }
+  }
+}
+
+TEST(Residual, EachCoefficientIsInItsBinAndBothEndsGetOneReference) {
+  Random random(6);
+  const auto picture = [&] {
+    Plane plane(76, 8);
+    for (uint8_t& sample : plane.values) sample = random.below(2) * 200 + random.below(56);
+    return plane;
+  };
+  for (const float step : {0.5F, 0.83F, 3.7F, 16.0F, 171.3F, 4096.0F}) {
+    const Plane plane = picture();
+    const WholeBands first = integer_dct(picture());
+    const WholeBands second = integer_dct(picture());
+    const Blend how = {0.4F, 0.7F};
+    const Quantiser quantiser = Quantiser::dead_zone(step, 0.3F, 15);
+    WholeBands reference;
+    const Indices indices = quantise_residual(plane, first, second, how, quantiser, &reference);
+    const Bands values = forward_dct(plane);
+    const Bands offset = to_orthonormal(blend(first, second, how));
+    const Bands restored = to_orthonormal(reference);
+    for (size_t i = 0; i < values.values.size(); ++i) {
+      const int level = indices.values[i] + quantiser.bias;
+      const float residual = values.values[i] - offset.values[i];
+      ASSERT_GT(residual, plain::lower_edge(quantiser, level) - kUnit) << step;
+      ASSERT_LT(residual, plain::lower_edge(quantiser, level + 1) + kUnit) << step;
+      ASSERT_NEAR(restored.values[i], offset.values[i] + indices.values[i] * step, kUnit);
+    }
+    const auto range = std::ranges::minmax(indices.values);
     on_every_simd_target([&] {
-      Bands reference;
-      EXPECT_TRUE(quantise_residual(plane, first, second, {1 / 3.0F, 2}, quantiser, &reference) ==
-                  expected);
-      EXPECT_TRUE(reference == expected_reference);
-      EXPECT_EQ(range_of(expected.values).lowest, range.min);
-      EXPECT_EQ(range_of(expected.values).highest, range.max);
+      EXPECT_TRUE(quantise_residual(plane, first, second, how, quantiser, nullptr) == indices);
+      WholeBands decoders = blend(first, second, how);
+      add_dequantised(step, indices, decoders);
+      EXPECT_TRUE(decoders == reference);
+      EXPECT_EQ(range_of(indices.values).lowest, range.min);
+      EXPECT_EQ(range_of(indices.values).highest, range.max);
     });
   }
 }

@@ -1,0 +1,82 @@
+#include "sideinfo/learned/feature_kernels.h"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "sideinfo/learned/feature_kernels.cpp"
+#include <hwy/foreach_target.h>
+#include <hwy/highway.h>
+
+#include "support/exact_math-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace wzvc::HWY_NAMESPACE {
+
+void difference_kernel(const float* a, const float* b, float gain, float* out, size_t count) {
+  for_each_vector(count, [=](auto d, size_t i) HWY_ATTR {
+    hn::StoreU((hn::LoadU(d, a + i) - hn::LoadU(d, b + i)) * hn::Set(d, gain), d, out + i);
+  });
+}
+
+void magnitude_kernel(const float* values, float weight, float* sums, size_t count) {
+  for_each_vector(count, [=](auto d, size_t i) HWY_ATTR {
+    const auto term = hn::Abs(hn::LoadU(d, values + i)) * hn::Set(d, weight);
+    hn::StoreU(hn::LoadU(d, sums + i) + term, d, sums + i);
+  });
+}
+
+void bin_kernel(const float* guesses, const float* lows, const float* highs, float reach,
+                float gain, BinFeatures out) {
+  for_each_vector(out.width.size(), [=](auto d, size_t i) HWY_ATTR {
+    const auto guess = hn::LoadU(d, guesses + i);
+    const auto low = hn::LoadU(d, lows + i);
+    const auto high = hn::LoadU(d, highs + i);
+    const auto nearest = hn::Min(hn::Max(guess, low), high);
+    const auto from = hn::Max(low, nearest - hn::Set(d, reach));
+    const auto to = hn::Min(high, nearest + hn::Set(d, reach));
+    hn::StoreU((nearest - guess) * hn::Set(d, gain), d, &out.distance[i]);
+    hn::StoreU(((from + to) * hn::Set(d, 0.5F) - guess) * hn::Set(d, gain), d, &out.middle[i]);
+    hn::StoreU((to - from) * hn::Set(d, gain) * hn::Set(d, 0.25F), d, &out.width[i]);
+  });
+}
+
+void miss_kernel(const float* guess, const float* middle, const float* width, float* sums,
+                 size_t count) {
+  for_each_vector(count, [=](auto d, size_t i) HWY_ATTR {
+    const auto miss = hn::Abs(hn::LoadU(d, guess + i) - hn::LoadU(d, middle + i)) -
+                      hn::Set(d, 2) * hn::LoadU(d, width + i);
+    hn::StoreU(hn::LoadU(d, sums + i) + hn::Max(miss, hn::Zero(d)), d, sums + i);
+  });
+}
+
+}  // namespace wzvc::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace wzvc {
+
+HWY_EXPORT(difference_kernel);
+HWY_EXPORT(magnitude_kernel);
+HWY_EXPORT(bin_kernel);
+HWY_EXPORT(miss_kernel);
+
+void scale_difference(std::span<const float> a, std::span<const float> b, float gain,
+                      std::span<float> out) {
+  HWY_DYNAMIC_DISPATCH(difference_kernel)(a.data(), b.data(), gain, out.data(), out.size());
+}
+
+void add_magnitudes(std::span<const float> values, float weight, std::span<float> sums) {
+  HWY_DYNAMIC_DISPATCH(magnitude_kernel)(values.data(), weight, sums.data(), sums.size());
+}
+
+void describe_bins(std::span<const float> guess, std::span<const float> low,
+                   std::span<const float> high, float reach, float gain, const BinFeatures& out) {
+  HWY_DYNAMIC_DISPATCH(bin_kernel)(guess.data(), low.data(), high.data(), reach, gain, out);
+}
+
+void add_misses(std::span<const float> guess, std::span<const float> middle,
+                std::span<const float> width, std::span<float> sums) {
+  const auto kernel = HWY_DYNAMIC_DISPATCH(miss_kernel);
+  kernel(guess.data(), middle.data(), width.data(), sums.data(), sums.size());
+}
+
+}  // namespace wzvc
+#endif
