@@ -32,8 +32,6 @@ struct Gop {
   std::vector<Neighbourhood> ready;
 };
 
-using GopPointer = std::shared_ptr<Gop>;
-
 /// Reads groups in order, decodes several at once, and delivers their frames in order.
 class Pipeline {
  public:
@@ -49,16 +47,20 @@ class Pipeline {
 
   DecodeSummary run(size_t gops_under_way) {
     using tbb::filter_mode;
+    // oneTBB does not destroy the items that wait in a pipeline when an exception ends it, so they
+    // are owned here. They leave in order, which frees a slot before its turn comes again.
+    std::vector<Gop> slots(gops_under_way);
+    size_t started = 0;
     const auto step = [this](filter_mode mode, void (Pipeline::*work)(Gop&)) {
-      return tbb::make_filter<GopPointer, GopPointer>(mode, [this, work](GopPointer gop) {
+      return tbb::make_filter<Gop*, Gop*>(mode, [this, work](Gop* gop) {
         // While it waits for its own tasks, a thread must not take up reading: that may block
         // until this very group is acknowledged.
         hang_up_on_error([&] { tbb::this_task_arena::isolate([&] { (this->*work)(*gop); }); });
         return gop;
       });
     };
-    const auto source = [this](tbb::flow_control& control) {
-      auto gop = std::make_shared<Gop>();
+    const auto source = [&](tbb::flow_control& control) {
+      Gop* gop = &slots[started++ % slots.size()];
       if (read_all_) {
         control.stop();
       } else {
@@ -68,14 +70,14 @@ class Pipeline {
     };
     tbb::parallel_pipeline(
         gops_under_way,
-        tbb::make_filter<void, GopPointer>(filter_mode::serial_in_order, source) &
+        tbb::make_filter<void, Gop*>(filter_mode::serial_in_order, source) &
             step(filter_mode::serial_in_order, &Pipeline::decode_history) &
             step(filter_mode::parallel, &Pipeline::decode_rest) &
             step(filter_mode::serial_in_order, &Pipeline::collect) &
             step(filter_.keeps_order() ? filter_mode::serial_in_order : filter_mode::parallel,
                  &Pipeline::enhance_ready) &
             step(filter_mode::serial_in_order, &Pipeline::deliver) &
-            tbb::make_filter<GopPointer, void>(filter_mode::parallel, [](const GopPointer&) {}));
+            tbb::make_filter<Gop*, void>(filter_mode::parallel, [](Gop* /*gop*/) {}));
     channel_.hang_up(!summary_.damage);
     return summary_;
   }
@@ -183,6 +185,10 @@ class Pipeline {
       sinks_.frame(frame, report);
       ++summary_.frames;
     }
+    gop.skipped = 0;
+    gop.decoder.reset();
+    gop.damage.reset();
+    gop.ready.clear();
   }
 
   FeedbackChannel& channel_;

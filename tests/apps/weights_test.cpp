@@ -25,8 +25,8 @@ TEST_F(Weights, TheTrainersWriterLeavesSealedOnesAlone) {
 
 TEST_F(Weights, EveryEffortWritesSamplesOfEveryFrameUpToItsLastBins) {
   const std::string programs = WZVC_PROGRAM_DIR;
-  succeeds(shell_line({"ffmpeg", "-v", "error", "-f", "lavfi", "-i", "testsrc2=64x48", "-frames:v",
-                       "3", "-pix_fmt", "gray", "in.y4m"}));
+  succeeds(shell_line({"ffmpeg", "-v", "error", "-f", "lavfi", "-i", "testsrc2=64x48:r=1",
+                       "-frames:v", "3", "-pix_fmt", "gray", "in.y4m"}));
   succeeds(shell_line({programs + "/wzenc", "in.y4m", "-o", "a.wzb", "-q", "8"}));
   for (const char* effort : {"full", "fast"}) {
     succeeds(
