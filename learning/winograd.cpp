@@ -75,8 +75,8 @@ class TileBatch {
       }
     }
     // Within a quarter of the range, the terms fit 16 bits and four times any sum fits 32.
-    return hn::AllFalse(
-        d, hn::Or(least<hn::Set(d, -(INT16_MAX / 4)), most> hn::Set(d, INT16_MAX / 4)));
+    const Halves limit = hn::Set(d, INT16_MAX / 4);
+    return hn::AllFalse(d, hn::Or(hn::Lt(least, hn::Neg(limit)), hn::Gt(most, limit)));
   }
 
   void multiply() {

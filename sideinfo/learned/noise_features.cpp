@@ -40,6 +40,7 @@ class FeatureMaker {
         gain_(1 / result.unit),
         known_(known_positions(bins_, 0)),
         in_passes_(learned.has_context && has_bins(bins_, 0) && !bins_.decoded[0]),
+        has_offset_(std::ranges::any_of((*evidence.offset)[0], [](float dc) { return dc != 0; })),
         first_misfit_(result.channel(NoiseGroup::kEnd)),
         first_luma_misfit_(first_misfit_ + 2 * (1 + result.guesses)) {}
 
@@ -114,7 +115,7 @@ class FeatureMaker {
 
   void add_band(int band) {
     const Bands& offset = *evidence_.offset;
-    if (std::ranges::any_of(offset[0], [](float dc) { return dc != 0; })) {
+    if (has_offset_) {
       scale_difference(offset[band], estimate_[band], gain_, channel(NoiseGroup::kOffset, band));
     } else {
       std::ranges::fill(channel(NoiseGroup::kOffset, band), 0);
@@ -236,6 +237,7 @@ class FeatureMaker {
   float gain_;
   FloatPlane known_;  // 1 where the DC band has a bin.
   bool in_passes_;
+  bool has_offset_;
   int first_misfit_;
   int first_luma_misfit_;
 };

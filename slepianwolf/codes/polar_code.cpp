@@ -178,18 +178,7 @@ std::vector<uint16_t> reliability_order(size_t length) {
   const std::vector<double> thresholds = erasure_thresholds(length);
   std::vector<uint16_t> order(length);
   std::iota(order.begin(), order.end(), 0);
-  // Positive doubles sort as their bits do. A comparison sort would cost as much as 20 CIF frames.
-  constexpr int kDigitBits = 11;
-  std::vector<uint16_t> sorted(length);
-  for (int shift = 0; shift < 64; shift += kDigitBits, order.swap(sorted)) {
-    const auto digit = [&](size_t output) {
-      return (std::bit_cast<uint64_t>(thresholds[output]) >> shift) & ((1 << kDigitBits) - 1);
-    };
-    std::array<uint32_t, 1 << kDigitBits> starts{};
-    for (size_t output = 0; output < length; ++output) ++starts[digit(output)];
-    std::exclusive_scan(starts.begin(), starts.end(), starts.begin(), 0U);
-    for (const uint16_t output : order) sorted[starts[digit(output)]++] = output;
-  }
+  std::ranges::stable_sort(order, {}, [&](uint16_t output) { return thresholds[output]; });
   return order;
 }
 
