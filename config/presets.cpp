@@ -2,13 +2,14 @@
 #include <array>
 
 #include "config/settings.h"
+#include "support/error.h"
 #include "support/names.h"
 
 namespace wzvc {
 
 namespace embedded {
 using File = std::string_view();
-File default_preset, discover_preset, sensor_preset;
+File default_preset, discover_preset, sensor_preset, live_preset, no_feedback_preset;
 File default_preset_1, discover_preset_1, sensor_preset_1;
 }  // namespace embedded
 
@@ -17,16 +18,17 @@ namespace {
 struct Preset {
   std::string_view name;
   DecoderFamily family;
-  std::array<embedded::File*, kNewestFormat> files;  // For each format.
+  std::array<embedded::File*, kNewestFormat> files;  // For each format; null if it has none.
 };
 
 // The first gives every setting; the others say where they differ.
-constexpr std::array<Preset, 3> kPresets = {{
+constexpr std::array<Preset, 4> kPresets = {{
     {"default", DecoderFamily::kLearned, {embedded::default_preset_1, embedded::default_preset}},
     {"discover",
      DecoderFamily::kLaplacian,
      {embedded::discover_preset_1, embedded::discover_preset}},
     {"sensor", DecoderFamily::kLearned, {embedded::sensor_preset_1, embedded::sensor_preset}},
+    {"live", DecoderFamily::kLearned, {nullptr, embedded::live_preset}},
 }};
 
 }  // namespace
@@ -37,6 +39,9 @@ std::vector<std::string> preset_names() {
 
 Settings load_preset(std::string_view name, int format) {
   const Preset& preset = find_named(kPresets, name, "preset");
+  if (preset.files.at(format - 1) == nullptr) {
+    fail<UsageError>("format {} has no preset '{}'; use format {}, and a wzdec that reads it", format, name, kNewestFormat);
+  }
   Settings settings;
   settings.preset = name;
   settings.family = preset.family;
@@ -51,10 +56,12 @@ Settings load_preset(std::string_view name, const std::function<void(Settings&)>
   Settings settings = load_preset(name);
   overrides(settings);
   const int format = std::min(settings.encoder.format, newest_format);
-  // The rates sent without feedback were fitted to the presets of format 1.
-  const int values_of = settings.encoder.feedback ? format : 1;
-  if (values_of == kNewestFormat) return settings;
+  const bool feedback = settings.encoder.feedback;
+  if (format == kNewestFormat && feedback) return settings;
+  // Without feedback, the rates of a Laplacian decoder were fitted to the presets of format 1.
+  const int values_of = feedback || settings.family == DecoderFamily::kLearned ? format : 1;
   settings = load_preset(name, values_of);
+  if (!feedback && values_of > 1) apply_config(settings, embedded::no_feedback_preset(), "no-feedback");
   overrides(settings);
   settings.encoder.format = format;
   return settings;

@@ -117,6 +117,15 @@ Field list(const char* name, std::vector<int>& target, int low, int high, const 
           }};
 }
 
+Field round_trips(DecoderSettings& s) {
+  const Field count = integer("round_trips", s.round_trips, 1, 100000, "unlimited");
+  return {count.name, count.wanted + " or auto", [count, &s](const toml::node& node) {
+            s.paces_link = node.value<std::string>() == "auto";
+            if (s.paces_link) s.round_trips = 0;
+            return s.paces_link || count.assign(node);
+          }};
+}
+
 std::vector<Field> fields_of(EncoderSettings& s) {
   return {
       integer("format", s.format, 1, kNewestFormat),
@@ -151,6 +160,7 @@ std::vector<Field> fields_of(EncoderSettings& s) {
       integer("passes", s.passes, 1, kMaxPasses),
       flag("feedback", s.feedback),
       number("margin", s.margin, 0.1, 100),
+      number("bitrate", s.bitrate, 0, 1e6),
   };
 }
 
@@ -166,6 +176,7 @@ std::vector<Field> fields_of(DecoderSettings& s) {
       flag("frame_check", s.frame_check),
       flag("enhance", s.enhance),
       integer("max_requests", s.max_requests, 1, 100000, "unlimited"),
+      round_trips(s),
   };
 }
 

@@ -49,6 +49,7 @@ struct EncoderSettings {
   int passes = 1;
   bool feedback = true;
   double margin = 0;
+  double bitrate = 0;  // In kbit/s; 0 keeps the steps of `quality`.
 
   int resolved_key_qp() const { return key_qp != kAuto ? key_qp : key_qps.at(quality - 1); }
 };
@@ -64,6 +65,9 @@ struct DecoderSettings {
   bool frame_check = false;
   bool enhance = false;
   int max_requests = 0;  // 0 for no limit.
+  int round_trips = 0;   // A mean for a frame; likewise.
+  /// Whether, on a live link, a clock sets each frame's budget. A stream records the budgets.
+  bool paces_link = false;
 
   bool operator==(const DecoderSettings&) const = default;
 };
@@ -84,7 +88,7 @@ std::vector<std::string> preset_names();
 /// Each released format keeps the presets that it was released with.
 Settings load_preset(std::string_view name, int format = kNewestFormat);
 /// The preset after `overrides`, which may choose its format. A format newer than `newest_format`
-/// gives way to that. Without feedback, every format starts from the values of format 1.
+/// gives way to that. Some values start differently without feedback.
 Settings load_preset(std::string_view name, const std::function<void(Settings&)>& overrides,
                      int newest_format = kNewestFormat);
 

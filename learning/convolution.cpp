@@ -184,6 +184,22 @@ Layer::Layer(int kernel_side, std::span<const float> real_biases,
   tile_weights = winograd_weights(*this);
 }
 
+Layer::Layer(const Layer& whole, int every)
+    : side(whole.side), inputs(whole.inputs), outputs(whole.outputs / every), shift(whole.shift) {
+  if (outputs % kChannelGroup != 0) fail("{} outputs of a layer make no whole groups", outputs);
+  const size_t filter_size = whole.weights.size() / whole.outputs;
+  const auto place = [&](size_t output, size_t k) {
+    return (output / kChannelGroup * filter_size + k) * kChannelGroup + output % kChannelGroup;
+  };
+  weights.resize(outputs * filter_size);
+  for (int output = 0; output < outputs; ++output) {
+    const int from = output * every;
+    biases.push_back(whole.biases[from]);
+    for (size_t k = 0; k < filter_size; ++k) weights[place(output, k)] = whole.weights[place(from, k)];
+  }
+  tile_weights = winograd_weights(*this);
+}
+
 Activations::Activations(int columns, int rows, int channels)
     : width(columns),
       height(rows),

@@ -30,6 +30,9 @@ struct Layer {
   /// as they can be while no input can make a sum overflow.
   Layer(int kernel_side, std::span<const float> real_biases, std::span<const float> real_weights);
 
+  /// The outputs 0, `every`, 2 `every`, ... of `whole`, which must make whole groups.
+  Layer(const Layer& whole, int every);
+
   int side;  // 1 or 3.
   int inputs;
   int outputs;

@@ -123,10 +123,10 @@ class FrameEnhancer {
     return {{std::move(planes), constants(plane)}, unit_};
   }
 
-  static void add_cells(const FloatPlane& values, int first, Channels& planes) {
+  void add_cells(const FloatPlane& values, int first, Channels& planes) const {
     const std::span cells(planes[first].data(), kCellPixels * planes.band_size());
     split_cells(values, cells);
-    compand(cells, cells);
+    compand(cells, cells, settings_.companding);
   }
 
   void add_difference(int k, const FloatPlane& guess, const FloatPlane& picture,
@@ -140,7 +140,7 @@ class FrameEnhancer {
     FloatPlane difference = mix(guess, 1 / unit_, picture, -1 / unit_);
     add_cells(difference, kCellPixels * k, planes);
     for (float& value : difference.values) value = 3 * std::abs(value);
-    compand(blur(halve(difference)).values, mismatch);
+    compand(blur(halve(difference)).values, mismatch, settings_.companding);
   }
 
   void add_grid(Channels& planes) const {
@@ -173,7 +173,7 @@ class FrameEnhancer {
       parallel_for(kCellPixels, [&](int pixel) {
         rows.read(kCellPixels * count_ + pixel, correction[pixel]);
         for (int channel = pixel; channel < kCellPixels * count_; channel += kCellPixels) {
-          rows.add_products(channel, planes[channel], correction[pixel]);
+          rows.add_products(channel, channel, correction[pixel]);
         }
       });
     });
@@ -190,12 +190,12 @@ class FrameEnhancer {
 
 }  // namespace
 
-int EnhancerSettings::reach() const {
-  int frames = 0;
-  for (const EnhancerNeighbour& neighbour : neighbours) {
-    frames = std::max(frames, std::abs(neighbour.offset));
-  }
-  return frames;
+int EnhancerSettings::reach_back() const {
+  return std::max(-std::ranges::min(neighbours, {}, &EnhancerNeighbour::offset).offset, 0);
+}
+
+int EnhancerSettings::reach_ahead() const {
+  return std::max(std::ranges::max(neighbours, {}, &EnhancerNeighbour::offset).offset, 0);
 }
 
 bool EnhancerSettings::is_recursive() const {

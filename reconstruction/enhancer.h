@@ -30,9 +30,11 @@ struct EnhancerSettings {
   std::vector<EnhancerNeighbour> neighbours;
   FlowSearch search;
   FlowFit fit;
+  Companding companding = Companding::kExact;
 
-  /// How many frames it looks back or ahead.
-  int reach() const;
+  /// How many frames it looks back, and ahead.
+  int reach_back() const;
+  int reach_ahead() const;
   /// Whether a frame must wait until those before it have been enhanced.
   bool is_recursive() const;
 };

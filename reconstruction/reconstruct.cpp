@@ -5,6 +5,7 @@
 #include "sideinfo/dense/dc_search.h"
 #include "sideinfo/dense/spread.h"
 #include "sideinfo/dense/warp.h"
+#include "support/parallel.h"
 #include "transform/dct.h"
 
 namespace wzvc {
@@ -15,13 +16,13 @@ constexpr float kInset = 0.15F;
 
 FloatPlane picture_of(const Beliefs& beliefs, const Bins& bins, bool mean_everywhere) {
   Bands bands(bins.low.count, bins.low.width, bins.low.height, Uninitialised());
-  for (int band = 0; band < bands.count; ++band) {
+  parallel_for(bands.count, [&](int band) {
     if (mean_everywhere || bins.decoded[band] || band < bins.begun_bands) {
       beliefs.mean_within(band, bins.low[band], bins.high[band], bands[band]);
     } else {
       std::ranges::copy(beliefs.centre(band), bands[band].begin());
     }
-  }
+  });
   return to_pixels(bands);
 }
 
@@ -42,7 +43,7 @@ FloatPlane reconstruct_partly(const Beliefs& beliefs, const Bins& bins) {
 
 FloatPlane reconstruct_from_dc(const FloatPlane& guess, const Bins& bins, float step,
                                const DcSearch& search) {
-  Bands bands = forward_dct(warp(BorderedPlane(guess), search_by_dc(guess, bins, step, search)));
+  Bands bands = forward_dct(warp_cells(BorderedPlane(guess), search_by_dc(guess, bins, step, search)));
   FloatPlane change(bands.width, bands.height, Uninitialised());
   for (size_t i = 0; i < change.size(); ++i) {
     const float inset = (bins.high[0][i] - bins.low[0][i]) * kInset;

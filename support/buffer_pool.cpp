@@ -24,9 +24,10 @@ constexpr int kOctaveBits = 3;
 constexpr size_t kClassCount = 64 << kOctaveBits;
 /// A thread keeps to one shard, so it mostly gets back what is still in its own core's cache.
 constexpr size_t kShardCount = 8;
-/// Buffers this large serve one step of a high-definition frame. Idle ones of other sizes make way
-/// for a new one, or the memory would be the sum over the steps and not the largest.
-constexpr size_t kHugeSize = size_t{64} << 20;
+/// Each step of a high-definition frame has large buffers of its own sizes. Once the pool holds
+/// kAmpleBytes, idle ones make way for a new one, or the memory would be the sum over the steps.
+constexpr size_t kLargeSize = size_t{1} << 19;
+constexpr size_t kAmpleBytes = size_t{256} << 20;
 
 struct SizeClass {
   size_t index;
@@ -42,6 +43,7 @@ SizeClass class_of(size_t size) {
 
 struct IdleBuffer {
   IdleBuffer* next;
+  size_t size;
 };
 
 struct alignas(kCacheLine) Shard {
@@ -51,6 +53,7 @@ struct alignas(kCacheLine) Shard {
 
 constinit std::array<Shard, kShardCount> shards;
 constinit std::atomic<uint64_t> allocated = 0;
+constinit std::atomic<size_t> held_bytes = 0;  // In use or idle.
 
 size_t own_shard() {
   static std::atomic<size_t> threads = 0;
@@ -58,11 +61,15 @@ size_t own_shard() {
   return shard;
 }
 
-void free_idle_from(size_t first_class) {
+/// Frees idle buffers from this class up, until the pool holds no more than `bytes`.
+void shrink_to(size_t bytes, size_t first_class) {
   for (Shard& shard : shards) {
     const std::lock_guard lock(shard.mutex);
     for (IdleBuffer*& head : std::span(shard.idle).subspan(first_class)) {
-      while (head != nullptr) ::operator delete(std::exchange(head, head->next), kAlignment);
+      while (head != nullptr && held_bytes > bytes) {
+        held_bytes -= head->size;
+        ::operator delete(std::exchange(head, head->next), kAlignment);
+      }
     }
   }
 }
@@ -80,7 +87,8 @@ void* take_buffer(size_t size) {
     if (head != nullptr) return std::exchange(head, head->next);
   }
   ++allocated;
-  if (size >= kHugeSize) free_idle_from(class_of(kHugeSize).index);
+  held_bytes += wanted.size;
+  if (size >= kLargeSize) shrink_to(kAmpleBytes, class_of(kLargeSize).index);
   return ::operator new(wanted.size, kAlignment);
 }
 
@@ -88,12 +96,13 @@ void return_buffer(void* buffer, size_t size) noexcept {
   if (!kReuse) return ::operator delete(buffer, kAlignment);
   Shard& shard = shards[own_shard()];
   const std::lock_guard lock(shard.mutex);
-  IdleBuffer*& head = shard.idle[class_of(size).index];
-  head = ::new (buffer) IdleBuffer{head};
+  const SizeClass own = class_of(size);
+  IdleBuffer*& head = shard.idle[own.index];
+  head = ::new (buffer) IdleBuffer{head, own.size};
 }
 
 void free_idle_buffers() {
-  free_idle_from(0);
+  shrink_to(0, 0);
 }
 
 uint64_t buffers_allocated() {

@@ -30,6 +30,19 @@ struct BandArray {
     return {values.data() + band * band_size(), band_size()};
   }
 
+  std::span<const T> rows(int band, int top, int bottom) const {
+    return (*this)[band].subspan(static_cast<size_t>(top) * width, static_cast<size_t>(bottom - top) * width);
+  }
+
+  /// These positions of one band, as a single band of one row.
+  BandArray part(int band, std::span<const int32_t> positions) const {
+    BandArray result(1, static_cast<int>(positions.size()), 1, Uninitialised());
+    const T* const in = (*this)[band].data();
+    T* out = result.values.data();
+    for (const int32_t position : positions) *out++ = in[position];
+    return result;
+  }
+
   bool operator==(const BandArray&) const = default;
 };
 

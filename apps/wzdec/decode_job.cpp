@@ -80,7 +80,7 @@ class Outputs {
     if (!job.stream.empty()) stream_file_.emplace(job.stream);
     if (!job.stats.empty()) stats_.emplace(job.stats);
     if (!job.samples.empty()) {
-      samples_.emplace(job.samples, find_revision(job.options.settings),
+      samples_.emplace(job.samples, find_revision(job.options.settings, header.coding),
                        Reference(job, video_).rest(), job.samples_of);
     }
     if (!job.keys.empty()) keys_.emplace(job.keys).write(annex_b_parameters(header.coding));

@@ -32,13 +32,15 @@ void add_settings(SettingOptions& settings) {
   settings.option("--turbo-trellis", "turbo_trellis", "hyper|bit",
                   "Decoder of the pixel-domain turbo code");
   settings.option("--max-requests", "max_requests", "N", "The most round trips for each frame");
+  settings.option("--round-trips", "round_trips", "N|auto",
+                  "Their mean; auto takes as many as a live link has time for");
 }
 
 /// What can be checked without the video's header.
 void check_names(SettingOptions& options) {
   Settings trial = load_preset("default");
   options.apply(trial);
-  find_revision(trial.decoder);
+  find_revision(trial.decoder, {});
   find_predictor(trial.decoder.side_info);
   find_noise_model(trial.decoder.noise_model);
   find_source_prior(trial.decoder.source_model);

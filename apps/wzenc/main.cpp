@@ -51,7 +51,7 @@ int run(int argc, char** argv) {
       ->check(CLI::Range(0.1, 1e6).description(""))
       ->needs(listen);
   app.add_option("--preset", preset, "The settings to start from (default)")
-      ->type_name("default|discover|sensor");
+      ->type_name("default|discover|sensor|live");
   SettingOptions settings(app, Side::kEncoder);
   add_settings(settings);
   InputOptions& input = job.input_options;

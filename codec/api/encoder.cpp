@@ -4,6 +4,7 @@
 #include <array>
 #include <utility>
 
+#include "codec/encoder/coding_header.h"
 #include "codec/encoder/sequence_encoder.h"
 #include "codec/format/container.h"
 #include "support/error.h"
@@ -29,6 +30,7 @@ Encoder::Encoder(const VideoInfo& video, const std::string& preset, const Option
   const Settings settings = load_preset(preset, [&](Settings& start) {
     for (const auto& [key, value] : options) apply_setting(start, Side::kEncoder, key, value);
   });
+  check_suits_buffer(settings.encoder);
   const VideoFormat format = {
       video.width, video.height, video.colour, {video.rate_numerator, video.rate_denominator}};
   state_ = std::make_unique<State>(settings, format, threads);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <chrono>
 #include <functional>
 #include <memory>
 #include <optional>
@@ -44,6 +45,7 @@ struct IncomingGroup {
 
   Group group;
   std::vector<std::unique_ptr<FrameChannel>> channels;  // For each frame; null for a key frame.
+  std::optional<std::chrono::steady_clock::time_point> arrival;  // On a live link.
 };
 
 class FeedbackChannel {

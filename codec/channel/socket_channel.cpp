@@ -171,6 +171,7 @@ class SocketChannel : public FeedbackChannel {
     const auto block = reader_.checked_block(coding.max_group_size());
     if (!block) return false;
     groups_.push_back(read_group(*header_, *block, static_cast<int64_t>(frames_received_)));
+    arrivals_.push_back(Clock::now());
     frames_received_ += groups_.back().length();
     return true;
   }
@@ -184,6 +185,7 @@ class SocketChannel : public FeedbackChannel {
   bool greeted_ = false;
   std::optional<FileHeader> header_;
   std::deque<Group> groups_;
+  std::deque<Clock::time_point> arrivals_;  // Of those.
   std::deque<Waiter> waiting_;
   Clock::time_point last_answer_ = Clock::now();
   uint64_t frames_received_ = 0;
@@ -226,10 +228,13 @@ std::optional<IncomingGroup> SocketChannel::next_group() {
   if (groups_.empty()) throw DamageError(*failure_);
   Group group = std::move(groups_.front());
   groups_.pop_front();
-  return IncomingGroup(std::move(group), [&](CodedFrame frame) -> std::unique_ptr<FrameChannel> {
+  IncomingGroup incoming(std::move(group), [&](CodedFrame frame) -> std::unique_ptr<FrameChannel> {
     if (!header_->coding.feedback) return open_stored_frame(std::move(frame.bytes), false);
     return std::make_unique<RemoteFrame>(*this, frame.record.number, std::move(frame.bytes));
   });
+  incoming.arrival = arrivals_.front();
+  arrivals_.pop_front();
+  return incoming;
 }
 
 }  // namespace

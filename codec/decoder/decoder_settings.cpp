@@ -29,11 +29,12 @@ DecoderSettings choose_settings(const FileHeader& header,
     settings.decoder.refine = false;
     overrides(settings);
   }
-  const Revision& revision = find_revision(settings.decoder);
+  const Revision& revision = find_revision(settings.decoder, header.coding);
   settings.decoder.revision = revision.number;
   if (header.decoder) {
     DecoderSettings recorded = *header.decoder;
     recorded.enhance = settings.decoder.enhance;  // It changes no request.
+    recorded.paces_link = settings.decoder.paces_link;  // Nor does this, in a replay.
     if (recorded != settings.decoder) {
       fail<UsageError>(
           "a received stream replays only with the settings that made its requests; to try "
@@ -61,7 +62,10 @@ void check_replayable(const DecoderSettings& settings, const CodingHeader& heade
 }
 
 void check_settings(const DecoderSettings& settings, const CodingHeader& header) {
-  find_revision(settings);
+  if (find_revision(settings, header).needs == nullptr && settings.round_trips > 0) {
+    fail<UsageError>("decoder revision {} has no --round-trips; use --max-requests, or a later revision",
+                     settings.revision);
+  }
   const PredictorType& predictor = find_predictor(settings.side_info);
   const NoiseModelType& noise = find_noise_model(settings.noise_model);
   const PriorType& prior = find_source_prior(settings.source_model);
@@ -89,15 +93,15 @@ void check_settings(const DecoderSettings& settings, const CodingHeader& header)
         "uses the code '{}'",
         header.code);
   }
-  if (settings.max_requests > 0 && !header.feedback) {
-    fail<UsageError>(
-        "--max-requests has no meaning for video encoded with --no-feedback; leave it out");
+  if ((settings.max_requests > 0 || settings.round_trips > 0) && !header.feedback) {
+    fail<UsageError>("{} has no meaning for video encoded with --no-feedback; leave it out",
+                     settings.max_requests > 0 ? "--max-requests" : "--round-trips");
   }
 }
 
 FileHeader received_header(const FileHeader& source, const DecoderSettings& settings) {
   if (!source.coding.feedback) return {source.format, source.coding};
-  const Revision& revision = find_revision(settings);
+  const Revision& revision = find_revision(settings, source.coding);
   FileHeader header = {std::max(source.format, revision.oldest_format), source.coding, settings,
                        revision.weights_hash()};
   header.decoder->revision = revision.number;

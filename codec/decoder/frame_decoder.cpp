@@ -3,7 +3,8 @@
 #include <algorithm>
 
 #include "codec/decoder/no_feedback_decoder.h"
-#include "codec/decoder/request_budget.h"
+#include "codec/decoder/partial_levels.h"
+#include "codec/decoder/requester.h"
 #include "codec/decoder/word_solver.h"
 #include "support/error.h"
 
@@ -12,20 +13,22 @@ namespace {
 
 /// Each failed check makes a stage more cautious. After this many, it asks for its words whole.
 constexpr int kLastCaution = 4;
+/// Fewer bits than this, fetched ahead, are too few to decode any word with.
+constexpr size_t kFewBits = 6;
 
 class WordSource : public SyndromeSource {
  public:
-  WordSource(size_t segment, RequestBudget& budget, ReceivedBits& received)
-      : segment_(segment), budget_(&budget), received_(&received) {}
+  WordSource(size_t segment, Requester& requester, ReceivedBits& received)
+      : segment_(segment), requester_(&requester), received_(&received) {}
 
   std::span<const uint8_t> ask(size_t count) override {
-    budget_->request(segment_, count);
+    requester_->request(segment_, count);
     return received_->arrived(segment_);
   }
 
  private:
   size_t segment_;
-  RequestBudget* budget_;
+  Requester* requester_;
   ReceivedBits* received_;
 };
 
@@ -36,11 +39,6 @@ struct StageTally {
   float skipped_risk = 0;
 };
 
-int most_requests(const FrameTask& task) {
-  const int decided = task.record->decisions.max_requests;
-  return decided > 0 ? decided : task.settings->max_requests;
-}
-
 class FrameDecoder {
  public:
   FrameDecoder(const FrameTask& task, FrameChannel& channel)
@@ -48,11 +46,10 @@ class FrameDecoder {
         rule_(task.revision->stop_rule),
         layout_(*task.header, *task.record),
         received_(channel, *task.header, layout_),
-        budget_(most_requests(task), task.revision->requests, layout_, received_),
+        requester_(make_requester(task, layout_, received_)),
         uses_checks_(task.settings->frame_check),
-        // Going back to an earlier stage would take round trips that a budget may not have. And the
-        // frame's check is of no use without every stage.
-        checks_each_stage_(budget_.is_limited() || task.record->decisions.passed_stages != 0),
+        // The frame's check is of no use without every stage.
+        checks_each_stage_(requester_->checks() == Requester::Checks::kWhole || task.record->decisions.passed_stages != 0),
         cautions_(layout_.stages().size()),
         solver_(task) {
     for (int plane = 0; plane < task.header->plane_count(); ++plane) {
@@ -65,40 +62,39 @@ class FrameDecoder {
     if (uses_checks_ && !checks_each_stage_ &&
         !passes(kFrameCheckSegment, frame_check(checks_), rule_.frame_check_bits)) {
       checks_each_stage_ = true;
+      requester_->begin_again();
       decode_stages();
     }
     report_.index = task_.record->number;
     report_.type = FrameType::kWynerZiv;
     report_.bits = received_.account();
     report_.requests = received_.requests();
+    report_.waiting_seconds = received_.waiting_seconds();
     report_.step = layout_.quantiser({0, 0}).step;
     report_.side_information = model_->side_information();
     return {model_->reconstruct_frame(), std::move(report_), layout_, std::move(indices_),
-            received_.transcript()};
+            received_.transcript(), model_->motion_to_pass_on(), requester_->finish()};
   }
 
  private:
   void decode_stages() {
-    model_.emplace(task_, layout_);
+    model_.emplace(task_, layout_, plans_requests(task_));
     checks_.clear();
     report_.ideal_bits = report_.words = 0;
     if (uses_checks_ && checks_each_stage_) {
       for (size_t index = 0; index < layout_.stages().size(); ++index) {
         const Stage& stage = layout_.stages()[index];
-        if (stage.has_words() && !is_passed_over(index))
+        if (stage.has_words() && !task_.record->decisions.passes_over(index))
           received_.want(stage.check_segment, kCheckBits);
       }
     } else if (uses_checks_) {
       received_.want(kFrameCheckSegment, rule_.frame_check_bits);
     }
     for (size_t stage = 0; stage < layout_.stages().size(); ++stage) {
-      if (!is_passed_over(stage)) decode_stage(stage);
+      if (!task_.record->decisions.passes_over(stage)) decode_stage(stage);
     }
   }
 
-  bool is_passed_over(size_t stage) const {
-    return (task_.record->decisions.passed_stages >> stage) & 1;
-  }
 
   void decode_stage(size_t index) {
     const Stage& stage = layout_.stages()[index];
@@ -106,10 +102,7 @@ class FrameDecoder {
       if (set.bits == 0) continue;
       for (const BandId id : set.bands) model_->update(id.plane, static_cast<int>(index));
     }
-    if (budget_.is_limited() && stage.has_words()) {
-      budget_.settle(stage.check_segment);
-      budget_.begin_stage(index, *model_);
-    }
+    if (stage.has_words()) requester_->begin_stage(index, *model_);
     for (int& caution = cautions_[index];; ++caution) {
       StageTally tally;
       std::vector<PartialLevels> sets;
@@ -131,11 +124,22 @@ class FrameDecoder {
     }
   }
 
+  bool saves_trips() const { return requester_->checks() == Requester::Checks::kArrived; }
+
+  /// Whether a word's hard decision is taken without a request.
+  bool is_sure(const Word& word, const Uncertainty& uncertainty) const {
+    const size_t arrived = received_.arrived(word.segment).size();
+    if (!saves_trips()) return arrived == 0 && uncertainty.expected_errors < rule_.skip_risk;
+    // No stage check follows, so a mistake would cost the whole frame's decoding.
+    return arrived < kFewBits && !checks_each_stage_ && uncertainty.expected_errors < rule_.stage_check_risk;
+  }
+
   bool stage_is_right(const Stage& stage, int caution, const StageTally& tally) {
     if (!uses_checks_) return true;
     const uint32_t check = stage_check(stage, indices_);
     size_t bits =
         tally.skipped_risk > rule_.stage_check_risk || caution > 0 ? rule_.quick_check_bits : 0;
+    if (saves_trips()) bits = received_.arrived(stage.check_segment).size();
     if (checks_each_stage_ && stage.has_words()) bits = kCheckBits;
     if (!passes(stage.check_segment, check, bits)) return false;
     checks_.push_back(check);
@@ -143,7 +147,7 @@ class FrameDecoder {
   }
 
   bool passes(size_t segment, uint32_t check, size_t bit_count) {
-    budget_.request(segment, bit_count);
+    requester_->request(segment, bit_count);
     for (size_t k = 0; k < bit_count; ++k) {
       if (received_.arrived(segment)[k] == ((check >> k) & 1)) continue;
       ++report_.failed_checks;
@@ -164,7 +168,9 @@ class FrameDecoder {
         const auto part = std::span(symbols).subspan(word.start, word.shape.length);
         decode_word(word, soft, prior.get(), caution, part, tally);
         ++tally.words;
-        tally.ideal_bits += soft.code_length(word, part);
+        const float ideal_bits = soft.code_length(word, part);
+        requester_->end_word(ideal_bits);
+        tally.ideal_bits += ideal_bits;
       }
       levels.add_plane(symbols);
     }
@@ -175,15 +181,15 @@ class FrameDecoder {
   void decode_word(const Word& word, const SoftInput& soft, SourcePrior* prior, int caution,
                    std::span<uint8_t> symbols, StageTally& tally) {
     const Uncertainty uncertainty = soft.uncertainty(word);
-    if (uses_checks_ && caution == 0 && uncertainty.expected_errors < rule_.skip_risk &&
-        received_.arrived(word.segment).empty()) {
+    requester_->begin_word(word, uncertainty.entropy);
+    if (uses_checks_ && caution == 0 && is_sure(word, uncertainty)) {
       soft.decide(word, symbols);
       tally.skipped_risk += uncertainty.expected_errors;
       return;
     }
-    if (!uses_checks_) budget_.settle(word.segment);
-    if (caution == kLastCaution) budget_.request(word.segment, received_.full_length(word.segment));
-    WordSource source(word.segment, budget_, received_);
+    if (!uses_checks_) requester_->settle(word.segment);
+    if (caution == kLastCaution) requester_->request(word.segment, received_.full_length(word.segment));
+    WordSource source(word.segment, *requester_, received_);
     solver_.decoder(word).decode({soft.of(word), uncertainty.entropy, prior, caution}, source,
                                  symbols);
   }
@@ -192,7 +198,7 @@ class FrameDecoder {
   const StopRule& rule_;
   FrameLayout layout_;
   ReceivedBits received_;
-  RequestBudget budget_;
+  std::unique_ptr<Requester> requester_;
   bool uses_checks_;        // Whether the checks of the stages and the frame are in use.
   bool checks_each_stage_;  // Whether each stage must pass the whole of its check.
   std::vector<int> cautions_;

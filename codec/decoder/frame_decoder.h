@@ -12,6 +12,8 @@ struct DecodedFrame {
   FrameLayout layout;
   std::vector<Indices> indices;
   Bytes transcript;  // Its bytes in the received stream.
+  Grid<MotionVector> motion;  // See FrameModel::motion_to_pass_on().
+  RequestHistory requests = {};
 };
 
 /// Decodes one Wyner-Ziv frame, asking `channel` for bits as it goes.

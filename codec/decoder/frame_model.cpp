@@ -4,8 +4,10 @@
 
 namespace wzvc {
 
-FrameModel::FrameModel(const FrameTask& task, const FrameLayout& layout)
+FrameModel::FrameModel(const FrameTask& task, const FrameLayout& layout, bool looks_ahead)
     : task_(&task),
+      layout_(&layout),
+      looks_ahead_(looks_ahead),
       stage_count_(static_cast<int>(layout.stages().size())),
       passes_(1 + layout.stages()[0].passes_after),
       uses_known_bands_(find_noise_model(task.settings->noise_model).uses_known_bands),
@@ -31,14 +33,19 @@ void FrameModel::update(int plane, int stage) {
   const PlaneState& state = planes_[plane];
   const bool is_last = stage == stage_count_ && task_->revision->schedule.updates_at_end;
   const bool new_bins = is_last ? state.new_bins : state.bins_are_worth_update;
-  if (state.beliefs == nullptr || state.new_motion || (new_bins && uses_known_bands_)) {
-    estimate(plane, stage);
+  const bool only_dc = task_->revision->schedule.models_dc_alone && stage < stage_count_ &&
+                       layout_->stages()[stage].sets.back().bands.back().band == 0;
+  if (state.beliefs == nullptr || state.new_motion || (new_bins && uses_known_bands_) ||
+      (state.believes_only_dc && !only_dc)) {
+    estimate(plane, stage, only_dc && uses_known_bands_);
   }
 }
 
-const Beliefs& FrameModel::beliefs(int plane) {
-  if (planes_[plane].beliefs == nullptr) estimate(plane, 0);
-  return *planes_[plane].beliefs;
+const Beliefs& FrameModel::beliefs(int plane, int last_band) {
+  const PlaneState& state = planes_[plane];
+  const bool lacks_bands = state.believes_only_dc && last_band > 0 && !looks_ahead_;
+  if (state.beliefs == nullptr || lacks_bands) estimate(plane, 0, false);
+  return *state.beliefs;
 }
 
 Bins& FrameModel::bins_to_change(BandId id, int passes_after) {
@@ -69,6 +76,10 @@ Frame FrameModel::reconstruct_frame() {
     frame.planes.push_back(to_samples(reconstruct(beliefs(plane), planes_[plane].bins)));
   }
   return frame;
+}
+
+Grid<MotionVector> FrameModel::motion_to_pass_on() const {
+  return task_->revision->motion.extrapolates ? predictor_->motion() : Grid<MotionVector>();
 }
 
 void FrameModel::refine_motion() {
@@ -110,10 +121,12 @@ Evidence FrameModel::evidence_of(int plane) {
           .luma_prediction = has_luma ? &prediction(0) : nullptr};
 }
 
-void FrameModel::estimate(int plane, int stage) {
+void FrameModel::estimate(int plane, int stage, bool only_dc) {
   PlaneState& state = planes_[plane];
-  const Evidence evidence = evidence_of(plane);
   DecoderObserver* observer = task_->observer;
+  Evidence evidence = evidence_of(plane);
+  evidence.first_band_suffices = only_dc && observer == nullptr && !looks_ahead_;
+  state.believes_only_dc = only_dc;
   if (observer != nullptr) observer->on_evidence(task_->record->number, stage, evidence);
   state.beliefs = &state.noise->estimate(evidence);
   state.new_bins = state.bins_are_worth_update = state.new_motion = false;

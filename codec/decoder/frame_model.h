@@ -10,6 +10,12 @@
 
 namespace wzvc {
 
+/// What a frame's requests leave to the frames that follow from it.
+struct RequestHistory {
+  float forecast_error = 0;  // See WordForecasts::error().
+  float excess_trips = 0;    // Over the mean budget.
+};
+
 /// What the decoder has of a Wyner-Ziv frame before any bit of it.
 struct FrameTask {
   const CodingHeader* header = nullptr;
@@ -19,20 +25,25 @@ struct FrameTask {
   const FrameRecord* record = nullptr;
   References references;
   const FrameBands* offset = nullptr;  // Points to an empty list if nothing was subtracted.
+  RequestHistory earlier = {};
+  /// Scales its part of a mean budget of round trips.
+  float share_of_trips = 1;
 };
 
 /// The side information and the correlation model of one frame, kept up to date as bands arrive.
 class FrameModel {
  public:
-  FrameModel(const FrameTask& task, const FrameLayout& layout);
+  /// With `looks_ahead`, the beliefs always cover every band. That changes no picture.
+  FrameModel(const FrameTask& task, const FrameLayout& layout, bool looks_ahead = false);
 
   /// Lets the bands decoded so far improve the motion and the beliefs about `plane`. The work is
   /// done only if they have changed and can matter.
   void update(int plane, int stage);
-  /// As of the last update.
-  const Beliefs& beliefs(int plane);
+  /// As of the last update. They cover at least the bands up to `last_band`.
+  const Beliefs& beliefs(int plane, int last_band = kBandCount - 1);
 
-  std::span<const float> offset(BandId id) const { return (*planes_[id.plane].offset)[id.band]; }
+  const Bands& offsets(int plane) const { return *planes_[plane].offset; }
+  std::span<const float> offset(BandId id) const { return offsets(id.plane)[id.band]; }
   const Bins& bins(int plane) const { return planes_[plane].bins; }
   /// For new bins of this band. `passes_after` is as in Stage.
   Bins& bins_to_change(BandId id, int passes_after = 0);
@@ -42,6 +53,9 @@ class FrameModel {
   const Plane& side_information() const { return side_information_; }
 
   Frame reconstruct_frame();
+
+  /// As last refined, if the next frame's predictor can use it.
+  Grid<MotionVector> motion_to_pass_on() const;
 
   /// Whether decoding one stage improves the beliefs about the next.
   bool learns() const { return uses_known_bands_ || task_->settings->refine; }
@@ -56,6 +70,7 @@ class FrameModel {
     std::optional<Prediction> prediction;
     std::unique_ptr<NoiseModel> noise;
     const Beliefs* beliefs = nullptr;
+    bool believes_only_dc = false;
     // Since the beliefs were made.
     bool new_bins = false;
     bool bins_are_worth_update = false;
@@ -65,9 +80,11 @@ class FrameModel {
   void refine_motion();
   const Prediction& prediction(int plane);
   Evidence evidence_of(int plane);
-  void estimate(int plane, int stage);
+  void estimate(int plane, int stage, bool only_dc);
 
   const FrameTask* task_;
+  const FrameLayout* layout_;
+  bool looks_ahead_;
   int stage_count_;
   int passes_;
   bool uses_known_bands_;

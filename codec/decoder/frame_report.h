@@ -33,6 +33,9 @@ struct FrameReport {
   int failed_words = 0;   // Only without feedback.
   int failed_checks = 0;  // Of stages and the frame; each made the decoder ask for more.
   double seconds = 0;
+  double waiting_seconds = 0;  // Of those, for answers.
+  /// On a live link: when its group arrived.
+  std::optional<std::chrono::steady_clock::time_point> arrival;
   float step = 0;  // Of the luma's quantiser.
   /// The luma as predicted before any syndrome bit. Empty for a key frame.
   Plane side_information;

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <chrono>
+#include <cmath>
 #include <mutex>
 #include <set>
 
@@ -14,9 +15,11 @@
 namespace wzvc {
 
 GroupDecoder::GroupDecoder(const CodingHeader& header, const DecodeOptions& options,
-                           IncomingGroup incoming, KeyDecoder& keys, ReferenceFrames& history)
+                           IncomingGroup incoming, KeyDecoder& keys, ReferenceFrames& history, LinkPacer* pacer)
     : header_(header),
       options_(options),
+      pacer_(pacer),
+      arrival_(incoming.arrival),
       first_(incoming.group.first_number()),
       end_(first_ + incoming.group.length()),
       received_(std::move(incoming.group)),
@@ -50,6 +53,7 @@ void GroupDecoder::decode_key(size_t place, KeyDecoder& keys) {
 }
 
 void GroupDecoder::decode_history() {
+  if (arrival_) late_ = seconds_since(*arrival_);
   std::set<int64_t> wanted;
   std::vector<size_t> places;
   for (size_t place = channels_.size(); place-- > 0;) {
@@ -99,6 +103,37 @@ void GroupDecoder::decode_all(const std::vector<size_t>& places, bool frees_refe
   tasks.wait();
 }
 
+void GroupDecoder::decide(FrameRecord& record) const {
+  record.decisions = options_.decide ? options_.decide(record) : RecordedDecisions();
+  if (pacer_ != nullptr) record.decisions.quarter_trips = pacer_->quarter_trips(received_.length(), late_);
+}
+
+/// A frame far from its references has more bits, and so more to lose by asking generously.
+float GroupDecoder::share_of_trips(const FrameRecord& record) const {
+  const auto weight = [](const FrameRecord& of) {
+    return std::sqrt(static_cast<float>(of.number - of.references[0]));
+  };
+  float total = 0;
+  float count = 0;
+  for (const CodedFrame& frame : received_.frames) {
+    if (frame.record.kind == FrameKind::kKey) continue;
+    total += weight(frame.record);
+    ++count;
+  }
+  return weight(record) * count / total;
+}
+
+/// It comes from the reference that was coded last, so it does not depend on the threads' timing.
+RequestHistory GroupDecoder::history_for(const FrameRecord& record) const {
+  int64_t parent = record.references.front();
+  for (const CodedFrame& frame : received_.frames) {
+    if (std::ranges::count(record.references, frame.record.number) > 0) parent = frame.record.number;
+  }
+  RequestHistory history = frames_.at(parent)->requests;
+  history.excess_trips /= header_.is_low_delay() ? 1 : 2;  // Two frames follow from each.
+  return history;
+}
+
 void GroupDecoder::decode_wyner_ziv(size_t place) {
   CodedFrame& coded = received_.frames[place];
   FrameRecord& record = coded.record;
@@ -108,8 +143,8 @@ void GroupDecoder::decode_wyner_ziv(size_t place) {
         return std::ranges::count(other.record.references, number) > 0;
       });
   const bool indices_are_needed = is_needed && header_.residual == Residual::kNeighbours;
-  if (options_.decide && channels_[place]->takes_any_request()) {
-    record.decisions = options_.decide(record);
+  if (channels_[place]->takes_any_request()) {
+    decide(record);
     if (indices_are_needed) record.decisions.passed_stages = 0;
   }
   if (indices_are_needed && record.decisions.passed_stages != 0) {
@@ -124,13 +159,19 @@ void GroupDecoder::decode_wyner_ziv(size_t place) {
   const FrameTask task = {
       .header = &header_,
       .settings = &options_.settings,
-      .revision = &find_revision(options_.settings),
+      .revision = &find_revision(options_.settings, header_),
       .observer = options_.observer,
       .record = &record,
       .references = {before.picture.get(), after.picture.get(), distance(record.references.front()),
-                     distance(record.references.back())},
-      .offset = &offset.bands};
+                     distance(record.references.back()), &before.motion},
+      .offset = &offset.bands,
+      .earlier = history_for(record),
+      .share_of_trips = share_of_trips(record)};
   DecodedFrame decoded = decode_frame(task, *channels_[place]);
+  if (options_.observer != nullptr) {
+    options_.observer->on_indices(task, decoded, *before.encoder_reference, *after.encoder_reference);
+  }
+  if (pacer_ != nullptr) pacer_->note(decoded.report);
   channels_[place].reset();
   coded.bytes = std::move(decoded.transcript);
   pictures_[place] = {std::make_shared<Frame>(std::move(decoded.picture)),
@@ -139,7 +180,8 @@ void GroupDecoder::decode_wyner_ziv(size_t place) {
   *frames_.at(number) = {
       pictures_[place].frame,
       std::make_shared<EncoderReference>(
-          encoder_reference(std::move(offset), decoded.indices, decoded.layout, header_.residual))};
+          encoder_reference(std::move(offset), decoded.indices, decoded.layout, header_.residual)),
+      std::move(decoded.motion), decoded.requests};
 }
 
 std::vector<Picture> GroupDecoder::take_pictures(const std::vector<size_t>& framing_bits) {
@@ -147,6 +189,7 @@ std::vector<Picture> GroupDecoder::take_pictures(const std::vector<size_t>& fram
   for (size_t place = 0; place < pictures_.size(); ++place) {
     const FrameRecord& record = received_.frames[place].record;
     pictures_[place].report.bits.framing += framing_bits[place];
+    pictures_[place].report.arrival = arrival_;
     pictures_[place].report.timestamp = record.timestamp;
     shown[record.number - first_] = std::move(pictures_[place]);
   }

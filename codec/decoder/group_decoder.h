@@ -4,7 +4,9 @@
 #include <memory>
 
 #include "codec/decoder/decode_options.h"
+#include "codec/decoder/frame_model.h"
 #include "codec/decoder/key_decoder.h"
+#include "codec/decoder/link_pacer.h"
 #include "codec/decoder/output_window.h"
 #include "codec/format/encoder_reference.h"
 
@@ -14,6 +16,8 @@ namespace wzvc {
 struct ReferenceFrame {
   std::shared_ptr<const Frame> picture;
   std::shared_ptr<const EncoderReference> encoder_reference;
+  Grid<MotionVector> motion = {};  // Empty unless the revision extrapolates it.
+  RequestHistory requests = {};
 };
 
 /// By frame number. A frame that is lost has no entry.
@@ -24,9 +28,9 @@ using ReferenceFrames = std::map<int64_t, std::shared_ptr<ReferenceFrame>>;
 class GroupDecoder {
  public:
   /// Decodes the key frames. `history` has the frames that this group may refer to, and becomes
-  /// those that the next may. A frame is lost if one that it refers to is.
+  /// those that the next may. A frame is lost if one that it refers to is. `pacer` may be null.
   GroupDecoder(const CodingHeader& header, const DecodeOptions& options, IncomingGroup incoming,
-               KeyDecoder& keys, ReferenceFrames& history);
+               KeyDecoder& keys, ReferenceFrames& history, LinkPacer* pacer);
 
   /// Decodes the frames that the next group may refer to, and those that they depend on.
   void decode_history();
@@ -43,9 +47,15 @@ class GroupDecoder {
   /// Decodes these frames, in parallel where they do not depend on each other.
   void decode_all(const std::vector<size_t>& places, bool frees_references);
   void decode_wyner_ziv(size_t place);
+  void decide(FrameRecord& record) const;
+  float share_of_trips(const FrameRecord& record) const;
+  RequestHistory history_for(const FrameRecord& record) const;
 
   const CodingHeader& header_;
   const DecodeOptions& options_;
+  LinkPacer* pacer_;
+  std::optional<std::chrono::steady_clock::time_point> arrival_;
+  double late_ = 0;  // Seconds from then until its turn came.
   int64_t first_;
   int64_t end_;
   // These are in coding order.

@@ -26,6 +26,18 @@ void llrs_of(const float* zero, const float* one, float* llrs, size_t count) {
   });
 }
 
+void lowest_candidates(const int32_t* residues, const int32_t* side, Candidates c,
+                       std::span<int32_t> first) {
+  for_each_vector<int32_t>(first.size(), [=](auto d, size_t i) HWY_ATTR {
+    const auto residue = hn::LoadU(d, residues + i) + hn::Set(d, c.add);
+    const auto nearest =
+        (hn::LoadU(d, side + i) - residue + hn::Set(d, c.period / 2)) & hn::Set(d, -c.period);
+    const auto start = hn::Clamp(nearest - hn::Set(d, c.count / 2 * c.period), hn::Zero(d),
+                                 hn::Set(d, c.end - c.count * c.period));
+    hn::StoreU(residue + start, d, &first[i]);
+  });
+}
+
 void uncertainties(const float* llrs, float* entropies, float* errors, size_t count) {
   for_each_vector(count, [=](auto d, size_t i) HWY_ATTR {
     const auto size = hn::Abs(hn::LoadU(d, llrs + i));
@@ -53,6 +65,7 @@ HWY_AFTER_NAMESPACE();
 namespace wzvc {
 
 HWY_EXPORT(llrs_of);
+HWY_EXPORT(lowest_candidates);
 HWY_EXPORT(uncertainties);
 HWY_EXPORT(code_lengths);
 
@@ -76,6 +89,11 @@ float ordered_sum(const Pooled<float>& values) {
 
 void to_llrs(std::span<const float> zero, std::span<const float> one, std::span<float> llrs) {
   HWY_DYNAMIC_DISPATCH(llrs_of)(zero.data(), one.data(), llrs.data(), llrs.size());
+}
+
+void first_candidates(std::span<const int32_t> residues, std::span<const int32_t> side,
+                      const Candidates& candidates, std::span<int32_t> first) {
+  HWY_DYNAMIC_DISPATCH(lowest_candidates)(residues.data(), side.data(), candidates, first);
 }
 
 Uncertainty uncertainty_of(std::span<const float> llrs) {

@@ -9,6 +9,18 @@ namespace wzvc {
 /// not sum to 1. No bit is believed to more than about 16, since a model's far tails are guesses.
 void to_llrs(std::span<const float> zero, std::span<const float> one, std::span<float> llrs);
 
+/// Levels that are `add` above a known residue, modulo `period`, and below `end`.
+struct Candidates {
+  int add = 0;
+  int period = 1;  // A power of two.
+  int count = 1;
+  int end = 0;
+};
+
+/// For each residue, the lowest of the `count` such levels that lie around its `side` level.
+void first_candidates(std::span<const int32_t> residues, std::span<const int32_t> side,
+                      const Candidates& candidates, std::span<int32_t> first);
+
 struct Uncertainty {
   float entropy = 0;          // In bits.
   float expected_errors = 0;  // Of the hard decision.

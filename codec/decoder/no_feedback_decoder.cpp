@@ -88,7 +88,7 @@ class NoFeedbackDecoder {
     }
     Frame picture = report.failed_words == 0 ? model_.reconstruct_frame() : conceal_frame();
     return {std::move(picture), std::move(report), layout_, std::move(indices_),
-            received_.transcript()};
+            received_.transcript(), model_.motion_to_pass_on()};
   }
 
  private:
@@ -181,7 +181,8 @@ class NoFeedbackDecoder {
 
   Frame conceal_frame() {
     const bool needs_first_stage =
-        task_.settings->refine || find_noise_model(task_.settings->noise_model).is_learned;
+        !task_.header->has_whole_references() &&
+        (task_.settings->refine || find_noise_model(task_.settings->noise_model).is_learned);
     if (!needs_first_stage || stages_[0].sets[0].stored) return conceal_by_beliefs();
     // Motion refined without the first bands drifts, and a learned model has never met such a
     // frame. Both can do harm, so start again from the first side information.
@@ -243,6 +244,8 @@ class NoFeedbackDecoder {
         for (size_t k = 0; k < progress.set->bands.size(); ++k) {
           const BandId id = progress.set->bands[k];
           conceal_band(progress, k, planes[id.plane][id.band]);
+          // Later frames may be coded against these indices, so they get the best guess too.
+          quantise(layout_.quantiser(id), planes[id.plane][id.band], model_.offset(id), indices_[id.plane][id.band]);
         }
       }
     }

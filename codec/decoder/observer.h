@@ -2,10 +2,23 @@
 
 #include <cstdint>
 
+#include "codec/revisions/need_model.h"
 #include "reconstruction/enhancer.h"
 #include "sideinfo/correlation/noise_model.h"
 
 namespace wzvc {
+
+struct DecodedFrame;
+struct EncoderReference;
+struct FrameTask;
+
+/// What could be foreseen of a word, and what it turned out to need.
+struct NeedSample {
+  NeedModel::Evidence evidence;
+  size_t segment = 0;
+  bool was_current = false;  // Whether it was the word being decoded.
+  float needed = 0;
+};
 
 /// Watches the decoder at work, and changes nothing. It is called from several threads at once, for
 /// different frames. A frame whose check fails is decoded again, and so seen again.
@@ -23,6 +36,14 @@ class DecoderObserver {
 
   /// After each stage: the luma's bins, and the beliefs that the newest were decoded with.
   virtual void on_bins(int64_t /*frame*/, const Beliefs& /*beliefs*/, const Bins& /*bins*/) {}
+
+  /// If true, and requests are not limited, on_needs() follows each frame.
+  virtual bool watches_needs() const { return false; }
+  virtual void on_needs(std::span<const NeedSample> /*samples*/) {}
+
+  /// After each Wyner-Ziv frame, with the encoder references that its offset was made from.
+  virtual void on_indices(const FrameTask& /*task*/, const DecodedFrame& /*frame*/,
+                          const EncoderReference& /*before*/, const EncoderReference& /*after*/) {}
 
   /// If true, the enhancer runs for on_enhancer_input() even when its pictures are not shown.
   virtual bool watches_enhancer() const { return false; }

@@ -5,9 +5,9 @@
 
 namespace wzvc {
 
-OutputFilter::OutputFilter(const DecodeOptions& options)
+OutputFilter::OutputFilter(const CodingHeader& header, const DecodeOptions& options)
     : options_(options),
-      settings_(find_revision(options.settings).enhancer),
+      settings_(find_revision(options.settings, header).enhancer),
       runs_(options.settings.enhance ||
             (options.observer != nullptr && options.observer->watches_enhancer())) {}
 
@@ -24,7 +24,7 @@ void OutputFilter::apply(std::vector<Neighbourhood>& frames) {
       if (found != recent_.end()) near.enhanced = found->second.get();
     }
     recent_[number] = filter(next);
-    recent_.erase(number - settings_.reach());
+    recent_.erase(number - settings_.reach_back());
   }
 }
 

@@ -10,10 +10,11 @@ namespace wzvc {
 /// Runs the enhancer over the frames on their way out, if the options ask for it.
 class OutputFilter {
  public:
-  explicit OutputFilter(const DecodeOptions& options);
+  OutputFilter(const CodingHeader& header, const DecodeOptions& options);
 
-  /// How many frames a picture must wait for.
-  int reach() const { return runs_ ? settings_.reach() : 0; }
+  /// How many frames before a picture it needs, and how many the picture must wait for.
+  int reach_back() const { return runs_ ? settings_.reach_back() : 0; }
+  int reach_ahead() const { return runs_ ? settings_.reach_ahead() : 0; }
   /// Whether calls of apply() must follow each other in display order.
   bool keeps_order() const { return settings_.is_recursive(); }
   /// Replaces each picture with its enhanced one.

@@ -7,10 +7,10 @@ namespace wzvc {
 std::vector<Neighbourhood> OutputWindow::take_ready(bool at_end) {
   std::vector<Neighbourhood> ready;
   const int count = static_cast<int>(pictures_.size());
-  for (; taken_ < count - (at_end ? 0 : reach_); ++taken_) {
+  for (; taken_ < count - (at_end ? 0 : ahead_); ++taken_) {
     Neighbourhood& next = ready.emplace_back();
     next.picture = pictures_[taken_];
-    for (int i = std::max(taken_ - reach_, 0); i <= std::min(taken_ + reach_, count - 1); ++i) {
+    for (int i = std::max(taken_ - back_, 0); i <= std::min(taken_ + ahead_, count - 1); ++i) {
       const Picture& near = pictures_[i];
       if (near.report.type == FrameType::kLost) continue;
       next.window.push_back(
@@ -18,7 +18,7 @@ std::vector<Neighbourhood> OutputWindow::take_ready(bool at_end) {
       next.owners.push_back(near.frame);
     }
   }
-  for (; taken_ > reach_; --taken_) pictures_.pop_front();
+  for (; taken_ > back_; --taken_) pictures_.pop_front();
   return ready;
 }
 

@@ -22,17 +22,18 @@ struct Neighbourhood {
   std::vector<std::shared_ptr<const Frame>> owners;
 };
 
-/// Holds pictures back until the `reach` frames after them have been decoded.
+/// Holds pictures back until the `ahead` frames after them have been decoded.
 class OutputWindow {
  public:
-  explicit OutputWindow(int reach) : reach_(reach) {}
+  OutputWindow(int back, int ahead) : back_(back), ahead_(ahead) {}
 
   void add(Picture picture) { pictures_.push_back(std::move(picture)); }
   /// The pictures that are ready, in order; at the end, all that are left.
   std::vector<Neighbourhood> take_ready(bool at_end);
 
  private:
-  int reach_;
+  int back_;
+  int ahead_;
   std::deque<Picture> pictures_;
   int taken_ = 0;  // How many at the front are kept only as neighbours.
 };

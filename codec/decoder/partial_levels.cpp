@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "support/exact_math.h"
+#include "support/parallel.h"
 
 namespace wzvc {
 namespace {
@@ -68,14 +69,28 @@ void SoftInput::decide(const Word& word, std::span<uint8_t> symbols) const {
 }
 
 PartialLevels::PartialLevels(const FrameLayout& layout, const BandSet& set, FrameModel& model)
-    : layout_(&layout), set_(&set), model_(&model), levels_(set.bands.size() * set.band_size, 0) {
+    : layout_(&layout), set_(&set), model_(&model), levels_(set.length(), 0) {
+  sources_.reserve(set.bands.size());
+  for (const BandId id : set.bands) {
+    Source& source = sources_.emplace_back();
+    source.offset = model.offset(id);
+    if (!complete()) source.beliefs = &model.beliefs(id.plane, set.bands.back().band);
+    source.band = id.band;
+    if (set.positions.empty()) continue;
+    source.own_offset = model.offsets(id.plane).part(id.band, set.positions);
+    source.offset = source.own_offset[0];
+    if (!complete()) source.own_beliefs = source.beliefs->part(id.band, set.positions);
+    source.beliefs = source.own_beliefs.get();
+    source.band = 0;
+  }
   if (complete()) return;
   side_levels_.resize(levels_.size());
-  Pooled<int16_t> indices(set.band_size);
+  Pooled<int16_t> indices(set.taken());
   auto next = side_levels_.begin();
-  for (const BandId id : set.bands) {
-    const Quantiser& quantiser = layout.quantiser(id);
-    quantise(quantiser, model.beliefs(id.plane).centre(id.band), model.offset(id), indices);
+  for (size_t band = 0; band < sources_.size(); ++band) {
+    const Source& source = sources_[band];
+    const Quantiser& quantiser = layout.quantiser(set.bands[band]);
+    quantise(quantiser, source.beliefs->centre(source.band), source.offset, indices);
     next = std::transform(indices.begin(), indices.end(), next,
                           [bias = quantiser.bias, top = (1 << quantiser.bits) - 1](int index) {
                             return std::min(std::max(index + bias, 0), top);
@@ -84,27 +99,23 @@ PartialLevels::PartialLevels(const FrameLayout& layout, const BandSet& set, Fram
 }
 
 std::span<const int32_t> PartialLevels::band_part(const Pooled<int32_t>& all, size_t band) const {
-  return std::span(all).subspan(band * set_->band_size, set_->band_size);
+  return std::span(all).subspan(band * set_->taken(), set_->taken());
 }
 
-SoftInput PartialLevels::soft_input() {
+SoftInput PartialLevels::soft_input() const {
   const size_t size = set_->taken();
   const size_t value_count = size_t{1} << next_plane().bits;
   SoftInput soft;
   soft.bits = layout_->whole_symbols() ? next_plane().bits : 0;
   const size_t stride = soft.bits == 0 ? 1 : value_count;
   soft.values.resize(set_->length() * stride);
-  Masses masses(value_count);
-  for (size_t band = 0; band < set_->bands.size(); ++band) {
-    for (Pooled<float>& mass : masses) mass.resize(set_->band_size);
+  parallel_for(static_cast<int>(sources_.size()), [&](size_t band) {
+    Masses masses(value_count);
+    for (Pooled<float>& mass : masses) mass.resize(size);
     if (layout_->lowest_plane_first()) {
       residue_masses(band, masses);
     } else {
       interval_masses(band, masses);
-    }
-    for (Pooled<float>& mass : masses) {
-      for (size_t k = 0; k < set_->positions.size(); ++k) mass[k] = mass[set_->positions[k]];
-      mass.resize(size);
     }
     const auto out = std::span(soft.values).subspan(band * size * stride, size * stride);
     if (soft.bits == 0) {
@@ -112,78 +123,63 @@ SoftInput PartialLevels::soft_input() {
     } else {
       to_probabilities(masses, out);
     }
-  }
+  });
   return soft;
 }
 
 /// The higher bit planes are known, so each value of this one is a run of neighbouring bins.
-void PartialLevels::interval_masses(size_t band, Masses& masses) {
-  const BandId id = set_->bands[band];
+void PartialLevels::interval_masses(size_t band, Masses& masses) const {
+  const Quantiser& quantiser = layout_->quantiser(set_->bands[band]);
+  const Source& source = sources_[band];
   const auto levels = band_part(levels_, band);
   Pooled<float> low(levels.size());
   Pooled<float> high(levels.size());
-  lower_edges(layout_->quantiser(id), levels, 0, model_->offset(id), low);
+  lower_edges(quantiser, levels, 0, source.offset, low);
   for (size_t value = 0; value < masses.size(); ++value) {
     const int end = static_cast<int>(value + 1) << next_plane().shift;
-    lower_edges(layout_->quantiser(id), levels, end, model_->offset(id), high);
-    model_->beliefs(id.plane).mass(id.band, low, high, masses[value]);
+    lower_edges(quantiser, levels, end, source.offset, high);
+    source.beliefs->mass(source.band, low, high, masses[value]);
     low.swap(high);
   }
 }
 
 /// The lower bit planes are known, so each value of this one is a set of equally spaced bins.
-void PartialLevels::residue_masses(size_t band, Masses& masses) {
-  const BandId id = set_->bands[band];
+void PartialLevels::residue_masses(size_t band, Masses& masses) const {
+  const Quantiser& quantiser = layout_->quantiser(set_->bands[band]);
+  const Source& source = sources_[band];
   const auto levels = band_part(levels_, band);
   const auto side = band_part(side_levels_, band);
   const size_t size = levels.size();
   const int period = 1 << (next_plane().shift + next_plane().bits);
   const int candidates = std::min((1 << set_->bits) / period, kNearestLevels);
-  const int last_start = (1 << set_->bits) - candidates * period;
   Pooled<int32_t> first(size);
   Pooled<float> low(size);
   Pooled<float> high(size);
   Pooled<float> mass(size);
   for (size_t value = 0; value < masses.size(); ++value) {
     const int new_bits = static_cast<int>(value) << next_plane().shift;
-    for (size_t i = 0; i < size; ++i) {
-      const int residue = levels[i] + new_bits;
-      const int nearest = (side[i] - residue + period / 2) & -period;
-      first[i] = residue + std::min(std::max(nearest - candidates / 2 * period, 0), last_start);
-    }
-    std::ranges::fill(masses[value], 0);
+    first_candidates(levels, side, {new_bits, period, candidates, 1 << set_->bits}, first);
     for (int k = 0; k < candidates; ++k) {
-      lower_edges(layout_->quantiser(id), first, k * period, model_->offset(id), low);
-      lower_edges(layout_->quantiser(id), first, k * period + 1, model_->offset(id), high);
-      model_->beliefs(id.plane).mass(id.band, low, high, mass);
+      lower_edges(quantiser, first, k * period, source.offset, low);
+      lower_edges(quantiser, first, k * period + 1, source.offset, high);
+      source.beliefs->mass(source.band, low, high, k == 0 ? masses[value] : mass);
+      if (k == 0) continue;
       std::ranges::transform(masses[value], mass, masses[value].begin(), std::plus());
     }
   }
 }
 
-template <class Visit>
-void PartialLevels::for_each_coefficient(const Visit& visit) const {
-  if (set_->positions.empty()) {
-    for (size_t i = 0, size = levels_.size(); i < size; ++i) visit(i, i);
-    return;
-  }
-  size_t k = 0;
-  for (size_t first = 0; first < levels_.size(); first += set_->band_size) {
-    for (const int32_t position : set_->positions) visit(k++, first + position);
-  }
-}
-
 std::vector<uint8_t> PartialLevels::side_plane() const {
   std::vector<uint8_t> symbols(set_->length());
-  for_each_coefficient([&, plane = next_plane()](size_t k, size_t i) {
-    symbols[k] = (side_levels_[i] >> plane.shift) & ((1 << plane.bits) - 1);
+  std::ranges::transform(side_levels_, symbols.begin(), [plane = next_plane()](int level) {
+    return (level >> plane.shift) & ((1 << plane.bits) - 1);
   });
   return symbols;
 }
 
 void PartialLevels::add_plane(std::span<const uint8_t> symbols) {
-  for_each_coefficient([symbols, levels = levels_.data(), shift = next_plane().shift](
-                           size_t k, size_t i) { levels[i] |= symbols[k] << shift; });
+  std::ranges::transform(levels_, symbols, levels_.begin(),
+                         [shift = next_plane().shift](int level, int symbol) { return level | symbol << shift; });
   ++known_planes_;
 }
 
@@ -193,22 +189,22 @@ void PartialLevels::store_indices(std::vector<Indices>& indices) const {
     const auto levels = band_part(levels_, band);
     const auto out = indices[id.plane][id.band];
     const int bias = layout_->quantiser(id).bias;
-    for (size_t k = 0, size = set_->taken(); k < size; ++k) {
-      out[set_->position(k)] = static_cast<int16_t>(levels[set_->position(k)] - bias);
+    for (size_t k = 0; k < levels.size(); ++k) {
+      out[set_->position(k)] = static_cast<int16_t>(levels[k] - bias);
     }
   }
 }
 
 void PartialLevels::store_bins(const Stage& stage) const {
-  Pooled<float> edges(set_->band_size);
+  Pooled<float> edges(set_->positions.size());
   for (size_t band = 0; band < set_->bands.size(); ++band) {
     const BandId id = set_->bands[band];
     Bins& bins = model_->bins_to_change(id, stage.passes_after);
     for (const int upper : {0, 1}) {
       const std::span<float> out = (upper == 0 ? bins.low : bins.high)[id.band];
-      lower_edges(layout_->quantiser(id), band_part(levels_, band), upper, model_->offset(id),
+      lower_edges(layout_->quantiser(id), band_part(levels_, band), upper, sources_[band].offset,
                   set_->positions.empty() ? out : edges);
-      for (const int32_t position : set_->positions) out[position] = edges[position];
+      for (size_t k = 0; k < edges.size(); ++k) out[set_->positions[k]] = edges[k];
     }
     // Without feedback a pass may be lost; its positions then stay unbounded.
     if (stage.passes_after == 0) bins.decoded[id.band] = true;

@@ -33,7 +33,7 @@ class PartialLevels {
   const std::vector<Word>& next_words() const { return set_->words[known_planes_]; }
 
   /// The beliefs about the next bit plane, given those before it.
-  SoftInput soft_input();
+  SoftInput soft_input() const;
   /// The next bit plane of the quantised side information.
   std::vector<uint8_t> side_plane() const;
   void add_plane(std::span<const uint8_t> symbols);
@@ -47,18 +47,25 @@ class PartialLevels {
   /// For each value of the bit plane, its probability at each position of a band.
   using Masses = std::vector<Pooled<float>>;
 
+  /// What is known of the positions that the set takes of one band.
+  struct Source {
+    const Beliefs* beliefs = nullptr;
+    int band = 0;  // Among those beliefs.
+    std::span<const float> offset;
+    // In an interleaved pass, these hold what the others point to.
+    std::unique_ptr<Beliefs> own_beliefs;
+    Bands own_offset;
+  };
+
   std::span<const int32_t> band_part(const Pooled<int32_t>& all, size_t band) const;
-  /// Calls `visit(k, i)` for the set's k-th coefficient, whose level is at i.
-  template <class Visit>
-  void for_each_coefficient(const Visit& visit) const;
-  void interval_masses(size_t band, Masses& masses);
-  void residue_masses(size_t band, Masses& masses);
+  void interval_masses(size_t band, Masses& masses) const;
+  void residue_masses(size_t band, Masses& masses) const;
 
   const FrameLayout* layout_;
   const BandSet* set_;
   FrameModel* model_;
   size_t known_planes_ = 0;
-  // These cover whole bands even in an interleaved pass, because beliefs do.
+  std::vector<Source> sources_;
   Pooled<int32_t> levels_;  // With 0 in the bit planes still to come.
   Pooled<int32_t> side_levels_;
 };

@@ -39,7 +39,9 @@ void ReceivedBits::send() {
     requests.push_back({segment, arrived(segment).size(), count - arrived(segment).size()});
   }
   wanted_.clear();
+  const auto start = std::chrono::steady_clock::now();
   const Bits answers = channel_->fetch(requests);
+  waiting_seconds_ += seconds_since(start);
   ++requests_;
   transcript_.insert(transcript_.end(), answers.begin(), answers.end());
   auto next = answers.begin();

@@ -19,6 +19,7 @@ class ReceivedBits {
   std::span<const uint8_t> arrived(size_t segment) const { return segments_[segment].bits; }
   size_t full_length(size_t segment) const { return segments_[segment].full_length; }
   int requests() const { return requests_; }
+  double waiting_seconds() const { return waiting_seconds_; }
 
   /// Adds the first `count` bits of a segment to the next request. Does nothing without feedback.
   void want(size_t segment, size_t count);
@@ -42,6 +43,7 @@ class ReceivedBits {
   Bits transcript_;
   size_t header_length_ = 0;
   int requests_ = 0;
+  double waiting_seconds_ = 0;
 };
 
 }  // namespace wzvc

@@ -34,6 +34,7 @@ void draw(const SoftInput& soft, Random& random, std::span<uint8_t> symbols) {
 }  // namespace
 
 void RequestBudget::begin_stage(size_t stage, FrameModel& model) {
+  settle(layout_->stages()[stage].check_segment);
   if (limit_ - received_->requests() < 2) return;
   const bool first_time = entropies_.empty();
   const std::vector<Stage>& stages = layout_->stages();

@@ -3,29 +3,28 @@
 #include <vector>
 
 #include "codec/decoder/partial_levels.h"
-#include "codec/decoder/received_bits.h"
+#include "codec/decoder/requester.h"
 
 namespace wzvc {
 
-/// Keeps a frame within a number of round trips. The fewer are left for each word, the more it
-/// asks for in each, for this word and for those to come. The last one asks for all that is still
-/// needed in full, so the frame always decodes.
-class RequestBudget {
+/// Without a limit, asks for just what is needed. With one, and in a revision that has no need model,
+/// it adds fixed margins, for this word and for those to come. The last round trip asks for all that
+/// is still needed in full, so the frame always decodes.
+class RequestBudget : public Requester {
  public:
   /// A `limit` of 0 is none.
   RequestBudget(int limit, const RequestPolicy& policy, const FrameLayout& layout,
                 ReceivedBits& received)
       : limit_(limit), policy_(policy), layout_(&layout), received_(&received) {}
 
-  bool is_limited() const { return limit_ > 0; }
-  /// Estimates from `model` what the words of `stage` and later stages will need.
-  void begin_stage(size_t stage, FrameModel& model);
-  /// Says that no segment before this one will be asked for again.
-  void settle(size_t first_open_segment) { first_open_ = first_open_segment; }
-  /// Gets at least `count` bits of a segment in one round trip, unless they are there already.
-  void request(size_t segment, size_t count);
+  // Going back to an earlier stage would take round trips that a budget may not have.
+  Checks checks() const override { return is_limited() ? Checks::kWhole : Checks::kAsNeeded; }
+  void begin_stage(size_t stage, FrameModel& model) override;
+  void settle(size_t first_open_segment) override { first_open_ = first_open_segment; }
+  void request(size_t segment, size_t count) override;
 
  private:
+  bool is_limited() const { return limit_ > 0; }
   void want_more(size_t segment, size_t count, int trips);
   void estimate_stage(const Stage& stage, FrameModel& model);
 

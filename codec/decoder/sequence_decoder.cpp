@@ -42,8 +42,11 @@ class Pipeline {
         options_(options),
         sinks_(sinks),
         keys_(header_),
-        filter_(options),
-        window_(filter_.reach()) {}
+        filter_(header_, options),
+        window_(filter_.reach_back(), filter_.reach_ahead()) {
+    const bool can_plan = find_revision(options.settings, header_).needs != nullptr;
+    if (options.settings.paces_link && channel.is_remote() && can_plan) pacer_.emplace(header_);
+  }
 
   DecodeSummary run(size_t gops_under_way) {
     using tbb::filter_mode;
@@ -105,7 +108,10 @@ class Pipeline {
       try {
         std::optional<IncomingGroup> incoming = channel_.next_group();
         has_arrived = incoming.has_value();
-        if (incoming) gop.decoder.emplace(header_, options_, std::move(*incoming), keys_, history_);
+        if (incoming) {
+          gop.decoder.emplace(header_, options_, std::move(*incoming), keys_, history_,
+                              pacer_ ? &*pacer_ : nullptr);
+        }
         return;
       } catch (const DamageError& error) {
         if (!gop.damage) gop.damage = error.what();
@@ -196,6 +202,8 @@ class Pipeline {
   FileHeader stream_header_;
   const DecodeOptions& options_;
   const DecodeSinks& sinks_;
+  std::optional<LinkPacer> pacer_;
+
   // Of the reading step.
   KeyDecoder keys_;
   ReferenceFrames history_;
@@ -220,7 +228,8 @@ DecodeSummary decode_sequence(FeedbackChannel& channel, const DecodeOptions& opt
   int threads = options.threads > 0 ? options.threads : tbb::this_task_arena::max_concurrency();
   if (channel.is_remote() && options.threads == 0) {
     // One more, for the thread that waits for the next GOP.
-    threads = std::max(threads, std::min(kRemoteFrames, kRemotePixels / pixels)) + 1;
+    const int waiting = header.is_low_delay() ? 1 : std::min(kRemoteFrames, kRemotePixels / pixels);
+    threads = std::max(threads, waiting) + 1;
   }
   std::optional<tbb::global_control> more_than_cores;
   if (threads > tbb::this_task_arena::max_concurrency()) {

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <map>
 #include <memory>
 
 #include "codec/decoder/frame_model.h"
@@ -14,14 +13,15 @@ class WordSolver {
   explicit WordSolver(const FrameTask& task) : task_(&task) {}
 
   WordDecoder& decoder(const Word& word) {
-    std::unique_ptr<WordDecoder>& decoder = decoders_[word.shape];
-    if (!decoder) {
+    if (!decoder_ || word.shape != shape_) {
+      shape_ = word.shape;
+      decoder_.reset();
       const std::string& code = task_->header->code;
-      decoder = make_word_decoder(
+      decoder_ = make_word_decoder(
           code, shared_code(code, word.shape),
           {.hyper_trellis = task_->settings->hyper_trellis, .polar = &task_->revision->polar});
     }
-    return *decoder;
+    return *decoder_;
   }
 
   bool uses_prior() const {
@@ -41,7 +41,9 @@ class WordSolver {
 
  private:
   const FrameTask* task_;
-  std::map<WordShape, std::unique_ptr<WordDecoder>> decoders_;
+  // Words of one shape follow each other, and a list decoder takes megabytes, so only one is kept.
+  WordShape shape_;
+  std::unique_ptr<WordDecoder> decoder_;
 };
 
 }  // namespace wzvc

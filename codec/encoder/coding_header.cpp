@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "codec/encoder/rate_control.h"
 #include "codec/encoder/split_choice.h"
 #include "slepianwolf/codes/syndrome_code.h"
 #include "support/error.h"
@@ -27,8 +28,14 @@ void check_combination(const Settings& all) {
   if (!settings.pixel_domain && settings.pixel_bits != kAuto) {
     fail<UsageError>("pixel_bits has no meaning in the transform domain; add --domain pixel");
   }
+  if (settings.bitrate > 0 && settings.quantiser != QuantiserKind::kDeadZone) {
+    fail<UsageError>(
+        "--bitrate moves the steps of the dead-zone quantiser, and DISCOVER's matrices have none; "
+        "use --preset live, sensor or default");
+  }
   for (const auto& [name, is_set] : {std::pair("passes", settings.passes != 1),
-                                     {"agreement", settings.agreement != 0},
+                                     {"bitrate", settings.bitrate != 0},
+{"agreement", settings.agreement != 0},
                                      {"key_interval", settings.key_interval != 1},
                                      {"forward_step_ratio", settings.forward_step_ratio != 1},
                                      {"chroma_step_ratio", settings.chroma_step_ratio != 1}}) {
@@ -40,6 +47,14 @@ void check_combination(const Settings& all) {
 }
 
 }  // namespace
+
+void check_suits_buffer(const EncoderSettings& settings) {
+  if (settings.bitrate > 0 && settings.feedback) {
+    fail<UsageError>(
+        "a buffer has no bit rate until a decoder has asked for its bits, so --bitrate cannot "
+        "steer it; use --listen or --no-feedback, or choose -q");
+  }
+}
 
 FileHeader make_header(const Settings& all, const VideoFormat& video) {
   check_combination(all);
@@ -53,15 +68,11 @@ FileHeader make_header(const Settings& all, const VideoFormat& video) {
   header.domain = settings.pixel_domain ? Domain::kPixel : Domain::kTransform;
   header.quantiser = settings.quantiser;
   header.residual = settings.residual;
-  // Without feedback a word may be lost, and later frames must not depend on its indices.
-  if (!settings.feedback && header.residual == Residual::kNeighbours) {
-    header.residual = Residual::kKeys;
-  }
   header.agreement = to_thousandths(settings.agreement);
   header.quality = settings.quality;
   header.pixel_bits =
       settings.pixel_bits != kAuto ? settings.pixel_bits : (settings.quality + 1) / 2;
-  header.key_qp = settings.resolved_key_qp();
+  header.key_qp = settings.bitrate > 0 && settings.key_qp == kAuto ? RateControl::first_qp(video, settings.bitrate) : settings.resolved_key_qp();
   header.step_growth = to_thousandths(settings.step_growth);
   header.forward_step_ratio = to_thousandths(settings.forward_step_ratio);
   header.chroma_step_ratio = to_thousandths(settings.chroma_step_ratio);
@@ -69,8 +80,11 @@ FileHeader make_header(const Settings& all, const VideoFormat& video) {
   header.splits = make_splits(settings);
   header.compact_frame_headers = header.whole_references = settings.format > 1;
   header.feedback = settings.feedback;
-  // A fixed GOP is a distance between key frames. Without feedback, a loss must end at the next.
-  header.forward_frames = settings.key_interval > 1 && settings.gop == kAuto && settings.feedback;
+  // Without feedback, only the rates of residual_rates.h allow for frames that depend on a word.
+  const bool has_chains = settings.feedback || (header.has_whole_references() && all.family == DecoderFamily::kLearned);
+  if (!has_chains && header.residual == Residual::kNeighbours) header.residual = Residual::kKeys;
+  // A fixed GOP is a distance between key frames.
+  header.forward_frames = settings.key_interval > 1 && settings.gop == kAuto && has_chains;
   // The setting is relative to the frames that end groups, and the header's ratio to key frames.
   const double end_ratio = header.forward_frames ? settings.forward_step_ratio : 1;
   header.step_ratio = to_thousandths(std::min(settings.step_ratio * end_ratio, kMaxStepRatio));

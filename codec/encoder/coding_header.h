@@ -8,4 +8,7 @@ namespace wzvc {
 /// for settings that make no sense together.
 FileHeader make_header(const Settings& settings, const VideoFormat& video);
 
+/// Throws a UsageError for settings that need a live link.
+void check_suits_buffer(const EncoderSettings& settings);
+
 }  // namespace wzvc

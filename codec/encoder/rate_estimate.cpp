@@ -24,23 +24,24 @@ size_t usable_bits(const SyndromeCode& code, size_t bits) {
 
 }  // namespace
 
+size_t bits_to_send(const CodingHeader& header, const Word& word, std::string_view fitted,
+                    float bits, double margin) {
+  const SyndromeCode& code = shared_code(header.code, word.shape);
+  const float other = find_code(header.code).overhead.from(find_code(fitted).overhead, bits);
+  // A better code is not better on every word, so it gets no fewer bits.
+  const double wanted = margin * std::max(bits, other);
+  return usable_bits(code, static_cast<size_t>(std::clamp<double>(wanted, 1, code.syndrome_length())));
+}
+
 std::vector<size_t> estimate_rates(const RateEvidence& evidence, const Settings& settings) {
   const CodingHeader& header = evidence.header;
   // Each model was fitted with its preset's own code.
   const bool laplacian = settings.family == DecoderFamily::kLaplacian;
   const RateModel& model = laplacian ? kDiscoverRates : kDefaultRates;
-  const RateOverhead fitted = find_code(laplacian ? "ldpca" : "polar").overhead;
-  const RateOverhead actual = find_code(header.code).overhead;
-
   std::vector<size_t> bits(evidence.layout.segment_count());
   for (const WordFeatures& features : measure_words(evidence)) {
-    const SyndromeCode& code = shared_code(header.code, features.word.shape);
-    const float own = bits_for(model, features);
-    const float other = (own - fitted.extra) / fitted.factor * actual.factor + actual.extra;
-    // A better code is not better on every word, so it gets no fewer bits.
-    const double wanted = settings.encoder.margin * std::max(own, other);
-    bits[features.word.segment] = usable_bits(
-        code, static_cast<size_t>(std::clamp<double>(wanted, 1, code.syndrome_length())));
+    bits[features.word.segment] = bits_to_send(header, features.word, laplacian ? "ldpca" : "polar",
+                                               bits_for(model, features), settings.encoder.margin);
   }
   for (const Stage& stage : evidence.layout.stages()) {
     stage.for_each_word([&](const Word&) { bits[stage.check_segment] = kStageCheckBits; });

@@ -7,6 +7,8 @@
 #include "codec/encoder/coding_header.h"
 #include "codec/encoder/gop_planner.h"
 #include "codec/encoder/group_encoder.h"
+#include "codec/encoder/rate_control.h"
+#include "codec/format/container.h"
 #include "codec/format/padding.h"
 
 namespace wzvc {
@@ -22,7 +24,14 @@ class SequenceEncoder::State {
                                              : std::nullopt),
         threads_(threads),
         sink_(std::move(sink)),
-        qp_(header_.coding.key_qp) {}
+        qp_(header_.coding.key_qp) {
+    const CodingHeader& coding = header_.coding;
+    if (settings.encoder.bitrate == 0) return;
+    rate_control.emplace(coding, settings.encoder.bitrate,
+                         coding.forward_frames ? settings.encoder.key_interval : coding.max_gop);
+  }
+
+  std::optional<RateControl> rate_control;
 
   const FileHeader& header() const { return header_; }
   void set_key_qp(int qp) { qp_ = qp; }
@@ -48,6 +57,7 @@ class SequenceEncoder::State {
     const bool is_key = at_cut || !header_.coding.forward_frames ||
                         last - last_key_ >= settings_.encoder.key_interval;
     if (is_key) last_key_ = last;
+    if (rate_control) qp_ = rate_control->choose_qp(length);
     std::vector<FrameRecord> records = plan_group(header_.coding, planned_, length,
                                                   is_key ? FrameKind::kKey : FrameKind::kWynerZiv);
     for (FrameRecord& record : records) {
@@ -68,7 +78,7 @@ class SequenceEncoder::State {
     end_ = group->encode_last(keys_);
     finish_pending();
     pending_ = std::move(group);
-    if (threads_ == 1) return finish_pending();
+    if (helpers == 0) return finish_pending();
     // The rest of this group is coded while the next one arrives and its last frame is coded.
     for (int k = 0; k < helpers; ++k) helpers_.emplace_back([this] { pending_->encode_rest(); });
   }
@@ -78,6 +88,13 @@ class SequenceEncoder::State {
     pending_->encode_rest();
     helpers_.clear();
     Group group = std::exchange(pending_, nullptr)->take();
+    if (rate_control) rate_control->note_coded(group);
+    if (rate_control && !header_.coding.feedback) {
+      const std::vector<size_t> framing = framing_bits(header_, group);
+      for (size_t k = 0; k < framing.size(); ++k) {
+        rate_control->note_sent(group.frames[k].record.number, group.frames[k].bytes.size() + framing[k] / 8);
+      }
+    }
     sink_(std::move(group));
   }
 
@@ -108,6 +125,14 @@ const FileHeader& SequenceEncoder::header() const {
 
 void SequenceEncoder::set_key_qp(int qp) {
   state_->set_key_qp(qp);
+}
+
+void SequenceEncoder::note_sent(int64_t number, size_t bytes) {
+  if (state_->rate_control) state_->rate_control->note_sent(number, bytes);
+}
+
+bool SequenceEncoder::misses_bitrate() const {
+  return state_->rate_control && state_->rate_control->is_at_limit();
 }
 
 void SequenceEncoder::push(Frame frame) {

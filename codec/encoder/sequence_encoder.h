@@ -22,6 +22,11 @@ class SequenceEncoder {
   /// Codes the groups that end from now on at another key QP, and so with other steps. Format 1
   /// cannot hold that.
   void set_key_qp(int qp);
+  /// With a `bitrate` and feedback: all that has gone out for a frame, once the decoder is done.
+  void note_sent(int64_t number, size_t bytes);
+  /// Whether the `bitrate` needs a QP that is out of range.
+  bool misses_bitrate() const;
+
   void push(Frame frame);
   /// Ends the last group, however short.
   void finish();

@@ -15,9 +15,12 @@ enum class FrameKind : uint8_t { kKey, kWynerZiv };
 /// clock. The received stream records it.
 struct RecordedDecisions {
   int max_requests = 0;  // In place of the setting, unless 0.
+  int quarter_trips = 0;  // Likewise: the frame's budget, in quarters of a round trip.
   /// Bit s is set if the decoder passed over every word of stage s. Only for a frame whose indices
   /// no other frame needs.
   int64_t passed_stages = 0;
+
+  bool passes_over(size_t stage) const { return ((passed_stages >> stage) & 1) != 0; }
 
   bool operator==(const RecordedDecisions&) const = default;
 };

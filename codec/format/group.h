@@ -11,6 +11,7 @@ struct CodedFrame {
   /// Of a key frame: one H.264 IDR slice, with no start code. Of a Wyner-Ziv frame: a StoredFrame
   /// in a buffer, and the bits that arrived in a received stream.
   Bytes bytes = {};
+  int nonzero_indices = 0;  // Counted by an encoder that keeps to a bit rate, and never stored.
 };
 
 /// What files and links carry under one checksum: frames that follow each other on the screen, in

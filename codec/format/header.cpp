@@ -71,6 +71,7 @@ void visit_decoder(Header& h, Visitor& visit) {
   visit.number(69, "frame check", d.frame_check, 0, 1);
   visit.number(20, "enhance", d.enhance, 0, 1);
   visit.number(71, "most requests", d.max_requests, 0, 100000);
+  visit.number(73, "mean round trips", d.round_trips, 0, 100000);
 }
 
 // Format 1 has these fields in this order, and in place of the splits, one number for the stages.

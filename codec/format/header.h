@@ -66,9 +66,12 @@ struct CodingHeader {
   int padded_width() const { return (video.width + 15) / 16 * 16; }
   int padded_height() const { return (video.height + 15) / 16 * 16; }
   int plane_count() const { return video.colour ? 3 : 1; }
+  /// Whether each frame is coded as it arrives, from the one before.
+  bool is_low_delay() const { return max_gop == 1 && forward_frames; }
+
   bool has_whole_references() const {
     return whole_references && domain == Domain::kTransform &&
-           quantiser == QuantiserKind::kDeadZone && residual == Residual::kNeighbours && feedback;
+           quantiser == QuantiserKind::kDeadZone && residual == Residual::kNeighbours;
   }
   /// The longest group that kMaxGopPixels allows at this size.
   int gop_limit() const;

@@ -19,7 +19,7 @@ constexpr uint64_t kMaxChanges = 64;
 enum Field : uint8_t {
   kTimestamp = 0,  // Plus 1; 0 for none.
   kStepOffset = 1,
-  kMaxRequests = 3,
+  kQuarterTrips = 3,
   kQp = 5,
   kReferenceCount = 7,
   kDistanceBefore = 9,
@@ -28,6 +28,7 @@ enum Field : uint8_t {
   kQuality = 15,
   kLevel = 17,
   kNumber = 19,
+  kMaxRequests = 21,
 };
 using Values = std::map<uint64_t, int64_t>;
 
@@ -36,6 +37,7 @@ Values values_of(const FrameRecord& record) {
   return {{kTimestamp, record.timestamp.value_or(-1) + 1},
           {kStepOffset, record.step_offset},
           {kMaxRequests, record.decisions.max_requests},
+          {kQuarterTrips, record.decisions.quarter_trips},
           {kQp, record.qp},
           {kReferenceCount, std::ssize(references)},
           {kDistanceBefore, references.empty() ? 0 : record.number - references[0]},
@@ -64,6 +66,7 @@ std::optional<FrameRecord> record_of(const Values& values) {
   record.step_offset = static_cast<int>(get(kStepOffset, -255, 255));
   if (const int64_t time = get(kTimestamp, 0, kMaxTimestamp)) record.timestamp = time - 1;
   record.decisions.max_requests = static_cast<int>(get(kMaxRequests, 0, 100000));
+  record.decisions.quarter_trips = static_cast<int>(get(kQuarterTrips, 0, 100000));
   record.decisions.passed_stages = get(kPassedStages, 0, kMaxTimestamp);
   return good ? std::optional(record) : std::nullopt;
 }
@@ -88,6 +91,7 @@ FrameRecord RecordCoder::prediction() const {
   record.quality = last_.quality;
   record.timestamp = last_.timestamp;
   record.decisions.max_requests = last_.decisions.max_requests;
+  record.decisions.quarter_trips = last_.decisions.quarter_trips;
   record.step_offset = step_offsets_[record.level];
   return record;
 }

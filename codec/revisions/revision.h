@@ -3,6 +3,8 @@
 #include <optional>
 #include <span>
 
+#include "codec/format/header.h"
+#include "codec/revisions/need_model.h"
 #include "config/settings.h"
 #include "learning/weights_file.h"
 #include "reconstruction/enhancer.h"
@@ -28,6 +30,8 @@ struct StageSchedule {
   Triggers model = {};  // It is also updated after the motion.
   /// Whether any new bins are worth an update of the model before a frame is reconstructed.
   bool updates_at_end = true;
+  /// Whether the learned model leaves out the other bands for a stage that has only the DC band.
+  bool models_dc_alone = false;
   /// If given, motion is refined by this search too while only the DC band has bins.
   std::optional<DcSearch> dc_search = std::nullopt;
 };
@@ -64,6 +68,8 @@ struct RequestPolicy {
 struct Revision {
   int number = 0;
   Effort effort = Effort::kFull;
+  /// Whether it is for video of forward frames alone, and shows each without waiting for the next.
+  bool low_delay = false;
   int oldest_format = 0;  // That can name it in a received stream.
   LearnedNoise noise;
   EnhancerSettings enhancer;
@@ -71,15 +77,17 @@ struct Revision {
   StageSchedule schedule;
   StopRule stop_rule;
   RequestPolicy requests;
+  /// If given, limited requests are planned from its forecasts, and `requests` is not used.
+  const NeedModel* needs = nullptr;
   PolarTuning polar;
 
   /// Of both networks.
   uint32_t weights_hash() const;
 };
 
-/// One for each revision and effort. The last is the newest at full effort.
+/// One for each revision, effort and delay. The last is the newest at full effort.
 std::span<const Revision> revisions();
 /// Throws an Error if the revision that the settings name does not exist, or lacks their effort.
-const Revision& find_revision(const DecoderSettings& settings);
+const Revision& find_revision(const DecoderSettings& settings, const CodingHeader& header);
 
 }  // namespace wzvc

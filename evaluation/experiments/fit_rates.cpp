@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "evaluation/experiments/excerpts.h"
 #include "evaluation/experiments/experiment.h"
 #include "evaluation/experiments/rate_fit.h"
 #include "evaluation/process.h"
@@ -27,39 +28,10 @@ constexpr int kQuickExcerptsOfClip = 2;
 /// Each clip is judged by a model fitted without its share of the clips.
 constexpr size_t kFolds = 5;
 
-template <class T>
-T one_of(Random& random, std::initializer_list<T> choices) {
-  return choices.begin()[random.below(choices.size())];
-}
-
-struct Window {
-  int left;
-  int top;
-  int width;
-  int height;
-};
-
-Frame cut_out(const Frame& frame, const Window& window, double noise, Random& random) {
-  Frame part(window.width, window.height, frame.planes.size() > 1);
-  for (size_t p = 0; p < part.planes.size(); ++p) {
-    Plane& plane = part.planes[p];
-    const int scale = p == 0 ? 1 : 2;
-    for (int y = 0; y < plane.height; ++y) {
-      for (int x = 0; x < plane.width; ++x) {
-        const double value = frame.planes[p].at(window.left / scale + x, window.top / scale + y) +
-                             (noise > 0 ? noise / scale * random.normal() : 0);
-        plane.at(x, y) = static_cast<uint8_t>(std::clamp(value + 0.5, 0.0, 255.0));
-      }
-    }
-  }
-  return part;
-}
-
 /// One GOP, at a random place, size, speed, quality and level of noise.
 std::vector<RateSample> sample_excerpt(const Target& target, const std::vector<Frame>& clip,
                                        VideoFormat video, Random random) {
-  Settings settings =
-      load_preset(target.preset, [](Settings& start) { start.encoder.feedback = false; });
+  Settings settings = load_preset(target.preset, 1);
   settings.encoder.quality = 1 + random.below(8);
   settings.encoder.key_qp = settings.encoder.resolved_key_qp() + one_of(random, {-3, -1, 0, 2});
   settings.encoder.luma_only = random.chance(0.7);
@@ -72,18 +44,10 @@ std::vector<RateSample> sample_excerpt(const Target& target, const std::vector<F
   const int last = static_cast<int>(clip.size()) - 1;
   const int gop = std::min(one_of(random, {2, 2, 2, 2, 2, 2, 2, 2, 2, 3, 4, 8}), last);
   const int stride = std::min(gop > 2 ? 1 : one_of(random, {1, 2, 2, 3}), last / gop);
-  const int first = random.below(last - gop * stride + 1);
   const int side = gop > 4 ? 96 : one_of(random, {48, 96, 176, 176, 176, 176, 176, 352});
-  Window window = {0, 0, std::min(side, video.width), std::min(side, video.height)};
-  window.left = random.below(video.width - window.width + 1) / 2 * 2;
-  window.top = random.below(video.height - window.height + 1) / 2 * 2;
-  const double noise = one_of(random, {0.0, 0.0, 1.0, 2.5});
-  std::vector<Frame> frames;
-  for (int k = 0; k <= gop; ++k) {
-    frames.push_back(cut_out(clip[first + k * stride], window, noise, random));
-  }
-  video.width = window.width;
-  video.height = window.height;
+  const std::vector<Frame> frames = random_excerpt(clip, gop + 1, stride, side, random);
+  video.width = frames[0].luma().width;
+  video.height = frames[0].luma().height;
   return sample_rates(settings, video, frames);
 }
 

@@ -53,7 +53,7 @@ struct Trial {
     const FrameTask task = {
         .header = &header,
         .settings = &decoder,
-        .revision = &find_revision(decoder),
+        .revision = &find_revision(decoder, header),
         .record = &record,
         .references = {&decoded[before], &decoded[after], static_cast<int>(number - before),
                        static_cast<int>(after - number)},

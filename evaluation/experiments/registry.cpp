@@ -8,6 +8,7 @@ void run_gilbert_elliott(const Lab& lab);
 void run_node_merging(const Lab& lab);
 void run_hyper_trellis(const Lab& lab);
 void run_fit_rates(const Lab& lab);
+void run_fit_needs(const Lab& lab);
 void run_no_feedback(const Lab& lab);
 void run_uncertain_correlation(const Lab& lab);
 void run_mrf(const Lab& lab);
@@ -25,7 +26,8 @@ std::span<const Experiment> experiments() {
       {"hyper-trellis", "Pixel-domain turbo decoding, on whole symbols and on marginalised bits",
        run_hyper_trellis},
       {"no-feedback", "What coding without feedback costs", run_no_feedback},
-      {"fit-rates", "Fits the models that choose rates without feedback", run_fit_rates},
+      {"fit-needs", "Fits the models of how many bits a word needs", run_fit_needs},
+      {"fit-rates", "Fits the rates without feedback of discover and of format 1", run_fit_rates},
       {"uncertain-correlation", "Non-binary LDPC decoding that estimates the correlation by EM",
        run_uncertain_correlation},
       {"mrf", "Video over a noisy link with the 3D-MRF decoder: PSNR and EXIT charts", run_mrf},

@@ -66,7 +66,7 @@ def newest_weights() -> Path:
 
 def train_round(options: argparse.Namespace, tasks: list[VideoTask], number: int,
                 training: list[Clip], held_out: list[Clip]) -> None:
-    """The tasks are of one effort, so the same scenes serve them all."""
+    """The tasks are of one decoder, so the same scenes serve them all."""
     seed, size = 1000 * options.seed + number, options.effort * 2 ** (number - 1)
 
     def samples_of(task: VideoTask, clips: list[Clip], count: int, scene_seed: int,
@@ -102,8 +102,8 @@ def train(options: argparse.Namespace) -> None:
     training, held_out = split_clips(options.clips, tuple(options.hold_out))
     options.work.mkdir(parents=True, exist_ok=True)
     for number in range(1, options.rounds + 1):
-        for effort in dict.fromkeys(task.effort for task in tasks):
-            together = [task for task in tasks if task.effort == effort]
+        for decoder in dict.fromkeys(task.decoder for task in tasks):
+            together = [task for task in tasks if task.decoder == decoder]
             train_round(options, together, number, training, held_out)
     print(f"the new weights are in {newest_weights()}; build again to use them")
 

@@ -48,10 +48,25 @@ def choose_coding(rng: random.Random) -> tuple[int, list[str], list[str]]:
     return frames, encoder, decoder + ["--noise-model", "learned", "--set", "enhance=false"]
 
 
+def choose_live_coding(rng: random.Random) -> tuple[int, list[str], list[str]]:
+    """The same for chains of forward frames. Long ones teach the networks not to drift."""
+    qp = rng.randint(18, 38) if rng.random() < 0.9 else rng.randint(10, 48)
+    settings = {"rounding": f"{rng.uniform(0.06, 0.22):.2f}",
+                "chroma_step_ratio": f"{rng.uniform(0.8, 1.0):.2f}",
+                "forward_step_ratio": f"{rng.uniform(1.3, 2.2):.2f}",
+                "stages": rng.choice(("[0,1,3]", "[0,1,3]", "[0,1,3]", "[0,1,3,6]", "[0,1]")),
+                "passes": rng.choice(("1", "2", "2", "2", "3"))}
+    encoder = ["--preset", "live", "--key-qp", str(qp)]
+    for name, value in settings.items():
+        encoder += ["--set", f"{name}={value}"]
+    decoder = ["--effort", rng.choice(("full", "full", "fast")), "--set", "enhance=false"]
+    return rng.choice((17, 17, 33, 33, 49, 65)), encoder, decoder
+
+
 def generate(tasks: list[VideoTask], clips: list[Clip], scenes: int, programs: Path, seed: int,
              output: Path) -> None:
-    """Writes the samples of so many scenes, for one or both networks of a decoder's effort. The
-    file appears only when it is whole."""
+    """Writes the samples of so many scenes, for one or both networks of a decoder. The file
+    appears only when it is whole."""
     by_number = {task.number: task for task in tasks}
     wanted = ["--samples-of", ("noise", "enhancer")[tasks[0].number]] if len(tasks) == 1 else []
     rng = random.Random(seed)
@@ -65,14 +80,17 @@ def generate(tasks: list[VideoTask], clips: list[Clip], scenes: int, programs: P
                             "--quiet"], cwd=folder, check=True)
 
         for _ in range(scenes):
-            frames, encoder, decoder = choose_coding(rng)
+            if tasks[0].decoder == "live":
+                frames, encoder, decoder = choose_live_coding(rng)
+            else:
+                frames, encoder, decoder = choose_coding(rng)
+                decoder += ["--effort", tasks[0].decoder]
             colour = rng.random() < 0.35
             (folder / "scene.y4m").write_bytes(make_scene(clips, frames, colour, rng))
             run("wzenc", "scene.y4m", "-o", "scene.wzb", *encoder)
             # One request for each word skips the channel decoding, and changes no picture.
             run("wzdec", "scene.wzb", "-o", "decoded.y4m", "--max-requests", "1", "--reference",
-                "scene.y4m", "--write-samples", "samples", "--effort", tasks[0].effort, *wanted,
-                *decoder)
+                "scene.y4m", "--write-samples", "samples", *wanted, *decoder)
             for sample in read_samples(folder / "samples"):
                 chance = by_number[sample.task].chance_to_keep(sample)
                 if rng.random() < chance * USUAL_FRAMES / frames:

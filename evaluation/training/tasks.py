@@ -17,7 +17,7 @@ class VideoTask(Task):
     """Quality is measured on a log scale, so `weigh` keeps hard frames from drowning easy ones.
     `augment` gives what a mirrored or negated video would have given."""
 
-    effort: str  # Of the decoder that it belongs to.
+    decoder: str  # That it belongs to: an effort, or "live".
     steps: int  # In the first round.
 
     @abstractmethod
@@ -80,7 +80,7 @@ class Mixture:
 
 
 class NoiseTask(VideoTask):
-    name, effort, number, crop, batch_size, steps = "noise", "full", 0, 14, 16, 6000
+    name, decoder, number, crop, batch_size, steps = "noise", "full", 0, 14, 16, 6000
     guesses, width, pairs = 8, 96, [(1, 96), (3, 48), (1, 96), (3, 48), (1, 96)]
     # Bits that a squared unit of error is worth: in the result, and before the last stage, where
     # it only steers the motion search.
@@ -141,13 +141,23 @@ class NoiseTask(VideoTask):
 
 
 class FastNoiseTask(NoiseTask):
-    name, effort = "fast_noise", "fast"
+    name, decoder = "fast_noise", "fast"
     guesses, width, pairs = 4, 32, [(1, 48), (3, 16), (1, 48)]
 
     def error_worth(self, is_open: Tensor) -> Tensor:
         """It does not run again to reconstruct, so its last run is made while bands are open."""
         dc_is_known = 1 - is_open[..., :1].amax((1, 2), keepdim=True)
         return self.OPEN_ERROR + self.FINAL_ERROR / 2 * dc_is_known
+
+
+class LiveNoiseTask(NoiseTask):
+    name, decoder = "live_noise", "live"
+    guesses, width, pairs = 4, 48, [(1, 48), (3, 24), (1, 48)]
+    # What a picture gets wrong, the next ones inherit.
+    FINAL_ERROR = 0.6
+
+    def chance_to_keep(self, sample: Sample) -> float:
+        return 0.15 if sample.plane else 0.4
 
 
 CELL = 4  # Pixels.
@@ -163,7 +173,7 @@ def correction(features: Tensor, outputs: Tensor) -> Tensor:
 
 
 class EnhancerTask(VideoTask):
-    name, effort, number, crop, batch_size, steps = "enhancer", "full", 1, 28, 8, 6000
+    name, decoder, number, crop, batch_size, steps = "enhancer", "full", 1, 28, 8, 6000
     neighbours, width, pairs = 6, 48, [(3, 48)] * 5
 
     def chance_to_keep(self, sample: Sample) -> float:
@@ -188,8 +198,14 @@ class EnhancerTask(VideoTask):
 
 
 class FastEnhancerTask(EnhancerTask):
-    name, effort = "fast_enhancer", "fast"
+    name, decoder = "fast_enhancer", "fast"
     neighbours, width, pairs = 3, 24, [(3, 16)] * 3
+    steps = 18000  # They are quick, and a small network needs many.
 
 
-TASKS = (NoiseTask(), EnhancerTask(), FastNoiseTask(), FastEnhancerTask())
+class LiveEnhancerTask(FastEnhancerTask):
+    name, decoder = "live_enhancer", "live"
+
+
+TASKS = (NoiseTask(), EnhancerTask(), FastNoiseTask(), FastEnhancerTask(), LiveNoiseTask(),
+         LiveEnhancerTask())

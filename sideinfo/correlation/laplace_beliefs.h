@@ -19,6 +19,10 @@ class LaplaceBeliefs : public Beliefs {
             std::span<float> probability) const override;
   void mean_within(int band, std::span<const float> low, std::span<const float> high,
                    std::span<float> mean) const override;
+  std::unique_ptr<Beliefs> part(int band, std::span<const int32_t> positions) const override {
+    return std::make_unique<LaplaceBeliefs>(centres_.part(band, positions),
+                                            alphas_.part(band, positions));
+  }
 
  private:
   Bands centres_;

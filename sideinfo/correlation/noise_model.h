@@ -28,6 +28,9 @@ class Beliefs {
   /// The expected value of each coefficient, given that it lies between `low` and `high`.
   virtual void mean_within(int band, std::span<const float> low, std::span<const float> high,
                            std::span<float> mean) const = 0;
+
+  /// The beliefs about these positions of a band, as the only band of new ones.
+  virtual std::unique_ptr<Beliefs> part(int band, std::span<const int32_t> positions) const = 0;
 };
 
 /// All that the decoder knows of a plane at some point in decoding it.
@@ -51,6 +54,8 @@ struct Evidence {
   /// For chroma, once motion has been refined: the luma as decoded, and as that motion predicts it.
   const FloatPlane* luma = nullptr;
   const Prediction* luma_prediction = nullptr;
+  /// If true, the model may leave out its beliefs about every band but the first.
+  bool first_band_suffices = false;
 };
 
 /// Models the difference between a frame and its side information. One is made for each plane of
@@ -74,7 +79,8 @@ struct LearnedNoise {
   /// It is shown so many of the predictor's hypotheses, and then perhaps the references unmoved.
   int hypotheses = 6;
   bool sees_references = true;
-  bool quick_masses = false;  // See LogisticMixture.
+  /// Whether it takes the quicker arithmetic of LogisticMixture and compand().
+  bool quick_math = false;
 };
 
 struct NoiseModelType {

@@ -7,6 +7,8 @@
 #include "support/exact_math.h"
 #include "transform/dct.h"
 
+#include "support/parallel.h"
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "sideinfo/dense/dc_search.cpp"
 #include <hwy/foreach_target.h>
@@ -40,6 +42,15 @@ void add_capped(const float* in, float weight, float most, float* sums) {
   }
 }
 
+void subtract_least(float* costs) {
+  const hn::CappedTag<float, 8> d;
+  constexpr size_t kCount = size_t{kDcShiftColumns} * kDcShiftRows;
+  auto least = hn::LoadU(d, costs);
+  for (size_t i = 0; i < kCount; i += hn::Lanes(d)) least = hn::Min(least, hn::LoadU(d, costs + i));
+  least = hn::MinOfLanes(d, least);
+  for (size_t i = 0; i < kCount; i += hn::Lanes(d)) hn::StoreU(hn::LoadU(d, costs + i) - least, d, costs + i);
+}
+
 }  // namespace wzvc::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -49,6 +60,7 @@ namespace {
 
 HWY_EXPORT(add_costs);
 HWY_EXPORT(add_capped);
+HWY_EXPORT(subtract_least);
 
 constexpr int kLeft = kDcShiftColumns / 2;
 constexpr int kUp = kDcShiftRows / 2;
@@ -78,17 +90,19 @@ Grid<Costs> cell_costs(const FloatPlane& guess, const Bins& bins, float step,
   const int width = bins.low.width;
   Grid<Costs> cells(width / kCellBlocks, bins.low.height / kCellBlocks);
   const float slope = 1 / (settings.noise_in_steps * step + settings.noise);
-  for (int y = 0; y < bins.low.height; ++y) {
-    for (int x = 0; x < width; ++x) {
+  parallel_for(cells.height, [&](int row) {
+    for (int k = 0; k < kCellBlocks * width; ++k) {
+      const int x = k % width;
+      const int y = row * kCellBlocks + k / width;
       const float low = bins.low[0][y * width + x];
       const float high = bins.high[0][y * width + x];
       if (high - low >= 2 * kUnbounded) continue;
       const BinCost bin = {(low + high) / 2, (high - low) / 2 * settings.free_share, slope,
                            settings.most_block_cost};
       add_shift_costs(&dc.at(kBlockSide * x, kBlockSide * y), dc.width, bin,
-                      cells.at(x / kCellBlocks, y / kCellBlocks));
+                      cells.at(x / kCellBlocks, row));
     }
-  }
+  });
   return cells;
 }
 
@@ -102,10 +116,10 @@ Grid<Costs> aggregate(const Grid<Costs>& cells, const Costs& prior, const DcSear
     }
     wider = aggregate(wider, prior, settings);
   }
-  Grid<Costs> totals(cells.width, cells.height, prior);
-  for (int y = 0; y < cells.height; ++y) {
+  Grid<Costs> totals(cells.width, cells.height, Uninitialised());
+  parallel_for(cells.height, [&](int y) {
     for (int x = 0; x < cells.width; ++x) {
-      Costs& total = totals.at(x, y);
+      Costs& total = totals.at(x, y) = prior;
       add(wider.at(x / 2, y / 2), settings.wider_weight, total, settings.most_wider_cost);
       for (const int down : {-1, 0, 1}) {
         for (const int right : {-1, 0, 1}) {
@@ -114,16 +128,15 @@ Grid<Costs> aggregate(const Grid<Costs>& cells, const Costs& prior, const DcSear
           add(cells.clamped(x + right, y + down), weight, total);
         }
       }
-      const float least = std::ranges::min(total);
-      for (float& cost : total) cost -= least;
+      HWY_DYNAMIC_DISPATCH(subtract_least)(total.data());
     }
-  }
+  });
   return totals;
 }
 
-/// The expected shift among the best one and its neighbours.
+/// The expected shift among the best one, which costs 0, and its neighbours.
 std::array<float, 2> expected_shift(const Costs& costs) {
-  const int best = static_cast<int>(std::ranges::min_element(costs) - costs.begin());
+  const int best = static_cast<int>(std::ranges::find(costs, 0) - costs.begin());
   const int column = best % kDcShiftColumns;
   const int row = best / kDcShiftColumns;
   float total = 0;
@@ -154,7 +167,7 @@ Flow search_by_dc(const FloatPlane& guess, const Bins& bins, float step, const D
     flow.x.values[i] = x;
     flow.y.values[i] = y;
   }
-  while (flow.x.width < guess.width) flow = enlarge(flow, 2 * flow.x.width, 2 * flow.x.height);
+  while (2 * flow.x.width < guess.width) flow = enlarge(flow, 2 * flow.x.width, 2 * flow.x.height);
   return flow;
 }
 

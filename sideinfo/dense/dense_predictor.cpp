@@ -1,6 +1,7 @@
 #include <array>
 #include <optional>
 
+#include "sideinfo/dense/extrapolator.h"
 #include "sideinfo/dense/flow.h"
 #include "sideinfo/prediction/predictor.h"
 #include "support/parallel.h"
@@ -8,18 +9,6 @@
 
 namespace wzvc {
 namespace {
-
-// A flow is known where it starts. This finds it `time` of the way along, by looking back.
-Flow carry(const Flow& flow, float time) {
-  const BorderedPlane x(flow.x);
-  const BorderedPlane y(flow.y);
-  Flow carried = flow;
-  for (int round = 0; round < 2; ++round) {
-    // The vectors are in pixels, and their grid has a pitch of two.
-    carried = {rough_warp(x, carried, -time / 2), rough_warp(y, carried, -time / 2)};
-  }
-  return carried;
-}
 
 // Side information from dense optical flow. Its hypotheses come in pairs, each the earlier and the
 // later reference moved onto the frame. The last pair follows the symmetric flow between the
@@ -55,12 +44,12 @@ class DensePredictor : public Predictor {
 
   Prediction predict(int plane) override {
     Prediction prediction = {.estimate = {}, .hypotheses = move_references(plane)};
-    const FloatPlane& first = prediction.hypotheses[0];
-    prediction.estimate = FloatPlane(first.width, first.height);
+    const std::vector<FloatPlane>& moved = prediction.hypotheses;
     const size_t trusted_pairs = flows_.size() / 2 - (refined_ ? 1 : 0);
-    for (size_t k = 0; k < 2 * trusted_pairs; ++k) {
-      const float weight = (k % 2 == 0 ? 1 - time_ : time_) / trusted_pairs;
-      prediction.estimate = mix(prediction.estimate, 1, prediction.hypotheses[k], weight);
+    const auto weight = [&](size_t k) { return (k % 2 == 0 ? 1 - time_ : time_) / trusted_pairs; };
+    prediction.estimate = mix(moved[0], weight(0), moved[1], weight(1));
+    for (size_t k = 2; k < 2 * trusted_pairs; ++k) {
+      prediction.estimate = mix(prediction.estimate, 1, moved[k], weight(k));
     }
     return prediction;
   }
@@ -79,14 +68,7 @@ class DensePredictor : public Predictor {
     refined_ = true;
   }
 
-  Grid<MotionVector> motion() const override {
-    const Flow& flow = flows_[0];
-    Grid<MotionVector> vectors(flow.x.width, flow.x.height);
-    for (size_t i = 0; i < vectors.size(); ++i) {
-      vectors.values[i] = {flow.x.values[i], flow.y.values[i]};
-    }
-    return vectors;
-  }
+  Grid<MotionVector> motion() const override { return to_vectors(flows_[0]); }
 
  private:
   int sides() const { return is_forward_ ? 1 : 2; }
@@ -145,6 +127,7 @@ class DensePredictor : public Predictor {
 
 std::unique_ptr<Predictor> make_dense_predictor(const References& references,
                                                 const MotionSettings& settings) {
+  if (settings.extrapolates && references.is_forward()) return make_extrapolator(references, settings);
   return std::make_unique<DensePredictor>(references, settings);
 }
 

@@ -129,6 +129,25 @@ Flow refine_flow(const FlowProblem& problem, const FlowFit& fit, Flow flow) {
   return minimise(problem, 0, fit, std::move(flow));
 }
 
+Flow carry(const Flow& flow, float time) {
+  const BorderedPlane x(flow.x);
+  const BorderedPlane y(flow.y);
+  Flow carried = flow;
+  for (int round = 0; round < 2; ++round) {
+    // The vectors are in pixels, and their grid has a pitch of two.
+    carried = {rough_warp(x, carried, -time / 2), rough_warp(y, carried, -time / 2)};
+  }
+  return carried;
+}
+
+Grid<MotionVector> to_vectors(const Flow& flow) {
+  Grid<MotionVector> vectors(flow.x.width, flow.x.height, Uninitialised());
+  for (size_t i = 0; i < vectors.size(); ++i) {
+    vectors.values[i] = {flow.x.values[i], flow.y.values[i]};
+  }
+  return vectors;
+}
+
 FloatPlane compensate(const BorderedPlane& plane, const Flow& flow, const FlowSearch& search) {
   if (plane.width == flow.x.width) {
     return search.short_filters ? rough_warp(plane, flow, 0.5F) : warp(plane, flow, 0.5F);

@@ -6,6 +6,7 @@
 #include "sideinfo/dense/packed_plane.h"
 #include "sideinfo/dense/warp.h"
 #include "sideinfo/prediction/motion_settings.h"
+#include "sideinfo/prediction/predictor.h"
 
 namespace wzvc {
 
@@ -37,6 +38,11 @@ Flow estimate_flow(const FlowProblem& problem, const FlowFit& fit);
 
 /// Minimises the energy at full size only, from a flow that is already close.
 Flow refine_flow(const FlowProblem& problem, const FlowFit& fit, Flow flow);
+
+/// A flow is known where it starts. This finds it `time` of the way along, by looking back.
+Flow carry(const Flow& flow, float time);
+
+Grid<MotionVector> to_vectors(const Flow& flow);
 
 /// Moves a luma or chroma plane by a flow that was estimated on the luma.
 FloatPlane compensate(const BorderedPlane& plane, const Flow& flow, const FlowSearch& search);

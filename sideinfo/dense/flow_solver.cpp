@@ -4,6 +4,8 @@
 
 #include "sideinfo/dense/warp.h"
 
+#include "support/parallel.h"
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "sideinfo/dense/flow_solver.cpp"
 #include <hwy/foreach_target.h>
@@ -35,8 +37,9 @@ Quadratic linearise(const MovedPair& moved, const FlowEnergy& energy) {
   };
   Quadratic q = {blank(), blank(), blank(), blank(), blank()};
   const std::array terms = {&q.xx, &q.xy, &q.yy, &q.x, &q.y};
-  FloatPlane sums(width + 1, terms.size());
-  for (int y = 0; y < q.x.height; ++y) {
+  parallel_rows(q.x, [&](int y) HWY_ATTR {
+    FloatPlane sums(width + 1, terms.size(), Uninitialised());
+    for (int k = 0; k < sums.height; ++k) sums.at(width, k) = 0;
     const std::array rows = {2 * y, std::min(2 * y + 1, mean.height - 1)};
     cover(width, [=, first = moved.first.row(0), second = moved.second.row(0),
                   u = moved.flow.x.row(0), v = moved.flow.y.row(0), fade = moved.fade,
@@ -69,10 +72,10 @@ Quadratic linearise(const MovedPair& moved, const FlowEnergy& energy) {
       hn::StoreU(aim_y, d, out + 4 * (width + 1) + x);
     });
     for (int k = 0; k < sums.height; ++k) add_pairs(sums.row(k), q.x.width, terms[k]->row(y));
-  }
-  for (FloatPlane* term : terms) {
-    for (int k = 0; k < energy.window; ++k) *term = blur(*term);
-  }
+  });
+  parallel_for(terms.size(), [&](int term) {
+    for (int k = 0; k < energy.window; ++k) *terms[term] = blur(*terms[term]);
+  });
   return q;
 }
 

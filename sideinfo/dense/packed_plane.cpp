@@ -1,5 +1,7 @@
 #include "sideinfo/dense/packed_plane.h"
 
+#include "support/parallel.h"
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "sideinfo/dense/packed_plane.cpp"
 #include <hwy/foreach_target.h>
@@ -63,7 +65,7 @@ FloatPlane mismatch_of_cells(const PackedPlane& first, const PackedPlane& second
                              float time, float fade) {
   FloatPlane result(flow.x.width, flow.x.height, Uninitialised());
   const int stride = first.words.width;
-  for (int y = 0; y < result.height; ++y) {
+  parallel_rows(result, [&](int y) HWY_ATTR {
     cover(result.width, [&](auto d, int x) HWY_ATTR {
       using Where = Place<decltype(d)>;
       const auto place = [&](const PackedPlane& plane, float factor) HWY_ATTR {
@@ -71,7 +73,6 @@ FloatPlane mismatch_of_cells(const PackedPlane& first, const PackedPlane& second
         return Where(plane, column + hn::LoadU(d, &flow.x.at(x, y)) * hn::Set(d, factor),
                      hn::Set(d, 2 * y) + hn::LoadU(d, &flow.y.at(x, y)) * hn::Set(d, factor));
       };
-      const Where from = place(first, -time);
       const Where to = place(second, 1 - time);
       const auto error = [&](auto value, int offset) HWY_ATTR {
         return hn::Abs(to.sample(offset) - value - hn::Set(d, fade));
@@ -79,17 +80,21 @@ FloatPlane mismatch_of_cells(const PackedPlane& first, const PackedPlane& second
       auto sum = hn::Zero(d);
       if (time == 0) {
         // The first picture stays, so a single word is the whole cell.
-        const auto cell = hn::GatherIndex(typename Where::Integers(), from.words, from.index);
+        const typename Where::Integers di;
+        hn::Vec<decltype(di)> cell;
+        hn::Vec<decltype(di)> between;
+        hn::LoadInterleaved2(di, &first.words.at(2 * x, 2 * y), cell, between);
         sum = error(Where::template pixel<0>(cell), 0) + error(Where::template pixel<1>(cell), 1) +
               error(Where::template pixel<2>(cell), stride) +
               error(Where::template pixel<3>(cell), stride + 1);
       } else {
+        const Where from = place(first, -time);
         for (const int offset : {0, 1, stride, stride + 1})
           sum = sum + error(from.sample(offset), offset);
       }
       hn::StoreU(sum * hn::Set(d, 0.25F), d, &result.at(x, y));
     });
-  }
+  });
   return result;
 }
 

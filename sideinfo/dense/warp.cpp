@@ -4,6 +4,8 @@
 #include <array>
 #include <numbers>
 
+#include "support/parallel.h"
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "sideinfo/dense/warp.cpp"
 #include <hwy/foreach_target.h>
@@ -90,12 +92,12 @@ HWY_INLINE void weigh_columns(const float* corner, size_t stride, const float* a
 }
 
 template <int kTaps>
-FloatPlane warp_plane(const BorderedPlane& source, const Flow& flow, float factor) {
+void warp_rows(const BorderedPlane& source, const Flow& flow, float factor, int top, int end,
+               FloatPlane& result) {
   const int width = flow.x.width;
   const int stride = source.samples.width;
   const float* const origin = &source.samples.at(kFirstTap<kTaps>, kFirstTap<kTaps>);
   const float* const filters = kLanczos<kTaps>.data();
-  FloatPlane result(width, flow.x.height, Uninitialised());
   // For each pixel of a row, where its samples and its two filters start.
   Grid<int32_t> starts(width, 3, Uninitialised());
   int32_t* const corner = starts.row(0);
@@ -103,7 +105,7 @@ FloatPlane warp_plane(const BorderedPlane& source, const Flow& flow, float facto
   int32_t* const down = starts.row(2);
   FloatPlane sums(kTaps * width, 3, Uninitialised());
   float* const columns = sums.row(0);
-  for (int y = 0; y < result.height; ++y) {
+  for (int y = top; y < end; ++y) {
     cover(width, [=, right = source.width - 1, bottom = source.height - 1, u = flow.x.row(y),
                   v = flow.y.row(y)](auto d, int x) HWY_ATTR {
       const hn::RebindToSigned<decltype(d)> di;
@@ -123,6 +125,14 @@ FloatPlane warp_plane(const BorderedPlane& source, const Flow& flow, float facto
     add_pairs(kTaps == 8 ? sums.row(1) : columns, 2 * width, sums.row(2));
     add_pairs(sums.row(2), width, result.row(y));
   }
+}
+
+template <int kTaps>
+FloatPlane warp_plane(const BorderedPlane& source, const Flow& flow, float factor) {
+  FloatPlane result(flow.x.width, flow.x.height, Uninitialised());
+  parallel_runs(result.width, result.height, [&](int top, int end) {
+    warp_rows<kTaps>(source, flow, factor, top, end, result);
+  });
   return result;
 }
 
@@ -175,15 +185,14 @@ HWY_INLINE Four filter_cell(const float* corner, size_t stride, const float* acr
   return add_pairs(add_pairs(sums[0], sums[1]), add_pairs(sums[2], sums[3]));
 }
 
-FloatPlane warp_by_cells(const BorderedPlane& source, const Flow& flow) {
+void warp_cell_rows(const BorderedPlane& source, const Flow& flow, int top, int end, FloatPlane& result) {
   const int width = flow.x.width;
   const int stride = source.samples.width;
   const float* const origin = &source.samples.at(kFirstTap<kCellTaps>, kFirstTap<kCellTaps>);
-  FloatPlane result(2 * width, 2 * flow.x.height, Uninitialised());
   Grid<int32_t> places(width, 2, Uninitialised());
   int32_t* const from_x = places.row(0);
   int32_t* const from_y = places.row(1);
-  for (int y = 0; y < flow.x.height; ++y) {
+  for (int y = top; y < end; ++y) {
     cover(width, [&, u = flow.x.row(y), v = flow.y.row(y)](auto d, int x) HWY_ATTR {
       const hn::RebindToSigned<decltype(d)> di;
       const auto column = (hn::Iota(d, 0) + hn::Set(d, x)) * hn::Set(d, 2);
@@ -202,6 +211,12 @@ FloatPlane warp_by_cells(const BorderedPlane& source, const Flow& flow) {
       hn::StoreU(hn::UpperHalf(d2, cell), d2, lower + 2 * x);
     }
   }
+}
+
+FloatPlane warp_by_cells(const BorderedPlane& source, const Flow& flow) {
+  FloatPlane result(2 * flow.x.width, 2 * flow.x.height, Uninitialised());
+  parallel_runs(flow.x.width, flow.x.height,
+                [&](int top, int end) { warp_cell_rows(source, flow, top, end, result); });
   return result;
 }
 #endif

@@ -14,33 +14,34 @@ namespace {
 /// blended groups, two shifts of the mean, two logarithms of a scale, and the log-odds of the first
 /// component.
 struct MixtureReader {
-  explicit MixtureReader(const NoiseFeatures& features) : input(features) {
+  MixtureReader(const NoiseInput& features, int band_count) : input(features) {
     for (Bands* bands : {means.data(), &means[1], log_scales.data(), &log_scales[1], &odds}) {
-      *bands = Bands(kBandCount, input.estimate.width, input.estimate.height, Uninitialised());
+      *bands = Bands(band_count, input.estimate.width, input.estimate.height, Uninitialised());
     }
   }
 
   void read(const OutputRows& rows, int band) {
     const std::span<float> blend = odds[band];  // Until the odds themselves are read.
     std::fill(blend.data() + rows.begin(), blend.data() + rows.end(), 0);
+    const int bands = odds.count;
     int channel = band;
-    for (int group = 0; group < input.blended_groups(); ++group, channel += kBandCount) {
-      rows.add_products(channel, input.features.planes[channel], blend);
+    for (int group = 0; group < input.blended_groups(); ++group, channel += bands) {
+      rows.add_products(channel, group * kBandCount + band, blend);
     }
     const std::span<const float> estimate = input.estimate[band];
     const float unit = input.unit;
-    for (size_t k = 0; k < means.size(); ++k, channel += kBandCount) {
+    for (size_t k = 0; k < means.size(); ++k, channel += bands) {
       const std::span<float> mean = means[k][band];
       rows.read(channel, mean);
       for (size_t i = rows.begin(), end = rows.end(); i < end; ++i) {
         mean[i] = estimate[i] + (blend[i] + mean[i]) * unit;
       }
-      rows.read(channel + 2 * kBandCount, log_scales[k][band]);
+      rows.read(channel + 2 * bands, log_scales[k][band]);
     }
-    rows.read(channel + 2 * kBandCount, odds[band]);
+    rows.read(channel + 2 * bands, odds[band]);
   }
 
-  const NoiseFeatures& input;
+  const NoiseInput& input;
   std::array<Bands, 2> means;
   std::array<Bands, 2> log_scales;
   Bands odds;
@@ -52,13 +53,18 @@ class LearnedModel : public NoiseModel {
 
   const Beliefs& estimate(const Evidence& evidence) override {
     beliefs_.reset();
-    const NoiseFeatures input = noise_features(evidence, learned_);
-    MixtureReader mixture(input);
-    learned_.weights->network().run(input.features, [&](const OutputRows& rows) {
-      parallel_for(kBandCount, [&](int band) { mixture.read(rows, band); });
-    });
+    FeatureMaker maker(evidence, learned_);
+    const NoiseInput& input = maker.input();
+    const int bands = evidence.first_band_suffices ? 1 : kBandCount;
+    MixtureReader mixture(input, bands);
+    const auto read = [&](const OutputRows& rows) {
+      parallel_for(bands, [&](int band) { mixture.read(rows, band); });
+    };
+    const auto strip = [&](int top, int bottom) -> const Features& { return maker.rows(top, bottom); };
+    learned_.weights->network().run(input.estimate.width, input.estimate.height, strip, read,
+                                    kBandCount / bands);
     return beliefs_.emplace(std::move(mixture.means), std::move(mixture.log_scales),
-                            std::move(mixture.odds), input.unit, learned_.quick_masses);
+                            std::move(mixture.odds), input.unit, learned_.quick_math);
   }
 
  private:

@@ -134,6 +134,50 @@ void mixture_mean(const Components& components, size_t first, std::span<const fl
   });
 }
 
+// The standard logistic's mass, and its integral of x, on the far side of t from 0.
+template <class V>
+struct Tail {
+  V mass, moment;
+};
+
+template <class D, class V>
+HWY_INLINE Tail<V> quick_tail(D d, V t) {
+  const V size = hn::Min(hn::Abs(t), hn::Set(d, exact::kExpLimit));
+  const V odds = quick_exp2(d, size * hn::Set(d, -exact::kLog2E));
+  const V mass = odds / (hn::Set(d, 1) + odds);
+  const V log_term = odds * polynomial(d, odds, std::array{0.0410F, -0.1561F, 0.3047F, -0.4964F, 1.0F});
+  return {mass, size * mass + log_term};
+}
+
+void quick_mixture_mean(const Components& components, size_t first, std::span<const float> low,
+                        std::span<const float> high, std::span<float> out) {
+  for_each_vector(out.size(), [&](auto d, size_t i) HWY_ATTR {
+    const auto from = hn::LoadU(d, &low[i]);
+    const auto to = hn::LoadU(d, &high[i]);
+    auto total = hn::Set(d, 1e-35F);
+    auto sum = total * from;
+    for (const LogisticMixture::Component& component : components) {
+      const auto scale = hn::LoadU(d, &component.scale.values[first + i]);
+      const auto reach = scale * hn::Set(d, kFarthest);
+      const auto origin =
+          hn::Min(hn::Max(hn::LoadU(d, &component.mean.values[first + i]), from - reach), to + reach);
+      const auto slope = hn::Set(d, 1) / scale;
+      const auto a = (from - origin) * slope;
+      const auto b = (to - origin) * slope;
+      const auto p = quick_tail(d, a);
+      const auto q = quick_tail(d, b);
+      const auto mass = hn::IfThenElse(a * b < hn::Zero(d), hn::Set(d, 1) - p.mass - q.mass,
+                                       hn::Abs(p.mass - q.mass));
+      const auto moment = hn::IfThenElse(b - a < hn::Set(d, 0.5F),
+                                         mass * (a + b) * hn::Set(d, 0.5F), p.moment - q.moment);
+      const auto weight = hn::LoadU(d, &component.weight.values[first + i]);
+      total = total + weight * mass;
+      sum = sum + weight * (origin * mass + scale * moment);
+    }
+    hn::StoreU(hn::Min(hn::Max(sum / total, from), to), d, &out[i]);
+  });
+}
+
 // On entry the scales hold their logarithms, and `centre` the log-odds.
 void finish_mixture(Components& components, int band, float unit, Bands& centre) {
   const size_t first = band * centre.band_size();
@@ -163,11 +207,12 @@ namespace wzvc {
 HWY_EXPORT(mixture_mass);
 HWY_EXPORT(quick_mixture_mass);
 HWY_EXPORT(mixture_mean);
+HWY_EXPORT(quick_mixture_mean);
 HWY_EXPORT(finish_mixture);
 
 LogisticMixture::LogisticMixture(std::array<Bands, 2> means, std::array<Bands, 2> log_scales,
-                                 Bands odds, float unit, bool quick_masses)
-    : centre_(std::move(odds)), quick_masses_(quick_masses) {
+                                 Bands odds, float unit, bool quick_math)
+    : centre_(std::move(odds)), quick_math_(quick_math) {
   for (size_t k = 0; k < components_.size(); ++k) {
     components_[k] = {std::move(means[k]), std::move(log_scales[k]),
                       Bands(centre_.count, centre_.width, centre_.height, Uninitialised())};
@@ -181,14 +226,26 @@ void LogisticMixture::mass(int band, std::span<const float> low, std::span<const
                            std::span<float> probability) const {
   const size_t first = band * centre_.band_size();
   const auto kernel =
-      quick_masses_ ? HWY_DYNAMIC_DISPATCH(quick_mixture_mass) : HWY_DYNAMIC_DISPATCH(mixture_mass);
+      quick_math_ ? HWY_DYNAMIC_DISPATCH(quick_mixture_mass) : HWY_DYNAMIC_DISPATCH(mixture_mass);
   kernel(components_, first, low, high, probability);
 }
 
 void LogisticMixture::mean_within(int band, std::span<const float> low, std::span<const float> high,
                                   std::span<float> mean) const {
   const size_t first = band * centre_.band_size();
-  HWY_DYNAMIC_DISPATCH(mixture_mean)(components_, first, low, high, mean);
+  const auto kernel =
+      quick_math_ ? HWY_DYNAMIC_DISPATCH(quick_mixture_mean) : HWY_DYNAMIC_DISPATCH(mixture_mean);
+  kernel(components_, first, low, high, mean);
+}
+
+std::unique_ptr<Beliefs> LogisticMixture::part(int band, std::span<const int32_t> positions) const {
+  const auto part_of = [&](const Component& whole) {
+    return Component{whole.mean.part(band, positions), whole.scale.part(band, positions),
+                     whole.weight.part(band, positions)};
+  };
+  return std::make_unique<LogisticMixture>(
+      std::array{part_of(components_[0]), part_of(components_[1])}, centre_.part(band, positions),
+      quick_math_);
 }
 
 }  // namespace wzvc

@@ -28,34 +28,73 @@ float mean_of(std::span<const float> values) {
   return std::accumulate(values.begin(), values.end(), 0.0F) / static_cast<float>(values.size());
 }
 
-class FeatureMaker {
+}  // namespace
+
+/// Most features of a block depend on that block alone, and are made strip by strip. The few that
+/// depend on its neighbours are made first, for the whole plane.
+class FeatureMaker::State : public NoiseInput {
  public:
-  FeatureMaker(const Evidence& evidence, const LearnedNoise& learned, NoiseFeatures& result)
-      : evidence_(evidence),
+  State(const Evidence& evidence, const LearnedNoise& learned)
+      : NoiseInput{learned.hypotheses + (learned.sees_references ? 2 : 0),
+                   forward_dct(evidence.prediction->estimate), evidence.key_step / kUnitsPerKeyStep},
+        evidence_(evidence),
         learned_(learned),
         bins_(*evidence.known),
-        result_(result),
-        planes_(result.features.planes),
-        estimate_(result.estimate),
-        gain_(1 / result.unit),
+        gain_(1 / unit),
         known_(known_positions(bins_, 0)),
         in_passes_(learned.has_context && has_bins(bins_, 0) && !bins_.decoded[0]),
         has_offset_(std::ranges::any_of((*evidence.offset)[0], [](float dc) { return dc != 0; })),
-        first_misfit_(result.channel(NoiseGroup::kEnd)),
-        first_luma_misfit_(first_misfit_ + 2 * (1 + result.guesses)) {}
-
-  void make_planes() {
-    const int pictures = 1 + result_.guesses;
-    planes_ = Channels(first_luma_misfit_ + (learned_.has_context ? pictures : 0), estimate_.width,
-                       estimate_.height, Uninitialised());
-    parallel_for(result_.guesses, [&](int guess) { add_guess(guess); });
-    parallel_for(kBandCount, [&](int band) { add_band(band); });
-    add_misfits();
-    if (!learned_.has_context) return;
-    if (has_bins(bins_, 0) && !has_bins(bins_, 1)) spread_dc();
-    if (evidence_.luma != nullptr) return add_luma_misfits();
-    for (int k = 0; k < pictures; ++k) std::ranges::fill(planes_[first_luma_misfit_ + k], 0);
+        pictures_(1 + guesses),
+        misfits_((learned.has_context ? 3 : 2) * pictures_, estimate.width, estimate.height,
+                 Uninitialised()) {
+    make_wide_features();
+    features_.constants = constants();
+    features_.companding = learned.quick_math ? Companding::kQuick : Companding::kExact;
   }
+
+  const Features& rows(int top, int bottom) {
+    if (top != top_ || bottom != bottom_) make_local_features(top, bottom);
+    const auto copy = [&](const Channels& from, int first) {
+      for (int k = 0; k < from.count; ++k) std::ranges::copy(part(from, k), planes_[first + k].begin());
+    };
+    copy(misfits_, channel(NoiseGroup::kEnd));
+    copy(spread_dc_, channel(NoiseGroup::kBinDistance));
+    return features_;
+  }
+
+ private:
+  void make_wide_features() {
+    FloatPlane dc = plane_of(estimate[0]);
+    for (float& value : dc.values) value *= gain_;
+    dc_texture_ = mix(dc, 1, blur(dc), -1);
+    std::vector<FloatPlane> misses(pictures_, FloatPlane(dc.width, dc.height));
+    const int strip = Network::strip_rows(dc.width);
+    for (int top = 0; top < dc.height; top += strip) {
+      make_local_features(top, std::min(top + strip, dc.height));
+      parallel_for(pictures_, [&](int k) { add_misses_of(k - 1, misses[k]); });
+      std::ranges::copy(group(NoiseGroup::kBinDistance, 0), dc.row(top));
+    }
+    add_misfits(misses);
+    if (!learned_.has_context) return;
+    // The estimate's error is smooth, so the DC bins so far suggest it for what is still unknown.
+    if (has_bins(bins_, 0) && !has_bins(bins_, 1)) spread_dc_ = smooth_bands(fill_in(dc, known_));
+    if (evidence_.luma != nullptr) return add_luma_misfits();
+    for (int k = 0; k < pictures_; ++k) std::ranges::fill(misfits_[2 * pictures_ + k], 0);
+  }
+
+  void make_local_features(int top, int bottom) {
+    top_ = top;
+    bottom_ = bottom;
+    planes_ = {};
+    planes_ = Channels(channel(NoiseGroup::kEnd) + misfits_.count, estimate.width, bottom - top,
+                       Uninitialised());
+    parallel_for(guesses, [&](int guess) { add_guess(guess); });
+    parallel_for(kBandCount, [&](int band) { add_band(band); });
+  }
+
+  std::span<const float> part(const Bands& whole, int band) const { return whole.rows(band, top_, bottom_); }
+
+  std::span<const float> part(const FloatPlane& whole) const { return {whole.row(top_), planes_.band_size()}; }
 
   // Each is held to the range that training covers.
   std::vector<float> constants() const {
@@ -75,13 +114,10 @@ class FeatureMaker {
     return constants;
   }
 
- private:
-  std::span<float> channel(NoiseGroup group, int band) {
-    return planes_[result_.channel(group, band)];
-  }
+  std::span<float> group(NoiseGroup which, int band) { return planes_[channel(which, band)]; }
 
   FloatPlane plane_of(std::span<const float> values) const {
-    FloatPlane plane(planes_.width, planes_.height, Uninitialised());
+    FloatPlane plane(estimate.width, estimate.height, Uninitialised());
     std::ranges::copy(values, plane.values.begin());
     return plane;
   }
@@ -104,24 +140,32 @@ class FeatureMaker {
     return evidence_.steps[band] > 0 && (in_passes_ ? has_bins(bins_, band) : bins_.decoded[band]);
   }
 
+  template <class T>
+  Bands transform_part(const Grid<T>& plane) const {
+    if (bottom_ - top_ == estimate.height) return forward_dct(plane);
+    Grid<T> rows(plane.width, kBlockSide * (bottom_ - top_), Uninitialised());
+    std::copy_n(plane.row(kBlockSide * top_), rows.size(), rows.row(0));
+    return forward_dct(rows);
+  }
+
   void add_guess(int guess) {
     const Bands bands = guess < learned_.hypotheses
-                            ? forward_dct(hypothesis(*evidence_.prediction, guess))
-                            : forward_dct(unmoved(guess, evidence_.plane));
+                            ? transform_part(hypothesis(*evidence_.prediction, guess))
+                            : transform_part(unmoved(guess, evidence_.plane));
     for (int band = 0; band < kBandCount; ++band) {
-      scale_difference(bands[band], estimate_[band], gain_, planes_[guess * kBandCount + band]);
+      scale_difference(bands[band], part(estimate, band), gain_, planes_[guess * kBandCount + band]);
     }
   }
 
   void add_band(int band) {
     const Bands& offset = *evidence_.offset;
     if (has_offset_) {
-      scale_difference(offset[band], estimate_[band], gain_, channel(NoiseGroup::kOffset, band));
+      scale_difference(part(offset, band), part(estimate, band), gain_, group(NoiseGroup::kOffset, band));
     } else {
-      std::ranges::fill(channel(NoiseGroup::kOffset, band), 0);
+      std::ranges::fill(group(NoiseGroup::kOffset, band), 0);
     }
     add_texture(band);
-    const std::span<float> disagreement = channel(NoiseGroup::kDisagreement, band);
+    const std::span<float> disagreement = group(NoiseGroup::kDisagreement, band);
     std::ranges::fill(disagreement, 0);
     for (int k = 0; k < learned_.hypotheses; ++k) {
       add_magnitudes(planes_[k * kBandCount + band], 0.5F, disagreement);
@@ -130,69 +174,56 @@ class FeatureMaker {
   }
 
   void add_texture(int band) {
-    const std::span<float> texture = channel(NoiseGroup::kTexture, band);
-    std::ranges::transform(estimate_[band], texture.begin(),
+    const std::span<float> texture = group(NoiseGroup::kTexture, band);
+    std::ranges::transform(part(estimate, band), texture.begin(),
                            [gain = gain_](float value) { return value * gain; });
-    if (band == 0) {
-      const FloatPlane dc = plane_of(texture);
-      std::ranges::copy(mix(dc, 1, blur(dc), -1).values, texture.begin());
-    }
-    std::ranges::transform(texture, channel(NoiseGroup::kTextureSize, band).begin(),
+    if (band == 0) std::ranges::copy(part(dc_texture_), texture.begin());
+    std::ranges::transform(texture, group(NoiseGroup::kTextureSize, band).begin(),
                            [](float value) { return std::abs(value); });
   }
 
   void add_bins(int band) {
-    const BinFeatures out = {channel(NoiseGroup::kBinDistance, band),
-                             channel(NoiseGroup::kBinMiddle, band),
-                             channel(NoiseGroup::kBinWidth, band)};
+    const BinFeatures out = {group(NoiseGroup::kBinDistance, band),
+                             group(NoiseGroup::kBinMiddle, band),
+                             group(NoiseGroup::kBinWidth, band)};
     if (!is_known(band)) {
       for (const auto values : {out.distance, out.middle, out.width}) std::ranges::fill(values, 0);
       return;
     }
     // An outermost bin may be open on one side.
     const float reach = 2 * evidence_.steps[band];
-    describe_bins(estimate_[band], bins_.low[band], bins_.high[band], reach, gain_, out);
+    describe_bins(part(estimate, band), part(bins_.low, band), part(bins_.high, band), reach, gain_, out);
     if (!in_passes_) return;
     // Where a band has no bin yet, it has no width.
     for (const auto values : {out.middle, out.width}) {
-      std::ranges::transform(values, known_.values, values.begin(), std::multiplies());
+      std::ranges::transform(values, part(known_), values.begin(), std::multiplies());
     }
   }
 
-  // The estimate's error is smooth, so the DC bins so far suggest it for what is still unknown.
-  void spread_dc() {
-    const Bands smooth =
-        smooth_bands(fill_in(plane_of(channel(NoiseGroup::kBinDistance, 0)), known_));
-    for (int band = 0; band < kBandCount; ++band) {
-      std::ranges::copy(smooth[band], channel(NoiseGroup::kBinDistance, band).begin());
-    }
-  }
-
-  /// How far a guess misses the known bins; guess -1 is the estimate.
-  FloatPlane misfit(int guess) {
+  /// Adds how far a guess misses the known bins; guess -1 is the estimate.
+  void add_misses_of(int guess, FloatPlane& sums) {
     const Pooled<float> zeros(guess < 0 ? planes_.band_size() : 0, 0);
-    FloatPlane sums(planes_.width, planes_.height);
     for (int band = 0; band < kBandCount; ++band) {
       if (!is_known(band)) continue;
       add_misses(guess < 0 ? std::span(zeros) : std::as_const(planes_)[guess * kBandCount + band],
-                 channel(NoiseGroup::kBinMiddle, band), channel(NoiseGroup::kBinWidth, band),
-                 sums.values);
+                 group(NoiseGroup::kBinMiddle, band), group(NoiseGroup::kBinWidth, band),
+                 {sums.row(top_), planes_.band_size()});
     }
-    return in_passes_ ? fill_in(sums, known_) : sums;
   }
 
   // This tells which hypothesis to trust, as after a cut or beside an occlusion. A small network is
   // slow to learn such sums of products for itself.
-  void add_misfits() {
-    const FloatPlane own = misfit(-1);
-    parallel_for(1 + result_.guesses, [&](int k) {
+  void add_misfits(const std::vector<FloatPlane>& misses) {
+    const auto misfit = [&](int k) { return in_passes_ ? fill_in(misses[k], known_) : misses[k]; };
+    const FloatPlane own = misfit(0);
+    parallel_for(pictures_, [&](int k) {
       const FloatPlane excess = k == 0 ? mix(own, kMisfitGain, own, 0)
-                                       : mix(misfit(k - 1), kMisfitGain, own, -kMisfitGain);
+                                       : mix(misfit(k), kMisfitGain, own, -kMisfitGain);
       const FloatPlane half = halve(excess);
       const FloatPlane wide = enlarge(blur(halve(half)), half.width, half.height);
-      std::ranges::copy(blur(excess).values, planes_[first_misfit_ + 2 * k].begin());
+      std::ranges::copy(blur(excess).values, misfits_[2 * k].begin());
       std::ranges::copy(enlarge(wide, own.width, own.height).values,
-                        planes_[first_misfit_ + 2 * k + 1].begin());
+                        misfits_[2 * k + 1].begin());
     });
   }
 
@@ -206,18 +237,18 @@ class FeatureMaker {
     };
     const FloatPlane own = luma_misfit(prediction.estimate);
     const float gain = kLumaGain * gain_;
-    std::ranges::copy(mix(own, gain, own, 0).values, planes_[first_luma_misfit_].begin());
-    parallel_for(result_.guesses, [&](int k) {
+    std::ranges::copy(mix(own, gain, own, 0).values, misfits_[2 * pictures_].begin());
+    parallel_for(guesses, [&](int k) {
       const FloatPlane other = k < learned_.hypotheses ? luma_misfit(hypothesis(prediction, k))
                                                        : luma_misfit(to_float(unmoved(k, 0)));
       std::ranges::copy(mix(other, gain, own, -gain).values,
-                        planes_[first_luma_misfit_ + 1 + k].begin());
+                        misfits_[2 * pictures_ + 1 + k].begin());
     });
   }
 
   void add_context(std::vector<float>& constants) const {
-    Pooled<float> own_misfit(planes_.band_size());
-    compand(planes_[first_misfit_], own_misfit);
+    Pooled<float> own_misfit(misfits_.band_size());
+    compand(misfits_[0], own_misfit);
     constants.insert(constants.end(),
                      {evidence_.references->is_forward() ? 1.0F : 0.0F, mean_of(known_.values),
                       evidence_.plane == 0 && known_.values[0] > 0 ? 1.0F : 0.0F,
@@ -231,31 +262,45 @@ class FeatureMaker {
   const Evidence& evidence_;
   const LearnedNoise& learned_;
   const Bins& bins_;
-  const NoiseFeatures& result_;
-  Channels& planes_;
-  const Bands& estimate_;
   float gain_;
   FloatPlane known_;  // 1 where the DC band has a bin.
   bool in_passes_;
   bool has_offset_;
-  int first_misfit_;
-  int first_luma_misfit_;
+  int pictures_;  // The estimate and the guesses.
+
+  // Of the whole plane.
+  FloatPlane dc_texture_;
+  Channels misfits_;
+  Bands spread_dc_;
+
+  // Of the present strip.
+  int top_ = 0;
+  int bottom_ = 0;
+  Features features_;
+  Channels& planes_ = features_.planes;
 };
 
-}  // namespace
 
-NoiseFeatures noise_features(const Evidence& evidence, const LearnedNoise& learned) {
+FeatureMaker::FeatureMaker(const Evidence& evidence, const LearnedNoise& learned) {
   if (evidence.domain != Domain::kTransform) {
     fail("the learned noise model needs the transform domain; choose another with --noise-model");
   }
-  NoiseFeatures result = {.features = {.planes = {}, .constants = {}, .companded = true},
-                          .guesses = learned.hypotheses + (learned.sees_references ? 2 : 0),
-                          .estimate = forward_dct(evidence.prediction->estimate),
-                          .unit = evidence.key_step / kUnitsPerKeyStep};
-  FeatureMaker maker(evidence, learned, result);
-  maker.make_planes();
-  result.features.constants = maker.constants();
-  return result;
+  state_ = std::make_unique<State>(evidence, learned);
+}
+
+FeatureMaker::~FeatureMaker() = default;
+
+const NoiseInput& FeatureMaker::input() const {
+  return *state_;
+}
+
+const Features& FeatureMaker::rows(int top, int bottom) {
+  return state_->rows(top, bottom);
+}
+
+NoiseFeatures noise_features(const Evidence& evidence, const LearnedNoise& learned) {
+  FeatureMaker maker(evidence, learned);
+  return {maker.input(), maker.rows(0, maker.input().estimate.height)};
 }
 
 }  // namespace wzvc

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <memory>
+
 #include "learning/network.h"
 #include "sideinfo/correlation/noise_model.h"
 #include "transform/dct.h"
@@ -20,11 +22,8 @@ enum class NoiseGroup {
   kEnd,
 };
 
-struct NoiseFeatures {
-  /// In units. After the groups: how far the estimate misses the known bins, and how much further
-  /// each guess does, each averaged over the nearest blocks and over a wide area. With context, for
-  /// chroma: how far the same pictures miss the decoded luma.
-  Features features;
+/// What the features are measured from.
+struct NoiseInput {
   int guesses = 0;
   Bands estimate;
   float unit = 0;  // A fixed share of the key frames' step.
@@ -32,11 +31,36 @@ struct NoiseFeatures {
   int channel(NoiseGroup group, int band = 0) const {
     return (guesses + static_cast<int>(group)) * kBandCount + band;
   }
+
   /// The mean is the estimate plus a learned multiple of each of the first so many groups.
   int blended_groups() const { return guesses + static_cast<int>(NoiseGroup::kBinMiddle); }
 };
 
-/// What the learned noise model sees of the evidence, in the decoder and in training alike.
+/// Makes what the learned noise model sees of the evidence, in the decoder and in training alike.
+/// The features are in units. After the groups: how far the estimate misses the known bins, and how
+/// much further each guess does, each averaged over the nearest blocks and over a wide area. With
+/// context, for chroma: how far the same pictures miss the decoded luma.
+class FeatureMaker {
+ public:
+  /// Both must outlive it.
+  FeatureMaker(const Evidence& evidence, const LearnedNoise& learned);
+  ~FeatureMaker();
+
+  const NoiseInput& input() const;
+
+  /// The features of some rows of blocks, valid until the next call.
+  const Features& rows(int top, int bottom);
+
+ private:
+  class State;
+  std::unique_ptr<State> state_;
+};
+
+struct NoiseFeatures : NoiseInput {
+  Features features;
+};
+
+/// The features of the whole plane.
 NoiseFeatures noise_features(const Evidence& evidence, const LearnedNoise& learned);
 
 }  // namespace wzvc

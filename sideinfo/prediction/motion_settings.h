@@ -50,6 +50,8 @@ struct MotionSettings {
   FlowFit wide_window;    // From the partly decoded frame to a reference.
   /// The same, fitted further. Without it the predictor has four hypotheses in place of six.
   std::optional<FlowFit> narrow_window;
+  /// Whether a forward frame starts from the motion of its reference; see extrapolator.h.
+  bool extrapolates = false;
 };
 
 }  // namespace wzvc

@@ -10,6 +10,11 @@
 
 namespace wzvc {
 
+struct MotionVector {
+  float x = 0;
+  float y = 0;
+};
+
 /// The decoded frames on either side of a Wyner-Ziv frame. Inside the codec every frame is padded
 /// so that the sides of its luma are multiples of 16.
 struct References {
@@ -17,6 +22,8 @@ struct References {
   const Frame* after = nullptr;
   int distance_before = 1;  // In frames.
   int distance_after = 1;
+  /// What Predictor::motion() gave for the earlier reference. May be null or empty.
+  const Grid<MotionVector>* earlier_motion = nullptr;
 
   /// A forward frame has only the earlier reference, which then stands for both.
   bool is_forward() const { return before == after; }
@@ -31,11 +38,6 @@ struct Prediction {
   std::vector<FloatPlane> hypotheses;
 };
 
-struct MotionVector {
-  float x = 0;
-  float y = 0;
-};
-
 /// Makes the side information for one Wyner-Ziv frame. Its references and settings outlive it.
 class Predictor {
  public:
@@ -48,7 +50,7 @@ class Predictor {
   /// Called only if the type says that it `refines`.
   virtual void refine(const FloatPlane& /*luma*/) {}
 
-  /// For display: where each part of the frame lies in the earlier reference, in luma pixels, on
+  /// Where each part of the frame lies in the earlier reference, in luma pixels, on
   /// a grid of any pitch that covers the frame. Empty if the method has no motion.
   virtual Grid<MotionVector> motion() const { return {}; }
 };

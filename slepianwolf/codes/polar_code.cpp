@@ -176,9 +176,18 @@ std::vector<double> erasure_thresholds(size_t length) {
 
 std::vector<uint16_t> reliability_order(size_t length) {
   const std::vector<double> thresholds = erasure_thresholds(length);
+  // The thresholds spread evenly enough for a counting sort to leave only short runs unsorted.
+  const auto bucket = [&](size_t output) { return static_cast<size_t>(thresholds[output] * length); };
+  std::vector<uint32_t> starts(length + 2);
+  for (size_t output = 0; output < length; ++output) ++starts[bucket(output) + 1];
+  std::partial_sum(starts.begin(), starts.end(), starts.begin());
   std::vector<uint16_t> order(length);
-  std::iota(order.begin(), order.end(), 0);
-  std::ranges::stable_sort(order, {}, [&](uint16_t output) { return thresholds[output]; });
+  for (size_t output = 0; output < length; ++output) order[starts[bucket(output)]++] = output;
+  for (size_t k = 0, first = 0; first < length; first = starts[k++]) {
+    std::sort(order.begin() + first, order.begin() + starts[k], [&](uint16_t a, uint16_t b) {
+      return std::pair(thresholds[a], a) < std::pair(thresholds[b], b);
+    });
+  }
   return order;
 }
 

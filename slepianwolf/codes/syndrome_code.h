@@ -41,6 +41,11 @@ class SyndromeCode {
 struct RateOverhead {
   float factor = 1;
   float extra = 0;
+
+  /// What this code needs for a word for which the `other` needs so many bits.
+  float from(const RateOverhead& other, float bits) const {
+    return (bits - other.extra) / other.factor * factor + extra;
+  }
 };
 
 struct CodeType {

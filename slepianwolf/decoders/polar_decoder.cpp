@@ -27,6 +27,7 @@ class PolarDecoder final : public WordDecoder {
       : code_(code),
         tuning_(tuning),
         list_(code.shape().length),
+        word_llrs_(code.shape().length),
         hard_decisions_((code.shape().length + 15) / 16),
         llrs_(16 * hard_decisions_.size(), kPolarInfinity),
         check_columns_(llrs_.size()) {
@@ -170,15 +171,16 @@ class PolarDecoder final : public WordDecoder {
       word.prior->update(llrs, std::vector<float>(llrs.size()), with_prior);
       llrs = with_prior;
     }
-    for (size_t i = 0; i < llrs.size(); ++i) {
-      const float llr = std::clamp(llrs[code_.interleaver()[i]], -tuning_.max_llr, tuning_.max_llr);
-      llrs_[i] = static_cast<PolarLlr>(llr * (scale * kPolarNat));
-    }
+    std::ranges::transform(llrs, word_llrs_.begin(),
+                           [most = tuning_.max_llr, unit = scale * kPolarNat](float llr) {
+                             return static_cast<PolarLlr>(std::min(std::max(llr, -most), most) * unit);
+                           });
+    std::ranges::transform(code_.interleaver(), llrs_.begin(),
+                           [from = word_llrs_.data()](size_t position) { return from[position]; });
     kernels_.hard_decisions(llrs_.data(), hard_decisions_.data(), llrs_.size());
-    hard_decision_check_ = 0;
-    for (size_t i = 0; i < llrs.size(); ++i) {
-      hard_decision_check_ ^= check_columns_[i] & (llrs_[i] >> 15);
-    }
+    uint16_t check = 0;
+    for (size_t i = 0; i < llrs.size(); ++i) check ^= check_columns_[i] & (llrs_[i] >> 15);
+    hard_decision_check_ = check;
     list_.start(llrs_);
   }
 
@@ -188,9 +190,8 @@ class PolarDecoder final : public WordDecoder {
     float discrepancy = 0;  // In nats.
   };
 
-  Difference difference_of(std::span<const uint16_t> bits) const {
-    unsigned check = 0;
-    int discrepancy = 0;
+  template <class Visit>
+  void for_each_difference(std::span<const uint16_t> bits, const Visit& visit) const {
     // Differences are few, so look for them 64 at a time.
     for (size_t i = 0; i < bits.size(); i += 4) {
       uint64_t set = 0;
@@ -202,12 +203,17 @@ class PolarDecoder final : public WordDecoder {
       } else {
         for (size_t k = bits.size(); k-- > i;) set = set << 16 | (bits[k] ^ hard_decisions_[k]);
       }
-      for (; set != 0; set &= set - 1) {
-        const size_t input = 16 * i + std::countr_zero(set);
-        check ^= check_columns_[input];
-        discrepancy += std::abs(llrs_[input]);
-      }
+      for (; set != 0; set &= set - 1) visit(16 * i + std::countr_zero(set));
     }
+  }
+
+  Difference difference_of(std::span<const uint16_t> bits) const {
+    unsigned check = 0;
+    int discrepancy = 0;
+    for_each_difference(bits, [&](size_t input) {
+      check ^= check_columns_[input];
+      discrepancy += std::abs(llrs_[input]);
+    });
     return {check, static_cast<float>(discrepancy) / kPolarNat};
   }
 
@@ -238,15 +244,17 @@ class PolarDecoder final : public WordDecoder {
   }
 
   void write(std::span<const uint16_t> bits, std::span<uint8_t> symbols) const {
-    for (size_t i = 0; i < symbols.size(); ++i) {
-      symbols[code_.interleaver()[i]] = (bits[i / 16] >> (i % 16)) & 1;
-    }
+    std::ranges::transform(word_llrs_, symbols.begin(), [](PolarLlr llr) { return llr < 0; });
+    for_each_difference(bits, [&](size_t input) {
+      if (input < symbols.size()) symbols[code_.interleaver()[input]] ^= 1;
+    });
   }
 
   const PolarCode& code_;
   PolarTuning tuning_;
   PolarKernels kernels_ = polar_kernels();
   PolarList list_;
+  std::vector<PolarLlr> word_llrs_;  // In the order of the word.
   // These are in the order of the transform's inputs, and filled up to a multiple of 16 of them.
   std::vector<uint16_t> hard_decisions_;  // 16 bits to an element.
   std::vector<PolarLlr> llrs_;

@@ -41,8 +41,8 @@ BENCHMARK(dense_flow)->Unit(benchmark::kMillisecond);
 void enhancer(benchmark::State& state, Effort effort) {
   DecoderSettings decoder = load_preset("default").decoder;
   decoder.effort = effort;
-  const EnhancerSettings& settings = find_revision(decoder).enhancer;
-  const int reach = settings.reach();
+  const EnhancerSettings& settings = find_revision(decoder, {}).enhancer;
+  const int reach = std::max(settings.reach_back(), settings.reach_ahead());
   std::vector<Frame> frames(2 * reach + 1);
   std::vector<OutputFrame> window;
   for (int time = -reach; time <= reach; ++time) {

@@ -55,7 +55,7 @@ double error(const Frame& frame, int plane = 0) {
 TEST(Enhancer, ImprovesEveryPlaneAndMoreSoWithNeighbours) {
   for (const Revision& revision : revisions()) {
     const Frame alone = enhanced(revision.enhancer, 0, original);
-    const Frame helped = enhanced(revision.enhancer, revision.enhancer.reach(), original);
+    const Frame helped = enhanced(revision.enhancer, revision.enhancer.reach_back(), original);
     for (int plane = 0; plane < 3; ++plane) {
       EXPECT_LT(error(alone, plane), error(coded(original(0)), plane));
       EXPECT_LT(error(helped, plane), 0.9 * error(alone, plane));
@@ -65,7 +65,7 @@ TEST(Enhancer, ImprovesEveryPlaneAndMoreSoWithNeighbours) {
 
 TEST(Enhancer, IsNotMisledByNeighboursFromOtherScenes) {
   for (const Revision& revision : revisions()) {
-    const Frame result = enhanced(revision.enhancer, revision.enhancer.reach(), [](int time) {
+    const Frame result = enhanced(revision.enhancer, revision.enhancer.reach_back(), [](int time) {
       return time == 0 ? original(0) : drifting_texture(64, 48, 0, 0, 10 + time);
     });
     EXPECT_LT(error(result), error(coded(original(0))));

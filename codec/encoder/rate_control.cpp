@@ -1,0 +1,116 @@
+#include "codec/encoder/rate_control.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "codec/encoder/key_encoder.h"
+#include "support/exact_math.h"
+
+namespace wzvc {
+namespace {
+
+/// The rate falls by this many nats for each step of the QP.
+constexpr float kRateSlope = 0.135F;
+/// An excess is paid back over this time, or over the next group if that is longer.
+constexpr double kRepaySeconds = 2;
+/// What the content and the cost of an index were so long ago counts 1 / e as much.
+constexpr double kMemorySeconds = 1;
+/// The QP moves by at most 1 in this time, so that the eye does not see it move. At the start, and
+/// when the rate is far off, it may move in every frame.
+constexpr double kSecondsForStep = 0.25;
+constexpr int kFarOff = 4;
+/// Bits not spent are kept for this long at most: a link cannot store them.
+constexpr double kMostSavedSeconds = 2;
+/// A frame costs about as much as this many indices even if it has none.
+constexpr double kIndicesForFrame = 30;
+constexpr double kFirstBitsForIndex = 2.5;
+/// Key frames further apart than this are saved up for, and not counted as the usual cost.
+constexpr int kRareKeys = 16;
+
+double rate_factor(int qp_change) {
+  return exact::exp(-kRateSlope * static_cast<float>(qp_change));
+}
+
+}  // namespace
+
+RateControl::RateControl(const CodingHeader& header, double kbps, int key_interval)
+    : fps_(header.video.rate.value()),
+      frame_bits_(1000 * kbps / fps_),
+      key_interval_(key_interval),
+      first_qp_(header.key_qp),
+      qp_(header.key_qp),
+      wz_bits_(frame_bits_),
+      wz_indices_(frame_bits_ / kFirstBitsForIndex) {}
+
+int RateControl::first_qp(const VideoFormat& video, double kbps) {
+  // Middling content takes a fifth of a bit for a pixel at this QP.
+  constexpr float kUsualQp = 29;
+  const double per_pixel = 1000 * kbps / video.rate.value() / video.width / video.height;
+  const float qp = kUsualQp - exact::log(static_cast<float>(per_pixel / 0.2)) / (2 * kRateSlope);
+  return static_cast<int>(std::clamp(qp, 16.0F, 38.0F));
+}
+
+double RateControl::excess() const {
+  double sum = known_excess_;
+  for (const auto& [number, frame] : pending_) {
+    sum += frame.known_bits + frame.indices * bits_for_index() - frame_bits_;
+  }
+  // Half of the next key frame is saved before it, and the rest paid back after it.
+  if (key_interval_ > kRareKeys) sum += last_key_bits_ / 2 * static_cast<double>(since_key_) / key_interval_;
+  return sum;
+}
+
+int RateControl::choose_qp(int length) {
+  if (usual_frames_ == 0) return qp_;
+  const double usual = (usual_key_bits_ + usual_indices_ * bits_for_index()) / usual_frames_;
+  const double allowed = std::clamp(frame_bits_ - excess() / std::max<double>(kRepaySeconds * fps_, length),
+                                    frame_bits_ / 4, frame_bits_ * 2);
+  const double wanted = first_qp_ + exact::log(static_cast<float>(usual / allowed)) / kRateSlope;
+  since_change_ += length;
+  auto most = static_cast<int>(static_cast<double>(since_change_) / (kSecondsForStep * fps_));
+  if (static_cast<double>(frames_) < fps_ || std::abs(wanted - qp_) > kFarOff) most = std::max(most, length);
+  most = std::min(most, length > 1 ? kFarOff : 1);
+  // Not for less than most of a step, or it would go back and forth.
+  const auto change = static_cast<int>(std::clamp<double>(std::trunc((wanted - qp_) * 1.4), -most, most));
+  const int free = qp_ + std::clamp(change, -static_cast<int>(std::abs(wanted - qp_) + 0.5), static_cast<int>(std::abs(wanted - qp_) + 0.5));
+  const int next = std::clamp(free, std::max(first_qp_ - KeyEncoder::kQpReach, 1), std::min(first_qp_ + KeyEncoder::kQpReach, 51));
+  is_at_limit_ = next != free || (is_at_limit_ && next == qp_);
+  if (next != qp_) since_change_ = 0;
+  return qp_ = next;
+}
+
+void RateControl::note_coded(const Group& group) {
+  const double kept = exact::exp(static_cast<float>(-group.length() / (kMemorySeconds * fps_)));
+  usual_key_bits_ *= kept;
+  usual_indices_ *= kept;
+  usual_frames_ *= kept;
+  since_key_ += group.length();
+  for (const CodedFrame& frame : group.frames) {
+    const double to_first_qp = rate_factor(first_qp_ - frame.record.qp);
+    Pending& pending = pending_[frame.record.number];
+    if (frame.record.kind == FrameKind::kKey) {
+      last_key_bits_ = pending.known_bits = 8 * static_cast<double>(frame.bytes.size());
+      since_key_ = 0;
+      if (key_interval_ > kRareKeys || (frames_ == 0 && key_interval_ > 1)) continue;
+    } else {
+      pending.indices = frame.nonzero_indices + kIndicesForFrame;
+    }
+    usual_key_bits_ += pending.known_bits * to_first_qp;
+    usual_indices_ += pending.indices * to_first_qp;
+    ++usual_frames_;
+  }
+  frames_ += group.length();
+}
+
+void RateControl::note_sent(int64_t number, size_t bytes) {
+  const auto frame = pending_.extract(number);
+  if (frame.empty()) return;
+  const double bits = 8 * static_cast<double>(bytes);
+  known_excess_ = std::max(known_excess_ + bits - frame_bits_, -kMostSavedSeconds * fps_ * frame_bits_);
+  if (frame.mapped().indices == 0) return;
+  const double kept = exact::exp(static_cast<float>(-0.5 / (kMemorySeconds * fps_)));
+  wz_bits_ = wz_bits_ * kept + bits;
+  wz_indices_ = wz_indices_ * kept + frame.mapped().indices;
+}
+
+}  // namespace wzvc

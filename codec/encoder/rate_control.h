@@ -1,0 +1,65 @@
+#pragma once
+
+#include <cstdint>
+#include <map>
+#include <optional>
+
+#include "codec/format/group.h"
+
+namespace wzvc {
+
+/// Moves the QP, and with it every step, so that the bits on the wire keep to a rate. With feedback
+/// a frame's cost is known only once the decoder is done with it. Until then it is foreseen from its
+/// number of indices that are not 0, to which it is nearly proportional.
+class RateControl {
+ public:
+  /// `key_interval` is the usual distance between key frames.
+  RateControl(const CodingHeader& header, double kbps, int key_interval);
+
+  /// A QP to start from, for want of anything coded.
+  static int first_qp(const VideoFormat& video, double kbps);
+
+  /// For the next group, which has so many frames.
+  int choose_qp(int length);
+
+  void note_coded(const Group& group);
+  /// All that has gone out for a frame that was noted as coded.
+  void note_sent(int64_t number, size_t bytes);
+
+  /// Whether the last QP was held at the end of its range, so that the rate cannot be met.
+  bool is_at_limit() const { return is_at_limit_; }
+
+ private:
+  /// A frame whose cost is not yet known.
+  struct Pending {
+    double known_bits = 0;  // Of a key frame.
+    double indices = 0;
+  };
+
+  double bits_for_index() const { return wz_bits_ / wz_indices_; }
+  /// Bits spent and foreseen, over those allowed so far.
+  double excess() const;
+
+  double fps_;
+  double frame_bits_;  // The target.
+  int key_interval_;
+  int first_qp_;
+  int qp_;
+  bool is_at_limit_ = false;
+  std::map<int64_t, Pending> pending_;
+  double known_excess_ = 0;
+  int64_t frames_ = 0;
+  int64_t since_change_ = 0;
+  int64_t since_key_ = 0;
+  double last_key_bits_ = 0;
+
+  // Sums that forget, over the Wyner-Ziv frames whose cost is known.
+  double wz_bits_;
+  double wz_indices_;
+  // Likewise over all coded frames, as they would have been at the first QP.
+  double usual_key_bits_ = 0;
+  double usual_indices_ = 0;
+  double usual_frames_ = 0;
+};
+
+}  // namespace wzvc

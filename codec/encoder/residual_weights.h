@@ -1,0 +1,5 @@
+#pragma once
+#include "codec/encoder/residual_rates.h"
+namespace wzvc {
+inline constexpr ResidualModel kResidualNeeds = {};
+}

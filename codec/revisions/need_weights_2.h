@@ -1,0 +1,5 @@
+#pragma once
+#include "codec/revisions/need_model.h"
+namespace wzvc {
+inline constexpr NeedModel kNeeds = {};
+}
