@@ -1,8 +1,9 @@
 cmake_minimum_required(VERSION 3.22)
-project(wzvc VERSION 1.0.0 DESCRIPTION "A Wyner-Ziv video codec" LANGUAGES CXX)
+project(wzvc VERSION 1.1.0 DESCRIPTION "A Wyner-Ziv video codec" LANGUAGES CXX)
 
 option(WZVC_TESTS "Build the tests and benchmarks" OFF)
 option(WZVC_DECODER "Build more than wzenc and the encoder's library; needs OpenCV and TBB" ON)
+option(WZVC_PYTHON "Build the Python package; needs WZVC_DECODER" ON)
 option(WZVC_WERROR "Treat compiler warnings as errors" OFF)
 option(WZVC_FUZZ "Link the fuzzers; needs Clang and WZVC_TESTS" OFF)
 set(WZVC_SANITIZE "" CACHE STRING "Sanitisers to build with, such as address,undefined")
@@ -28,6 +29,11 @@ foreach(folder ${folders} apps)
   add_subdirectory(${folder})
 endforeach()
 
+if(WZVC_PYTHON AND WZVC_DECODER AND NOT WZVC_SANITIZE AND NOT CMAKE_CROSSCOMPILING)
+  include(cmake/Python.cmake)
+else()
+  set(WZVC_PYTHON OFF)
+endif()
 include(cmake/Install.cmake)
 
 if(WZVC_TESTS AND NOT WZVC_DECODER)

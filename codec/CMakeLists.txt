@@ -1,27 +1,40 @@
-wzvc_library(format FOLDERS format LINKS wzvc_config wzvc_transform wzvc_codes)
-wzvc_library(link FOLDERS link LINKS wzvc_format)
-wzvc_library(encoder FOLDERS encoder LINKS wzvc_link PkgConfig::X264)
-set(halves encoder)
-if(WZVC_DECODER)
-  wzvc_library(revisions FOLDERS revisions LINKS wzvc_format wzvc_slepianwolf wzvc_reconstruction)
-  file(GLOB weights CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/learning/weights/revision-*/*.wznn)
-  foreach(file ${weights})
-    string(REGEX REPLACE ".*revision-([0-9]+)/(.*)[.]wznn" "\\2_weights_\\1" symbol ${file})
-    wzvc_embed(wzvc_revisions ${file} ${symbol})
-  endforeach()
-  wzvc_library(decoder FOLDERS decoder channel
-    LINKS wzvc_link wzvc_revisions PkgConfig::AvCodec TBB::tbb)
-  list(APPEND halves decoder)
-endif()
-
-# The installed libraries: only what the headers in api/wzvc declare is visible.
-foreach(half ${halves})
-  add_library(wzvc-${half} SHARED api/${half}.cpp)
-  target_link_libraries(wzvc-${half} PRIVATE wzvc_${half})
+# An installed library, wzvc-HALF: only what the headers in api/wzvc declare is visible. Its end is
+# compiled once, for it and for the programs.
+function(wzvc_installed_library half)
+  add_library(wzvc_${half}_end OBJECT api/${half}_end.cpp)
+  target_link_libraries(wzvc_${half}_end PUBLIC wzvc_${half})
+  add_library(wzvc-${half} SHARED api/${half}.cpp api/c/${half}.cpp)
+  target_link_libraries(wzvc-${half} PRIVATE wzvc_${half}_end)
   target_link_options(wzvc-${half} PRIVATE LINKER:--exclude-libs,ALL)
+  target_include_directories(wzvc-${half} PUBLIC $<INSTALL_INTERFACE:include>
+    "$<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/api;${PROJECT_SOURCE_DIR}/support/api>")
   target_compile_features(wzvc-${half} INTERFACE cxx_std_17)
-  target_include_directories(wzvc-${half} PUBLIC
-    $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/api> $<INSTALL_INTERFACE:include>)
   set_target_properties(wzvc-${half} PROPERTIES
     EXPORT_NAME ${half} VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
+endfunction()
+
+wzvc_library(format FOLDERS format LINKS wzvc_config wzvc_transform wzvc_codes)
+target_include_directories(wzvc_format PUBLIC api)
+wzvc_library(link FOLDERS link LINKS wzvc_format)
+wzvc_library(encoder FOLDERS encoder LINKS wzvc_link PkgConfig::X264)
+wzvc_installed_library(encoder)
+if(fmt_VERSION VERSION_GREATER_EQUAL 9 AND fmt_VERSION VERSION_LESS 10)
+  target_sources(wzvc-encoder PRIVATE api/own_fmt.cpp)
+endif()
+add_library(wzvc_transport STATIC transport/live_server.cpp)
+target_link_libraries(wzvc_transport PUBLIC wzvc_encoder_end)
+if(NOT WZVC_DECODER)
+  return()
+endif()
+
+wzvc_library(revisions FOLDERS revisions LINKS wzvc_format wzvc_slepianwolf wzvc_reconstruction)
+file(GLOB weights CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/learning/weights/revision-*/*.wznn)
+foreach(file ${weights})
+  string(REGEX REPLACE ".*revision-([0-9]+)/(.*)[.]wznn" "\\2_weights_\\1" symbol ${file})
+  wzvc_embed(wzvc_revisions ${file} ${symbol})
 endforeach()
+wzvc_library(decoder FOLDERS decoder channel
+  LINKS wzvc_link wzvc_revisions PkgConfig::AvCodec TBB::tbb)
+wzvc_installed_library(decoder)
+target_sources(wzvc_transport PRIVATE transport/decoder_feed.cpp)
+target_link_libraries(wzvc_transport PUBLIC wzvc_decoder_end)

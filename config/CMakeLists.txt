@@ -1,4 +1,4 @@
-wzvc_library(config LINKS wzvc_support tomlplusplus::tomlplusplus)
+wzvc_library(config LINKS wzvc_support)
 foreach(preset default discover sensor)
   wzvc_embed(wzvc_config presets/${preset}.toml ${preset}_preset)
   wzvc_embed(wzvc_config presets/format-1/${preset}.toml ${preset}_preset_1)

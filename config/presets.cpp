@@ -40,7 +40,8 @@ std::vector<std::string> preset_names() {
 Settings load_preset(std::string_view name, int format) {
   const Preset& preset = find_named(kPresets, name, "preset");
   if (preset.files.at(format - 1) == nullptr) {
-    fail<UsageError>("format {} has no preset '{}'; use format {}, and a wzdec that reads it", format, name, kNewestFormat);
+    fail<UsageError>("format {} has no preset '{}'; use format {}, and a wzdec that reads it",
+                     format, name, kNewestFormat);
   }
   Settings settings;
   settings.preset = name;
@@ -61,7 +62,8 @@ Settings load_preset(std::string_view name, const std::function<void(Settings&)>
   // Without feedback, the rates of a Laplacian decoder were fitted to the presets of format 1.
   const int values_of = feedback || settings.family == DecoderFamily::kLearned ? format : 1;
   settings = load_preset(name, values_of);
-  if (!feedback && values_of > 1) apply_config(settings, embedded::no_feedback_preset(), "no-feedback");
+  if (!feedback && values_of > 1)
+    apply_config(settings, embedded::no_feedback_preset(), "no-feedback");
   overrides(settings);
   settings.encoder.format = format;
   return settings;

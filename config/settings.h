@@ -68,6 +68,8 @@ struct DecoderSettings {
   int round_trips = 0;   // A mean for a frame; likewise.
   /// Whether, on a live link, a clock sets each frame's budget. A stream records the budgets.
   bool paces_link = false;
+  /// Whether a program that uses the library makes the guess at the luma. No file can set it.
+  bool outside_guess = false;
 
   bool operator==(const DecoderSettings&) const = default;
 };

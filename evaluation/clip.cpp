@@ -5,7 +5,6 @@
 #include <algorithm>
 
 #include "evaluation/output/escape.h"
-#include "evaluation/usage.h"
 #include "sequences/description.h"
 #include "sequences/pixel_format.h"
 #include "sequences/scene.h"

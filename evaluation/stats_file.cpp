@@ -31,6 +31,7 @@ void StatsFile::add(const FrameReport& report, const std::optional<FrameQuality>
   const FrameBits& bits = report.bits;
   Json frame = {{"index", report.index},
                 {"type", kTypeNames.at(static_cast<size_t>(report.type))},
+                {"qp", report.qp},
                 {"bits",
                  {{"key", bits.key},
                   {"header", bits.header},
@@ -43,6 +44,10 @@ void StatsFile::add(const FrameReport& report, const std::optional<FrameQuality>
                 {"words", report.words},
                 {"failed_words", report.failed_words},
                 {"failed_checks", report.failed_checks}};
+  if (report.arrival) {
+    frame["delay"] = seconds_since(*report.arrival);
+    frame["waiting_seconds"] = report.waiting_seconds;
+  }
   if (report.timestamp) frame["timestamp"] = static_cast<double>(*report.timestamp) / 1e6;
   if (quality) {
     for (const double error : quality->errors) frame["psnr"].push_back(psnr(error));

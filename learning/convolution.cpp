@@ -195,7 +195,8 @@ Layer::Layer(const Layer& whole, int every)
   for (int output = 0; output < outputs; ++output) {
     const int from = output * every;
     biases.push_back(whole.biases[from]);
-    for (size_t k = 0; k < filter_size; ++k) weights[place(output, k)] = whole.weights[place(from, k)];
+    for (size_t k = 0; k < filter_size; ++k)
+      weights[place(output, k)] = whole.weights[place(from, k)];
   }
   tile_weights = winograd_weights(*this);
 }

@@ -60,7 +60,8 @@ struct CountModel {
     const float pull = 2 * exact::sigmoid(miss) - 1;
     centre.add_gradient(evidence.features, -weight * pull / belief.spread, sum.centre);
     spread.add_gradient(evidence.features,
-                        weight * (1 - pull * miss) * (1 - kLeastSpread / belief.spread), sum.spread);
+                        weight * (1 - pull * miss) * (1 - kLeastSpread / belief.spread),
+                        sum.spread);
   }
 
   std::vector<float*> parameters() {

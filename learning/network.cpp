@@ -167,7 +167,8 @@ void Network::run(int width, int height, const std::function<const Features&(int
 
 Activations Network::run_strip(const Activations& input, const Layer& last) const {
   Activations trunk(input.width, input.height, layers_.front().outputs);
-  const auto widest = std::ranges::max_element(layers_.begin(), layers_.end() - 1, {}, &Layer::outputs);
+  const auto widest =
+      std::ranges::max_element(layers_.begin(), layers_.end() - 1, {}, &Layer::outputs);
   Activations other(input.width, input.height, std::max(widest->outputs, last.outputs));
   std::vector<Convolution> all = {{layers_.data(), &input, Finish::kStore, &trunk}};
   for (size_t k = 1; k + 1 < layers_.size(); k += 2) {

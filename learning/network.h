@@ -31,7 +31,11 @@ struct Features {
 class OutputRows {
  public:
   OutputRows(const Channels& inputs, const Activations& strip, int strip_top, int first, int count)
-      : inputs_(&inputs), strip_(&strip), in_strip_(first - strip_top), count_(count), start_(first * strip.width) {}
+      : inputs_(&inputs),
+        strip_(&strip),
+        in_strip_(first - strip_top),
+        count_(count),
+        start_(first * strip.width) {}
 
   /// Where the rows lie in a plane.
   size_t begin() const { return start_; }

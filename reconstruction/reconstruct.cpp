@@ -43,7 +43,8 @@ FloatPlane reconstruct_partly(const Beliefs& beliefs, const Bins& bins) {
 
 FloatPlane reconstruct_from_dc(const FloatPlane& guess, const Bins& bins, float step,
                                const DcSearch& search) {
-  Bands bands = forward_dct(warp_cells(BorderedPlane(guess), search_by_dc(guess, bins, step, search)));
+  Bands bands =
+      forward_dct(warp_cells(BorderedPlane(guess), search_by_dc(guess, bins, step, search)));
   FloatPlane change(bands.width, bands.height, Uninitialised());
   for (size_t i = 0; i < change.size(); ++i) {
     const float inset = (bins.high[0][i] - bins.low[0][i]) * kInset;

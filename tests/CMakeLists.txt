@@ -25,9 +25,21 @@ endforeach()
 foreach(folder sideinfo reconstruction)
   wzvc_test(${folder} wzvc_revisions wzvc_sequences)
 endforeach()
-wzvc_test(codec wzvc_sequences wzvc_encoder wzvc_decoder wzvc-encoder wzvc-decoder)
+wzvc_test(codec wzvc_sequences wzvc_transport wzvc-encoder wzvc-decoder)
 wzvc_test(apps wzvc_evaluation)
 add_dependencies(test_apps wzenc wzdec wzrd wzlab)
+
+if(WZVC_PYTHON)
+  add_test(NAME python COMMAND ${Python_EXECUTABLE} -B -m unittest discover
+    -s ${CMAKE_CURRENT_SOURCE_DIR}/python -p *_test.py)
+  set_tests_properties(python PROPERTIES ENVIRONMENT PYTHONPATH=${PROJECT_BINARY_DIR}/python)
+endif()
+
+# The examples are tests.
+add_subdirectory(${PROJECT_SOURCE_DIR}/docs/example example)
+foreach(example round_trip feedback_loop socket_pair)
+  add_test(NAME example_${example} COMMAND ${example})
+endforeach()
 
 file(GLOB benchmarks CONFIGURE_DEPENDS benchmarks/*.cpp)
 # oneDNN is the peer of the convolution, and nothing else needs it.
@@ -50,5 +62,5 @@ foreach(source ${fuzzers})
     add_library(${name} OBJECT ${source})
     target_compile_options(${name} PRIVATE -O0)
   endif()
-  target_link_libraries(${name} PRIVATE wzvc_evaluation)
+  target_link_libraries(${name} PRIVATE wzvc_evaluation wzvc_transport)
 endforeach()

@@ -31,7 +31,8 @@ struct BandArray {
   }
 
   std::span<const T> rows(int band, int top, int bottom) const {
-    return (*this)[band].subspan(static_cast<size_t>(top) * width, static_cast<size_t>(bottom - top) * width);
+    return (*this)[band].subspan(static_cast<size_t>(top) * width,
+                                 static_cast<size_t>(bottom - top) * width);
   }
 
   /// These positions of one band, as a single band of one row.

@@ -29,7 +29,8 @@ SizeCounts count_sizes_of(std::span<const int16_t> indices) {
 }
 
 // In this form, compilers vectorise it for each target. A run is short enough for its sums to fit.
-ChangeSums sum_changes_of(const Indices& indices, const WholeBands& first, const WholeBands& second) {
+ChangeSums sum_changes_of(const Indices& indices, const WholeBands& first,
+                          const WholeBands& second) {
   constexpr size_t kRun = 16384;
   const size_t size = indices.band_size();
   const int16_t* q = indices.values.data();

@@ -2,12 +2,14 @@
 
 #include <climits>
 
+#include "apps/common/link_summary.h"
 #include "apps/common/program.h"
 #include "apps/common/progress.h"
 #include "apps/common/signals.h"
 #include "apps/wzdec/stoppable_channel.h"
 #include "codec/decoder/key_decoder.h"
 #include "codec/format/container.h"
+#include "codec/transport/decoder_feed.h"
 #include "evaluation/inspector.h"
 #include "evaluation/metrics.h"
 #include "evaluation/stats_file.h"
@@ -74,18 +76,19 @@ class Reference {
 /// Every file that the decoder's results go to.
 class Outputs {
  public:
-  Outputs(const DecodeJob& job, const FileHeader& header) : video_(header.coding.video) {
+  Outputs(const DecodeJob& job, const FileHeader& header, const DecoderSettings& settings)
+      : video_(header.coding.video), feedback_(header.coding.feedback) {
     if (!job.reference.empty()) reference_.emplace(job, video_);
     if (!job.output.empty()) pictures_ = create_video(job.output, video_, log_notice);
     if (!job.stream.empty()) stream_file_.emplace(job.stream);
     if (!job.stats.empty()) stats_.emplace(job.stats);
     if (!job.samples.empty()) {
-      samples_.emplace(job.samples, find_revision(job.options.settings, header.coding),
+      samples_.emplace(job.samples, find_revision(settings, header.coding),
                        Reference(job, video_).rest(), job.samples_of);
     }
     if (!job.keys.empty()) keys_.emplace(job.keys).write(annex_b_parameters(header.coding));
     // The stream is made even when it is not saved, because its size is the rate.
-    stream_.emplace(received_header(header, job.options.settings), [this](ByteSpan bytes) {
+    stream_.emplace(received_header(header, settings), [this](ByteSpan bytes) {
       if (stream_file_) unless_gone([&] { stream_file_->write(bytes); });
     });
     header_bytes_ = stream_->size();
@@ -112,6 +115,9 @@ class Outputs {
       psnr_sum_ += psnr(quality->errors[0]);
     }
     if (stats_) unless_gone([&] { stats_->add(report, quality); });
+    if (report.arrival) delays_.add(seconds_since(*report.arrival));
+    wz_frames_ += report.type == FrameType::kWynerZiv ? 1 : 0;
+    round_trips_ += report.requests;
     words_ += report.words;
     failed_words_ += report.failed_words;
   }
@@ -137,15 +143,17 @@ class Outputs {
     if (stats_) stats_->commit();
   }
 
-  std::string summary(int64_t frames, double seconds, bool feedback) const {
+  std::string summary(int64_t frames, double seconds) const {
     const double duration = static_cast<double>(frames) / video_.rate.value();
     std::string text =
         fmt::format("{} frames in {:.2f} s; received {} bytes, {:.2f} kbit/s", frames, seconds,
                     stream_->size(), static_cast<double>(stream_->size()) * 8 / duration / 1000);
     if (measured_ > 0)
       text += fmt::format("; luma PSNR {:.2f} dB", psnr_sum_ / static_cast<double>(measured_));
-    if (!feedback)
+    if (!feedback_)
       text += fmt::format("; {} of {} words failed and were concealed", failed_words_, words_);
+    if (delays_.count() > 0)
+      text += "; " + describe_link(round_trips_, wz_frames_, delays_, "arrival to output");
     return text;
   }
 
@@ -162,6 +170,7 @@ class Outputs {
   }
 
   VideoFormat video_;
+  bool feedback_;
   std::optional<Reference> reference_;
   std::unique_ptr<VideoWriter> pictures_;
   std::optional<OutputFile> stream_file_;
@@ -174,9 +183,25 @@ class Outputs {
   uint64_t header_bytes_ = 0;
   int64_t measured_ = 0;
   double psnr_sum_ = 0;
+  Percentiles delays_;
+  int64_t wz_frames_ = 0;
+  int64_t round_trips_ = 0;
   int64_t words_ = 0;
   int64_t failed_words_ = 0;
 };
+
+/// Nothing at the end, and at damage, which is noted.
+std::optional<DecodedPicture> next_picture(DecoderFeed& feed, DecodeSummary& summary) {
+  try {
+    std::optional<DecodedPicture> picture = feed.next();
+    if (picture) ++summary.frames;
+    if (picture && picture->stats.type == FrameType::kLost) ++summary.lost_frames;
+    return picture;
+  } catch (const DamageError& error) {
+    summary.damage = error.what();
+    return std::nullopt;
+  }
+}
 
 }  // namespace
 
@@ -194,40 +219,51 @@ void check_files(const DecodeJob& job) {
   }
 }
 
-int run_job(const DecodeJob& job, FeedbackChannel& channel) {
-  const CodingHeader& header = channel.header().coding;
-  if (!job.stream.empty()) check_replayable(job.options.settings, header);
-  finish_on_stop();
-  Outputs outputs(job, channel.header());
-  DecodeOptions options = job.options;
-  options.observer = outputs.observer();
+int run_job(const DecodeJob& job) {
+  std::optional<Outputs> outputs;
   std::optional<Inspector> inspector;
-  if (!job.inspect.empty()) options.observer = &inspector.emplace(job.inspect);
+  const auto begin = [&](const FileHeader& header, DecodeOptions& options) {
+    if (!job.stream.empty()) check_replayable(options.settings, header.coding);
+    finish_on_stop();
+    options.observer = outputs.emplace(job, header, options.settings).observer();
+    if (!job.inspect.empty()) options.observer = &inspector.emplace(job.inspect);
+  };
+  const DecoderExtras extras = {.override_settings = job.override_settings,
+                                .begin = begin,
+                                .received = [&](const Group& group) { outputs->add_group(group); },
+                                .wrap = make_stoppable};
+  const bool is_live = !job.connect.empty();
+  const std::unique_ptr<DecoderFeed> feed =
+      is_live ? connect_to_encoder(parse_address(job.connect), job.setup, extras)
+              : std::make_unique<DecoderFeed>(job.input, job.setup, extras);
   Progress progress("frames");
-  const DecodeSummary summary =
-      decode_sequence(channel, options,
-                      {.frame =
-                           [&](const Frame& frame, const FrameReport& report) {
-                             outputs.add_frame(frame, report);
-                             if (inspector) inspector->write(frame, report);
-                             progress.update(report.index + 1, channel.progress());
-                           },
-                       .received = [&](const Group& group) { outputs.add_group(group); }});
+  DecodeSummary summary;
+  try {
+    while (const std::optional<DecodedPicture> picture = next_picture(*feed, summary)) {
+      const auto& [frame, report] = details_of(*picture);
+      outputs->add_frame(frame, report);
+      if (inspector) inspector->write(frame, report);
+      progress.update(summary.frames, feed->progress());
+    }
+  } catch (...) {
+    request_stop();  // Ends a read from a pipe, which the decoder's threads would wait for.
+    throw;
+  }
   const bool stopped = summary.damage == kStoppedByRequest;
   if (summary.frames == 0 && stopped) throw Stopped();
   if (summary.frames == 0) throw Error(summary.damage.value_or("the video has no frames"));
-  outputs.commit(stopped || !summary.damage);
-  if (channel.is_remote()) exit_normally_after_stop();
-  log_notice(outputs.summary(summary.frames, progress.seconds(), header.feedback));
-  if (outputs.lost_reader()) log_warning(*outputs.lost_reader());
-  if (stopped || (outputs.lost_reader() && !summary.damage)) {
+  outputs->commit(stopped || !summary.damage);
+  if (is_live) exit_normally_after_stop();
+  log_notice(outputs->summary(summary.frames, progress.seconds()));
+  if (outputs->lost_reader()) log_warning(*outputs->lost_reader());
+  if (stopped || (outputs->lost_reader() && !summary.damage)) {
     log_stop(summary.frames);
     return kExitPartial;
   }
   if (!summary.damage) return 0;
   std::string advice;
   if (summary.lost_frames > 0) advice = fmt::format(", {} of them concealed", summary.lost_frames);
-  if (!job.options.conceal && !channel.is_remote()) advice = "; --conceal goes on past damage";
+  if (!job.setup.conceal && !is_live) advice = "; --conceal goes on past damage";
   log_error(fmt::format("{}. {} frames were written{}.", *summary.damage, summary.frames, advice));
   return kExitPartial;
 }

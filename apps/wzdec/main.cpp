@@ -2,9 +2,6 @@
 
 #include "apps/common/setting_options.h"
 #include "apps/wzdec/decode_job.h"
-#include "apps/wzdec/stoppable_channel.h"
-#include "codec/channel/file_channel.h"
-#include "codec/channel/socket_channel.h"
 #include "codec/revisions/revision.h"
 #include "slepianwolf/priors/source_prior.h"
 #include "support/error.h"
@@ -48,19 +45,16 @@ void check_names(SettingOptions& options) {
 
 int run(int argc, char** argv) {
   DecodeJob job;
-  std::string input;
-  std::string connect;
-  double timeout = 30;
   std::string simd = "auto";
   CLI::App app("Decodes Wyner-Ziv video, asking for syndrome bits until each word decodes.",
                "wzdec");
   app.set_version_flag("--version", version());
-  auto* file = app.add_option("input", input,
+  auto* file = app.add_option("input", job.input,
                               "A buffer (.wzb) or a received stream (.wzs); - for standard input");
-  auto* link = app.add_option("--connect", connect, "Decode live from wzenc --listen")
+  auto* link = app.add_option("--connect", job.connect, "Decode live from wzenc --listen")
                    ->type_name("HOST:PORT")
                    ->excludes(file);
-  app.add_option("--timeout", timeout,
+  app.add_option("--timeout", job.setup.timeout,
                  "With --connect: give up on a silent encoder after this long (30)")
       ->type_name("SECONDS")
       ->transform(decimal())
@@ -101,11 +95,10 @@ int run(int argc, char** argv) {
       ->needs("--write-samples");
   SettingOptions settings(app, Side::kDecoder);
   add_settings(settings);
-  app.add_flag("--conceal", job.options.conceal,
-               "After damage, go on from the next intact key frame")
+  app.add_flag("--conceal", job.setup.conceal, "After damage, go on from the next intact key frame")
       ->excludes(stream)
       ->excludes(link);
-  app.add_option("--threads", job.options.threads, "Threads (one for each core)")
+  app.add_option("--threads", job.setup.threads, "Threads (one for each core)")
       ->type_name("N")
       ->transform(decimal())
       ->check(CLI::Range(1, 1024).description(""));
@@ -115,7 +108,7 @@ int run(int argc, char** argv) {
       "--quiet", [] { set_quiet(true); }, "Print only warnings and errors");
   if (const auto code = parse_command_line(app, argc, argv)) return *code;
 
-  if (input.empty() && connect.empty()) {
+  if (job.input.empty() && job.connect.empty()) {
     log_error("say what to decode: a .wzb or .wzs file, or --connect HOST:PORT");
     return kExitUsage;
   }
@@ -126,16 +119,12 @@ int run(int argc, char** argv) {
   }
   use_simd_target(simd);
   auto inputs = files_of_video(job.reference);
-  inputs.insert(inputs.end(), {input, settings.config_file()});
+  inputs.insert(inputs.end(), {job.input, settings.config_file()});
   check_distinct(inputs, {job.output, job.stream, job.keys, job.stats, job.samples});
   check_names(settings);
   check_files(job);
-  const std::unique_ptr<FeedbackChannel> channel =
-      make_stoppable(connect.empty() ? open_file_channel(input)
-                                     : connect_to_encoder(parse_address(connect), timeout));
-  job.options.settings =
-      choose_settings(channel->header(), [&](Settings& preset) { settings.apply(preset); });
-  return run_job(job, *channel);
+  job.override_settings = [&](Settings& preset) { settings.apply(preset); };
+  return run_job(job);
 }
 
 }  // namespace

@@ -41,7 +41,7 @@ class StoppableFrame final : public FrameChannel {
 
 class StoppableChannel final : public FeedbackChannel {
  public:
-  explicit StoppableChannel(std::unique_ptr<FeedbackChannel> inner) : inner_(std::move(inner)) {}
+  explicit StoppableChannel(FeedbackChannel& inner) : inner_(&inner) {}
 
   std::optional<IncomingGroup> next_group() override {
     std::optional<IncomingGroup> incoming = unless_stopped([&] { return inner_->next_group(); });
@@ -58,16 +58,15 @@ class StoppableChannel final : public FeedbackChannel {
   void acknowledge(int count) override { inner_->acknowledge(count); }
   void hang_up(bool whole) override { inner_->hang_up(whole); }
   bool is_remote() const override { return inner_->is_remote(); }
-  std::optional<double> progress() const override { return inner_->progress(); }
 
  private:
-  std::unique_ptr<FeedbackChannel> inner_;
+  FeedbackChannel* inner_;
 };
 
 }  // namespace
 
-std::unique_ptr<FeedbackChannel> make_stoppable(std::unique_ptr<FeedbackChannel> channel) {
-  return std::make_unique<StoppableChannel>(std::move(channel));
+std::unique_ptr<FeedbackChannel> make_stoppable(FeedbackChannel& channel) {
+  return std::make_unique<StoppableChannel>(channel);
 }
 
 }  // namespace wzvc

@@ -11,6 +11,6 @@ inline constexpr std::string_view kStoppedByRequest = "the decoder was stopped";
 
 /// Passes on to `channel` until a stop is requested, and then fails as a cut link does. The decoder
 /// so drops the GOPs under way at their next request, and delivers those that are whole.
-std::unique_ptr<FeedbackChannel> make_stoppable(std::unique_ptr<FeedbackChannel> channel);
+std::unique_ptr<FeedbackChannel> make_stoppable(FeedbackChannel& channel);
 
 }  // namespace wzvc

@@ -5,6 +5,7 @@
 
 #include "config/settings.h"
 #include "sequences/video_io.h"
+#include "wzvc/encoder_end.h"
 
 namespace wzvc {
 
@@ -13,12 +14,16 @@ struct EncodeJob {
   InputOptions input_options;
   std::string output;  // A buffer file, or else
   std::string listen;  // an address to serve a decoder on.
+  std::string stats;
   double timeout = 30;
   int threads = 1;
   Settings settings;
   /// The same, for a decoder that knows no format after this one.
   std::function<Settings(int format)> settings_up_to;
 };
+
+/// All of it that does not depend on the video or on where the bytes go.
+EncoderSetup setup_of(const EncodeJob& job);
 
 /// Returns the exit code.
 int run_job(const EncodeJob& job);

@@ -5,6 +5,7 @@
 
 #include <utility>
 
+#include "apps/common/program.h"
 #include "apps/common/signals.h"
 #include "support/stop.h"
 
@@ -54,6 +55,16 @@ std::optional<double> FrameSource::fraction(int64_t frames) const {
   return static_cast<double>(frames) / static_cast<double>(*length_);
 }
 
+int report_end(const FrameSource& source, int64_t frames) {
+  if (source.damage()) {
+    log_error(
+        fmt::format("{}. The {} whole frames before that were encoded.", *source.damage(), frames));
+    return kExitPartial;
+  }
+  if (stop_signal() != 0) log_stop(frames);
+  return 0;
+}
+
 RewindableSource::~RewindableSource() {
   if (arriving_.valid()) request_stop();  // Ends a read that would keep us waiting.
 }
@@ -61,13 +72,7 @@ RewindableSource::~RewindableSource() {
 bool RewindableSource::read(Frame& frame, const std::function<void()>& while_waiting) {
   if (position_ == kept_.size()) {
     if (released_ && !arriving_.valid()) return source_->read(frame);
-    if (!arriving_.valid()) {
-      arriving_ = std::async(std::launch::async, [source = source_]() -> std::optional<Frame> {
-        Frame next;
-        if (!source->read(next)) return {};
-        return next;
-      });
-    }
+    start_reading();
     while (arriving_.wait_for(kStopCheckInterval) != std::future_status::ready) while_waiting();
     std::optional<Frame> next = arriving_.get();
     if (!next) return false;
@@ -75,6 +80,28 @@ bool RewindableSource::read(Frame& frame, const std::function<void()>& while_wai
   }
   frame = kept_[position_++];
   if (released_) release();
+  return true;
+}
+
+void RewindableSource::start_reading() {
+  if (arriving_.valid()) return;
+  arriving_ = std::async(std::launch::async, [source = source_]() -> std::optional<Frame> {
+    Frame next;
+    if (!source->read(next)) return {};
+    return next;
+  });
+}
+
+bool RewindableSource::drop_arrived(int64_t& dropped) {
+  dropped += static_cast<int64_t>(kept_.size() - std::exchange(position_, 0));
+  kept_.clear();
+  released_ = false;
+  const auto end = std::chrono::steady_clock::now() + kStopCheckInterval;
+  for (; std::chrono::steady_clock::now() < end; ++dropped) {
+    start_reading();
+    if (arriving_.wait_for(std::chrono::milliseconds(2)) != std::future_status::ready) break;
+    if (!arriving_.get()) return false;
+  }
   return true;
 }
 

@@ -16,6 +16,8 @@ class FrameSource {
   explicit FrameSource(const EncodeJob& job);
 
   const VideoFormat& format() const { return reader_->format(); }
+  /// As a camera is.
+  bool is_pipe() const { return is_pipe_; }
   bool read(Frame& frame);
   /// The share of the input that `frames` are, if its length is known.
   std::optional<double> fraction(int64_t frames) const;
@@ -32,6 +34,9 @@ class FrameSource {
   std::optional<std::string> damage_;
 };
 
+/// Says why the source ended after so many frames, if that was early, and returns the exit code.
+int report_end(const FrameSource& source, int64_t frames);
+
 /// Keeps the first frames of a source, so that they can be encoded again for another decoder.
 class RewindableSource {
  public:
@@ -47,8 +52,13 @@ class RewindableSource {
   void rewind() { position_ = 0; }
   /// Stops keeping frames.
   void release();
+  /// Drops the frames that are kept and those that have arrived, and keeps the next ones again.
+  /// Does not wait for any. Adds those that read() had not given to `dropped`. False at the end.
+  bool drop_arrived(int64_t& dropped);
 
  private:
+  void start_reading();
+
   FrameSource* source_;
   std::deque<Frame> kept_;
   size_t position_ = 0;

@@ -2,6 +2,7 @@
 
 #include "apps/common/setting_options.h"
 #include "apps/wzenc/encode_job.h"
+#include "codec/encoder/coding_header.h"
 #include "codec/link/connection.h"
 #include "slepianwolf/codes/syndrome_code.h"
 #include "support/error.h"
@@ -24,6 +25,8 @@ void add_settings(SettingOptions& settings) {
   settings.option("--domain", "domain", "transform|pixel", "What is quantised");
   settings.flag("--no-feedback", "feedback", "false",
                 "Choose the rates here, and write a compact file that is the whole transmission");
+  settings.option("--bitrate", "bitrate", "KBPS",
+                  "With --listen or --no-feedback: keep to this many kbit/s, in place of -q");
   settings.option("--margin", "margin", "FACTOR",
                   "With --no-feedback: scales the bits sent; more means fewer failed words (1)");
 }
@@ -50,6 +53,9 @@ int run(int argc, char** argv) {
       ->transform(decimal())
       ->check(CLI::Range(0.1, 1e6).description(""))
       ->needs(listen);
+  app.add_option("--stats", job.stats,
+                 "Save each frame's bytes and, on a link, round trips and delay")
+      ->type_name("FILE.json");
   app.add_option("--preset", preset, "The settings to start from (default)")
       ->type_name("default|discover|sensor|live");
   SettingOptions settings(app, Side::kEncoder);
@@ -97,12 +103,17 @@ int run(int argc, char** argv) {
   if (app.count("--margin") > 0 && job.settings.encoder.feedback) {
     fail<UsageError>("--margin has no meaning with a feedback channel; add --no-feedback");
   }
+  if (app.count("--quality") > 0 && app.count("--bitrate") > 0) {
+    fail<UsageError>("--bitrate chooses the quality itself; leave out -q");
+  }
+  if (job.listen.empty()) check_suits_buffer(job.settings.encoder);
   if (lower_case(job.output).ends_with(".wzs")) {
     fail<UsageError>("a .wzs stream comes from wzdec --save-stream; name the buffer .wzb");
   }
   auto inputs = files_of_video(job.input);
   inputs.emplace_back(settings.config_file());
-  check_distinct(inputs, {job.output});
+  check_distinct(inputs, {job.output, job.stats});
+  refuse_to_replace_video(job.stats, "the statistics", "{");
   refuse_to_replace_video(job.output, "the buffer", "WZB");
   if (!job.listen.empty()) parse_address(job.listen);
   input.luma_only = job.settings.encoder.luma_only;

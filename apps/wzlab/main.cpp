@@ -2,7 +2,7 @@
 #include "apps/common/signals.h"
 #include "evaluation/experiments/experiment.h"
 #include "evaluation/process.h"
-#include "evaluation/usage.h"
+#include "support/error.h"
 #include "support/names.h"
 #include "support/output_path.h"
 

@@ -1,70 +1,59 @@
 #include "wzvc/encoder.h"
 
-#include <algorithm>
 #include <array>
 #include <utility>
 
-#include "codec/encoder/coding_header.h"
-#include "codec/encoder/sequence_encoder.h"
-#include "codec/format/container.h"
-#include "support/error.h"
+#include "codec/api/encoder_extras.h"
+#include "codec/api/views.h"
 
 namespace wzvc {
 
 struct Encoder::State {
-  State(const Settings& settings, const VideoFormat& video, int threads)
-      : encoder(settings, video, threads, [this](const Group& group) { writer.write(group); }),
-        writer(encoder.header(),
-               [this](ByteSpan more) { bytes.insert(bytes.end(), more.begin(), more.end()); }),
-        frame(video.width, video.height, encoder.header().coding.video.colour) {}
-
-  Bytes bytes;
-  SequenceEncoder encoder;
-  ContainerWriter writer;
-  Frame frame;
+  EncoderEnd end;
+  VideoInfo video;
   bool finished = false;
 };
 
 Encoder::Encoder(const VideoInfo& video, const std::string& preset, const Options& options,
-                 int threads) {
-  const Settings settings = load_preset(preset, [&](Settings& start) {
-    for (const auto& [key, value] : options) apply_setting(start, Side::kEncoder, key, value);
-  });
-  check_suits_buffer(settings.encoder);
-  const VideoFormat format = {
-      video.width, video.height, video.colour, {video.rate_numerator, video.rate_denominator}};
-  state_ = std::make_unique<State>(settings, format, threads);
+                 int threads)
+    : state_(std::make_unique<State>(
+          State{EncoderEnd({video, preset, options, Medium::kFile, threads}), video})) {
+  Settings settings;
+  for (const auto& [key, value] : options) apply_setting(settings, Side::kEncoder, key, value);
+  if (settings.encoder.luma_only) state_->video.colour = false;
 }
 
-Encoder::~Encoder() {
-  state_.reset();
-  free_idle_buffers();
-}
+Encoder::~Encoder() = default;
 Encoder::Encoder(Encoder&&) noexcept = default;
 Encoder& Encoder::operator=(Encoder&&) noexcept = default;
 
 void Encoder::push(const Image& image) {
-  if (state_->finished) fail("an image was pushed after finish(); make a new Encoder");
-  const std::array planes = {&image.y, &image.u, &image.v};
-  for (size_t p = 0; p < state_->frame.planes.size(); ++p) {
-    Plane& plane = state_->frame.planes[p];
-    if (planes[p]->size() != plane.size()) {
-      fail("the image's {} plane has {} samples, and needs {}x{} = {}", "yuv"[p],
-           planes[p] -> size(), plane.width, plane.height, plane.size());
-    }
-    std::ranges::copy(*planes[p], plane.values.begin());
+  if (state_->finished) {
+    fail(ErrorKind::kBadCall, "an image was pushed after finish(); make a new Encoder");
   }
-  state_->encoder.push(state_->frame);
+  const VideoInfo& video = state_->video;
+  const std::array planes = {&image.y, &image.u, &image.v};
+  std::array<PlaneView, 3> views;
+  for (int p = 0; p < (video.colour ? 3 : 1); ++p) {
+    const size_t width = p == 0 ? video.width : (video.width + 1) / 2;
+    const size_t height = p == 0 ? video.height : (video.height + 1) / 2;
+    const size_t size = planes[p]->size();
+    if (size != width * height) {
+      fail(ErrorKind::kBadCall, "the image's {} plane has {} samples, and needs {}x{} = {}",
+           "yuv"[p], size, width, height, width * height);
+    }
+    views[p] = {planes[p]->data(), static_cast<ptrdiff_t>(width)};
+  }
+  std::ignore = state_->end.push({views[0], views[1], views[2]});  // A file always has room.
 }
 
 void Encoder::finish() {
-  if (std::exchange(state_->finished, true)) return;
-  state_->encoder.finish();
-  state_->writer.finish();
+  state_->finished = true;
+  state_->end.finish();
 }
 
 std::vector<uint8_t> Encoder::pull() {
-  return std::exchange(state_->bytes, {});
+  return state_->end.pull();
 }
 
 }  // namespace wzvc

@@ -11,7 +11,7 @@
 #include "codec/format/stored_frame.h"
 
 /// The decoder's only way to the encoder's bits. The other end is a buffer, a received stream or
-/// a socket.
+/// a link.
 namespace wzvc {
 
 /// The channel of one Wyner-Ziv frame. Different frames may be used from different threads.
@@ -65,8 +65,6 @@ class FeedbackChannel {
   virtual void hang_up(bool /*whole*/) {}
   /// Whether a round trip takes time, so that it pays to have many frames under way.
   virtual bool is_remote() const { return false; }
-  /// The share of the input that has been read, if known. Safe to call from any thread.
-  virtual std::optional<double> progress() const { return std::nullopt; }
 };
 
 }  // namespace wzvc

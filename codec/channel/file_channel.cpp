@@ -1,9 +1,6 @@
 #include "codec/channel/file_channel.h"
 
-#include <atomic>
-
 #include "support/error.h"
-#include "support/input_file.h"
 
 namespace wzvc {
 namespace {
@@ -67,14 +64,13 @@ class RecordedFrame : public FrameChannel {
 
 class ContainerChannel : public FeedbackChannel {
  public:
-  ContainerChannel(ContainerReader::Source source, std::string name, std::optional<uint64_t> size)
-      : reader_(std::move(source), std::move(name)), size_(size) {}
+  ContainerChannel(ContainerReader::Source source, std::string name)
+      : reader_(std::move(source), std::move(name)) {}
 
   const FileHeader& header() const override { return reader_.header(); }
 
   std::optional<IncomingGroup> next_group() override {
     std::optional<Group> group = reader_.next();
-    position_ = reader_.position();
     if (!group) return std::nullopt;
     return IncomingGroup(std::move(*group), [&](CodedFrame frame) -> std::unique_ptr<FrameChannel> {
       if (header().decoder) return std::make_unique<RecordedFrame>(std::move(frame.bytes));
@@ -84,15 +80,8 @@ class ContainerChannel : public FeedbackChannel {
 
   std::optional<int64_t> skip_damage() override { return reader_.skip_damage(); }
 
-  std::optional<double> progress() const override {
-    if (!size_) return std::nullopt;
-    return static_cast<double>(position_) / static_cast<double>(*size_);
-  }
-
  private:
   ContainerReader reader_;
-  std::optional<uint64_t> size_;
-  std::atomic<uint64_t> position_ = 0;
 };
 
 }  // namespace
@@ -101,15 +90,9 @@ std::unique_ptr<FrameChannel> open_stored_frame(Bytes bytes, bool feedback) {
   return std::make_unique<BufferedFrame>(std::move(bytes), feedback);
 }
 
-std::unique_ptr<FeedbackChannel> open_file_channel(const std::filesystem::path& path) {
-  const auto file = std::make_shared<InputFile>(path);
-  return open_byte_channel([file](std::span<uint8_t> into) { return file->read_some(into); },
-                           file->name(), file->size());
-}
-
-std::unique_ptr<FeedbackChannel> open_byte_channel(ContainerReader::Source source, std::string name,
-                                                   std::optional<uint64_t> size) {
-  return std::make_unique<ContainerChannel>(std::move(source), std::move(name), size);
+std::unique_ptr<FeedbackChannel> open_byte_channel(ContainerReader::Source source,
+                                                   std::string name) {
+  return std::make_unique<ContainerChannel>(std::move(source), std::move(name));
 }
 
 ContainerReader::Source memory_source(ByteSpan bytes) {
@@ -122,7 +105,7 @@ ContainerReader::Source memory_source(ByteSpan bytes) {
 }
 
 std::unique_ptr<FeedbackChannel> open_memory_channel(ByteSpan bytes) {
-  return open_byte_channel(memory_source(bytes), "the input", bytes.size());
+  return open_byte_channel(memory_source(bytes), "the input");
 }
 
 }  // namespace wzvc

@@ -1,7 +1,5 @@
 #pragma once
 
-#include <filesystem>
-
 #include "codec/channel/feedback_channel.h"
 #include "codec/format/container.h"
 
@@ -10,12 +8,9 @@ namespace wzvc {
 /// A channel to a StoredFrame.
 std::unique_ptr<FrameChannel> open_stored_frame(Bytes bytes, bool feedback);
 
-/// Opens a buffer or a received stream, whichever the file is. "-" is standard input.
-std::unique_ptr<FeedbackChannel> open_file_channel(const std::filesystem::path& path);
-
-/// The same for bytes from anywhere. `name` is for errors.
-std::unique_ptr<FeedbackChannel> open_byte_channel(ContainerReader::Source source, std::string name,
-                                                   std::optional<uint64_t> size = std::nullopt);
+/// Opens a buffer or a received stream, whichever the bytes are. `name` is for errors.
+std::unique_ptr<FeedbackChannel> open_byte_channel(ContainerReader::Source source,
+                                                   std::string name);
 
 /// The same for bytes in memory, which must outlive the channel.
 std::unique_ptr<FeedbackChannel> open_memory_channel(ByteSpan bytes);

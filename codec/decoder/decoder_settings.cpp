@@ -11,7 +11,8 @@
 namespace wzvc {
 
 DecoderSettings choose_settings(const FileHeader& header,
-                                const std::function<void(Settings&)>& overrides) {
+                                const std::function<void(Settings&)>& overrides,
+                                bool outside_guess) {
   Settings settings;
   blame_the_input([&] {
     settings = load_preset(header.coding.preset, header.format);
@@ -23,6 +24,16 @@ DecoderSettings choose_settings(const FileHeader& header,
   }
   if (find_code(header.coding.code).needs_frame_check) settings.decoder.frame_check = true;
   if (header.decoder) settings.decoder = *header.decoder;
+  if (header.decoder && header.decoder->outside_guess != outside_guess) {
+    fail<UsageError>(
+        outside_guess
+            ? "the stream was received with the decoder's own side information, and replays only "
+              "with that; to try a function, decode the buffer"
+            : "the stream was received with a function for its side information, and replays only "
+              "with the same; give it as side_info in Python, or side_information in C++");
+  }
+  settings.decoder.outside_guess = outside_guess;
+  if (outside_guess) settings.decoder.refine = false;
   if (overrides) overrides(settings);
   if (overrides && !find_predictor(settings.decoder.side_info).refines) {
     // The preset's refinement goes with its side information, unless the user asks for it again.
@@ -33,7 +44,7 @@ DecoderSettings choose_settings(const FileHeader& header,
   settings.decoder.revision = revision.number;
   if (header.decoder) {
     DecoderSettings recorded = *header.decoder;
-    recorded.enhance = settings.decoder.enhance;  // It changes no request.
+    recorded.enhance = settings.decoder.enhance;        // It changes no request.
     recorded.paces_link = settings.decoder.paces_link;  // Nor does this, in a replay.
     if (recorded != settings.decoder) {
       fail<UsageError>(
@@ -63,8 +74,9 @@ void check_replayable(const DecoderSettings& settings, const CodingHeader& heade
 
 void check_settings(const DecoderSettings& settings, const CodingHeader& header) {
   if (find_revision(settings, header).needs == nullptr && settings.round_trips > 0) {
-    fail<UsageError>("decoder revision {} has no --round-trips; use --max-requests, or a later revision",
-                     settings.revision);
+    fail<UsageError>(
+        "decoder revision {} has no --round-trips; use --max-requests, or a later revision",
+        settings.revision);
   }
   const PredictorType& predictor = find_predictor(settings.side_info);
   const NoiseModelType& noise = find_noise_model(settings.noise_model);
@@ -75,6 +87,9 @@ void check_settings(const DecoderSettings& settings, const CodingHeader& header)
         "the side information '{}' cannot refine its motion; add --set refine=false, or use "
         "--side-info dense",
         settings.side_info);
+  }
+  if (settings.refine && settings.outside_guess) {
+    fail<UsageError>("a function's side information cannot be refined; leave out refine");
   }
   if (noise.is_learned && header.domain == Domain::kPixel) {
     fail<UsageError>(
@@ -102,8 +117,9 @@ void check_settings(const DecoderSettings& settings, const CodingHeader& header)
 FileHeader received_header(const FileHeader& source, const DecoderSettings& settings) {
   if (!source.coding.feedback) return {source.format, source.coding};
   const Revision& revision = find_revision(settings, source.coding);
-  FileHeader header = {std::max(source.format, revision.oldest_format), source.coding, settings,
-                       revision.weights_hash()};
+  const int oldest = settings.outside_guess ? 2 : 1;
+  FileHeader header = {std::max({source.format, revision.oldest_format, oldest}), source.coding,
+                       settings, revision.weights_hash()};
   header.decoder->revision = revision.number;
   return header;
 }

@@ -9,7 +9,8 @@ namespace wzvc {
 /// The settings to decode with: those of the buffer's preset, after the user's `overrides`. A
 /// received stream has its own, and refuses overrides that would change a request.
 DecoderSettings choose_settings(const FileHeader& header,
-                                const std::function<void(Settings&)>& overrides = {});
+                                const std::function<void(Settings&)>& overrides = {},
+                                bool outside_guess = false);
 
 /// Throws an Error if a stream received with these settings might not replay elsewhere.
 void check_replayable(const DecoderSettings& settings, const CodingHeader& header);

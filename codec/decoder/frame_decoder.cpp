@@ -49,7 +49,8 @@ class FrameDecoder {
         requester_(make_requester(task, layout_, received_)),
         uses_checks_(task.settings->frame_check),
         // The frame's check is of no use without every stage.
-        checks_each_stage_(requester_->checks() == Requester::Checks::kWhole || task.record->decisions.passed_stages != 0),
+        checks_each_stage_(requester_->checks() == Requester::Checks::kWhole ||
+                           task.record->decisions.passed_stages != 0),
         cautions_(layout_.stages().size()),
         solver_(task) {
     for (int plane = 0; plane < task.header->plane_count(); ++plane) {
@@ -72,8 +73,9 @@ class FrameDecoder {
     report_.waiting_seconds = received_.waiting_seconds();
     report_.step = layout_.quantiser({0, 0}).step;
     report_.side_information = model_->side_information();
-    return {model_->reconstruct_frame(), std::move(report_), layout_, std::move(indices_),
-            received_.transcript(), model_->motion_to_pass_on(), requester_->finish()};
+    return {model_->reconstruct_frame(), std::move(report_),     layout_,
+            std::move(indices_),         received_.transcript(), model_->motion_to_pass_on(),
+            requester_->finish()};
   }
 
  private:
@@ -94,7 +96,6 @@ class FrameDecoder {
       if (!task_.record->decisions.passes_over(stage)) decode_stage(stage);
     }
   }
-
 
   void decode_stage(size_t index) {
     const Stage& stage = layout_.stages()[index];
@@ -131,7 +132,8 @@ class FrameDecoder {
     const size_t arrived = received_.arrived(word.segment).size();
     if (!saves_trips()) return arrived == 0 && uncertainty.expected_errors < rule_.skip_risk;
     // No stage check follows, so a mistake would cost the whole frame's decoding.
-    return arrived < kFewBits && !checks_each_stage_ && uncertainty.expected_errors < rule_.stage_check_risk;
+    return arrived < kFewBits && !checks_each_stage_ &&
+           uncertainty.expected_errors < rule_.stage_check_risk;
   }
 
   bool stage_is_right(const Stage& stage, int caution, const StageTally& tally) {
@@ -188,7 +190,8 @@ class FrameDecoder {
       return;
     }
     if (!uses_checks_) requester_->settle(word.segment);
-    if (caution == kLastCaution) requester_->request(word.segment, received_.full_length(word.segment));
+    if (caution == kLastCaution)
+      requester_->request(word.segment, received_.full_length(word.segment));
     WordSource source(word.segment, *requester_, received_);
     solver_.decoder(word).decode({soft.of(word), uncertainty.entropy, prior, caution}, source,
                                  symbols);

@@ -11,7 +11,7 @@ struct DecodedFrame {
   FrameReport report;
   FrameLayout layout;
   std::vector<Indices> indices;
-  Bytes transcript;  // Its bytes in the received stream.
+  Bytes transcript;           // Its bytes in the received stream.
   Grid<MotionVector> motion;  // See FrameModel::motion_to_pass_on().
   RequestHistory requests = {};
 };

@@ -1,5 +1,6 @@
 #include "codec/decoder/frame_model.h"
 
+#include "codec/decoder/outside_guess.h"
 #include "reconstruction/reconstruct.h"
 
 namespace wzvc {
@@ -100,7 +101,9 @@ void FrameModel::refine_motion() {
 
 const Prediction& FrameModel::prediction(int plane) {
   std::optional<Prediction>& prediction = planes_[plane].prediction;
-  if (!prediction) prediction = predictor_->predict(plane);
+  if (prediction) return *prediction;
+  prediction = predictor_->predict(plane);
+  if (plane == 0 && task_->guess != nullptr) centre_on(*task_->guess, *prediction);
   return *prediction;
 }
 

@@ -28,6 +28,7 @@ struct FrameTask {
   RequestHistory earlier = {};
   /// Scales its part of a mean budget of round trips.
   float share_of_trips = 1;
+  const FloatPlane* guess = nullptr;  // At the luma, in place of the predictor's own. May be null.
 };
 
 /// The side information and the correlation model of one frame, kept up to date as bands arrive.

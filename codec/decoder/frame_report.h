@@ -5,6 +5,7 @@
 #include <optional>
 
 #include "sequences/frame.h"
+#include "wzvc/ends.h"
 
 namespace wzvc {
 
@@ -19,12 +20,11 @@ struct FrameBits {
   size_t total() const { return key + header + check + syndrome + framing; }
 };
 
-enum class FrameType : uint8_t { kKey, kWynerZiv, kLost };
-
 struct FrameReport {
   int64_t index = 0;
   FrameType type = FrameType::kKey;
   std::optional<int64_t> timestamp;  // As in Frame.
+  int qp = 0;
   FrameBits bits;
   /// The code length of the decoded indices under the decoder's own model.
   double ideal_bits = 0;

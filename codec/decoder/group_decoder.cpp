@@ -9,13 +9,15 @@
 #include <set>
 
 #include "codec/decoder/frame_decoder.h"
+#include "codec/decoder/outside_guess.h"
 #include "codec/format/schedule.h"
 #include "support/error.h"
 
 namespace wzvc {
 
 GroupDecoder::GroupDecoder(const CodingHeader& header, const DecodeOptions& options,
-                           IncomingGroup incoming, KeyDecoder& keys, ReferenceFrames& history, LinkPacer* pacer)
+                           IncomingGroup incoming, KeyDecoder& keys, ReferenceFrames& history,
+                           LinkPacer* pacer)
     : header_(header),
       options_(options),
       pacer_(pacer),
@@ -81,6 +83,23 @@ void GroupDecoder::decode_all(const std::vector<size_t>& places, bool frees_refe
   records.reserve(places.size());
   for (const size_t place : places) records.push_back(&received_.frames[place].record);
   Schedule schedule(records);
+  const auto finish = [&](size_t k) {
+    std::vector<size_t> ready = schedule.finish(k);
+    for (const int64_t number : records[k]->references) {
+      const bool is_shared = number < first_ || is_in_history(number);
+      if (frees_references && !is_shared && !schedule.is_needed(number)) {
+        frames_.at(number)->encoder_reference.reset();
+      }
+    }
+    return ready;
+  };
+  if (options_.one_at_a_time) {
+    for (size_t k = 0; k < places.size(); ++k) {
+      decode_wyner_ziv(places[k]);
+      finish(k);
+    }
+    return;
+  }
   std::mutex mutex;
   tbb::task_group tasks;
   const std::function<void(const std::vector<size_t>&)> start = [&](const auto& ready) {
@@ -89,13 +108,7 @@ void GroupDecoder::decode_all(const std::vector<size_t>& places, bool frees_refe
       tasks.run([&, k = *k] {
         decode_wyner_ziv(places[k]);
         const std::lock_guard lock(mutex);
-        start(schedule.finish(k));
-        for (const int64_t number : records[k]->references) {
-          const bool is_shared = number < first_ || is_in_history(number);
-          if (frees_references && !is_shared && !schedule.is_needed(number)) {
-            frames_.at(number)->encoder_reference.reset();
-          }
-        }
+        start(finish(k));
       });
     }
   };
@@ -105,7 +118,8 @@ void GroupDecoder::decode_all(const std::vector<size_t>& places, bool frees_refe
 
 void GroupDecoder::decide(FrameRecord& record) const {
   record.decisions = options_.decide ? options_.decide(record) : RecordedDecisions();
-  if (pacer_ != nullptr) record.decisions.quarter_trips = pacer_->quarter_trips(received_.length(), late_);
+  if (pacer_ != nullptr)
+    record.decisions.quarter_trips = pacer_->quarter_trips(received_.length(), late_);
 }
 
 /// A frame far from its references has more bits, and so more to lose by asking generously.
@@ -127,7 +141,8 @@ float GroupDecoder::share_of_trips(const FrameRecord& record) const {
 RequestHistory GroupDecoder::history_for(const FrameRecord& record) const {
   int64_t parent = record.references.front();
   for (const CodedFrame& frame : received_.frames) {
-    if (std::ranges::count(record.references, frame.record.number) > 0) parent = frame.record.number;
+    if (std::ranges::count(record.references, frame.record.number) > 0)
+      parent = frame.record.number;
   }
   RequestHistory history = frames_.at(parent)->requests;
   history.excess_trips /= header_.is_low_delay() ? 1 : 2;  // Two frames follow from each.
@@ -156,7 +171,7 @@ void GroupDecoder::decode_wyner_ziv(size_t place) {
   EncoderReference offset =
       frame_offset(blend_of(header_, record), *before.encoder_reference, *after.encoder_reference);
   const auto distance = [&](int64_t to) { return static_cast<int>(std::abs(to - number)); };
-  const FrameTask task = {
+  FrameTask task = {
       .header = &header_,
       .settings = &options_.settings,
       .revision = &find_revision(options_.settings, header_),
@@ -167,9 +182,17 @@ void GroupDecoder::decode_wyner_ziv(size_t place) {
       .offset = &offset.bands,
       .earlier = history_for(record),
       .share_of_trips = share_of_trips(record)};
+  std::optional<OutsideGuess> guess;
+  if (options_.settings.outside_guess) {
+    guess.emplace(options_.guess(record, task.references), header_, number);
+    guess->check_replay(*channels_[place]);
+    task.guess = &guess->luma();
+  }
   DecodedFrame decoded = decode_frame(task, *channels_[place]);
+  if (guess) guess->record(decoded);
   if (options_.observer != nullptr) {
-    options_.observer->on_indices(task, decoded, *before.encoder_reference, *after.encoder_reference);
+    options_.observer->on_indices(task, decoded, *before.encoder_reference,
+                                  *after.encoder_reference);
   }
   if (pacer_ != nullptr) pacer_->note(decoded.report);
   channels_[place].reset();
@@ -177,11 +200,10 @@ void GroupDecoder::decode_wyner_ziv(size_t place) {
   pictures_[place] = {std::make_shared<Frame>(std::move(decoded.picture)),
                       std::move(decoded.report)};
   if (!is_needed) return;
-  *frames_.at(number) = {
-      pictures_[place].frame,
-      std::make_shared<EncoderReference>(
-          encoder_reference(std::move(offset), decoded.indices, decoded.layout, header_.residual)),
-      std::move(decoded.motion), decoded.requests};
+  *frames_.at(number) = {pictures_[place].frame,
+                         std::make_shared<EncoderReference>(encoder_reference(
+                             std::move(offset), decoded.indices, decoded.layout, header_.residual)),
+                         std::move(decoded.motion), decoded.requests};
 }
 
 std::vector<Picture> GroupDecoder::take_pictures(const std::vector<size_t>& framing_bits) {
@@ -189,6 +211,7 @@ std::vector<Picture> GroupDecoder::take_pictures(const std::vector<size_t>& fram
   for (size_t place = 0; place < pictures_.size(); ++place) {
     const FrameRecord& record = received_.frames[place].record;
     pictures_[place].report.bits.framing += framing_bits[place];
+    pictures_[place].report.qp = record.qp;
     pictures_[place].report.arrival = arrival_;
     pictures_[place].report.timestamp = record.timestamp;
     shown[record.number - first_] = std::move(pictures_[place]);

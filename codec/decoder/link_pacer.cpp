@@ -36,7 +36,8 @@ int LinkPacer::quarter_trips(int length, double late) const {
   if (round_trip_ && work_) {
     // The frames of one level wait side by side, so a group takes as long as one of each level.
     const int levels = 1 + static_cast<int>(std::bit_width(static_cast<unsigned>(length - 1)));
-    const double time = (kLoad * period_ * length - kCatchUp * late) / levels - *work_;
+    const double time =
+        (kLoad * period_ * length - kCatchUp * late) / (frames_overlap_ ? levels : length) - *work_;
     trips = std::max(time, kLeastWaiting * *work_) / std::max(*round_trip_, 1e-6);
   }
   return trips >= kAmpleTrips ? 0 : static_cast<int>(4 * std::max(trips, kLeastTrips));

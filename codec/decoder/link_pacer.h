@@ -12,7 +12,8 @@ namespace wzvc {
 /// the last frames took. Any thread may call it.
 class LinkPacer {
  public:
-  explicit LinkPacer(const CodingHeader& header) : period_(1 / header.video.rate.value()) {}
+  LinkPacer(const CodingHeader& header, bool frames_overlap)
+      : period_(1 / header.video.rate.value()), frames_overlap_(frames_overlap) {}
 
   void note(const FrameReport& report);
 
@@ -22,6 +23,7 @@ class LinkPacer {
 
  private:
   double period_;
+  bool frames_overlap_;
   mutable std::mutex mutex_;
   // Running means, in seconds.
   std::optional<double> round_trip_;

@@ -87,8 +87,8 @@ class NoFeedbackDecoder {
       report.failed_checks += stage.caution;
     }
     Frame picture = report.failed_words == 0 ? model_.reconstruct_frame() : conceal_frame();
-    return {std::move(picture), std::move(report), layout_, std::move(indices_),
-            received_.transcript(), model_.motion_to_pass_on()};
+    return {std::move(picture),  std::move(report),      layout_,
+            std::move(indices_), received_.transcript(), model_.motion_to_pass_on()};
   }
 
  private:
@@ -245,7 +245,8 @@ class NoFeedbackDecoder {
           const BandId id = progress.set->bands[k];
           conceal_band(progress, k, planes[id.plane][id.band]);
           // Later frames may be coded against these indices, so they get the best guess too.
-          quantise(layout_.quantiser(id), planes[id.plane][id.band], model_.offset(id), indices_[id.plane][id.band]);
+          quantise(layout_.quantiser(id), planes[id.plane][id.band], model_.offset(id),
+                   indices_[id.plane][id.band]);
         }
       }
     }

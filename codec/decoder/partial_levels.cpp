@@ -178,8 +178,9 @@ std::vector<uint8_t> PartialLevels::side_plane() const {
 }
 
 void PartialLevels::add_plane(std::span<const uint8_t> symbols) {
-  std::ranges::transform(levels_, symbols, levels_.begin(),
-                         [shift = next_plane().shift](int level, int symbol) { return level | symbol << shift; });
+  std::ranges::transform(
+      levels_, symbols, levels_.begin(),
+      [shift = next_plane().shift](int level, int symbol) { return level | symbol << shift; });
   ++known_planes_;
 }
 

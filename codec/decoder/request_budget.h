@@ -7,9 +7,9 @@
 
 namespace wzvc {
 
-/// Without a limit, asks for just what is needed. With one, and in a revision that has no need model,
-/// it adds fixed margins, for this word and for those to come. The last round trip asks for all that
-/// is still needed in full, so the frame always decodes.
+/// Without a limit, asks for just what is needed. With one, and in a revision that has no need
+/// model, it adds fixed margins, for this word and for those to come. The last round trip asks for
+/// all that is still needed in full, so the frame always decodes.
 class RequestBudget : public Requester {
  public:
   /// A `limit` of 0 is none.

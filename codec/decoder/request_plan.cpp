@@ -50,10 +50,13 @@ RequestPlan plan_request(std::span<const WordNeed> words, float price, bool may_
   // Asked for at a later word, a word's need is less uncertain, by the share of the way gone.
   const auto outlook = [&](size_t asked_at, size_t k) {
     if (k > 0 && words[k].arrived >= words[k].bits.enough(1)) {
-      return Outlook(std::min(scales[k], price * exact::exp(-words[k].bits.odds_of(words[k].arrived))), price);
+      return Outlook(
+          std::min(scales[k], price * exact::exp(-words[k].bits.odds_of(words[k].arrived))), price);
     }
     const auto way = [&](size_t from) {
-      return from == k ? 0 : 0.7F + static_cast<float>(words[k].stages_ahead - words[from].stages_ahead);
+      return from == k
+                 ? 0
+                 : 0.7F + static_cast<float>(words[k].stages_ahead - words[from].stages_ahead);
     };
     const float share = asked_at == 0 ? 1 : way(asked_at) / way(0);
     const float least = least_scales[k] * least_scales[k];
@@ -69,7 +72,8 @@ RequestPlan plan_request(std::span<const WordNeed> words, float price, bool may_
       const Outlook word = outlook(first, end - 1);
       run.cost += word.cost;
       run.trips += word.trips;
-      if ((!may_wait && end < count) || price + run.cost + rest[end].cost >= rest[first].cost) continue;
+      if ((!may_wait && end < count) || price + run.cost + rest[end].cost >= rest[first].cost)
+        continue;
       rest[first].cost = price + run.cost + rest[end].cost;
       rest[first].trips = 1 + run.trips + rest[end].trips;
       covered = end;

@@ -51,7 +51,8 @@ class RequestPlanner : public Requester {
     if (is_limited() || is_repairing_) return;
     forecasts_.refresh(*model_);
     for (size_t k = forecasts_.current(); k < forecasts_.words().size(); ++k) {
-      watched_.push_back({forecasts_.evidence(k), forecasts_.words()[k].segment, k == forecasts_.current()});
+      watched_.push_back(
+          {forecasts_.evidence(k), forecasts_.words()[k].segment, k == forecasts_.current()});
     }
   }
 
@@ -87,8 +88,10 @@ class RequestPlanner : public Requester {
       sample.needed = static_cast<float>(received_.arrived(sample.segment).size());
     }
     if (!watched_.empty()) task_.observer->on_needs(watched_);
-    const float planned = 1 + static_cast<float>(task_.settings->round_trips - 1) * task_.share_of_trips;
-    const float excess = task_.earlier.excess_trips + static_cast<float>(received_.requests()) - planned;
+    const float planned =
+        1 + static_cast<float>(task_.settings->round_trips - 1) * task_.share_of_trips;
+    const float excess =
+        task_.earlier.excess_trips + static_cast<float>(received_.requests()) - planned;
     return {forecasts_.error(), std::clamp(excess, -planned, planned)};
   }
 
@@ -110,7 +113,8 @@ class RequestPlanner : public Requester {
     const RateOverhead fitted = find_code(is_learned ? "polar" : "ldpca").overhead;
     const RateOverhead actual = find_code(task_.header->code).overhead;
     std::vector<WordNeed> needs;
-    for (size_t k = forecasts_.current(); k < (is_repairing_ ? forecasts_.current() + 1 : words.size()); ++k) {
+    for (size_t k = forecasts_.current();
+         k < (is_repairing_ ? forecasts_.current() + 1 : words.size()); ++k) {
       CountBelief belief = (*task_.revision->needs)(forecasts_.evidence(k));
       const float median = std::max(actual.from(fitted, belief.enough(0)), 0.0F);
       belief.centre = exact::log(median + CountBelief::kShift);
@@ -129,7 +133,8 @@ class RequestPlanner : public Requester {
       return plan_request(needs(), static_cast<float>(whole), false);
     }
     float trips = budget_ > 0 ? budget_ - static_cast<float>(received_.requests()) : INFINITY;
-    if (bound_ > 0) trips = std::min(trips, 0.7F + kUsedShare * static_cast<float>(trips_left() - 2));
+    if (bound_ > 0)
+      trips = std::min(trips, 0.7F + kUsedShare * static_cast<float>(trips_left() - 2));
     return plan_request_within(needs(), std::max(trips, kLeastTrips));
   }
 
@@ -169,7 +174,8 @@ bool plans_requests(const FrameTask& task) {
 std::unique_ptr<Requester> make_requester(const FrameTask& task, const FrameLayout& layout,
                                           ReceivedBits& received) {
   if (plans_requests(task)) return std::make_unique<RequestPlanner>(task, layout, received);
-  return std::make_unique<RequestBudget>(most_requests(task), task.revision->requests, layout, received);
+  return std::make_unique<RequestBudget>(most_requests(task), task.revision->requests, layout,
+                                         received);
 }
 
 }  // namespace wzvc

@@ -28,7 +28,7 @@ constexpr int kLargePixels = 1280 * 720;
 struct Gop {
   int64_t skipped = 0;                  // Frames lost to damage just before it.
   std::optional<GroupDecoder> decoder;  // Nothing at the end, and after a fault.
-  std::optional<std::string> damage;
+  std::optional<DamageError> damage;
   std::vector<Neighbourhood> ready;
 };
 
@@ -45,7 +45,23 @@ class Pipeline {
         filter_(header_, options),
         window_(filter_.reach_back(), filter_.reach_ahead()) {
     const bool can_plan = find_revision(options.settings, header_).needs != nullptr;
-    if (options.settings.paces_link && channel.is_remote() && can_plan) pacer_.emplace(header_);
+    if (options.settings.paces_link && channel.is_remote() && can_plan)
+      pacer_.emplace(header_, !options.one_at_a_time);
+  }
+
+  DecodeSummary run_one_at_a_time() {
+    for (Gop gop; !read_all_;) {
+      hang_up_on_error([&] {
+        read(gop);
+        decode_history(gop);
+        decode_rest(gop);
+        collect(gop);
+        enhance_ready(gop);
+        deliver(gop);
+      });
+    }
+    channel_.hang_up(!summary_.damage);
+    return summary_;
   }
 
   DecodeSummary run(size_t gops_under_way) {
@@ -114,12 +130,12 @@ class Pipeline {
         }
         return;
       } catch (const DamageError& error) {
-        if (!gop.damage) gop.damage = error.what();
-        // A group that passed its checksum and still will not decode is no accident of transport.
-        const auto lost = options_.conceal && !has_arrived ? channel_.skip_damage() : std::nullopt;
-        if (!lost) return;
-        gop.skipped += *lost;
+        if (!gop.damage) gop.damage = error;
       }
+      // A group that passed its checksum and still will not decode is no accident of transport.
+      const auto lost = options_.conceal && !has_arrived ? channel_.skip_damage() : std::nullopt;
+      if (!lost) return;
+      gop.skipped += *lost;
     }
   }
 
@@ -128,7 +144,7 @@ class Pipeline {
     try {
       if (gop.decoder) (*gop.decoder.*part)();
     } catch (const DamageError& error) {
-      gop.damage = error.what();
+      gop.damage = error;
       gop.decoder.reset();
     }
   }
@@ -143,7 +159,10 @@ class Pipeline {
 
   void collect(Gop& gop) {
     if (stopped_) return;
-    if (!summary_.damage) summary_.damage = gop.damage;
+    if (!summary_.damage && gop.damage) {
+      summary_.damage = gop.damage->what();
+      summary_.damage_kind = gop.damage->kind();
+    }
     std::vector<Picture> pictures(gop.skipped);
     for (Picture& picture : pictures) picture.report.type = FrameType::kLost;
     const bool is_last = !gop.decoder;
@@ -188,7 +207,7 @@ class Pipeline {
       if (side.size() > 0) side = resize_plane(side, video.width, video.height);
       Frame frame = crop_frame(*next.picture.frame, video.width, video.height);
       frame.timestamp = report.timestamp;
-      sinks_.frame(frame, report);
+      sinks_.frame(std::move(frame), std::move(report));
       ++summary_.frames;
     }
     gop.skipped = 0;
@@ -224,6 +243,7 @@ DecodeSummary decode_sequence(FeedbackChannel& channel, const DecodeOptions& opt
                               const DecodeSinks& sinks) {
   const CodingHeader& header = channel.header().coding;
   check_settings(options.settings, header);
+  if (options.one_at_a_time) return Pipeline(channel, options, sinks).run_one_at_a_time();
   const int pixels = header.padded_width() * header.padded_height();
   int threads = options.threads > 0 ? options.threads : tbb::this_task_arena::max_concurrency();
   if (channel.is_remote() && options.threads == 0) {

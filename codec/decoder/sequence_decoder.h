@@ -12,7 +12,7 @@ namespace wzvc {
 
 /// Where the results go. Each is called in order, by one thread at a time.
 struct DecodeSinks {
-  std::function<void(const Frame&, const FrameReport&)> frame;
+  std::function<void(Frame, FrameReport)> frame;
   /// What crossed the channel, for the received stream. May be empty.
   std::function<void(const Group&)> received;
 };
@@ -22,6 +22,7 @@ struct DecodeSummary {
   int64_t lost_frames = 0;
   /// Why the result is not whole, if it is not: the first damage found.
   std::optional<std::string> damage;
+  ErrorKind damage_kind = ErrorKind::kOther;
 };
 
 /// Decodes to the end, or to the first damage: then every whole GOP before it has been delivered.

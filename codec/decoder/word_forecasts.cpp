@@ -60,7 +60,8 @@ void WordForecasts::refresh(FrameModel& model) {
   for (size_t k = current_; k < words_.size(); ++k) {
     Entry& word = words_[k];
     // The beliefs about chroma do not change before its own stages.
-    const bool has_changed = is_first || (model.learns() && is_chroma(word) == is_chroma(words_[current_]));
+    const bool has_changed =
+        is_first || (model.learns() && is_chroma(word) == is_chroma(words_[current_]));
     if (has_changed && (k == current_ || word.set != words_[k - 1].set)) estimate(*word.set, model);
     if (is_first) first_total_ += word.first_entropy = word.entropy;
     if (is_chroma(word)) continue;

@@ -15,9 +15,9 @@ class WordForecasts {
     size_t segment = 0;
     size_t stage = 0;
     const BandSet* set = nullptr;
-    size_t plane = 0;    // Its bit plane's place in the decoding order.
+    size_t plane = 0;  // Its bit plane's place in the decoding order.
     size_t length = 0;
-    float entropy = 0;   // Under the model as it last was.
+    float entropy = 0;  // Under the model as it last was.
     float first_entropy = 0;
   };
 
@@ -34,7 +34,8 @@ class WordForecasts {
   void refresh(FrameModel& model);
   NeedModel::Evidence evidence(size_t word) const;
 
-  /// The logarithm of the frame's code length over what was foreseen at its start; 0 if nothing was.
+  /// The logarithm of the frame's code length over what was foreseen at its start; 0 if nothing
+  /// was.
   float error() const;
 
  private:

@@ -35,7 +35,7 @@ void check_combination(const Settings& all) {
   }
   for (const auto& [name, is_set] : {std::pair("passes", settings.passes != 1),
                                      {"bitrate", settings.bitrate != 0},
-{"agreement", settings.agreement != 0},
+                                     {"agreement", settings.agreement != 0},
                                      {"key_interval", settings.key_interval != 1},
                                      {"forward_step_ratio", settings.forward_step_ratio != 1},
                                      {"chroma_step_ratio", settings.chroma_step_ratio != 1}}) {
@@ -72,7 +72,9 @@ FileHeader make_header(const Settings& all, const VideoFormat& video) {
   header.quality = settings.quality;
   header.pixel_bits =
       settings.pixel_bits != kAuto ? settings.pixel_bits : (settings.quality + 1) / 2;
-  header.key_qp = settings.bitrate > 0 && settings.key_qp == kAuto ? RateControl::first_qp(video, settings.bitrate) : settings.resolved_key_qp();
+  header.key_qp = settings.bitrate > 0 && settings.key_qp == kAuto
+                      ? RateControl::first_qp(video, settings.bitrate)
+                      : settings.resolved_key_qp();
   header.step_growth = to_thousandths(settings.step_growth);
   header.forward_step_ratio = to_thousandths(settings.forward_step_ratio);
   header.chroma_step_ratio = to_thousandths(settings.chroma_step_ratio);
@@ -81,7 +83,8 @@ FileHeader make_header(const Settings& all, const VideoFormat& video) {
   header.compact_frame_headers = header.whole_references = settings.format > 1;
   header.feedback = settings.feedback;
   // Without feedback, only the rates of residual_rates.h allow for frames that depend on a word.
-  const bool has_chains = settings.feedback || (header.has_whole_references() && all.family == DecoderFamily::kLearned);
+  const bool has_chains =
+      settings.feedback || (header.has_whole_references() && all.family == DecoderFamily::kLearned);
   if (!has_chains && header.residual == Residual::kNeighbours) header.residual = Residual::kKeys;
   // A fixed GOP is a distance between key frames.
   header.forward_frames = settings.key_interval > 1 && settings.gop == kAuto && has_chains;

@@ -115,7 +115,8 @@ EncoderReference GroupEncoder::encode_wyner_ziv(CodedFrame& coded, bool is_neede
     }
     layout.fit_indices(indices, choose_split(header_, indices[0]));
     if (!header_.feedback) {
-      limits = residual_rates({header_, record, layout, indices, before, after}, settings_.encoder.margin);
+      limits = residual_rates({header_, record, layout, indices, before, after},
+                              settings_.encoder.margin);
     }
   } else {
     const FrameBands values = to_bands(frame, header_.domain);

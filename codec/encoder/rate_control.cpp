@@ -56,24 +56,30 @@ double RateControl::excess() const {
     sum += frame.known_bits + frame.indices * bits_for_index() - frame_bits_;
   }
   // Half of the next key frame is saved before it, and the rest paid back after it.
-  if (key_interval_ > kRareKeys) sum += last_key_bits_ / 2 * static_cast<double>(since_key_) / key_interval_;
+  if (key_interval_ > kRareKeys)
+    sum += last_key_bits_ / 2 * static_cast<double>(since_key_) / key_interval_;
   return sum;
 }
 
 int RateControl::choose_qp(int length) {
   if (usual_frames_ == 0) return qp_;
   const double usual = (usual_key_bits_ + usual_indices_ * bits_for_index()) / usual_frames_;
-  const double allowed = std::clamp(frame_bits_ - excess() / std::max<double>(kRepaySeconds * fps_, length),
-                                    frame_bits_ / 4, frame_bits_ * 2);
+  const double allowed =
+      std::clamp(frame_bits_ - excess() / std::max<double>(kRepaySeconds * fps_, length),
+                 frame_bits_ / 4, frame_bits_ * 2);
   const double wanted = first_qp_ + exact::log(static_cast<float>(usual / allowed)) / kRateSlope;
   since_change_ += length;
   auto most = static_cast<int>(static_cast<double>(since_change_) / (kSecondsForStep * fps_));
-  if (static_cast<double>(frames_) < fps_ || std::abs(wanted - qp_) > kFarOff) most = std::max(most, length);
+  if (static_cast<double>(frames_) < fps_ || std::abs(wanted - qp_) > kFarOff)
+    most = std::max(most, length);
   most = std::min(most, length > 1 ? kFarOff : 1);
   // Not for less than most of a step, or it would go back and forth.
-  const auto change = static_cast<int>(std::clamp<double>(std::trunc((wanted - qp_) * 1.4), -most, most));
-  const int free = qp_ + std::clamp(change, -static_cast<int>(std::abs(wanted - qp_) + 0.5), static_cast<int>(std::abs(wanted - qp_) + 0.5));
-  const int next = std::clamp(free, std::max(first_qp_ - KeyEncoder::kQpReach, 1), std::min(first_qp_ + KeyEncoder::kQpReach, 51));
+  const auto change =
+      static_cast<int>(std::clamp<double>(std::trunc((wanted - qp_) * 1.4), -most, most));
+  const int free = qp_ + std::clamp(change, -static_cast<int>(std::abs(wanted - qp_) + 0.5),
+                                    static_cast<int>(std::abs(wanted - qp_) + 0.5));
+  const int next = std::clamp(free, std::max(first_qp_ - KeyEncoder::kQpReach, 1),
+                              std::min(first_qp_ + KeyEncoder::kQpReach, 51));
   is_at_limit_ = next != free || (is_at_limit_ && next == qp_);
   if (next != qp_) since_change_ = 0;
   return qp_ = next;
@@ -106,7 +112,8 @@ void RateControl::note_sent(int64_t number, size_t bytes) {
   const auto frame = pending_.extract(number);
   if (frame.empty()) return;
   const double bits = 8 * static_cast<double>(bytes);
-  known_excess_ = std::max(known_excess_ + bits - frame_bits_, -kMostSavedSeconds * fps_ * frame_bits_);
+  known_excess_ =
+      std::max(known_excess_ + bits - frame_bits_, -kMostSavedSeconds * fps_ * frame_bits_);
   if (frame.mapped().indices == 0) return;
   const double kept = exact::exp(static_cast<float>(-0.5 / (kMemorySeconds * fps_)));
   wz_bits_ = wz_bits_ * kept + bits;

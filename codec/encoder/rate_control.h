@@ -9,8 +9,8 @@
 namespace wzvc {
 
 /// Moves the QP, and with it every step, so that the bits on the wire keep to a rate. With feedback
-/// a frame's cost is known only once the decoder is done with it. Until then it is foreseen from its
-/// number of indices that are not 0, to which it is nearly proportional.
+/// a frame's cost is known only once the decoder is done with it. Until then it is foreseen from
+/// its number of indices that are not 0, to which it is nearly proportional.
 class RateControl {
  public:
   /// `key_interval` is the usual distance between key frames.

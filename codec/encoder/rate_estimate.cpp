@@ -30,7 +30,8 @@ size_t bits_to_send(const CodingHeader& header, const Word& word, std::string_vi
   const float other = find_code(header.code).overhead.from(find_code(fitted).overhead, bits);
   // A better code is not better on every word, so it gets no fewer bits.
   const double wanted = margin * std::max(bits, other);
-  return usable_bits(code, static_cast<size_t>(std::clamp<double>(wanted, 1, code.syndrome_length())));
+  return usable_bits(code,
+                     static_cast<size_t>(std::clamp<double>(wanted, 1, code.syndrome_length())));
 }
 
 std::vector<size_t> estimate_rates(const RateEvidence& evidence, const Settings& settings) {

@@ -30,7 +30,8 @@ float entropy_of(float ones, float count) {
 float rough_bits(const SizeCounts& sizes, int shift, float count) {
   const auto at_least = [&](int octave) {
     const int last = static_cast<int>(sizes.size()) - 1;
-    return static_cast<float>(sizes[std::min(octave, last)]) / static_cast<float>(1 << std::max(octave - last, 0));
+    return static_cast<float>(sizes[std::min(octave, last)]) /
+           static_cast<float>(1 << std::max(octave - last, 0));
   };
   if (shift == 0) return entropy_of(at_least(0) - at_least(1) / 2, count);
   if (shift > 1) return entropy_of(at_least(shift - 1), count) * 0.8F;
@@ -43,8 +44,10 @@ float log_ratio(float a, float b) {
 }
 
 /// What tells change that a decoder can follow from noise and from new content.
-std::array<float, 10> frame_features(const QuantisedFrame& frame, std::span<const SizeCounts> luma) {
-  const ChangeSums sums = sum_changes(frame.indices[0], frame.before.whole[0], frame.after.whole[0]);
+std::array<float, 10> frame_features(const QuantisedFrame& frame,
+                                     std::span<const SizeCounts> luma) {
+  const ChangeSums sums =
+      sum_changes(frame.indices[0], frame.before.whole[0], frame.after.whole[0]);
   const auto nonzero = [&](int first, int end) {
     int sum = 0;
     for (int band = first; band < end; ++band) sum += luma[band][0];
@@ -83,7 +86,8 @@ std::vector<ResidualWord> describe_words(const QuantisedFrame& frame) {
         float bits = 0;
         for (int k = 0; k < width; ++k) {
           for (const BandId id : set.bands) {
-            bits += rough_bits(sizes[id.plane * kBandCount + id.band], shift + k, static_cast<float>(set.band_size));
+            bits += rough_bits(sizes[id.plane * kBandCount + id.band], shift + k,
+                               static_cast<float>(set.band_size));
           }
         }
         if (plane == 0) first_bits = bits;
@@ -91,17 +95,21 @@ std::vector<ResidualWord> describe_words(const QuantisedFrame& frame) {
         const auto size = static_cast<float>(set.band_size * set.bands.size());
         for (const Word& word : set.words[plane]) {
           // Change is seldom spread evenly over the words of a long band set.
-          const float share = std::min(static_cast<float>(word.shape.length) / size * (set.words[plane].size() > 1 ? 1.5F : 1), 1.0F);
+          const float share = std::min(static_cast<float>(word.shape.length) / size *
+                                           (set.words[plane].size() > 1 ? 1.5F : 1),
+                                       1.0F);
           ResidualWord& next = words.emplace_back(ResidualWord{
               word,
               {bits * share + 12,
                {exact::log(bits * share + 2) / 2 - 2, log_ratio(bits, size) / 2 + 1.5F,
                 log_ratio(bits, first_bits) / 2, flag(shift == 0), flag(shift == 1),
-                flag(plane + 1 == set.words.size()), static_cast<float>(std::min(set.bits, 7)) / 3 - 1,
-                exact::log(1.0F + id.band) - 1, flag(id.plane > 0), flag(record.is_forward()),
-                flag(frame.header.is_low_delay()),
+                flag(plane + 1 == set.words.size()),
+                static_cast<float>(std::min(set.bits, 7)) / 3 - 1, exact::log(1.0F + id.band) - 1,
+                flag(id.plane > 0), flag(record.is_forward()), flag(frame.header.is_low_delay()),
                 exact::log(static_cast<float>(record.number - record.references[0])) / 2,
-                2 * exact::log(frame.layout.quantiser(id).step / h264_step(record.qp, id.plane > 0)) - 1,
+                2 * exact::log(frame.layout.quantiser(id).step /
+                               h264_step(record.qp, id.plane > 0)) -
+                    1,
                 static_cast<float>(record.qp - 28) / 8}}});
           std::ranges::copy(of_frame, next.evidence.features.end() - of_frame.size());
         }
@@ -121,11 +129,14 @@ std::vector<size_t> residual_rates(const QuantisedFrame& frame, double margin) {
   }
   // Every frame between this one's references depends on it.
   const std::vector<int64_t>& references = frame.record.references;
-  const float reach = frame.record.is_forward() ? kForwardReach : static_cast<float>(references[1] - references[0] - 1);
+  const float reach = frame.record.is_forward()
+                          ? kForwardReach
+                          : static_cast<float>(references[1] - references[0] - 1);
   std::vector<size_t> bits(frame.layout.segment_count());
   for (size_t k = 0; k < words.size(); ++k) {
     const float sure = kSureFactor * words[k].evidence.rough_count + kSureBits;
-    const float own = std::min(beliefs[k].best_guess(kLossPrice * reach * frame_bits), std::max(sure, beliefs[k].enough(3)));
+    const float own = std::min(beliefs[k].best_guess(kLossPrice * reach * frame_bits),
+                               std::max(sure, beliefs[k].enough(3)));
     bits[words[k].word.segment] = bits_to_send(frame.header, words[k].word, "polar", own, margin);
   }
   for (const Stage& stage : frame.layout.stages()) {

@@ -92,7 +92,8 @@ class SequenceEncoder::State {
     if (rate_control && !header_.coding.feedback) {
       const std::vector<size_t> framing = framing_bits(header_, group);
       for (size_t k = 0; k < framing.size(); ++k) {
-        rate_control->note_sent(group.frames[k].record.number, group.frames[k].bytes.size() + framing[k] / 8);
+        rate_control->note_sent(group.frames[k].record.number,
+                                group.frames[k].bytes.size() + framing[k] / 8);
       }
     }
     sink_(std::move(group));

@@ -63,14 +63,16 @@ ContainerReader::ContainerReader(Source source, std::string name)
     : source_(std::move(source)), name_(std::move(name)) {
   read_signature();
   const auto chunk = peek_chunk();
-  if (!chunk && ran_out_) fail("{} is cut short inside its header; copy it again", name_);
+  if (!chunk && ran_out_)
+    fail(ErrorKind::kCutShort, "{} is cut short inside its header; copy it again", name_);
   if (!chunk || frame_number_in_check(*chunk) != 0) {
-    fail("{} has a damaged header, so nothing in it can be decoded; copy it again", name_);
+    fail(ErrorKind::kCorrupt,
+         "{} has a damaged header, so nothing in it can be decoded; copy it again", name_);
   }
   try {
     header_ = read_header(chunk->payload, header_.format, header_.decoder.has_value());
   } catch (const Error& error) {
-    fail("cannot decode {}: {}", name_, error.what());
+    fail(kind_in_input(error), "cannot decode {}: {}", name_, error.what());
   }
   consume(chunk->size);
   max_chunk_ = header_.coding.max_group_size();
@@ -79,18 +81,18 @@ ContainerReader::ContainerReader(Source source, std::string name)
 void ContainerReader::read_signature() {
   fill(kSignatureSize);
   const ByteSpan start = window();
-  if (start.empty()) fail("{} is empty; make a buffer with wzenc", name_);
+  if (start.empty()) fail(ErrorKind::kCutShort, "{} is empty; make a buffer with wzenc", name_);
   if (start.size() < kSignatureSize && start[0] == 'W') {
-    fail("{} is cut short inside its header; copy it again", name_);
+    fail(ErrorKind::kCutShort, "{} is cut short inside its header; copy it again", name_);
   }
   if (start[0] != 'W' || start[1] != 'Z' || (start[2] != 'B' && start[2] != 'S')) {
-    fail("{} is not a wzvc buffer or stream; make one with wzenc", name_);
+    fail(ErrorKind::kCorrupt, "{} is not a wzvc buffer or stream; make one with wzenc", name_);
   }
   if (start[3] < 1 || start[3] > kNewestFormat) {
-    fail(
-        "{} has format version {}, and this wzvc reads up to {}; it is damaged or needs a newer "
-        "wzvc",
-        name_, start[3], kNewestFormat);
+    fail(start[3] < 1 ? ErrorKind::kCorrupt : ErrorKind::kTooNew,
+         "{} has format version {}, and this wzvc reads up to {}; it is damaged or needs a newer "
+         "wzvc",
+         name_, start[3], kNewestFormat);
   }
   header_.format = start[3];
   if (start[2] == 'S') header_.decoder.emplace();
@@ -100,7 +102,8 @@ void ContainerReader::read_signature() {
 std::optional<Group> ContainerReader::next() {
   const auto chunk = peek_chunk();
   if (!chunk && ran_out_) {
-    fail<DamageError>("{} is cut short after {} frames (byte {}); copy it again", name_, frames_,
+    fail<DamageError>(ErrorKind::kCutShort,
+                      "{} is cut short after {} frames (byte {}); copy it again", name_, frames_,
                       position_);
   }
   if (!chunk || frame_number_in_check(*chunk) != static_cast<uint32_t>(frames_)) {

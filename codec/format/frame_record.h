@@ -14,7 +14,7 @@ enum class FrameKind : uint8_t { kKey, kWynerZiv };
 /// What a decoder decided about a frame from something that a replay does not have, such as a
 /// clock. The received stream records it.
 struct RecordedDecisions {
-  int max_requests = 0;  // In place of the setting, unless 0.
+  int max_requests = 0;   // In place of the setting, unless 0.
   int quarter_trips = 0;  // Likewise: the frame's budget, in quarters of a round trip.
   /// Bit s is set if the decoder passed over every word of stage s. Only for a frame whose indices
   /// no other frame needs.

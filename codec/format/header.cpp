@@ -72,6 +72,7 @@ void visit_decoder(Header& h, Visitor& visit) {
   visit.number(20, "enhance", d.enhance, 0, 1);
   visit.number(71, "most requests", d.max_requests, 0, 100000);
   visit.number(73, "mean round trips", d.round_trips, 0, 100000);
+  visit.number(75, "use of outside guesses", d.outside_guess, 0, 1);
 }
 
 // Format 1 has these fields in this order, and in place of the splits, one number for the stages.

@@ -49,7 +49,8 @@ void read_tagged_fields(ByteSpan bytes, Fields& fields) {
     const auto known = fields.find(number);
     if (known == fields.end()) {
       if (number % 2 == 0) continue;
-      fail("its header has field {}, which this version does not know; use a newer wzvc", number);
+      fail(ErrorKind::kTooNew,
+           "its header has field {}, which this version does not know; use a newer wzvc", number);
     }
     if (is_sized(value) != is_sized(known->second)) {
       fail<DamageError>("the header is damaged: field {} is of the wrong kind", number);

@@ -128,7 +128,8 @@ std::optional<FrameRecord> RecordCoder::read(BitReader& bits) {
     if (values.contains(field)) {
       values[field] += change;
     } else if (field % 2 == 1) {
-      fail<DamageError>("a frame has field {}, which this version does not know; use a newer wzvc",
+      fail<DamageError>(ErrorKind::kTooNew,
+                        "a frame has field {}, which this version does not know; use a newer wzvc",
                         field);
     }
   }

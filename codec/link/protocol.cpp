@@ -60,7 +60,8 @@ std::optional<Greeting> MessageReader::hello() {
   }
   const auto version = bytes(1);
   if (version && version->front() != kGreetingVersion) {
-    fail("it speaks protocol version {}, which this end does not; use the same wzvc at both ends",
+    fail(ErrorKind::kTooNew,
+         "it speaks protocol version {}, which this end does not; use the same wzvc at both ends",
          version->front());
   }
   const size_t start = position_;
@@ -78,6 +79,18 @@ Bytes hello_message(double timeout, int newest_protocol) {
     message.push_back(0);
   }
   return message;
+}
+
+void check_timeout(double seconds) {
+  if (!(seconds >= 0.1 && seconds <= 1e6)) {
+    fail<UsageError>("the time-out is {} s, and must be from 0.1 to a million", seconds);
+  }
+}
+
+void Heartbeat::check_peer() const {
+  if (std::chrono::steady_clock::now() - heard_ > std::chrono::duration<double>(timeout_)) {
+    fail("it has stalled for {} s (see --timeout)", timeout_);
+  }
 }
 
 Bytes header_message(const FileHeader& header) {

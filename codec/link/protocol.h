@@ -59,9 +59,18 @@ Bytes header_message(const FileHeader& header);
 FileHeader read_header_message(uint8_t tag, ByteSpan block);
 Bytes block_message(Tag tag, ByteSpan payload);
 
+/// Refuses a time-out that a greeting cannot carry.
+void check_timeout(double seconds);
+
 /// Says when to send kTagAlive, so that a peer can tell a quiet end from a dead one.
 class Heartbeat {
  public:
+  explicit Heartbeat(double timeout) : timeout_(timeout) {}
+
+  void note_heard() { heard_ = std::chrono::steady_clock::now(); }
+  /// Throws an Error if the peer has been silent for the time-out.
+  void check_peer() const;
+
   void set_peer_timeout(double seconds) { interval_ = seconds / 4; }
   void note_sent() { last_ = std::chrono::steady_clock::now(); }
   bool due() const {
@@ -70,6 +79,8 @@ class Heartbeat {
   }
 
  private:
+  double timeout_;
+  std::chrono::steady_clock::time_point heard_ = std::chrono::steady_clock::now();
   std::optional<double> interval_;
   std::chrono::steady_clock::time_point last_ = std::chrono::steady_clock::now();
 };

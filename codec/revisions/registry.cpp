@@ -16,7 +16,8 @@ uint32_t Revision::weights_hash() const {
 }
 
 std::span<const Revision> revisions() {
-  static const std::array all = {revision_1(), revision_2_live(Effort::kFast), revision_2_live(Effort::kFull), revision_2_fast(), revision_2()};
+  static const std::array all = {revision_1(), revision_2_live(Effort::kFast),
+                                 revision_2_live(Effort::kFull), revision_2_fast(), revision_2()};
   return all;
 }
 

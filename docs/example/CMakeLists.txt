@@ -1,6 +1,17 @@
 cmake_minimum_required(VERSION 3.22)
-project(round_trip CXX)
+project(wzvc_examples C CXX)
 
-find_package(wzvc 1.0 REQUIRED)
-add_executable(round_trip round_trip.cpp)
-target_link_libraries(round_trip PRIVATE wzvc::encoder wzvc::decoder)
+# Within wzvc's own build, the libraries are not installed yet.
+if(TARGET wzvc-encoder)
+  set(libraries wzvc-encoder wzvc-decoder)
+else()
+  find_package(wzvc 1.1 REQUIRED)
+  set(libraries wzvc::encoder wzvc::decoder)
+endif()
+
+foreach(source round_trip.cpp feedback_loop.cpp socket_pair.c)
+  get_filename_component(name ${source} NAME_WE)
+  add_executable(${name} ${source})
+  target_link_libraries(${name} PRIVATE ${libraries})
+endforeach()
+set_target_properties(socket_pair PROPERTIES C_STANDARD 99 C_EXTENSIONS OFF)

@@ -40,7 +40,8 @@ std::vector<Frame> random_excerpt(const std::vector<Frame>& clip, int count, int
   const double noise = one_of(random, {0.0, 0.0, 1.0, 2.5});
   std::vector<Frame> frames;
   frames.reserve(count);
-  for (int k = 0; k < count; ++k) frames.push_back(cut_out(clip[first + k * stride], window, noise, random));
+  for (int k = 0; k < count; ++k)
+    frames.push_back(cut_out(clip[first + k * stride], window, noise, random));
   return frames;
 }
 

@@ -50,7 +50,8 @@ class Collector : public DecoderObserver {
   void on_indices(const FrameTask& task, const DecodedFrame& frame, const EncoderReference& before,
                   const EncoderReference& after) override {
     if (!task.header->has_whole_references() || task.header->splits.size() > 1) return;
-    for (const ResidualWord& word : describe_words({*task.header, *task.record, frame.layout, frame.indices, before, after})) {
+    for (const ResidualWord& word :
+         describe_words({*task.header, *task.record, frame.layout, frame.indices, before, after})) {
       unasked.push_back({word.evidence, std::max(needed_[word.word.segment], kLeastBits)});
     }
   }
@@ -89,38 +90,48 @@ void collect(const Coding& coding, const std::vector<Frame>& clip, VideoFormat v
   settings.encoder.key_qp = settings.encoder.resolved_key_qp() + one_of(random, {-3, 0, 0, 4});
   settings.encoder.luma_only = random.chance(0.5);
   const int count = std::min(coding.frames, static_cast<int>(clip.size()));
-  const int stride = std::min(one_of(random, {1, 2, 2}), static_cast<int>(clip.size() - 1) / (count - 1));
-  std::vector<Frame> frames = random_excerpt(clip, count, stride, one_of(random, {96, 128, 176, 176, 240}), random);
+  const int stride =
+      std::min(one_of(random, {1, 2, 2}), static_cast<int>(clip.size() - 1) / (count - 1));
+  std::vector<Frame> frames =
+      random_excerpt(clip, count, stride, one_of(random, {96, 128, 176, 176, 240}), random);
   video.width = frames[0].luma().width;
   video.height = frames[0].luma().height;
   Bytes buffer;
   std::optional<ContainerWriter> writer;
   SequenceEncoder encoder(settings, video, 1, [&](const Group& group) { writer->write(group); });
-  writer.emplace(encoder.header(), [&](ByteSpan bytes) { buffer.insert(buffer.end(), bytes.begin(), bytes.end()); });
+  writer.emplace(encoder.header(),
+                 [&](ByteSpan bytes) { buffer.insert(buffer.end(), bytes.begin(), bytes.end()); });
   for (Frame& frame : frames) encoder.push(std::move(frame));
   encoder.finish();
   writer->finish();
-  DecodeOptions options = {.settings = choose_settings(encoder.header()), .threads = 1, .observer = &collector};
+  DecodeOptions options = {
+      .settings = choose_settings(encoder.header()), .threads = 1, .observer = &collector};
   options.settings.effort = coding.effort;
   options.settings.enhance = false;
-  decode_sequence(*open_memory_channel(buffer), options, {.frame = [](const Frame&, const FrameReport&) {}, .received = {}});
+  decode_sequence(*open_memory_channel(buffer), options,
+                  {.frame = [](const Frame&, const FrameReport&) {}, .received = {}});
 }
 
 template <class Model>
 Model fit(const Examples<Model>& examples, const Lab& lab) {
   if (examples.empty()) fail("too few of the clips have any motion to fit on; give others");
-  const FitSettings settings = {.steps = lab.quick ? 100 : 8000, .batch = 256, .first_step_size = 0.01F, .weight_decay = 0.002F};
+  const FitSettings settings = {.steps = lab.quick ? 100 : 8000,
+                                .batch = 256,
+                                .first_step_size = 0.01F,
+                                .weight_decay = 0.002F};
   Random random(lab.seed);
   return fit_by_adam<Model>(settings, random, [&](const Model& model, Model& gradient) {
     const Example<Model>& example = examples[random.below(examples.size())];
     // A mistake on a large word costs more bits.
-    model.add_gradient(example.evidence, example.needed, std::sqrt(std::sqrt(example.evidence.rough_count / 100)), gradient);
+    model.add_gradient(example.evidence, example.needed,
+                       std::sqrt(std::sqrt(example.evidence.rough_count / 100)), gradient);
   });
 }
 
 /// How often the belief's upper quantiles are passed, and what they waste.
 template <class Model>
-void add_verdicts(const char* name, const Model& model, const Examples<Model>& examples, Table& table) {
+void add_verdicts(const char* name, const Model& model, const Examples<Model>& examples,
+                  Table& table) {
   for (const float log_odds : {0.0F, 2.0F, 4.0F, 6.0F}) {
     double sent = 0;
     double needed = 0;
@@ -131,7 +142,8 @@ void add_verdicts(const char* name, const Model& model, const Examples<Model>& e
       needed += example.needed;
       short_words += bits < example.needed ? 1 : 0;
     }
-    table.add({name, 100.0 * exact::sigmoid(-log_odds), 100 * short_words / examples.size(), sent / needed});
+    table.add({name, 100.0 * exact::sigmoid(-log_odds), 100 * short_words / examples.size(),
+               sent / needed});
   }
 }
 
@@ -139,7 +151,8 @@ template <class Model>
 std::string source_of(const Model& model, const char* include, const char* declaration) {
   std::string text = fmt::format(
       "// Written by `wzlab fit-needs`; see docs/live.md.\n#pragma once\n\n#include \"{}\"\n\n"
-      "namespace wzvc {{\n\n// clang-format off\ninline constexpr {} = {{\n", include, declaration);
+      "namespace wzvc {{\n\n// clang-format off\ninline constexpr {} = {{\n",
+      include, declaration);
   for (const auto* part : {&model.centre, &model.spread}) {
     text += fmt::format("{{{:.4f}F, {{{{\n", part->bias);
     for (const auto& unit : part->units) {
@@ -156,8 +169,8 @@ std::string source_of(const Model& model, const char* include, const char* decla
 
 /// Fits on all the clips, and first, for the table, on all but some.
 template <class Model>
-Model fit_and_judge(const char* name, const std::vector<Collector>& excerpts, Examples<Model> Collector::*which,
-                    const Lab& lab, Table& table) {
+Model fit_and_judge(const char* name, const std::vector<Collector>& excerpts,
+                    Examples<Model> Collector::*which, const Lab& lab, Table& table) {
   Examples<Model> seen;
   Examples<Model> unseen;
   for (size_t k = 0; k < excerpts.size(); ++k) {
@@ -175,12 +188,14 @@ void run_fit_needs(const Lab& lab) {
   const std::vector<Clip> clips = lab.clips({.colour = true});
   std::vector<Collector> excerpts(clips.size() * kCodings.size());
   for (size_t c = 0; c < clips.size(); ++c) {
-    if (clips[c].frames < 3) fail("{} has {} frames, and a GOP needs 3", clips[c].name, clips[c].frames);
+    if (clips[c].frames < 3)
+      fail("{} has {} frames, and a GOP needs 3", clips[c].name, clips[c].frames);
     lab.note(fmt::format("decoding excerpts of {}", clips[c].name));
     const std::vector<Frame> frames = load_frames(clips[c]);
     for_each_in_parallel(kCodings.size(), lab.threads, [&](size_t k) {
       const size_t place = c * kCodings.size() + k;
-      collect(kCodings[k], frames, clips[c].format, Random(lab.seed << 32 | place), excerpts[place]);
+      collect(kCodings[k], frames, clips[c].format, Random(lab.seed << 32 | place),
+              excerpts[place]);
     });
   }
   Table table({"model", "% of words short, as believed", "as found", "bits sent / needed"});

@@ -6,7 +6,6 @@
 #include "config/settings.h"
 #include "evaluation/output/escape.h"
 #include "evaluation/rd/curve_file.h"
-#include "evaluation/usage.h"
 #include "sequences/description.h"
 #include "slepianwolf/codes/syndrome_code.h"
 #include "support/error.h"

@@ -48,7 +48,8 @@ void subtract_least(float* costs) {
   auto least = hn::LoadU(d, costs);
   for (size_t i = 0; i < kCount; i += hn::Lanes(d)) least = hn::Min(least, hn::LoadU(d, costs + i));
   least = hn::MinOfLanes(d, least);
-  for (size_t i = 0; i < kCount; i += hn::Lanes(d)) hn::StoreU(hn::LoadU(d, costs + i) - least, d, costs + i);
+  for (size_t i = 0; i < kCount; i += hn::Lanes(d))
+    hn::StoreU(hn::LoadU(d, costs + i) - least, d, costs + i);
 }
 
 }  // namespace wzvc::HWY_NAMESPACE

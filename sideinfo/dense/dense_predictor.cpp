@@ -127,7 +127,8 @@ class DensePredictor : public Predictor {
 
 std::unique_ptr<Predictor> make_dense_predictor(const References& references,
                                                 const MotionSettings& settings) {
-  if (settings.extrapolates && references.is_forward()) return make_extrapolator(references, settings);
+  if (settings.extrapolates && references.is_forward())
+    return make_extrapolator(references, settings);
   return std::make_unique<DensePredictor>(references, settings);
 }
 

@@ -185,7 +185,8 @@ HWY_INLINE Four filter_cell(const float* corner, size_t stride, const float* acr
   return add_pairs(add_pairs(sums[0], sums[1]), add_pairs(sums[2], sums[3]));
 }
 
-void warp_cell_rows(const BorderedPlane& source, const Flow& flow, int top, int end, FloatPlane& result) {
+void warp_cell_rows(const BorderedPlane& source, const Flow& flow, int top, int end,
+                    FloatPlane& result) {
   const int width = flow.x.width;
   const int stride = source.samples.width;
   const float* const origin = &source.samples.at(kFirstTap<kCellTaps>, kFirstTap<kCellTaps>);

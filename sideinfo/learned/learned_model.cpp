@@ -60,7 +60,9 @@ class LearnedModel : public NoiseModel {
     const auto read = [&](const OutputRows& rows) {
       parallel_for(bands, [&](int band) { mixture.read(rows, band); });
     };
-    const auto strip = [&](int top, int bottom) -> const Features& { return maker.rows(top, bottom); };
+    const auto strip = [&](int top, int bottom) -> const Features& {
+      return maker.rows(top, bottom);
+    };
     learned_.weights->network().run(input.estimate.width, input.estimate.height, strip, read,
                                     kBandCount / bands);
     return beliefs_.emplace(std::move(mixture.means), std::move(mixture.log_scales),

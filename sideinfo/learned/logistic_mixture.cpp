@@ -145,7 +145,8 @@ HWY_INLINE Tail<V> quick_tail(D d, V t) {
   const V size = hn::Min(hn::Abs(t), hn::Set(d, exact::kExpLimit));
   const V odds = quick_exp2(d, size * hn::Set(d, -exact::kLog2E));
   const V mass = odds / (hn::Set(d, 1) + odds);
-  const V log_term = odds * polynomial(d, odds, std::array{0.0410F, -0.1561F, 0.3047F, -0.4964F, 1.0F});
+  const V log_term =
+      odds * polynomial(d, odds, std::array{0.0410F, -0.1561F, 0.3047F, -0.4964F, 1.0F});
   return {mass, size * mass + log_term};
 }
 
@@ -159,8 +160,8 @@ void quick_mixture_mean(const Components& components, size_t first, std::span<co
     for (const LogisticMixture::Component& component : components) {
       const auto scale = hn::LoadU(d, &component.scale.values[first + i]);
       const auto reach = scale * hn::Set(d, kFarthest);
-      const auto origin =
-          hn::Min(hn::Max(hn::LoadU(d, &component.mean.values[first + i]), from - reach), to + reach);
+      const auto origin = hn::Min(
+          hn::Max(hn::LoadU(d, &component.mean.values[first + i]), from - reach), to + reach);
       const auto slope = hn::Set(d, 1) / scale;
       const auto a = (from - origin) * slope;
       const auto b = (to - origin) * slope;

@@ -16,8 +16,8 @@ class LogisticMixture : public Beliefs {
   };
 
   /// From each component's mean and the logarithm of its scale in `unit`s, and the log-odds of
-  /// the first component. With `quick_math`, masses and means take under half the time. A mass is then good to 1%
-  /// for an interval over a tenth of a scale wide and within 40 scales.
+  /// the first component. With `quick_math`, masses and means take under half the time. A mass is
+  /// then good to 1% for an interval over a tenth of a scale wide and within 40 scales.
   LogisticMixture(std::array<Bands, 2> means, std::array<Bands, 2> log_scales, Bands odds,
                   float unit, bool quick_math = false);
   LogisticMixture(std::array<Component, 2> components, Bands centre, bool quick_math)

@@ -36,7 +36,8 @@ class FeatureMaker::State : public NoiseInput {
  public:
   State(const Evidence& evidence, const LearnedNoise& learned)
       : NoiseInput{learned.hypotheses + (learned.sees_references ? 2 : 0),
-                   forward_dct(evidence.prediction->estimate), evidence.key_step / kUnitsPerKeyStep},
+                   forward_dct(evidence.prediction->estimate),
+                   evidence.key_step / kUnitsPerKeyStep},
         evidence_(evidence),
         learned_(learned),
         bins_(*evidence.known),
@@ -55,7 +56,8 @@ class FeatureMaker::State : public NoiseInput {
   const Features& rows(int top, int bottom) {
     if (top != top_ || bottom != bottom_) make_local_features(top, bottom);
     const auto copy = [&](const Channels& from, int first) {
-      for (int k = 0; k < from.count; ++k) std::ranges::copy(part(from, k), planes_[first + k].begin());
+      for (int k = 0; k < from.count; ++k)
+        std::ranges::copy(part(from, k), planes_[first + k].begin());
     };
     copy(misfits_, channel(NoiseGroup::kEnd));
     copy(spread_dc_, channel(NoiseGroup::kBinDistance));
@@ -92,9 +94,13 @@ class FeatureMaker::State : public NoiseInput {
     parallel_for(kBandCount, [&](int band) { add_band(band); });
   }
 
-  std::span<const float> part(const Bands& whole, int band) const { return whole.rows(band, top_, bottom_); }
+  std::span<const float> part(const Bands& whole, int band) const {
+    return whole.rows(band, top_, bottom_);
+  }
 
-  std::span<const float> part(const FloatPlane& whole) const { return {whole.row(top_), planes_.band_size()}; }
+  std::span<const float> part(const FloatPlane& whole) const {
+    return {whole.row(top_), planes_.band_size()};
+  }
 
   // Each is held to the range that training covers.
   std::vector<float> constants() const {
@@ -153,14 +159,16 @@ class FeatureMaker::State : public NoiseInput {
                             ? transform_part(hypothesis(*evidence_.prediction, guess))
                             : transform_part(unmoved(guess, evidence_.plane));
     for (int band = 0; band < kBandCount; ++band) {
-      scale_difference(bands[band], part(estimate, band), gain_, planes_[guess * kBandCount + band]);
+      scale_difference(bands[band], part(estimate, band), gain_,
+                       planes_[guess * kBandCount + band]);
     }
   }
 
   void add_band(int band) {
     const Bands& offset = *evidence_.offset;
     if (has_offset_) {
-      scale_difference(part(offset, band), part(estimate, band), gain_, group(NoiseGroup::kOffset, band));
+      scale_difference(part(offset, band), part(estimate, band), gain_,
+                       group(NoiseGroup::kOffset, band));
     } else {
       std::ranges::fill(group(NoiseGroup::kOffset, band), 0);
     }
@@ -192,7 +200,8 @@ class FeatureMaker::State : public NoiseInput {
     }
     // An outermost bin may be open on one side.
     const float reach = 2 * evidence_.steps[band];
-    describe_bins(part(estimate, band), part(bins_.low, band), part(bins_.high, band), reach, gain_, out);
+    describe_bins(part(estimate, band), part(bins_.low, band), part(bins_.high, band), reach, gain_,
+                  out);
     if (!in_passes_) return;
     // Where a band has no bin yet, it has no width.
     for (const auto values : {out.middle, out.width}) {
@@ -217,13 +226,12 @@ class FeatureMaker::State : public NoiseInput {
     const auto misfit = [&](int k) { return in_passes_ ? fill_in(misses[k], known_) : misses[k]; };
     const FloatPlane own = misfit(0);
     parallel_for(pictures_, [&](int k) {
-      const FloatPlane excess = k == 0 ? mix(own, kMisfitGain, own, 0)
-                                       : mix(misfit(k), kMisfitGain, own, -kMisfitGain);
+      const FloatPlane excess =
+          k == 0 ? mix(own, kMisfitGain, own, 0) : mix(misfit(k), kMisfitGain, own, -kMisfitGain);
       const FloatPlane half = halve(excess);
       const FloatPlane wide = enlarge(blur(halve(half)), half.width, half.height);
       std::ranges::copy(blur(excess).values, misfits_[2 * k].begin());
-      std::ranges::copy(enlarge(wide, own.width, own.height).values,
-                        misfits_[2 * k + 1].begin());
+      std::ranges::copy(enlarge(wide, own.width, own.height).values, misfits_[2 * k + 1].begin());
     });
   }
 
@@ -279,7 +287,6 @@ class FeatureMaker::State : public NoiseInput {
   Features features_;
   Channels& planes_ = features_.planes;
 };
-
 
 FeatureMaker::FeatureMaker(const Evidence& evidence, const LearnedNoise& learned) {
   if (evidence.domain != Domain::kTransform) {

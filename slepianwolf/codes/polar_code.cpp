@@ -177,7 +177,9 @@ std::vector<double> erasure_thresholds(size_t length) {
 std::vector<uint16_t> reliability_order(size_t length) {
   const std::vector<double> thresholds = erasure_thresholds(length);
   // The thresholds spread evenly enough for a counting sort to leave only short runs unsorted.
-  const auto bucket = [&](size_t output) { return static_cast<size_t>(thresholds[output] * length); };
+  const auto bucket = [&](size_t output) {
+    return static_cast<size_t>(thresholds[output] * length);
+  };
   std::vector<uint32_t> starts(length + 2);
   for (size_t output = 0; output < length; ++output) ++starts[bucket(output) + 1];
   std::partial_sum(starts.begin(), starts.end(), starts.begin());

@@ -171,10 +171,10 @@ class PolarDecoder final : public WordDecoder {
       word.prior->update(llrs, std::vector<float>(llrs.size()), with_prior);
       llrs = with_prior;
     }
-    std::ranges::transform(llrs, word_llrs_.begin(),
-                           [most = tuning_.max_llr, unit = scale * kPolarNat](float llr) {
-                             return static_cast<PolarLlr>(std::min(std::max(llr, -most), most) * unit);
-                           });
+    std::ranges::transform(
+        llrs, word_llrs_.begin(), [most = tuning_.max_llr, unit = scale * kPolarNat](float llr) {
+          return static_cast<PolarLlr>(std::min(std::max(llr, -most), most) * unit);
+        });
     std::ranges::transform(code_.interleaver(), llrs_.begin(),
                            [from = word_llrs_.data()](size_t position) { return from[position]; });
     kernels_.hard_decisions(llrs_.data(), hard_decisions_.data(), llrs_.size());

@@ -1,0 +1,176 @@
+#include "apps/wzenc/live_job.h"
+
+#include <fmt/ranges.h>
+
+#include "apps/common/program.h"
+#include "apps/common/progress.h"
+#include "apps/common/signals.h"
+#include "apps/wzenc/encoder_stats.h"
+#include "codec/encoder/coding_header.h"
+#include "codec/transport/live_server.h"
+#include "support/stop.h"
+
+namespace wzvc {
+namespace {
+
+class LiveJob {
+ public:
+  LiveJob(const EncodeJob& job, FrameSource& source)
+      : job_(job),
+        source_(source),
+        frames_(source),
+        stats_(job.stats, true),
+        setup_(setup_of(job)),
+        extras_{source.format(), job.settings_up_to} {
+    setup_.on_frame = [this](const FrameStats& frame) { stats_.add(frame); };
+    const EncoderEnd trial(setup_, extras_);  // Bad settings are refused before anyone connects.
+    outlives_decoders_ =
+        source.is_pipe() && make_header(job.settings, source.format()).coding.is_low_delay();
+  }
+
+  int run() {
+    listen();
+    while (find_decoder()) {
+      try {
+        serve();
+        break;
+      } catch (const DamageError& error) {
+        if (!goes_on_after(error)) return end(true);
+      }
+    }
+    return end(false);
+  }
+
+ private:
+  void listen() {
+    listener_ = Listener::open(parse_address(job_.listen));
+    if (!listener_->is_loopback()) {
+      log_warning(
+          "the link has no authentication and no encryption: whoever connects first gets the "
+          "video. Listen on loopback behind an SSH tunnel instead");
+    }
+    std::vector<std::string> names;
+    for (const Address& address : listener_->addresses()) names.push_back(address_text(address));
+    log_notice(fmt::format("listening on {}", fmt::join(names, " and ")));
+  }
+
+  /// False if the input ends first.
+  bool find_decoder() {
+    const auto make_server = [this](std::unique_ptr<Connection> connection) {
+      // Losing the only decoder must also end a wait for the camera.
+      const auto on_loss = [this] {
+        if (!outlives_decoders_) request_stop();
+      };
+      return std::make_unique<LiveServer>(std::move(connection), setup_, extras_, on_loss);
+    };
+    // A viewer who comes back wants to see what happens now.
+    const auto goes_on = [this] { return !is_rejoining_ || frames_.drop_arrived(lost_frames_); };
+    try {
+      server_ = wait_for_decoder(*listener_, make_server, log_notice, goes_on);
+    } catch (const Stopped&) {
+      if (!is_rejoining_) throw;
+    }
+    if (server_ && is_rejoining_) {
+      log_notice(fmt::format("a decoder has joined; {} frames are lost so far", lost_frames_));
+    }
+    return server_ != nullptr;
+  }
+
+  void serve() {
+    Progress progress("frames");
+    pushed_ = 0;
+    for (Frame frame; read(frame);) {
+      ++pushed_;
+      warn_if_behind();
+      server_->push(frame);
+      progress.update(pushed_, source_.fraction(pushed_));
+    }
+    server_->finish();
+    drop_server();
+  }
+
+  bool read(Frame& frame) {
+    const auto watch_decoder = [this] {
+      server_->check();
+      if (server_->end().frames_delivered() == 0) return;
+      frames_.release();
+      if (!outlives_decoders_) listener_.reset();
+    };
+    watch_decoder();
+    return frames_.read(frame, watch_decoder);
+  }
+
+  void warn_if_behind() {
+    if (!source_.is_pipe() || server_->end().has_room() || std::exchange(has_warned_, true)) return;
+    log_warning(fmt::format(
+        "the decoder is {} frames behind, so the input has to wait, and a camera will drop frames; "
+        "try wzdec --round-trips auto and --effort fast, or smaller or fewer frames",
+        pushed_ - 1 - server_->end().frames_delivered()));
+  }
+
+  bool goes_on_after(const DamageError& loss) {
+    const int64_t delivered = drop_server();
+    if (stop_requested() || (delivered > 0 && !outlives_decoders_)) {
+      lost_frames_ += pushed_ - delivered;
+      log_error(loss.what());
+      return false;
+    }
+    log_warning(fmt::format("{}; waiting for another", loss.what()));
+    is_rejoining_ = is_rejoining_ || delivered > 0;
+    if (is_rejoining_) {
+      lost_frames_ += pushed_ - delivered;
+    } else {
+      frames_.rewind();
+    }
+    return true;
+  }
+
+  /// Returns how many frames its decoder was done with.
+  int64_t drop_server() {
+    const int64_t delivered = server_->end().frames_delivered();
+    bytes_sent_ += server_->connection().bytes_sent();
+    bytes_received_ += server_->connection().bytes_received();
+    server_.reset();
+    return delivered;
+  }
+
+  int end(bool is_cut) {
+    exit_normally_after_stop();
+    stats_.commit(lost_frames_);
+    if (is_cut) return kExitPartial;
+    const double seconds = static_cast<double>(stats_.frames()) / source_.format().rate.value();
+    log_notice(
+        fmt::format("{} frames; {} bytes went to the decoder and {} came back; {:.2f} kbit/s; {}",
+                    stats_.frames(), bytes_sent_, bytes_received_,
+                    seconds > 0 ? static_cast<double>(bytes_sent_) * 8 / seconds / 1000 : 0,
+                    stats_.link_summary()));
+    const int code = report_end(source_, stats_.frames());
+    if (lost_frames_ == 0) return code;
+    log_error(fmt::format("{} frames were lost while no decoder was there", lost_frames_));
+    return kExitPartial;
+  }
+
+  const EncodeJob& job_;
+  FrameSource& source_;
+  RewindableSource frames_;
+  EncoderStats stats_;
+  EncoderSetup setup_;
+  EncoderExtras extras_;
+  bool outlives_decoders_ = false;
+  bool is_rejoining_ = false;  // Whether a decoder has taken frames and left.
+  bool has_warned_ = false;
+  int64_t pushed_ = 0;  // To the present decoder.
+  int64_t lost_frames_ = 0;
+  uint64_t bytes_sent_ = 0;
+  uint64_t bytes_received_ = 0;
+  std::unique_ptr<Listener> listener_;
+  std::unique_ptr<LiveServer> server_;
+};
+
+}  // namespace
+
+int serve_live(const EncodeJob& job, FrameSource& source) {
+  return LiveJob(job, source).run();
+}
+
+}  // namespace wzvc

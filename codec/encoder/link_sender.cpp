@@ -1,0 +1,153 @@
+#include "codec/encoder/link_sender.h"
+
+#include <algorithm>
+
+#include "codec/format/frame_layout.h"
+#include "support/error.h"
+
+namespace wzvc {
+
+LinkSender::LinkSender(double timeout, std::function<void(ByteSpan)> send)
+    : send_(std::move(send)), heartbeat_(timeout) {
+  transmit(hello_message(timeout));
+}
+
+void LinkSender::receive(ByteSpan bytes) {
+  heartbeat_.note_heard();
+  reader_.add(bytes);
+  while (take_message()) reader_.commit();
+  reader_.rewind();
+}
+
+void LinkSender::keep_alive() {
+  if (done_) return;
+  heartbeat_.check_peer();
+  if (heartbeat_.due()) transmit({kTagAlive});
+}
+
+std::optional<int> LinkSender::format() const {
+  if (!greeting_) return std::nullopt;
+  return std::min(greeting_->newest_protocol, kNewestProtocol);
+}
+
+void LinkSender::start(const FileHeader& header) {
+  header_ = header;
+  transmit(header_message(header));
+}
+
+void LinkSender::add(Group group) {
+  unsent_.push_back(std::move(group));
+  send_what_fits();
+}
+
+void LinkSender::end() {
+  ended_ = true;
+  send_what_fits();
+}
+
+void LinkSender::send_what_fits() {
+  const auto window = static_cast<uint64_t>(window_frames(header_.coding.max_gop));
+  for (; !unsent_.empty() && frames_sent_ - acknowledged_ < window; unsent_.pop_front()) {
+    send_group(std::move(unsent_.front()));
+  }
+  if (ended_ && unsent_.empty() && !std::exchange(end_sent_, true)) transmit({kTagEnd});
+}
+
+void LinkSender::send_group(Group group) {
+  size_t own_bytes = 0;
+  for (CodedFrame& coded : group.frames) {
+    HeldFrame& held = held_[coded.record.number];
+    if (header_.coding.feedback && coded.record.kind != FrameKind::kKey) {
+      const ByteSpan header = held.frame.emplace(std::move(coded.bytes)).segment(kHeaderSegment);
+      coded.bytes.assign(header.begin(), header.end());
+      held.sent.resize(held.frame->segment_count());
+    }
+    held.cost = {coded.record, coded.bytes.size()};
+    own_bytes += coded.bytes.size();
+  }
+  frames_sent_ += group.length();
+  Bytes payload;
+  write_group(header_, group, payload);
+  const Bytes message = block_message(kTagGroup, payload);
+  held_.at(group.frames[0].record.number).cost.bytes += message.size() - own_bytes;
+  transmit(message);
+}
+
+void LinkSender::transmit(const Bytes& message) {
+  send_(message);
+  heartbeat_.note_sent();
+}
+
+bool LinkSender::take_message() {
+  if (!greeting_) {
+    greeting_ = reader_.hello();
+    if (greeting_) heartbeat_.set_peer_timeout(greeting_->timeout);
+    return greeting_.has_value();
+  }
+  const auto tag = reader_.bytes(1);
+  if (!tag) return false;
+  switch (tag->front()) {
+    case kTagAlive:
+      return true;
+    case kTagRequest:
+      return take_request();
+    case kTagAcknowledge:
+      return take_acknowledgement();
+    case kTagEnd:
+      if (!end_sent_ || acknowledged_ != frames_sent_) fail("it said it was done before the end");
+      done_ = true;
+      return true;
+    default:
+      fail("it sent a message of unknown type {}", tag->front());
+  }
+}
+
+bool LinkSender::take_request() {
+  const auto ahead = reader_.number();
+  const auto count = reader_.number();
+  if (!ahead || !count) return false;
+  const auto found = held_.find(acknowledged_ + *ahead);
+  if (found == held_.end() || !found->second.frame) {
+    fail("it asked about frame {}, which is no Wyner-Ziv frame in the window",
+         acknowledged_ + *ahead);
+  }
+  HeldFrame& held = found->second;
+  if (*count == 0 || *count > held.sent.size()) {
+    fail("it asked for {} segments of a frame that has {}", *count, held.sent.size());
+  }
+  std::vector<Request> requests;
+  while (requests.size() < *count) {
+    const auto segment = reader_.number();
+    const auto bits = reader_.number();
+    if (!segment || !bits) return false;
+    // Each bit goes out once, so no decoder can make us queue more than we hold.
+    if (*segment >= held.sent.size() || *bits == 0 || *bits > INT32_MAX ||
+        (!requests.empty() && *segment <= requests.back().segment)) {
+      fail("its request for {} bits of segment {} is out of range", *bits, *segment);
+    }
+    requests.push_back(
+        {static_cast<size_t>(*segment), held.sent[*segment], static_cast<size_t>(*bits)});
+  }
+  Bits answer = held.frame->answer(requests);
+  for (const Request& request : requests) held.sent[request.segment] += request.count;
+  answer.insert(answer.begin(), 1);
+  const Bytes message = pack_bits(answer);
+  held.cost.bytes += message.size();
+  ++held.cost.requests;
+  transmit(message);
+  return true;
+}
+
+bool LinkSender::take_acknowledgement() {
+  const auto count = reader_.number();
+  if (!count) return false;
+  if (*count > frames_sent_ - acknowledged_) fail("it acknowledged frames that were never sent");
+  acknowledged_ += *count;
+  while (!held_.empty() && held_.begin()->first < acknowledged_) {
+    costs_.push_back(std::move(held_.extract(held_.begin()).mapped().cost));
+  }
+  send_what_fits();
+  return true;
+}
+
+}  // namespace wzvc
