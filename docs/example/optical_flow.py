@@ -25,7 +25,8 @@ def interpolate(index: int, references: dict[int, NDArray[np.uint8]]) -> NDArray
 
 
 def main(video: str = "scene:", plot: str = "optical_flow.png", preset: str = "discover") -> None:
-    luma = np.asarray(wzvc.read_video(video, luma_only=True, frames=9 if video == "scene:" else 149))
+    frames = 9 if video == "scene:" else 149
+    luma = np.asarray(wzvc.read_video(video, luma_only=True, frames=frames))
     buffers = [wzvc.encode(luma, fps=15, preset=preset, quality=q) for q in (1, 4, 6, 8)]
     figure = Figure()
     axes = figure.subplots(subplot_kw={"xlabel": "kbit/s", "ylabel": "Luma PSNR, dB"})
@@ -40,7 +41,8 @@ def main(video: str = "scene:", plot: str = "optical_flow.png", preset: str = "d
         curves.append(curve)
     axes.legend()
     figure.savefig(plot)
-    print(f"BD-rate against the built-in side information: {wzvc.bd_rate(curves[0], curves[1]):+.1f}%")
+    extra = wzvc.bd_rate(curves[0], curves[1])
+    print(f"BD-rate against the built-in side information: {extra:+.1f}%")
 
 
 if __name__ == "__main__":

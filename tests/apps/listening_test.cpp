@@ -56,6 +56,20 @@ TEST_F(Listening, StartsAgainInAnotherFormatWhileTheCameraIsStalled) {
   EXPECT_THAT(contents("enc.log"), HasSubstr("goes in format 1"));
 }
 
+TEST_F(Listening, ALiveCameraOutlivesItsDecoderAndCountsTheFramesLost) {
+  succeeds(kHelpers + R"sh(
+    wzenc - --size 64x48 --preset live --listen 0 --stats sent.json < <(camera) 2>enc.log &
+    encoder=$!
+    wzdec --connect $(port) --effort fast -o - >first.y4m & wait_for 'test -s first.y4m'
+    kill -KILL $!; wait_for 'grep -q "waiting for another" enc.log'
+    wzdec --connect $(port) --effort fast --stats got.json -o - >second.y4m & decoder=$!
+    wait_for 'test -s second.y4m'
+    kill -INT $encoder; ends_with 3 $encoder; ends_with 0 $decoder)sh");
+  EXPECT_THAT(contents("enc.log"), testing::ContainsRegex("[1-9][0-9]* frames were lost"));
+  EXPECT_THAT(contents("got.json"), HasSubstr("\"key\""));
+  for (const char* stats : {"sent.json", "got.json"}) EXPECT_THAT(contents(stats), HasSubstr("delay"));
+}
+
 TEST_F(Listening, ASecondDecoderIsToldThatTheEncoderMayBeBusy) {
   fails(kHelpers + R"sh(
     encode_camera --listen 0 &

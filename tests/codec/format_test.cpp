@@ -75,7 +75,7 @@ Group random_group(Random& random, int64_t first, int length) {
                           .qp = 1 + below(51),
                           .quality = 1 + below(8),
                           .step_offset = below(99) - 49,
-                          .decisions = {below(3), below(3)}};
+                          .decisions = {below(3), below(3), below(3)}};
     const int64_t before = coded[random.below(coded.size())];
     const int64_t after = coded[random.below(coded.size())];
     if (before < number) record.references = {before};

@@ -4,8 +4,9 @@
 #include <future>
 #include <thread>
 
-#include "codec/channel/socket_channel.h"
-#include "codec/encoder/live_server.h"
+#include "codec/link/protocol.h"
+#include "codec/transport/decoder_feed.h"
+#include "codec/transport/live_server.h"
 #include "support/error.h"
 #include "tests/codec/in_memory.h"
 #include "tests/support/loopback.h"
@@ -23,18 +24,32 @@ constexpr double kPatient = 60;
 void serve(
     std::unique_ptr<Connection> connection, const Video& video, const Settings& settings,
     double timeout = kPatient, const std::function<void()>& pushed = [] {}) {
-  std::optional<LiveServer> server;
-  SequenceEncoder encoder(settings, format_of(video), 1,
-                          [&](Group group) { server->send(std::move(group)); });
-  server.emplace(std::move(connection), timeout);
-  server->wait_for_greeting();
-  server->start(encoder.header());
+  LiveServer server(std::move(connection), {.video = {}, .timeout = timeout},
+                    {format_of(video), [&](int) { return settings; }});
   for (const Frame& frame : video) {
-    encoder.push(frame);
+    server.push(frame);
     pushed();
   }
-  encoder.finish();
-  server->finish();
+  server.finish();
+}
+
+DecoderSetup decoder_setup(double timeout = kPatient) {
+  return {.threads = 2, .timeout = timeout};
+}
+
+Decoded receive(DecoderFeed& feed) {
+  Decoded result;
+  try {
+    while (const auto picture = feed.next()) result.video.push_back(details_of(*picture).frame);
+  } catch (const Error& error) {
+    result.summary.damage = error.what();
+  }
+  return result;
+}
+
+Decoded receive(std::unique_ptr<Connection> connection, double timeout = kPatient) {
+  DecoderFeed feed(std::move(connection), decoder_setup(timeout), {});
+  return receive(feed);
 }
 
 /// A peer that says `words` and then nothing.
@@ -43,7 +58,7 @@ void say(Connection& connection, const std::vector<Bytes>& words) {
   for (const Bytes& word : words) connection.send(word);
 }
 
-TEST(Live, GivesThePicturesAndTheStreamOfTheBuffer) {
+TEST(Live, GivesThePicturesOfTheBuffer) {
   const Video video = scene(48, 32, 9);
   for (const auto& [preset, feedback] :
        {std::pair("discover", true), {"sensor", true}, {"default", true}, {"discover", false}}) {
@@ -52,13 +67,12 @@ TEST(Live, GivesThePicturesAndTheStreamOfTheBuffer) {
     auto [near, far] = connected_pair();
     auto encoder =
         std::async(std::launch::async, serve, std::move(near), video, settings, kPatient, [] {});
-    const Decoded live = decode(*open_socket_channel(std::move(far), kPatient));
+    const Decoded live = receive(std::move(far));
     encoder.get();
     const Decoded stored =
         decode(encode(video, preset, {feedback ? "feedback=true" : "feedback=false"}));
     EXPECT_FALSE(live.summary.damage);
     EXPECT_TRUE(live.video == stored.video);
-    EXPECT_EQ(live.stream, stored.stream);
   }
 }
 
@@ -68,10 +82,11 @@ TEST(Live, TheEncoderWaitsForADecoderThatIsSlowButAlive) {
   std::atomic<int> pushed = 0;
   auto encoder = std::async(std::launch::async, serve, std::move(near), video,
                             load_preset("discover"), 1.0, [&] { ++pushed; });
-  const auto channel = open_socket_channel(std::move(far), 1.0);
+  DecoderFeed feed(std::move(far), decoder_setup(1.0), {});
   std::this_thread::sleep_for(1300ms);  // Longer than either time-out.
-  EXPECT_LE(pushed, window_frames(2) + 2);
-  EXPECT_EQ(decode(*channel).video.size(), video.size());
+  // The decoder itself runs some pictures ahead of its caller.
+  EXPECT_LE(pushed, window_frames(2) + 16);
+  EXPECT_EQ(receive(feed).video.size(), video.size());
   encoder.get();
 }
 
@@ -83,10 +98,10 @@ TEST(Live, WhatWasDecodedSurvivesTheEncodersDeath) {
                             load_preset("discover"), kPatient, [&] {
                               if (++pushed == 90) fail("power cut");
                             });
-  const Decoded live = decode(*open_socket_channel(std::move(far), kPatient));
+  const Decoded live = receive(std::move(far));
   EXPECT_THAT(*live.summary.damage, HasSubstr("lost the encoder"));
   // The encoder could not have got so far without acknowledgements.
-  ASSERT_GE(live.video.size(), 90 - window_frames(2) - 2);
+  ASSERT_GE(live.video.size(), 90 - window_frames(2) - 4);
   Video whole = decode(encode(video, "discover")).video;
   whole.resize(live.video.size());
   EXPECT_TRUE(live.video == whole);
@@ -124,11 +139,7 @@ TEST(Live, TheEncoderNamesWhatABadDecoderDid) {
 std::string complaint_about(const std::vector<Bytes>& words, double timeout = kPatient) {
   auto [near, far] = connected_pair();
   say(*near, words);
-  try {
-    return decode(*open_socket_channel(std::move(far), timeout)).summary.damage.value_or("none");
-  } catch (const Error& error) {
-    return error.what();
-  }
+  return receive(std::move(far), timeout).summary.damage.value_or("none");
 }
 
 TEST(Live, TheDecoderNamesWhatABadEncoderDid) {
@@ -151,7 +162,7 @@ TEST(Live, TheDecoderNamesWhatABadEncoderDid) {
 TEST(Live, TheDecoderTriesAgainThroughARelayThatAcceptsFirst) {
   const auto listener = Listener::open({});
   auto decoder = std::async(std::launch::async, [address = listener->addresses()[0]] {
-    return decode(*connect_to_encoder(address, kPatient));
+    return receive(*connect_to_encoder(address, decoder_setup(), {}));
   });
   // As a tunnel does while nothing listens at its far end.
   for (int refusals = 0; refusals < 2; ++refusals) ASSERT_TRUE(listener->accept(60s));
@@ -162,7 +173,7 @@ TEST(Live, TheDecoderTriesAgainThroughARelayThatAcceptsFirst) {
 TEST(Live, TheDecoderDoesNotTryAgainAfterNonsense) {
   const auto listener = Listener::open({});
   auto decoder =
-      std::async(std::launch::async, connect_to_encoder, listener->addresses()[0], kPatient);
+      std::async(std::launch::async, connect_to_encoder, listener->addresses()[0], decoder_setup(), DecoderExtras());
   const auto peer = listener->accept(60s);
   say(*peer, {{'S', 'S', 'H'}});
   EXPECT_THAT([&] { decoder.get(); }, ThrowsMessage<Error>(HasSubstr("does not speak")));

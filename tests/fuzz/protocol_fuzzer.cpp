@@ -3,47 +3,21 @@
 
 #include <array>
 
-#include "codec/channel/socket_channel.h"
-#include "codec/encoder/live_server.h"
+#include "codec/channel/link_receiver.h"
+#include "codec/encoder/link_sender.h"
 #include "support/error.h"
 #include "tests/codec/in_memory.h"
 
 namespace wzvc {
 namespace {
 
-/// A peer that says its words and hangs up.
-class ScriptedPeer : public Connection {
- public:
-  ScriptedPeer(ByteSpan words, size_t piece, bool at_once)
-      : words_(words), piece_(piece), at_once_(at_once) {}
-
-  void speak() {
-    try {
-      for (size_t at = 0; at < words_.size(); at += piece_) {
-        handlers_.received(words_.subspan(at, std::min(piece_, words_.size() - at)));
-        handlers_.tick();
-      }
-      fail("it hung up");
-    } catch (const Error& error) {
-      handlers_.ended(error.what());
-    }
+template <class End>
+void say(ByteSpan words, size_t piece, End& end) {
+  for (size_t at = 0; at < words.size(); at += piece) {
+    end.receive(words.subspan(at, std::min(piece, words.size() - at)));
+    end.keep_alive();
   }
-
-  void start(Handlers handlers, double /*timeout*/) override {
-    handlers_ = std::move(handlers);
-    if (at_once_) speak();
-  }
-  void send(Bytes /*bytes*/) override {}
-  void close() override {}
-  uint64_t bytes_sent() const override { return 0; }
-  uint64_t bytes_received() const override { return 0; }
-
- private:
-  ByteSpan words_;
-  size_t piece_;
-  bool at_once_;
-  Handlers handlers_;
-};
+}
 
 struct Encoded {
   FileHeader header;
@@ -67,14 +41,11 @@ const Encoded& encoded(int format) {
 }
 
 void fuzz_encoder(ByteSpan words, size_t piece, int format) {
-  auto connection = std::make_unique<ScriptedPeer>(words, piece, false);
-  ScriptedPeer& peer = *connection;
-  LiveServer server(std::move(connection), 60);
-  server.start(encoded(format).header);
-  for (const Group& group : encoded(format).groups) server.send(group);
-  server.end();
-  peer.speak();
-  server.wait_for_greeting();
+  LinkSender sender(60, [](ByteSpan) {});
+  sender.start(encoded(format).header);
+  for (const Group& group : encoded(format).groups) sender.add(group);
+  sender.end();
+  say(words, piece, sender);
 }
 
 /// With `wrap`, the words are cut at each 0xAA and become groups with good checksums.
@@ -89,8 +60,11 @@ void fuzz_decoder(ByteSpan words, size_t piece, bool wrap, int format) {
       at = end == words.end() ? end : end + 1;
     }
   }
-  const auto channel = open_socket_channel(std::make_unique<ScriptedPeer>(script, piece, true), 60);
-  while (const auto group = channel->next_group()) {
+  LinkReceiver receiver(60, [](ByteSpan) {});
+  say(script, piece, receiver);
+  receiver.end_input("it hung up");
+  receiver.wait_for_header();
+  while (const auto group = receiver.next_group()) {
     for (const auto& frame : group->channels) {
       if (frame) frame->header(12);
     }

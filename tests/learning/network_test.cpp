@@ -184,20 +184,44 @@ TEST(Network, FollowsRealArithmeticAcrossItsStrips) {
 TEST(Network, CompandsItsPlanesAndWeighsItsOutputsOnEveryTarget) {
   const RandomNetwork real({{1, 2, 4}, {3, 4, 4}});
   Random random(3);
-  Features features = {Channels(2, 21, 3), {}, true};
+  Features features = {Channels(2, 21, 3), {}, Companding::kExact};
   features.planes.values = random_values(features.planes.values.size(), 20, random);
   Channels companded = features.planes;
   for (float& value : companded.values) value = std::copysign(std::log1p(std::abs(value)), value);
   const Channels expected = real.run(companded);
-  const auto factors = random_values(expected.band_size(), 1, random);
+  const auto factors = features.planes[1];
   on_every_simd_target([&] {
     std::vector<float> sums(factors.size(), 7);
     Network(real.file).run(features,
-                           [&](const OutputRows& rows) { rows.add_products(3, factors, sums); });
+                           [&](const OutputRows& rows) { rows.add_products(3, 1, sums); });
     for (size_t i = 0; i < sums.size(); ++i) {
-      ASSERT_NEAR(sums[i], 7 + factors[i] * expected[3][i], 0.02) << i;
+      ASSERT_NEAR(sums[i], 7 + factors[i] * expected[3][i], 0.02 * (1 + std::abs(factors[i]))) << i;
     }
   });
+}
+
+TEST(Network, QuickCompandingIsWithinAThousandthOnEveryTarget) {
+  Random random(4);
+  const auto values = random_values(999, 300, random);
+  on_every_simd_target([&] {
+    std::vector<float> quick(values.size());
+    compand(values, quick, Companding::kQuick);
+    for (size_t i = 0; i < values.size(); ++i) {
+      ASSERT_NEAR(quick[i], std::copysign(std::log1p(std::abs(values[i])), values[i]), 0.001);
+    }
+  });
+}
+
+TEST(Network, ComputesSomeOutputsAloneAsItDoesAmongAll) {
+  const Network network(RandomNetwork({{1, 2, 4}, {3, 4, 16}}).file);
+  Random random(5);
+  Features features = {Channels(2, 21, 7), {}};
+  features.planes.values = random_values(features.planes.values.size(), 1, random);
+  int strips = 0;
+  const Channels all = outputs_of(network, features, 16, strips);
+  std::vector<float> third(all.band_size());
+  network.run(features, [&](const OutputRows& rows) { rows.read(3, third); }, 4);
+  EXPECT_TRUE(std::ranges::equal(third, all[12]));
 }
 
 TEST(Network, RefusesWeightsThatDoNotFit) {

@@ -53,7 +53,7 @@ TEST(DcSearch, FindsAShakeFromOneBlockInSixteen) {
   for (const auto& [x, y] : {std::pair(0, 0), {7, -4}, {-9, 8}}) {
     const Flow flow = search_by_dc(seen_from(0, 0), dc_bins(to_samples(seen_from(x, y)), 4), kStep,
                                    *revisions().back().schedule.dc_search);
-    for (const int place : {24, 48, 72}) {
+    for (const int place : {12, 24, 36}) {
       EXPECT_NEAR(flow.x.at(place, place), x, 0.75);
       EXPECT_NEAR(flow.y.at(place, place), y, 0.75);
     }

@@ -46,6 +46,10 @@ TEST(LogisticMixture, MassAndMeanEqualNumericalIntegration) {
     }
     mixture.mean_within(0, {&low, 1}, {&high, 1}, {&result, 1});
     EXPECT_NEAR(result, moment / mass, 0.02 * (high - low) + 1e-4);
+    quick.mean_within(0, {&low, 1}, {&high, 1}, {&result, 1});
+    if (high - low > 0.5 && mass > 1e-6) {
+      EXPECT_NEAR(result, moment / mass, 0.05 * (high - low));
+    }
   }
 }
 

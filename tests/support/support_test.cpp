@@ -6,6 +6,7 @@
 #include "support/exact_math.h"
 #include "support/names.h"
 #include "support/output_file.h"
+#include "support/percentiles.h"
 #include "support/random.h"
 #include "support/text_file.h"
 #include "tests/support/scratch_folder.h"
@@ -45,6 +46,12 @@ TEST(Random, DistributionsHaveTheirVariances) {
   }
   EXPECT_NEAR(normal, 1, 0.03);
   EXPECT_NEAR(laplacian, 2, 0.08);
+}
+
+TEST(Percentiles, AreWithinOnePerCent) {
+  Percentiles times;
+  for (int k = 1000; k > 0; --k) times.add(k / 1000.0);
+  for (const int percent : {1, 50, 95, 100}) EXPECT_NEAR(times.at(percent) * 100 / percent, 1, 0.01);
 }
 
 TEST(Names, SuggestsTheNearest) {

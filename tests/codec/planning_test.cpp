@@ -1,0 +1,93 @@
+// Few round trips: the plan of one request, the pace of a link, and whole decodes under a budget.
+
+#include <gmock/gmock.h>
+
+#include "codec/decoder/link_pacer.h"
+#include "codec/decoder/request_plan.h"
+#include "support/random.h"
+#include "tests/codec/in_memory.h"
+
+namespace wzvc {
+namespace {
+
+std::vector<WordNeed> some_words() {
+  std::vector<WordNeed> words;
+  words.reserve(12);
+  for (int k = 0; k < 12; ++k) {
+    const int stage = k / 3;
+    words.push_back({{std::log(400.0F / (1 + k % 3)), 0.05F + 0.04F * stage}, 0, stage});
+  }
+  return words;
+}
+
+TEST(RequestPlan, DearerRoundTripsMakeItAskForMoreAtOnce) {
+  const RequestPlan cheap = plan_request(some_words(), 2);
+  const RequestPlan dear = plan_request(some_words(), 5000);
+  EXPECT_LT(cheap.bits.size(), 12);
+  EXPECT_EQ(dear.bits.size(), 12);
+  EXPECT_GT(dear.bits[0], cheap.bits[0]);
+  EXPECT_LT(dear.trips, 1.5);
+  EXPECT_GT(cheap.trips, 12);
+}
+
+TEST(RequestPlan, TakesAboutItsBudgetWhenNeedsFollowItsBeliefs) {
+  Random random(1);
+  for (const float budget : {2.0F, 5.0F, 10.0F}) {
+    constexpr int kFrames = 200;
+    int trips = 0;
+    for (int frame = 0; frame < kFrames; ++frame) {
+      std::vector<WordNeed> words = some_words();
+      const int before = trips;
+      for (size_t k = 0; k < words.size(); ++k) {
+        const double chance = random.uniform();
+        const float need = words[k].bits.enough(std::log(chance / (1 - chance)));
+        for (; words[k].arrived < need; ++trips) {
+          const float left = std::max(budget - static_cast<float>(trips - before), 1.2F);
+          const auto bits = plan_request_within(std::span(words).subspan(k), left).bits;
+          for (size_t i = 0; i < bits.size(); ++i) {
+            words[k + i].arrived = std::max(words[k + i].arrived, bits[i]);
+          }
+        }
+      }
+    }
+    EXPECT_NEAR(static_cast<double>(trips) / kFrames, budget, 0.25 * budget);
+  }
+}
+
+TEST(LinkPacer, FillsTheTimeThatDecodingLeaves) {
+  CodingHeader header;
+  header.video.rate = {10, 1};
+  const auto trips_with = [&](double round_trip, double late) {
+    LinkPacer pacer(header, false);
+    FrameReport report;
+    report.requests = 3;
+    report.waiting_seconds = 3 * round_trip;
+    report.seconds = 0.03 + report.waiting_seconds;
+    pacer.note(report);
+    return pacer.quarter_trips(1, late) / 4.0;
+  };
+  // A frame has 100 ms, and its work takes 30.
+  EXPECT_THAT(0.01 * trips_with(0.01, 0), testing::AllOf(testing::Gt(0.05), testing::Lt(0.07)));
+  EXPECT_LT(trips_with(0.01, 0.2), trips_with(0.01, 0));
+  EXPECT_GE(trips_with(5, 0), 1);
+  EXPECT_EQ(trips_with(1e-5, 0), 0);  // No limit.
+}
+
+TEST(RoundTrips, ABudgetIsKeptCostsNoQualityAndReplays) {
+  const Bytes buffer = encode(scene(64, 48, 17, false), "sensor", {"quality=6"});
+  const Decoded free = decode(buffer);
+  size_t smaller = free.stream.size();
+  for (const int budget : {8, 2}) {
+    const Decoded limited = decode(buffer, {fmt::format("round_trips={}", budget)});
+    int requests = 0;
+    for (const FrameReport& report : limited.reports) requests += report.requests;
+    EXPECT_LE(requests, 1.25 * 16 * budget);
+    EXPECT_GT(limited.stream.size(), smaller);
+    smaller = limited.stream.size();
+    EXPECT_TRUE(limited.video == free.video);
+    EXPECT_EQ(decode(limited.stream, {}, with_threads(2)).stream, limited.stream);
+  }
+}
+
+}  // namespace
+}  // namespace wzvc
