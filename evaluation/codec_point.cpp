@@ -1,6 +1,7 @@
 #include "evaluation/codec_point.h"
 
 #include <algorithm>
+#include <cmath>
 #include <fstream>
 #include <nlohmann/json.hpp>
 
@@ -36,6 +37,8 @@ FrameResult frame_from_stats(const Json& entry) {
   frame.failed_words = entry.value("failed_words", 0);
   frame.seconds = number_in(entry, "seconds");
   frame.side_info_psnr = number_in(entry, "side_info_psnr", kNoValue);
+  const std::vector<double> unfiltered = entry.value("unfiltered_mse", std::vector<double>());
+  for (size_t p = 0; p < unfiltered.size(); ++p) frame.unfiltered_mse.at(p) = unfiltered[p];
   return frame;
 }
 
@@ -81,6 +84,19 @@ Summary PointResult::summary(FrameSet set) const {
   return sum;
 }
 
+bool PointResult::is_filtered() const {
+  return std::ranges::any_of(
+      frames, [](const FrameResult& frame) { return !std::isnan(frame.unfiltered_mse[0]); });
+}
+
+PointResult PointResult::unfiltered() const {
+  PointResult result = *this;
+  for (FrameResult& frame : result.frames) {
+    if (!std::isnan(frame.unfiltered_mse[0])) frame.mse = frame.unfiltered_mse;
+  }
+  return result;
+}
+
 PointResult run_codec_point(const Clip& clip, const Arguments& encoder_options,
                             const Arguments& decoder_options) {
   return run_codec_point(clip, encoder_options, decoder_options, TemporaryFolder());
@@ -113,6 +129,7 @@ PointResult run_codec_point(const Clip& clip, const Arguments& encoder_options,
   try {
     const Json stats = Json::parse(std::ifstream(stats_file));
     result.stream_bytes = stats.at("stream_bytes");
+    result.delay_frames = number_in(stats, "delay_frames", kNoValue);
     for (const Json& entry : stats.at("frames")) result.frames.push_back(frame_from_stats(entry));
   } catch (const Json::exception& fault) {
     fail("cannot read wzdec's statistics ({}); use programs of one version", fault.what());

@@ -27,6 +27,8 @@ struct FrameResult {
   int failed_words = 0;
   double seconds = 0;
   std::array<double, 3> mse = {kNoValue, kNoValue, kNoValue};
+  /// Before the output filter, where that ran.
+  std::array<double, 3> unfiltered_mse = {kNoValue, kNoValue, kNoValue};
   double ssim = kNoValue;  // Of the luma.
   double side_info_psnr = kNoValue;
 };
@@ -54,9 +56,14 @@ struct PointResult {
   double frame_rate = 0;
   Timing encoder;
   Timing decoder;
+  /// The most later frames that a picture may wait for.
+  double delay_frames = kNoValue;
   std::vector<FrameResult> frames;
 
   Summary summary(FrameSet set = FrameSet::kAll) const;
+  bool is_filtered() const;
+  /// With the errors that the pictures had before the output filter.
+  PointResult unfiltered() const;
 };
 
 /// Codes the clip with the programs wzenc and wzdec, given these options beside the files' names.

@@ -52,7 +52,7 @@ Inspector::Inspector(std::filesystem::path folder) : folder_(std::move(folder)) 
   make_folder(folder_);
 }
 
-FrameView& Inspector::view_of(int64_t frame) {
+InspectedFrame& Inspector::view_of(int64_t frame) {
   const std::lock_guard lock(mutex_);
   return views_[frame];
 }
@@ -60,7 +60,7 @@ FrameView& Inspector::view_of(int64_t frame) {
 void Inspector::on_beliefs(int64_t frame, int stage, const Evidence& evidence,
                            const Beliefs& beliefs, const Predictor& predictor) {
   if (evidence.plane != 0) return;
-  FrameView& view = view_of(frame);
+  InspectedFrame& view = view_of(frame);
   const Bins& known = *evidence.known;
   // The frame's start, or its second start after a failed check.
   if (view.stages.empty() ||
@@ -73,7 +73,7 @@ void Inspector::on_beliefs(int64_t frame, int stage, const Evidence& evidence,
 
 void Inspector::on_bins(int64_t frame, const Beliefs& beliefs, const Bins& bins) {
   constexpr float kLeastMass = 1e-9F;
-  FrameView& view = view_of(frame);
+  InspectedFrame& view = view_of(frame);
   std::vector<float> cost(bins.low.band_size());
   for (int band = 0; band < bins.low.count; ++band) {
     if (!bins.decoded[band] || view.counted_bands[band]) continue;
@@ -84,8 +84,8 @@ void Inspector::on_bins(int64_t frame, const Beliefs& beliefs, const Bins& bins)
   }
 }
 
-FrameView Inspector::write(const Frame& result, const FrameReport& report) {
-  FrameView view = std::move(view_of(report.index));
+InspectedFrame Inspector::write(const Frame& result, const FrameReport& report) {
+  InspectedFrame view = std::move(view_of(report.index));
   {
     const std::lock_guard lock(mutex_);
     views_.erase(report.index);

@@ -17,7 +17,7 @@ struct StageView {
   FloatPlane uncertainty;
 };
 
-struct FrameView {
+struct InspectedFrame {
   std::map<int, StageView> stages;
   /// For each 4x4 block, the ideal code length of its decoded bins.
   FloatPlane bits;
@@ -35,18 +35,18 @@ class Inspector : public DecoderObserver {
   void on_bins(int64_t frame, const Beliefs& beliefs, const Bins& bins) override;
 
   /// Writes the pictures of a frame that the decoder has delivered, and returns what they show.
-  FrameView write(const Frame& result, const FrameReport& report);
+  InspectedFrame write(const Frame& result, const FrameReport& report);
 
  private:
-  FrameView& view_of(int64_t frame);
+  InspectedFrame& view_of(int64_t frame);
 
   std::filesystem::path folder_;
   std::mutex mutex_;  // Guards the map alone: each frame belongs to one thread.
-  std::map<int64_t, FrameView> views_;
+  std::map<int64_t, InspectedFrame> views_;
 };
 
 /// The drawing half of Inspector::write.
-void draw_frame(const FrameView& view, const Plane& result, const FrameReport& report,
+void draw_frame(const InspectedFrame& view, const Plane& result, const FrameReport& report,
                 const std::filesystem::path& folder);
 
 }  // namespace wzvc

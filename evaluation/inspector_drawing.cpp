@@ -124,7 +124,7 @@ class Sheet {
 
 }  // namespace
 
-void draw_frame(const FrameView& view, const Plane& result, const FrameReport& report,
+void draw_frame(const InspectedFrame& view, const Plane& result, const FrameReport& report,
                 const std::filesystem::path& folder) {
   const auto save = [&](const std::string& suffix, const cv::Mat& picture) {
     write_png(picture, folder / fmt::format("{:06}-{}.png", report.index, suffix));

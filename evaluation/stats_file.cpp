@@ -3,6 +3,7 @@
 #include <array>
 #include <nlohmann/json.hpp>
 
+#include "codec/format/padding.h"
 #include "evaluation/metrics.h"
 
 namespace wzvc {
@@ -14,6 +15,10 @@ FrameQuality measure_quality(const Frame& original, const Frame& decoded,
   FrameQuality quality;
   for (size_t p = 0; p < std::min(original.planes.size(), decoded.planes.size()); ++p) {
     quality.errors.push_back(mean_squared_error(original.planes[p], decoded.planes[p]));
+    if (!report.unfiltered) continue;
+    const Plane& truth = original.planes[p];
+    quality.unfiltered_errors.push_back(mean_squared_error(
+        truth, resize_plane(report.unfiltered->planes[p], truth.width, truth.height)));
   }
   quality.ssim = ssim(original.luma(), decoded.luma());
   if (report.side_information.size() > 0) {
@@ -22,7 +27,8 @@ FrameQuality measure_quality(const Frame& original, const Frame& decoded,
   return quality;
 }
 
-StatsFile::StatsFile(const std::filesystem::path& path) : file_(path) {
+StatsFile::StatsFile(const std::filesystem::path& path, int delay_frames)
+    : file_(path), delay_frames_(delay_frames) {
   file_.write(R"({"format":1,"frames":[)");
 }
 
@@ -52,6 +58,7 @@ void StatsFile::add(const FrameReport& report, const std::optional<FrameQuality>
   if (quality) {
     for (const double error : quality->errors) frame["psnr"].push_back(psnr(error));
     frame["mse"] = quality->errors;
+    if (!quality->unfiltered_errors.empty()) frame["unfiltered_mse"] = quality->unfiltered_errors;
     frame["ssim"] = quality->ssim;
     if (quality->side_information_error) {
       frame["side_info_psnr"] = psnr(*quality->side_information_error);
@@ -67,6 +74,7 @@ void StatsFile::close(const VideoFormat& video, uint64_t stream_bytes, uint64_t 
                          {"height", video.height},
                          {"fps", video.rate.value()},
                          {"frames", frames_}}},
+                       {"delay_frames", delay_frames_},
                        {"stream_bytes", stream_bytes},
                        {"header_bits", 8 * header_bytes},
                        {"trailer_bits", 8 * trailer_bytes}};

@@ -11,7 +11,8 @@ namespace wzvc {
 
 /// A decoded frame against its original.
 struct FrameQuality {
-  std::vector<double> errors;  // The mean squared error of each plane that both have.
+  std::vector<double> errors;             // The mean squared error of each plane that both have.
+  std::vector<double> unfiltered_errors;  // Empty if the output filter did not run.
   double ssim = 0;
   std::optional<double> side_information_error;
 };
@@ -22,7 +23,8 @@ FrameQuality measure_quality(const Frame& original, const Frame& decoded,
 /// Writes the JSON of `wzdec --stats` frame by frame, so that its memory does not grow.
 class StatsFile {
  public:
-  explicit StatsFile(const std::filesystem::path& path);
+  /// `delay_frames` is the most later frames that a picture may wait for.
+  StatsFile(const std::filesystem::path& path, int delay_frames);
 
   void add(const FrameReport& report, const std::optional<FrameQuality>& quality);
   /// `header_bytes` and `trailer_bytes` are the parts of the stream that belong to no frame.
@@ -33,6 +35,7 @@ class StatsFile {
 
  private:
   OutputFile file_;
+  int delay_frames_;
   int64_t frames_ = 0;
 };
 

@@ -81,7 +81,10 @@ class Outputs {
     if (!job.reference.empty()) reference_.emplace(job, video_);
     if (!job.output.empty()) pictures_ = create_video(job.output, video_, log_notice);
     if (!job.stream.empty()) stream_file_.emplace(job.stream);
-    if (!job.stats.empty()) stats_.emplace(job.stats);
+    if (!job.stats.empty()) {
+      const int filter = find_revision(settings, header.coding).enhancer.reach_ahead();
+      stats_.emplace(job.stats, header.coding.max_gop - 1 + (settings.enhance ? filter : 0));
+    }
     if (!job.samples.empty()) {
       samples_.emplace(job.samples, find_revision(settings, header.coding),
                        Reference(job, video_).rest(), job.samples_of);

@@ -12,7 +12,7 @@
 namespace wzvc {
 namespace {
 
-bool is_pipe(const std::string& path) {
+bool names_a_pipe(const std::string& path) {
   struct stat status = {};
   return (path == "-" ? fstat(STDIN_FILENO, &status) : stat(path.c_str(), &status)) == 0 &&
          !S_ISREG(status.st_mode);
@@ -20,7 +20,8 @@ bool is_pipe(const std::string& path) {
 
 }  // namespace
 
-FrameSource::FrameSource(const EncodeJob& job) : name_(job.input), is_pipe_(is_pipe(job.input)) {
+FrameSource::FrameSource(const EncodeJob& job)
+    : name_(job.input), is_pipe_(names_a_pipe(job.input)) {
   // Frames that FFmpeg takes from a pipe to learn its format cannot be had again.
   if (is_pipe_) finish_on_stop();
   try {

@@ -2,6 +2,7 @@
 
 #include "apps/common/command_line.h"
 #include "apps/wzrd/sweep_job.h"
+#include "evaluation/rd/anchor_jobs.h"
 #include "evaluation/rd/report.h"
 #include "support/output_path.h"
 #include "support/text_file.h"
@@ -108,13 +109,19 @@ int run(int argc, char** argv) {
     log_error("name the clips and a folder for the results, as in: wzrd scene: --out results");
     return kExitUsage;
   }
-  const Sweep sweep = plan_sweep(choices, log_notice);
+  std::erase(merged, "");  // What a bare --merge gives.
+  Sweep sweep = plan_sweep(choices, log_notice);
+  if (*merge && !choices.contains("anchors") && !is_all_done(sweep, merged)) {
+    // Version 1.0 gave every preset these anchors.
+    choices["anchors"] = {kFixedQpAnchors};
+    Sweep older = plan_sweep(choices, [](const std::string&) {});
+    if (is_all_done(older, merged)) sweep = std::move(older);
+  }
   // One job writes only its own point, and leaves the warnings to the merge.
   if (*single) return run_one_job(sweep, job);
   for (const std::string& warning : sweep.warnings) log_warning(warning);
   protect_inputs(sweep, choices["overlay"], sweep_file);
   if (*print) return print_jobs(sweep, job_style == "slurm");
-  std::erase(merged, "");  // What a bare --merge gives.
   return *merge ? merge_jobs(sweep, merged) : run_sweep(sweep, threads);
 }
 

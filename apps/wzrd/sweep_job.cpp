@@ -186,6 +186,14 @@ int print_jobs(const Sweep& sweep, bool slurm) {
   return 0;
 }
 
+bool is_all_done(const Sweep& sweep, const std::vector<fs::path>& others) {
+  PointStore store(sweep);
+  return std::ranges::all_of(sweep.jobs, [&](const Job& job) {
+    const auto has_it = [&](const fs::path& folder) { return store.load(job, folder).has_value(); };
+    return has_it(sweep.out) || std::ranges::any_of(others, has_it);
+  });
+}
+
 int merge_jobs(const Sweep& sweep, const std::vector<fs::path>& others) {
   for (const fs::path& other : others) {
     if (!fs::is_directory(other / "points"))

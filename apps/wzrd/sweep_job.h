@@ -18,6 +18,9 @@ int run_one_job(const Sweep& sweep, int number);
 /// Prints a command for each job, or with `slurm` a script for an array of at most 1000 tasks.
 int print_jobs(const Sweep& sweep, bool slurm);
 
+/// Whether every job is done, in the sweep's folder or in `others`.
+bool is_all_done(const Sweep& sweep, const std::vector<std::filesystem::path>& others);
+
 /// Writes the results from jobs done in the sweep's folder or in `others`, and runs none.
 int merge_jobs(const Sweep& sweep, const std::vector<std::filesystem::path>& others);
 

@@ -25,12 +25,12 @@ DecoderSettings choose_settings(const FileHeader& header,
   if (find_code(header.coding.code).needs_frame_check) settings.decoder.frame_check = true;
   if (header.decoder) settings.decoder = *header.decoder;
   if (header.decoder && header.decoder->outside_guess != outside_guess) {
-    fail<UsageError>(
+    throw UsageError(
         outside_guess
             ? "the stream was received with the decoder's own side information, and replays only "
               "with that; to try a function, decode the buffer"
             : "the stream was received with a function for its side information, and replays only "
-              "with the same; give it as side_info in Python, or side_information in C++");
+              "with the same function; give it as side_info in Python, or side_information in C++");
   }
   settings.decoder.outside_guess = outside_guess;
   if (outside_guess) settings.decoder.refine = false;

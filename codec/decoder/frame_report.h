@@ -2,6 +2,7 @@
 
 #include <chrono>
 #include <cstdint>
+#include <memory>
 #include <optional>
 
 #include "sequences/frame.h"
@@ -39,6 +40,8 @@ struct FrameReport {
   float step = 0;  // Of the luma's quantiser.
   /// The luma as predicted before any syndrome bit. Empty for a key frame.
   Plane side_information;
+  /// The padded picture before the output filter, if that has changed it.
+  std::shared_ptr<const Frame> unfiltered;
 };
 
 inline double seconds_since(std::chrono::steady_clock::time_point start) {

@@ -1,5 +1,7 @@
 #include "codec/decoder/output_filter.h"
 
+#include <utility>
+
 #include "codec/revisions/revision.h"
 #include "support/parallel.h"
 
@@ -39,7 +41,7 @@ std::shared_ptr<const Frame> OutputFilter::filter(Neighbourhood& next) const {
   };
   std::shared_ptr<const Frame> enhanced =
       std::make_shared<Frame>(enhance(next.window, settings_, watch));
-  if (options_.settings.enhance) next.picture.frame = enhanced;
+  if (options_.settings.enhance) report.unfiltered = std::exchange(next.picture.frame, enhanced);
   report.seconds += seconds_since(start);
   return enhanced;
 }

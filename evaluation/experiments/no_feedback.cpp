@@ -9,6 +9,7 @@
 #include "evaluation/metrics.h"
 #include "evaluation/rd/anchors.h"
 #include "evaluation/rd/bd.h"
+#include "support/names.h"
 
 namespace wzvc {
 namespace {
@@ -48,8 +49,8 @@ void run_no_feedback(const Lab& lab) {
     Plot plot(clip.name, "kbit/s", "PSNR (dB)");
     std::vector<PointResult> anchor(kIntraQps.size());
     for_each_in_parallel(anchor.size(), lab.threads, [&](size_t k) {
-      anchor[k] =
-          run_anchor_point(clip, {Anchor::Kind::kIntra, 1, kIntraQps[k]}, TemporaryFolder());
+      anchor[k] = run_anchor_point(
+          clip, {find_named(anchors(), "intra", "anchor"), 1, kIntraQps[k]}, TemporaryFolder());
     });
     const Curve intra = curve_of("x264 intra", anchor, plot);
     for (const std::string preset : {"discover", "default"}) {

@@ -141,12 +141,13 @@ std::string draw(const Series& series, const AxisMap& x_axis, const AxisMap& y_a
   std::string line;
   std::string bars;
   std::string markers = marker(kLegendLeft + 14, legend_y, series.name);
-  for (const auto& [value, estimate] : series.points) {
+  for (const auto& [value, estimate, words] : series.points) {
     if (!x_axis.contains(value) || !y_axis.contains(estimate.value)) continue;
     const double x = x_axis.pixel(value);
     const double y = y_axis.pixel(estimate.value);
     line += fmt::format("{}{:.1f} {:.1f}", line.empty() ? 'M' : 'L', x, y);
     markers += marker(x, y, fmt::format("{}: {:.5g}, {:.5g}", series.name, value, estimate.value));
+    if (!words.empty()) markers += label(x + 6, y - 4, words, R"(stroke="none" font-size="11")");
     if (estimate.low < estimate.high) {
       bars += fmt::format("M{:.1f} {:.1f}h6h-3V{:.1f}h-3h6", x - 3, y_axis.pixel(estimate.low),
                           y_axis.pixel(estimate.high));
@@ -200,7 +201,7 @@ std::string Plot::svg() const {
   double width = kLeft + 1.3 * width_of(title);
   for (const Series& one : series_) {
     width = std::max(width, kLegendLeft + 46 + width_of(one.name));
-    for (const auto& [value, estimate] : one.points) {
+    for (const auto& [value, estimate, words] : one.points) {
       if (!can_show(x, value) || !can_show(y, estimate.value)) continue;
       xs.push_back(value);
       for (const double end : {estimate.value, estimate.low, estimate.high}) {

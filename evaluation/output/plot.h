@@ -30,6 +30,7 @@ struct Series {
   struct Point {
     double x;
     Estimate y;
+    std::string label = {};  // Written beside it.
   };
 
   /// Points are joined in the order given. One that an axis cannot show, such as NaN or a zero on

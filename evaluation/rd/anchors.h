@@ -10,20 +10,25 @@
 namespace wzvc {
 
 struct Anchor {
-  enum class Kind : uint8_t { kIntra, kZeroMotion, kIp, kIbi, kUltrafast };
+  enum class Kind : uint8_t { kIntra, kZeroMotion, kIp, kIbi, kUltrafast, kPreset, kZeroLatency };
 
   std::string_view name;
   std::string_view label;
   Kind kind;
-  int max_gop;  // 0 if the anchor's GOP is fixed.
+  int max_gop = 0;  // 0 if the anchor's GOP is fixed.
+  std::string_view preset = "medium";
+
+  /// Whether it is one of x264's presets as people run it: at a CRF, with one key frame.
+  bool is_as_run() const { return kind == Kind::kPreset || kind == Kind::kZeroLatency; }
 };
 
 std::span<const Anchor> anchors();
 
 struct AnchorPoint {
-  Anchor::Kind kind;
-  int gop;
-  int qp;
+  Anchor anchor;
+  int gop = 0;
+  int qp = 0;             // Or the CRF.
+  bool filtered = false;  // By our output filter.
 };
 
 /// The point's settings as options of the x264 program, and in words where it has none.

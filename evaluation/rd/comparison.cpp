@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cmath>
 #include <set>
 
 #include "evaluation/rd/curve_file.h"
@@ -64,52 +65,68 @@ void add_overlays(const Sweep& sweep, ClipResults& results, std::vector<std::str
   }
 }
 
-void add_bd_rows(const ClipResults& results, BdMethod method, Comparison& comparison) {
-  const std::string& clip = results.clip->name;
-  // One lossless frame, such as a black one, would swamp a mean of PSNRs.
-  const bool from_mean_error =
-      std::ranges::any_of(results.measured, [](const MeasuredCurve& curve) {
-        return any_frame(curve, [](const FrameResult& frame) { return frame.mse[0] == 0; });
-      });
-  if (from_mean_error) {
-    comparison.notes.push_back(clip +
-                               ": some frames are lossless and count as 100 dB in the mean "
-                               "PSNR, so its BD figures use the PSNR of the mean error");
-  }
-  const auto curve_of = [&](const MeasuredCurve& measured, FrameSet set) {
-    Curve curve = {measured.name, {}, clip, set};
-    for (const MeasuredPoint& point : measured.points) {
-      const Summary summary = point.result().summary(set);
-      if (summary.frames == 0) continue;
-      curve.points.push_back(
-          {summary.kbps, (from_mean_error ? summary.psnr_of_mean_mse : summary.psnr)[0]});
-    }
-    return curve;
-  };
+void choose_quality(const Sweep& sweep, ClipResults& results, std::vector<std::string>& notes) {
+  results.weighs_colour = sweep.weighs_colour && results.clip->format.colour;
+  results.uses_mean_error = std::ranges::any_of(results.measured, [&](const MeasuredCurve& curve) {
+    return any_frame(curve, [&](const FrameResult& frame) {
+      return frame.mse[0] == 0 || (results.weighs_colour && frame.mse[1] * frame.mse[2] == 0);
+    });
+  });
+  if (!results.uses_mean_error) return;
+  notes.push_back(results.clip->name +
+                  ": some frames are lossless and count as 100 dB in the mean PSNR, so its BD "
+                  "figures use the PSNR of the mean error");
+}
 
+void add_bd_rows(ClipResults results, BdMethod method, Comparison& comparison) {
+  const bool weighs_colour = results.weighs_colour;
   for (const MeasuredCurve& ours : results.measured) {
     if (ours.is_anchor) break;
-    const auto add = [&](const Curve& anchor) {
-      comparison.bd.push_back(make_row(anchor, curve_of(ours, anchor.frames), method));
+    const auto add = [&](const Curve& anchor, const Curve* unfiltered_anchor) {
+      BdRow& row = comparison.bd.emplace_back(
+          make_row(anchor, results.curve_of(ours, anchor.frames), method));
+      if (!ours.is_filtered() || unfiltered_anchor == nullptr) return;
+      const BdFigure plain =
+          bd_rate(*unfiltered_anchor, results.curve_of(ours, anchor.frames, true), method);
+      if (plain.problem.empty()) row.unfiltered_rate = plain.value;
+    };
+    const auto add_measured = [&](const MeasuredCurve& other, FrameSet set) {
+      const Curve plain = results.curve_of(other, set, true);
+      const bool is_filtered_anchor = other.is_anchor && other.points[0].job->anchor->filtered;
+      add(results.curve_of(other, set), is_filtered_anchor ? nullptr : &plain);
     };
     for (const MeasuredCurve& other : results.measured) {
-      if (other.is_anchor) add(curve_of(other, FrameSet::kAll));
+      if (other.is_anchor) add_measured(other, FrameSet::kAll);
     }
+    results.weighs_colour = false;  // An overlay has only the luma's PSNR.
     for (const Curve& overlay : results.overlays) {
-      if (overlay.name != kPublished || has_gop_2(ours)) add(overlay);
+      if (overlay.name != kPublished || has_gop_2(ours)) add(overlay, &overlay);
     }
+    results.weighs_colour = weighs_colour;
     const MeasuredCurve& first = results.measured.front();
     if (&ours == &first) continue;
-    add(curve_of(first, FrameSet::kAll));
+    add_measured(first, FrameSet::kAll);
     // WZ rates compare only where the same frames are WZ frames.
     if (std::ranges::equal(first.points[0].result().frames, ours.points[0].result().frames, {},
                            &FrameResult::key, &FrameResult::key)) {
-      add(curve_of(first, FrameSet::kWz));
+      add_measured(first, FrameSet::kWz);
     }
   }
 }
 
 }  // namespace
+
+Curve ClipResults::curve_of(const MeasuredCurve& curve, FrameSet set, bool unfiltered) const {
+  Curve result = {curve.name, {}, clip->name, set};
+  for (const MeasuredPoint& point : curve.points) {
+    const Summary sum =
+        unfiltered ? point.result().unfiltered().summary(set) : point.result().summary(set);
+    if (sum.frames == 0) continue;
+    const auto [y, u, v] = uses_mean_error ? sum.psnr_of_mean_mse : sum.psnr;
+    result.points.push_back({sum.kbps, weighs_colour ? (6 * y + u + v) / 8 : y});
+  }
+  return result;
+}
 
 std::string BdRow::note() const {
   if (rate.problem.empty() || rate.problem == psnr.problem) return psnr.problem;
@@ -130,6 +147,7 @@ Comparison compare(const Sweep& sweep, const Measurements& measurements) {
   }
   for (ClipResults& results : comparison.clips) {
     add_overlays(sweep, results, comparison.notes);
+    choose_quality(sweep, results, comparison.notes);
     add_bd_rows(results, sweep.method, comparison);
   }
   return comparison;
@@ -165,6 +183,9 @@ Table bd_table(const std::vector<BdRow>& rows, bool with_notes) {
   std::vector<std::string> columns = {"clip",    "frames",      "curve",
                                       "against", "BD-rate (%)", "BD-PSNR (dB)"};
   if (with_notes) columns.emplace_back("note");
+  const bool any_filter =
+      std::ranges::any_of(rows, [](const BdRow& row) { return !std::isnan(row.unfiltered_rate); });
+  if (any_filter) columns.emplace_back("unfiltered BD-rate (%)");
   Table table(columns);
   const auto cell = [&](const BdFigure& figure) {
     return figure.problem.empty() || with_notes ? Cell(figure.value) : Cell("n/a");
@@ -174,16 +195,37 @@ Table bd_table(const std::vector<BdRow>& rows, bool with_notes) {
                                row.curve,      row.anchor,
                                cell(row.rate), cell(row.psnr)};
     if (with_notes) cells.emplace_back(row.note());
+    if (any_filter) cells.emplace_back(row.unfiltered_rate);
     table.add(cells);
   }
   return table;
 }
 
 Table point_table(const Comparison& comparison) {
-  Table table({"clip", "curve", "point", "frame_set", "frames", "kbps", "psnr_y", "psnr_u",
-               "psnr_v", "psnr_y_of_mean_mse", "psnr_u_of_mean_mse", "psnr_v_of_mean_mse", "ssim",
-               "side_info_psnr", "ideal_kbps", "requests_per_frame", "failed_words",
-               "encoder_cpu_seconds", "decoder_cpu_seconds"});
+  std::vector<std::string> columns = {"clip",
+                                      "curve",
+                                      "point",
+                                      "frame_set",
+                                      "frames",
+                                      "kbps",
+                                      "psnr_y",
+                                      "psnr_u",
+                                      "psnr_v",
+                                      "psnr_y_of_mean_mse",
+                                      "psnr_u_of_mean_mse",
+                                      "psnr_v_of_mean_mse",
+                                      "ssim",
+                                      "side_info_psnr",
+                                      "ideal_kbps",
+                                      "requests_per_frame",
+                                      "failed_words",
+                                      "encoder_cpu_seconds",
+                                      "decoder_cpu_seconds"};
+  const bool any_filter = std::ranges::any_of(comparison.clips, [](const ClipResults& results) {
+    return std::ranges::any_of(results.measured, &MeasuredCurve::is_filtered);
+  });
+  if (any_filter) columns.insert(columns.end(), {"unfiltered_y", "unfiltered_u", "unfiltered_v"});
+  Table table(columns);
   for (const ClipResults& results : comparison.clips) {
     for (const MeasuredCurve& curve : results.measured) {
       for (const FrameSet set : kFrameSets) {
@@ -197,25 +239,30 @@ Table point_table(const Comparison& comparison) {
           const auto for_all = [&](double seconds) {
             return Cell(set == FrameSet::kAll ? seconds : kNoValue, 3);
           };
-          table.add({results.clip->name,
-                     curve.name,
-                     point.job->point,
-                     frame_set_name(set),
-                     sum.frames,
-                     {sum.kbps, 4},
-                     {sum.psnr[0], 4},
-                     {sum.psnr[1], 4},
-                     {sum.psnr[2], 4},
-                     {sum.psnr_of_mean_mse[0], 4},
-                     {sum.psnr_of_mean_mse[1], 4},
-                     {sum.psnr_of_mean_mse[2], 4},
-                     {sum.ssim, 6},
-                     for_wz({sum.side_info_psnr, 4}),
-                     for_wz({sum.ideal_kbps, 4}),
-                     for_wz(sum.requests),
-                     for_wz(sum.failed_words),
-                     for_all(result.encoder.cpu_seconds),
-                     for_all(result.decoder.cpu_seconds)});
+          std::vector<Cell> cells = {results.clip->name,
+                                     curve.name,
+                                     point.job->point,
+                                     frame_set_name(set),
+                                     sum.frames,
+                                     {sum.kbps, 4},
+                                     {sum.psnr[0], 4},
+                                     {sum.psnr[1], 4},
+                                     {sum.psnr[2], 4},
+                                     {sum.psnr_of_mean_mse[0], 4},
+                                     {sum.psnr_of_mean_mse[1], 4},
+                                     {sum.psnr_of_mean_mse[2], 4},
+                                     {sum.ssim, 6},
+                                     for_wz({sum.side_info_psnr, 4}),
+                                     for_wz({sum.ideal_kbps, 4}),
+                                     for_wz(sum.requests),
+                                     for_wz(sum.failed_words),
+                                     for_all(result.encoder.cpu_seconds),
+                                     for_all(result.decoder.cpu_seconds)};
+          const Summary plain = result.unfiltered().summary(set);
+          for (const double psnr : plain.psnr) {
+            if (any_filter) cells.emplace_back(psnr, 4);
+          }
+          table.add(cells);
         }
       }
     }

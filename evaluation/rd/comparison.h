@@ -24,12 +24,21 @@ struct MeasuredCurve {
   std::string name;
   bool is_anchor = false;
   std::vector<MeasuredPoint> points;
+
+  bool is_filtered() const { return points[0].result().is_filtered(); }
 };
 
 struct ClipResults {
   const Clip* clip;
   std::vector<MeasuredCurve> measured;  // Ours first.
   std::vector<Curve> overlays;          // Published points and the user's.
+  /// One lossless frame, such as a black one, would swamp a mean of PSNRs.
+  bool uses_mean_error = false;
+  bool weighs_colour = false;
+
+  /// As the BD figures take it.
+  Curve curve_of(const MeasuredCurve& curve, FrameSet set = FrameSet::kAll,
+                 bool unfiltered = false) const;
 };
 
 struct BdRow {
@@ -39,6 +48,8 @@ struct BdRow {
   std::string anchor;
   BdFigure rate;
   BdFigure psnr;
+  /// The BD-rate with neither curve's output filter, if ours has one. Not for a filtered anchor.
+  double unfiltered_rate = kNoValue;
 
   /// Why a figure is missing.
   std::string note() const;

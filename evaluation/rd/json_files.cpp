@@ -31,6 +31,7 @@ void fields(FrameResult& frame, Visit visit) {
   visit("failed_words", frame.failed_words);
   visit("seconds", frame.seconds);
   visit("mse", frame.mse);
+  visit("unfiltered_mse", frame.unfiltered_mse);
   visit("ssim", frame.ssim);
   visit("side_info_psnr", frame.side_info_psnr);
 }
@@ -41,6 +42,7 @@ void fields(PointResult& result, Visit visit) {
   visit("fps", result.frame_rate);
   visit("encoder", result.encoder);
   visit("decoder", result.decoder);
+  visit("delay_frames", result.delay_frames);
   visit("frames", result.frames);
 }
 
@@ -67,6 +69,11 @@ Json to_json_value(T value) {
   return json;
 }
 
+/// Version 1.0 did not store these.
+bool may_be_absent(std::string_view name) {
+  return name == "unfiltered_mse" || name == "delay_frames";
+}
+
 template <class T>
 void read(const Json& json, T& value) {
   if constexpr (std::is_same_v<T, double>) {
@@ -79,7 +86,9 @@ void read(const Json& json, T& value) {
     if constexpr (requires { value.resize(0); }) value.resize(json.size());
     for (size_t index = 0; index < value.size(); ++index) read(json.at(index), value[index]);
   } else {
-    fields(value, [&](const char* name, auto& field) { read(json.at(name), field); });
+    fields(value, [&](const char* name, auto& field) {
+      if (json.contains(name) || !may_be_absent(name)) read(json.at(name), field);
+    });
   }
 }
 
@@ -150,6 +159,7 @@ std::string comparison_json(const Sweep& sweep, const Comparison& comparison) {
                           {"against", row.anchor},
                           {"bd_rate", row.rate.value},
                           {"bd_psnr", row.psnr.value},
+                          {"unfiltered_bd_rate", row.unfiltered_rate},
                           {"note", row.note()}});
   }
   return text_of(json);

@@ -65,12 +65,12 @@ Frame read_frame(const fs::path& path, const InputOptions& options, int index) {
 }
 
 std::string current_build(const Job& job) {
-  if (job.anchor) return anchor_version();
+  if (job.anchor && !job.anchor->filtered) return anchor_version();
   static const std::string ours = Digest()
                                       .add(bytes_of(sibling_program("wzenc")))
                                       .add(bytes_of(sibling_program("wzdec")))
                                       .text();
-  return ours;
+  return job.anchor ? anchor_version() + " " + ours : ours;
 }
 
 Measurement measure(const Sweep& sweep, const Job& job) {

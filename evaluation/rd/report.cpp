@@ -9,6 +9,7 @@
 #include "evaluation/output/escape.h"
 #include "evaluation/output/plot.h"
 #include "evaluation/output/png.h"
+#include "evaluation/rd/frontier.h"
 #include "evaluation/rd/json_files.h"
 #include "sequences/description.h"
 #include "support/output_file.h"
@@ -27,6 +28,8 @@ constexpr const char* kPointsCsv = "rd.csv";
 constexpr const char* kPointsJson = "rd.json";
 constexpr const char* kBdCsv = "bd.csv";
 constexpr const char* kBdLatex = "bd.tex";
+constexpr const char* kFrontierCsv = "frontier.csv";
+constexpr const char* kFrontierPlot = "frontier.svg";
 constexpr const char* kReport = "report.html";
 
 /// A plot of one figure against the rate. The file is named CLIP-suffix.svg.
@@ -131,6 +134,13 @@ class ClipSection {
         for (const MeasuredPoint& point : curve.points) {
           const Summary summary = point.result().summary(kind.frames);
           series.add(summary.kbps, kind.figure(summary));
+        }
+      }
+      if (kind.shows_overlays && curve.is_filtered()) {
+        Series& plain = series_of(plot, curve.name + ", unfiltered", colour, Stroke::kLineOnly);
+        for (const MeasuredPoint& point : curve.points) {
+          const Summary summary = point.result().unfiltered().summary(kind.frames);
+          plain.add(summary.kbps, kind.figure(summary));
         }
       }
       ++colour;
@@ -255,7 +265,8 @@ std::string overview(const Sweep& sweep, const Comparison& comparison) {
           "p",
           "A rate is the size of the received stream over the clip's duration. Key frames are "
           "charged their H.264 slices, and WZ frames all the rest. PSNR is the mean over frames. "
-          "Times are CPU times: wzvc's include starting the program, and x264's do not.") +
+          "Times are CPU times: wzvc's include starting the program and writing, and x264's do "
+          "not.") +
       "<pre id=\"command\">" + escape_markup(shell_line(Arguments{"wzrd"} + sweep.arguments)) +
       "</pre>\n";
   if (!comparison.notes.empty()) {
@@ -266,18 +277,31 @@ std::string overview(const Sweep& sweep, const Comparison& comparison) {
   if (comparison.bd.empty()) return html;
   return html + element("h2", "BD figures") +
          element("p",
-                 fmt::format("A negative BD-rate means fewer bits for the same Y-PSNR. Curves are "
-                             "interpolated by {}.",
+                 fmt::format("A negative BD-rate means fewer bits for the same {}. Curves are "
+                             "interpolated by {}. Unfiltered means without our output filter.",
+                             sweep.weighs_colour ? "PSNR of Y, U and V, weighted 6:1:1" : "Y-PSNR",
                              sweep.method == BdMethod::kCubic ? "one least-squares cubic"
                                                               : "monotone piecewise cubics")) +
          block("wide", bd_table(comparison.bd, any_note(comparison.bd)).html());
+}
+
+/// Also writes its files.
+std::string write_frontier(const Sweep& sweep, const Comparison& comparison) {
+  const Frontier frontier = frontier_of(comparison, sweep.method);
+  const std::string svg = frontier.plot().svg();
+  write_file(sweep.out / kFrontierCsv, frontier.table().csv());
+  write_file(sweep.out / kFrontierPlot, svg);
+  if (frontier.points.size() < 2) return "";
+  return element("h2", "Bits against the encoder's work") + block("plots", svg) +
+         block("wide", frontier.table().html());
 }
 
 }  // namespace
 
 std::vector<std::filesystem::path> result_files(const Sweep& sweep) {
   std::vector<std::filesystem::path> files;
-  for (const char* name : {kPointsCsv, kPointsJson, kBdCsv, kBdLatex, kReport})
+  for (const char* name :
+       {kPointsCsv, kPointsJson, kBdCsv, kBdLatex, kFrontierCsv, kFrontierPlot, kReport})
     files.push_back(sweep.out / name);
   for (const Clip& clip : sweep.clips) {
     for (const RatePlot& kind : rate_plots(clip)) files.push_back(plot_file(sweep, clip, kind));
@@ -307,7 +331,7 @@ void write_results(const Sweep& sweep, const Comparison& comparison) {
                   "<title>{0}</title>\n<style>\n{1}</style>\n<h1>{0}</h1>\n<nav>\n{2}</"
                   "nav>\n{3}{4}</html>\n",
                   "Rate-distortion report", embedded::report_style(), links,
-                  overview(sweep, comparison), sections));
+                  overview(sweep, comparison) + write_frontier(sweep, comparison), sections));
 }
 
 }  // namespace wzvc

@@ -5,7 +5,9 @@
 
 #include "config/settings.h"
 #include "evaluation/output/escape.h"
+#include "evaluation/rd/anchor_jobs.h"
 #include "evaluation/rd/curve_file.h"
+#include "evaluation/rd/sweep_values.h"
 #include "sequences/description.h"
 #include "slepianwolf/codes/syndrome_code.h"
 #include "support/error.h"
@@ -15,50 +17,10 @@ namespace wzvc {
 namespace {
 
 namespace fs = std::filesystem;
-using Words = std::vector<std::string>;
 
 constexpr size_t kMaxCurves = 1000;
 
-Words values_of(const SweepChoices& choices, const std::string& name) {
-  return choices.contains(name) ? choices.at(name) : Words();
-}
-
-std::string value_of(const SweepChoices& choices, const std::string& name) {
-  const Words values = values_of(choices, name);
-  return values.empty() ? "" : values.back();
-}
-
-/// The items of lists such as "a,b", each once.
-Words items_of(const Words& lists) {
-  Words items;
-  for (const std::string& list : lists) {
-    for (const std::string& item : split_list(list)) {
-      if (std::ranges::count(items, item) == 0) items.push_back(item);
-    }
-  }
-  return items;
-}
-
-std::vector<int> numbers_of(const SweepChoices& choices, const std::string& name, int most,
-                            const std::vector<int>& otherwise) {
-  std::vector<int> numbers;
-  for (const std::string& item : items_of(values_of(choices, name))) {
-    const int number = parse_whole_number(item).value_or(0);
-    if (number < 1 || number > most)
-      fail("--{} takes whole numbers from 1 to {}, not '{}'", name, most, item);
-    if (std::ranges::count(numbers, number) == 0) numbers.push_back(number);
-  }
-  return numbers.empty() ? otherwise : numbers;
-}
-
-int number_of(const SweepChoices& choices, const std::string& name, int most, int otherwise) {
-  const std::vector<int> numbers = numbers_of(choices, name, most, {otherwise});
-  if (numbers.size() > 1) fail("--{} takes one number, not '{}'", name, value_of(choices, name));
-  return numbers[0];
-}
-
 void apply_test_conditions(const SweepChoices& choices, Clip& clip, const Notify& notify) {
-  if (choices.contains("no-test-conditions")) clip.conditions = nullptr;
   if (clip.conditions == nullptr) return;
   if (!choices.contains("colour")) clip.drop_colour();
   // An odd count, so that GOP 2 ends on a key frame.
@@ -70,7 +32,7 @@ void apply_test_conditions(const SweepChoices& choices, Clip& clip, const Notify
 }
 
 std::vector<Clip> open_clips(const SweepChoices& choices, const InputOptions& input,
-                             const Notify& warn) {
+                             bool test_conditions, const Notify& warn) {
   std::vector<Clip> clips;
   std::set<std::string> file_names;
   for (const fs::path path : values_of(choices, kClipsOption)) {
@@ -89,6 +51,7 @@ std::vector<Clip> open_clips(const SweepChoices& choices, const InputOptions& in
         warn(fmt::format("{} has only {} of the {} frames asked for", clip.name, clip.frames,
                          input.max_frames));
       }
+      if (!test_conditions) clip.conditions = nullptr;
       apply_test_conditions(choices, clip, input.notice);
     }
   }
@@ -175,38 +138,6 @@ bool sets_key_qp(const Arguments& options) {
   });
 }
 
-/// The anchors' jobs on one clip. Those with a GOP follow each fixed GOP of the sweep.
-std::vector<Job> anchor_jobs(const SweepChoices& choices, const Notify& warn) {
-  const std::vector<int> qps = numbers_of(choices, "anchor-qps", 51, {44, 38, 32, 26, 20});
-  Words lists = values_of(choices, "anchors");
-  for (std::string& list : lists) list = lower_case(list);
-  Words names = items_of(lists);
-  if (names.empty()) names = names_of(anchors());
-  if (names == Words{"none"}) return {};
-  std::set<int> gops;
-  for (const std::string& gop : items_of(values_of(choices, "gop"))) {
-    if (const int length = parse_whole_number(gop).value_or(0); length > 1) gops.insert(length);
-  }
-  if (gops.empty()) gops = {2};
-
-  std::vector<Job> jobs;
-  for (const std::string& name : names) {
-    const Anchor anchor = find_named(anchors(), name, "anchor");
-    for (const int gop : anchor.max_gop > 0 ? gops : std::set{0}) {
-      const std::string curve =
-          std::string(anchor.label) + (gop > 0 ? fmt::format(" GOP {}", gop) : "");
-      if (gop > anchor.max_gop) {
-        warn(fmt::format("leaving out {}: that anchor stops at GOP {}", curve, anchor.max_gop));
-        continue;
-      }
-      for (const int qp : qps)
-        jobs.push_back(
-            {0, curve, fmt::format("QP {}", qp), AnchorPoint{anchor.kind, gop, qp}, {}, {}});
-    }
-  }
-  return jobs;
-}
-
 /// Converts an overlay's rates to kbit/s at the clip's size and frame rate.
 void convert_rates(Curve& curve, const Clip& clip, const fs::path& path, Sweep& sweep) {
   if (curve.unit == RateUnit::kKbps) return;
@@ -263,6 +194,7 @@ struct CurvePlan {
   int shown_quality = 0;
   std::vector<Variant> variants;
   std::vector<Job> anchor_jobs;
+  bool test_conditions = true;
   InputOptions input;
 };
 
@@ -277,6 +209,11 @@ CurvePlan plan_curves(const SweepChoices& choices, const Notify& warn) {
     fail("--show {} is not among --quality", plan.shown_quality);
   plan.variants = codec_variants(choices);
   plan.anchor_jobs = anchor_jobs(choices, warn);
+  // DISCOVER's conditions are not how anyone runs x264's presets.
+  const auto is_as_run = [](const Job& job) { return job.anchor->anchor.is_as_run(); };
+  plan.test_conditions =
+      !choices.contains("no-test-conditions") &&
+      (plan.anchor_jobs.empty() || !std::ranges::all_of(plan.anchor_jobs, is_as_run));
   if (choices.contains("luma-only") && choices.contains("colour"))
     fail("--luma-only contradicts --colour; give one of them");
   plan.input.size = value_of(choices, "size");
@@ -315,12 +252,16 @@ Sweep plan_sweep(const SweepChoices& choices, const Notify& notify) {
   sweep.arguments = sweep_arguments(choices);
   sweep.out = value_of(choices, "out");
   sweep.method = chosen_bd_method(choices);
+  const std::string planes = value_of(choices, "bd-quality");
+  if (!planes.empty() && planes != "y" && planes != "yuv")
+    checking_options([&] { fail_unknown("BD quality", planes, {"y", "yuv"}); });
+  sweep.weighs_colour = planes == "yuv";
   const Notify warn = [&](const std::string& text) { sweep.warnings.push_back(text); };
   CurvePlan plan = checking_options([&] { return plan_curves(choices, warn); });
   sweep.shown_point = fmt::format("Q{}", plan.shown_quality);
 
   plan.input.notice = notify;
-  sweep.clips = open_clips(choices, plan.input, warn);
+  sweep.clips = open_clips(choices, plan.input, plan.test_conditions, warn);
   for (size_t index = 0; index < sweep.clips.size(); ++index) {
     for (const Variant& variant : plan.variants) {
       Clip clip = sweep.clips[index];

@@ -30,6 +30,7 @@ struct Sweep {
   std::vector<Job> jobs;        // Those of a curve are together.
   std::vector<Curve> overlays;  // Each names one of the clips.
   BdMethod method = BdMethod::kPiecewise;
+  bool weighs_colour = false;  // BD figures use Y, U and V as 6:1:1, and not the luma alone.
   std::string shown_point;
   /// What was left out, renamed or converted. The report repeats these.
   std::vector<std::string> warnings;

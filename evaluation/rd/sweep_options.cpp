@@ -16,7 +16,7 @@ namespace {
 namespace fs = std::filesystem;
 using Form = SweepOption::Form;
 
-constexpr std::array<SweepOption, 20> kOptions = {{
+constexpr std::array<SweepOption, 23> kOptions = {{
     {"clips", Form::kRepeated, "CLIP", "Video files, folders of them, or scene:", true},
     {"out", Form::kValue, "DIR", "The folder for the results; a sweep resumes from it", true},
     {"preset", Form::kList, "NAME,...", "Presets, a curve for each (default)"},
@@ -27,8 +27,12 @@ constexpr std::array<SweepOption, 20> kOptions = {{
     {"encoder-options", Form::kValue, "TEXT", "More options for every run of wzenc"},
     {"decoder-options", Form::kValue, "TEXT", "More options for every run of wzdec"},
     {"anchors", Form::kList, "NAME,...",
-     "intra, zero-motion, ip, ibi, ultrafast, or none (all five)"},
-    {"anchor-qps", Form::kList, "QP,...", "The points of each anchor (44,38,32,26,20)"},
+     "intra, zero-motion, ip, ibi, ultrafast (these five); x264-ultrafast to x264-medium (for "
+     "sensor), each also with -zerolatency (for live); or none"},
+    {"anchor-qps", Form::kList, "QP,...", "The points of the first five anchors (44,38,32,26,20)"},
+    {"anchor-crfs", Form::kList, "CRF,...", "The points of the x264- anchors (40,35,30,25,20,15)"},
+    {"filter-anchors", Form::kFlag, "", "Also give each anchor with our output filter"},
+    {"bd-quality", Form::kValue, "y|yuv", "The PSNR for BD figures; yuv weighs 6:1:1 (y)"},
     {"overlay", Form::kRepeated, "FILE.csv", "Curves to draw and compare with; may be repeated",
      true},
     {"bd-method", Form::kValue, "piecewise|cubic", "Interpolation for BD figures (piecewise)"},

@@ -67,7 +67,8 @@ TEST_F(Listening, ALiveCameraOutlivesItsDecoderAndCountsTheFramesLost) {
     kill -INT $encoder; ends_with 3 $encoder; ends_with 0 $decoder)sh");
   EXPECT_THAT(contents("enc.log"), testing::ContainsRegex("[1-9][0-9]* frames were lost"));
   EXPECT_THAT(contents("got.json"), HasSubstr("\"key\""));
-  for (const char* stats : {"sent.json", "got.json"}) EXPECT_THAT(contents(stats), HasSubstr("delay"));
+  for (const char* stats : {"sent.json", "got.json"})
+    EXPECT_THAT(contents(stats), HasSubstr("delay"));
 }
 
 TEST_F(Listening, ASecondDecoderIsToldThatTheEncoderMayBeBusy) {

@@ -74,6 +74,36 @@ TEST_F(Wzrd, AFileAndFlagsSweepTheSameCurves) {
   EXPECT_THAT(succeeds(results["command"]), HasSubstr("0 points to measure, 6 done before"));
 }
 
+TEST_F(Wzrd, GivesFiguresWithoutTheFilterAndTheFrontier) {
+  const std::string sweep =
+      "wzrd scene: --size 48x32 --frames 5 --preset live -q 1,4,6,8 --bd-quality yuv --anchors "
+      "x264-ultrafast-zerolatency --anchor-crfs 40,33,26,19 ";
+  succeeds(sweep + "--filter-anchors --out a; " + sweep + "--vary enhance=false --out b");
+  const Json rows = json("a/rd.json")["bd"];
+  EXPECT_NEAR(rows[0]["unfiltered_bd_rate"], json("b/rd.json")["bd"][0]["bd_rate"], 1e-6);
+  EXPECT_LT(rows[0]["bd_rate"], rows[0]["unfiltered_bd_rate"]);
+  EXPECT_EQ(rows[1]["against"], "x264 ultrafast zerolatency + filter");
+  EXPECT_GT(rows[1]["bd_rate"], rows[0]["bd_rate"]);
+  EXPECT_THAT(contents("a/frontier.csv"),
+              HasSubstr(fmt::format("wzvc live,x264 ultrafast zerolatency,{:.2f}",
+                                    rows[0]["bd_rate"].get<double>())));
+  EXPECT_THAT(contents("a/frontier.svg"),
+              AllOf(HasSubstr(">live (0)<"), HasSubstr(">ultrafast (0)<")));
+}
+
+TEST_F(Wzrd, SensorAndLiveMeetX264sPresetsInColourButOlderPointsStillMerge) {
+  make_clip("hall.y4m", "qcif");
+  const std::string sweep =
+      "wzrd hall.y4m -q 1 --anchor-crfs 30 --anchor-qps 30 --out rd --preset ";
+  succeeds(sweep + "sensor --anchors intra,zero-motion,ip,ibi,ultrafast; " + sweep +
+           "sensor --merge");
+  EXPECT_THAT(contents("rd/rd.csv"), HasSubstr("x264 IBI"));
+  succeeds(sweep + "sensor,live");
+  EXPECT_THAT(contents("rd/report.html"),
+              AllOf(HasSubstr("x264 veryfast, CRF 30"), HasSubstr("x264 medium zerolatency"),
+                    HasSubstr("Hz, colour"), Not(HasSubstr("IBI"))));
+}
+
 TEST_F(Wzrd, KnowsTheStandardClips) {
   make_clip("Hall_qcif.y4m", "qcif");
   const std::string command = "wzrd Hall_qcif.y4m --preset discover -q 1 --anchors none --out rd";

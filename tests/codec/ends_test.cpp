@@ -121,7 +121,9 @@ TEST(Ends, ErrorsHaveKinds) {
   EXPECT_EQ(kind_thrown_by([&] { EncoderEnd({.video = info, .preset = "best"}); }),
             ErrorKind::kBadSetting);
   EXPECT_EQ(kind_thrown_by([&] { EncoderEnd({.video = {0, 16}}); }), ErrorKind::kBadSetting);
-  EXPECT_EQ(kind_thrown_by([&] { DecoderEnd({.options = {{"enhanse", "true"}}}); }),
+  EXPECT_EQ(kind_thrown_by([&] {
+              DecoderEnd({.options = {{"enhanse", "true"}}});
+            }),
             ErrorKind::kBadSetting);
   EXPECT_EQ(kind_thrown_by([&] {
               EncoderEnd end({.video = info, .medium = Medium::kFile});
@@ -140,7 +142,9 @@ TEST(Ends, ErrorsHaveKinds) {
   EXPECT_EQ(kind_with(0, 'x'), ErrorKind::kCorrupt);
   EXPECT_EQ(kind_with(3, kNewestFormat + 1), ErrorKind::kTooNew);
   for (const size_t size : {size_t{9}, middle, buffer.size() - 1}) {
-    EXPECT_EQ(kind_thrown_by([&] { decode_file({buffer.data(), buffer.data() + size}); }),
+    EXPECT_EQ(kind_thrown_by([&] {
+                decode_file({buffer.data(), buffer.data() + size});
+              }),
               ErrorKind::kCutShort)
         << size;
   }

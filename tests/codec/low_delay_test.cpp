@@ -12,7 +12,8 @@ namespace {
 Video drifting(int frames, uint64_t seed = 1) {
   Video video;
   video.reserve(frames);
-  for (int k = 0; k < frames; ++k) video.push_back(drifting_texture(64, 48, 0.9 * k, 0.4 * k, seed));
+  for (int k = 0; k < frames; ++k)
+    video.push_back(drifting_texture(64, 48, 0.9 * k, 0.4 * k, seed));
   return video;
 }
 

@@ -30,7 +30,8 @@ TEST(ReleasedLink, BothEndsStillSayTheSame) {
   Bytes encoder_said;
   Bytes decoder_said;
   LinkSender sender(kRecordedTimeout, append_to(encoder_said));
-  DecoderEnd decoder({.options = {{"revision", "1"}}, .timeout = kRecordedTimeout, .keep_stream = true});
+  DecoderEnd decoder(
+      {.options = {{"revision", "1"}}, .timeout = kRecordedTimeout, .keep_stream = true});
   sender.start(reader_of(buffer).header());
   for (const Group& group : groups_of(buffer)) sender.add(group);
   sender.end();

@@ -45,7 +45,7 @@ TEST(Inspector, DrawsWhatTheModelExpectedAndWhatEachBlockCost) {
 
     FrameReport report;
     report.index = 7;
-    const FrameView view = inspector.write(cropped, report);
+    const InspectedFrame view = inspector.write(cropped, report);
     EXPECT_NEAR(view.stages.at(0).uncertainty.at(3, 2), 4, 1e-3);
     EXPECT_NEAR(view.bits.at(0, 0), 0, 1e-4);
     EXPECT_NEAR(view.bits.at(1, 0), 1, 1e-4);

@@ -18,7 +18,9 @@
 namespace wzvc {
 namespace {
 
-using Kind = Anchor::Kind;
+Anchor anchor_named(const std::string& name) {
+  return *std::ranges::find(anchors(), name, &Anchor::name);
+}
 
 class Peers : public VideoFiles {
  protected:
@@ -78,16 +80,20 @@ TEST_F(Peers, AnchorsAreWhatX264WritesAndFfmpegDecodes) {
   const Clip clip = open_clip("scene:", {"48x32", "", "", 5, false, {}});
   save_clip(clip, folder_ / "in.y4m");
   file("types", "0 I 30\n1 b 32\n2 i 30\n3 b 32\n4 i 30\n");
-  const std::vector<std::pair<Kind, std::string>> anchors = {
-      {Kind::kIntra, "--keyint 1"},
-      {Kind::kIp, "--keyint 2 --min-keyint 2 --bframes 0 --no-scenecut"},
-      {Kind::kIbi, "--bframes 1 --open-gop --no-scenecut --qpfile types"},
-      {Kind::kUltrafast, "--preset ultrafast"}};
+  const std::string fixed = "--tune psnr --ipratio 1 --qp 30 ";
+  const std::string as_run = "--keyint infinite --crf 30 ";
+  const std::vector<std::pair<std::string, std::string>> anchors = {
+      {"intra", fixed + "--keyint 1"},
+      {"ip", fixed + "--keyint 2 --min-keyint 2 --bframes 0 --no-scenecut"},
+      {"ibi", fixed + "--bframes 1 --open-gop --no-scenecut --qpfile types"},
+      {"ultrafast", fixed + "--preset ultrafast"},
+      {"x264-veryfast", as_run + "--preset veryfast --tune psnr"},
+      {"x264-medium", as_run + "--tune psnr"},
+      {"x264-ultrafast-zerolatency", as_run + "--preset ultrafast --tune psnr,zerolatency"}};
   std::string inputs;
   std::string outputs;
   for (size_t k = 0; k < anchors.size(); ++k) {
-    shell(fmt::format("x264 --threads 1 --tune psnr --ipratio 1 --qp 30 {} -o {}.264 in.y4m",
-                      anchors[k].second, k));
+    shell(fmt::format("x264 --threads 1 {} -o {}.264 in.y4m", anchors[k].second, k));
     inputs += fmt::format(" -i {}.264", k);
     outputs += fmt::format(" -map {0} {0}.yuv", k);
   }
@@ -95,7 +101,8 @@ TEST_F(Peers, AnchorsAreWhatX264WritesAndFfmpegDecodes) {
   for (size_t k = 0; k < anchors.size(); ++k) {
     SCOPED_TRACE(anchors[k].second);
     const TemporaryFolder work;
-    const PointResult result = run_anchor_point(clip, {anchors[k].first, 2, 30}, work);
+    const PointResult result =
+        run_anchor_point(clip, {anchor_named(anchors[k].first), 2, 30}, work);
     EXPECT_EQ(result.stream_bytes, slice_bytes(contents_of(folder_ / fmt::format("{}.264", k))));
     EXPECT_TRUE(load(work / kDecodedFile).bytes() ==
                 contents_of(folder_ / fmt::format("{}.yuv", k)));
@@ -117,9 +124,9 @@ TEST_F(VideoFiles, TheZeroMotionAnchorGainsFromStillnessAndNotFromMotion) {
     EXPECT_NEAR(psnr(frames[1].mse[0]), psnr(frames[0].mse[0]), 2);
     return static_cast<double>(frames[1].bits) / static_cast<double>(frames[0].bits);
   };
-  EXPECT_LT(share_of_second_frame(0, Kind::kZeroMotion), 0.1);
-  EXPECT_GT(share_of_second_frame(4, Kind::kZeroMotion), 0.7);
-  EXPECT_LT(share_of_second_frame(4, Kind::kIp), 0.3);
+  EXPECT_LT(share_of_second_frame(0, anchor_named("zero-motion")), 0.1);
+  EXPECT_GT(share_of_second_frame(4, anchor_named("zero-motion")), 0.7);
+  EXPECT_LT(share_of_second_frame(4, anchor_named("ip")), 0.3);
 }
 
 TEST(Metrics, HoldAtTheEdges) {

@@ -10,7 +10,8 @@ namespace wzvc {
 namespace {
 
 double chance_of_at_most(const CountBelief& belief, double count) {
-  return 1 / (1 + std::exp((belief.centre - std::log(count + CountBelief::kShift)) / belief.spread));
+  return 1 /
+         (1 + std::exp((belief.centre - std::log(count + CountBelief::kShift)) / belief.spread));
 }
 
 TEST(CountBelief, ItsBestGuessCostsAboutTheLeast) {

@@ -220,7 +220,8 @@ TEST(Network, ComputesSomeOutputsAloneAsItDoesAmongAll) {
   int strips = 0;
   const Channels all = outputs_of(network, features, 16, strips);
   std::vector<float> third(all.band_size());
-  network.run(features, [&](const OutputRows& rows) { rows.read(3, third); }, 4);
+  network.run(
+      features, [&](const OutputRows& rows) { rows.read(3, third); }, 4);
   EXPECT_TRUE(std::ranges::equal(third, all[12]));
 }
 

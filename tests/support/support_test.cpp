@@ -51,7 +51,8 @@ TEST(Random, DistributionsHaveTheirVariances) {
 TEST(Percentiles, AreWithinOnePerCent) {
   Percentiles times;
   for (int k = 1000; k > 0; --k) times.add(k / 1000.0);
-  for (const int percent : {1, 50, 95, 100}) EXPECT_NEAR(times.at(percent) * 100 / percent, 1, 0.01);
+  for (const int percent : {1, 50, 95, 100})
+    EXPECT_NEAR(times.at(percent) * 100 / percent, 1, 0.01);
 }
 
 TEST(Names, SuggestsTheNearest) {
