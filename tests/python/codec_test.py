@@ -124,6 +124,13 @@ class SideInformation(InFolder):
         self.assertEqual((self.folder / "optical_flow.png").read_bytes()[1:4], b"PNG")
 
 
+class Manual(unittest.TestCase):
+    def test_its_example_finds_the_average_worse_than_interpolation(self):
+        code = (EXAMPLES.parent / "library.md").read_text().split("```python")[1].split("```")[0]
+        built_in, average = subprocess.check_output([sys.executable, "-c", code]).split()
+        self.assertLess(float(built_in), float(average))
+
+
 class Codes(unittest.TestCase):
     def test_every_code_decodes_a_binary_symmetric_channel_near_its_entropy(self):
         random = np.random.default_rng(1)

@@ -41,7 +41,7 @@ const SyndromeCode& code_of(const std::string& name, int64_t length) {
   return shared_code(name, {static_cast<size_t>(length), 1});
 }
 
-py::array encode_word(const std::string& name, const Contiguous<uint8_t>& bits) {
+Contiguous<uint8_t> encode_word(const std::string& name, const Contiguous<uint8_t>& bits) {
   const SyndromeCode& code = code_of(name, bits.size());
   Contiguous<uint8_t> syndrome(static_cast<ptrdiff_t>(code.syndrome_length()));
   const std::span<const uint8_t> word(bits.data(), bits.size());
@@ -51,7 +51,7 @@ py::array encode_word(const std::string& name, const Contiguous<uint8_t>& bits) 
     code.encode(word, out);
     for (uint8_t& bit : out) bit &= 1;
   }
-  return std::move(syndrome);
+  return syndrome;
 }
 
 py::tuple decode_word(const std::string& name, const Contiguous<float>& llrs,

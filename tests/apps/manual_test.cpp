@@ -1,0 +1,102 @@
+// The manual against the programs.
+
+#include <regex>
+
+#include "tests/apps/programs.h"
+
+namespace wzvc {
+namespace {
+
+namespace fs = std::filesystem;
+
+std::vector<fs::path> pages() {
+  std::vector<fs::path> found = {WZVC_SOURCE_DIR "/README.md"};
+  for (const auto& entry : fs::directory_iterator(WZVC_SOURCE_DIR "/docs")) {
+    if (entry.path().extension() == ".md") found.push_back(entry.path());
+  }
+  return found;
+}
+
+/// The page's fenced blocks in that language.
+std::vector<std::string> blocks_of(const fs::path& page, const std::string& language) {
+  std::vector<std::string> blocks;
+  std::istringstream lines(contents_of(page));
+  bool inside = false;
+  for (std::string line; getline(lines, line);) {
+    if (line.starts_with("```")) {
+      inside = line == "```" + language;
+      if (inside) blocks.emplace_back();
+    } else if (inside) {
+      blocks.back() += line + "\n";
+    }
+  }
+  return blocks;
+}
+
+std::vector<std::string> matches(const std::string& text, const char* pattern) {
+  const std::regex expression(pattern);
+  return {std::sregex_token_iterator(text.begin(), text.end(), expression, 1), {}};
+}
+
+class Manual : public ProgramTest {};
+
+// The others need a camera, a network, the standard clips or minutes.
+TEST_F(Manual, ItsCommandsOnASmallClipRun) {
+  succeeds("cp in.y4m clip.y4m");
+  int count = 0;
+  for (const fs::path& page : pages()) {
+    for (const std::string& block : blocks_of(page, "sh")) {
+      if (!block.starts_with("wz") || block.find("clip.") == std::string::npos) continue;
+      SCOPED_TRACE(page);
+      succeeds(block);
+      ++count;
+    }
+  }
+  EXPECT_GE(count, 5);
+}
+
+TEST_F(Manual, TheLiveRecipeRunsOnATestPattern) {
+  if (run("command -v ffmpeg").exit_code != 0) GTEST_SKIP() << "needs ffmpeg";
+  const std::vector<std::string> blocks = blocks_of(WZVC_SOURCE_DIR "/docs/live.md", "sh");
+  const auto with = [](const std::string& text, const char* pattern, const char* other) {
+    return std::regex_replace(text, std::regex(pattern), other);
+  };
+  const std::string camera = with(blocks.at(0), "-f v4l2 -i \\S+", "-f lavfi -i testsrc=d=0.4");
+  const std::string viewer = with(blocks.at(1), "ssh .*\n", "");
+  succeeds(kHelpers + "{ " + with(camera, "5000", "0") + "} 2>enc.log &\n" +
+           with(with(viewer, "5000", "$$(port)"), "ffplay .*", "cat >shown.y4m") +
+           "ends_with 0 $!");
+  EXPECT_EQ(contents("shown.y4m").size() / (176 * 144 * 3 / 2), 6);
+}
+
+TEST_F(Manual, ItsOptionsExist) {
+  const std::string help = succeeds("for name in enc dec rd lab; do wz$name --help; done");
+  for (const fs::path& page : pages()) {
+    for (const std::string& command :
+         matches(contents_of(page), R"(\bwz(?:enc|dec|rd) ([^`|&#\n]*))")) {
+      for (const std::string& option : matches(command, "(--[a-z-]+)")) {
+        EXPECT_THAT(help, testing::HasSubstr(option)) << page;
+      }
+    }
+  }
+}
+
+TEST_F(Manual, ItsLinksLeadSomewhere) {
+  for (const fs::path& page : pages()) {
+    for (const std::string& link : matches(contents_of(page), R"(\]\(([^)]+)\))")) {
+      const size_t mark = link.find('#');
+      const fs::path target = mark == 0 ? page : page.parent_path() / link.substr(0, mark);
+      ASSERT_TRUE(fs::exists(target)) << page << ": " << link;
+      if (mark == std::string::npos) continue;
+      std::vector<std::string> headings = matches(contents_of(target), "\n#+ (.*)");
+      for (std::string& heading : headings) {
+        for (char& letter : heading) letter = letter == ' ' ? '-' : std::tolower(letter);
+        std::erase_if(heading, [](char letter) { return letter != '-' && !std::isalnum(letter); });
+      }
+      EXPECT_THAT(headings, testing::Contains(link.substr(mark + 1))) << page;
+    }
+  }
+}
+
+}  // namespace
+}  // namespace wzvc
