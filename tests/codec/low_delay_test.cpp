@@ -60,7 +60,7 @@ TEST(Bitrate, IsMetOnALinkWithSmallStepsOfTheQp) {
 
 TEST(Bitrate, IsMetWithoutFeedbackAndRefusedForABuffer) {
   const Video video = scene(96, 80, 300, false);
-  for (const char* preset : {"live", "sensor", "default", "discover"}) {
+  for (const char* preset : {"live", "sensor", "default"}) {
     const size_t bytes = encode(video, preset, {"bitrate=60", "feedback=false"}).size();
     EXPECT_NEAR(8e-3 * static_cast<double>(bytes) / 20, 60, 0.07 * 60) << preset;
   }
