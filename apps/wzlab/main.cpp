@@ -1,4 +1,5 @@
 #include "apps/common/command_line.h"
+#include "apps/common/progress.h"
 #include "apps/common/signals.h"
 #include "evaluation/experiments/experiment.h"
 #include "evaluation/process.h"
@@ -19,7 +20,10 @@ void add_options(CLI::App& command, Experiment::Kind kind, Lab& lab) {
         ->transform(decimal())
         ->check(CLI::Range(-30.0, 100.0));
   } else {
-    command.add_option("--out", lab.out, "The folder for CSV tables and SVG plots")->required();
+    command
+        .add_option("--out", lab.out,
+                    "The folder for CSV tables and SVG plots; a stopped run resumes from it")
+        ->required();
     command.add_option("--clips", lab.clip_paths,
                        "Video files, or folders of them (default: the built-in scene)");
     command.add_flag("--quick", lab.quick, "A short run, with wide error bars");
@@ -61,6 +65,12 @@ int run(int argc, char** argv) {
   lab.input_options.notice = log_notice;
   lab.input_options.max_frames = lab.frames;
   if (chosen->kind == Experiment::Kind::kTransmission) finish_on_stop();
+  std::optional<Progress> bar;
+  lab.progress = [&](size_t done, size_t all) {
+    if (done == 0) bar.emplace("points");
+    bar->update(static_cast<int64_t>(done), static_cast<double>(done) / static_cast<double>(all));
+    if (done == all) bar.reset();
+  };
   chosen->run(lab);
   return 0;
 }

@@ -64,6 +64,10 @@ FileHeader make_header(const Settings& all, const VideoFormat& video) {
   header.video.colour = video.colour && !settings.luma_only;
   header.preset = all.preset;
   const CodeType& code = find_code(settings.code);
+  if (settings.format < code.oldest_format) {
+    fail<UsageError>("format {} has no code '{}'; choose another --code, or use format {}",
+                     settings.format, code.name, code.oldest_format);
+  }
   header.code = settings.pixel_domain && !code.on_pixels.empty() ? code.on_pixels : code.name;
   header.domain = settings.pixel_domain ? Domain::kPixel : Domain::kTransform;
   header.quantiser = settings.quantiser;

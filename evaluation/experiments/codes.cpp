@@ -8,9 +8,8 @@
 #include <ctime>
 #include <utility>
 
-#include "evaluation/experiments/experiment.h"
+#include "evaluation/experiments/points.h"
 #include "evaluation/experiments/symmetric_channel.h"
-#include "evaluation/process.h"
 #include "slepianwolf/decoders/stored_syndrome.h"
 
 namespace wzvc {
@@ -42,9 +41,22 @@ struct Point {
   double requests = 0;
   double seconds = 0;
   int wrong_words = 0;
+
+  static constexpr size_t kTotals = 3;
+  Samples packed() const {
+    Samples all = {requests, seconds, static_cast<double>(wrong_words)};
+    all.insert(all.end(), rates.begin(), rates.end());
+    return all;
+  }
+  void unpack(const Samples& all) {
+    requests = all.at(0);
+    seconds = all.at(1);
+    wrong_words = static_cast<int>(all.at(2));
+    rates.assign(all.begin() + kTotals, all.end());
+  }
 };
 
-void measure(Point& point, size_t words, uint64_t seed) {
+Point measure(Point point, size_t words, uint64_t seed) {
   const SyndromeCode& code = shared_code(point.code, {point.length, 1});
   const auto decoder = make_word_decoder(point.code, code);
   const double crossover = crossover_of_entropy(point.channel.entropy);
@@ -68,6 +80,7 @@ void measure(Point& point, size_t words, uint64_t seed) {
     point.requests += syndrome.requests();
     point.wrong_words += decoded != bits ? 1 : 0;
   }
+  return point;
 }
 
 void plot_length(const Lab& lab, size_t length, std::span<const Point> points) {
@@ -102,10 +115,12 @@ void run_codes(const Lab& lab) {
       for (const Channel& channel : kChannels) points.push_back({code, length, channel});
     }
   }
-  lab.note(fmt::format("decoding at {} points", points.size()));
-  for_each_in_parallel(points.size(), lab.threads, [&](size_t k) {
-    measure(points[k], lab.quick ? kQuickWords : kBitsAtAPoint / points[k].length, lab.seed);
-  });
+  const auto results =
+      measure_points(lab, "decoding with each code", "", points.size(), [&](size_t k) {
+        const size_t words = lab.quick ? kQuickWords : kBitsAtAPoint / points[k].length;
+        return measure(points[k], words, lab.seed).packed();
+      });
+  for (size_t k = 0; k < points.size(); ++k) points[k].unpack(results[k]);
 
   Table table({"code", "length", "entropy", "rate", "OpenDVC", "requests", "CPU ms", "words",
                "wrong words"});

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <filesystem>
+#include <functional>
 #include <optional>
 #include <span>
 #include <string>
@@ -12,8 +13,7 @@
 #include "evaluation/output/table.h"
 
 /// The frame of wzlab. A new experiment is a function `void run_NAME(const Lab&)` in a file of
-/// its own, and one line in registry.cpp. See also evaluation/codec_point.h for running the codec
-/// and evaluation/process.h for for_each_in_parallel().
+/// its own, and one line in registry.cpp. Its long work goes through points.h.
 namespace wzvc {
 
 /// Which clips an experiment is about.
@@ -36,6 +36,8 @@ struct Lab {
   int frames = 0;                                 // 0 leaves it to the experiment.
   std::vector<std::filesystem::path> clip_paths;  // Files and folders.
   InputOptions input_options;                     // --size, --fps and notices.
+  /// Told how many of a step's points are done, from 0 to all. May be null.
+  std::function<void(size_t done, size_t all)> progress;
 
   // Only for an experiment of the kind kTransmission.
   std::filesystem::path input;

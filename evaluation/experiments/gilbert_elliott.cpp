@@ -9,7 +9,7 @@
 #include <array>
 
 #include "evaluation/codec_point.h"
-#include "evaluation/experiments/experiment.h"
+#include "evaluation/experiments/points.h"
 #include "evaluation/experiments/symmetric_channel.h"
 #include "slepianwolf/codes/edge_growth.h"
 #include "slepianwolf/decoders/belief_propagation.h"
@@ -26,7 +26,6 @@ using Bits = std::vector<uint8_t>;
 
 constexpr int kLength = 1584;
 constexpr int kIterations = 100;
-constexpr GilbertElliott kPapersStart = {{0.49F, 0.51F}, {0.1F, 0.1F}};
 constexpr auto kLikelihoods = GilbertElliottSource::Channel::kLikelihoods;
 
 /// The code length of `bits` under the model, for each bit.
@@ -84,7 +83,7 @@ ParityMatrix peg_matrix(Random& random) {
 
 /// Decodes one word, with a step of EM before each iteration if there is a source.
 double error_rate(const ParityMatrix& matrix, const Bits& bits, std::span<const float> channel,
-                  GilbertElliottSource* source) {
+                  SourcePrior* source) {
   constexpr float kUnit = BeliefPropagation::kLlrUnit;
   std::vector<int> rows(kLength / 2);
   Bits parities(rows.size());
@@ -129,33 +128,38 @@ void report_decoding(const Lab& lab) {
   Random random(lab.seed);
   const ParityMatrix matrix = peg_matrix(random);
   const size_t words = lab.quick ? 4 : 200;
-  Table table({"H(p)", "BER, standard", "BER, EM", "paper, EM", "p0", "p1", "t10", "t01"});
+  Table table({"H(p)", "BER, standard", "BER with EM: paper", "its conditions", "our defaults",
+               "p0", "p1", "t10", "t01"});
   Plot errors("Figure 3: a PEG code of rate 1/2", "H(p)", {"Bit error rate", Scale::kLog});
   Plot estimates("Figure 3: estimated parameters", "H(p)", {"Probability", Scale::kLog});
   for (const double entropy : kEntropies) {
-    // For each word: the two error rates, then the four parameters.
-    std::vector samples(6, std::vector<double>(words));
-    const uint64_t seed = random.next();
-    for_each_in_parallel(words, lab.threads, [&](size_t word) {
-      Random own(seed + word);
+    const std::string title = fmt::format("Figure 3, H(p) = {}", entropy);
+    // For each word: the four parameters, then each decoder's error rate.
+    const auto samples = repeat_trial(lab, title, words, [&](Random& own) {
       const Bits bits = kPapersSource.draw(kLength, own);
       const std::vector<float> channel = observe(bits, crossover_of_entropy(entropy), own);
       GilbertElliottSource source(kPapersStart, kLikelihoods);
-      samples[0][word] = error_rate(matrix, bits, channel, nullptr);
-      samples[1][word] = error_rate(matrix, bits, channel, &source);
-      for (int k = 0; k < 4; ++k) samples[2 + k][word] = parameters(source.model())[k];
+      const double standard = error_rate(matrix, bits, channel, nullptr);
+      const double unweighted = error_rate(matrix, bits, channel, &source);
+      const double weighted =
+          error_rate(matrix, bits, channel, make_gilbert_elliott_prior({}).get());
+      const auto [p0, p1, t10, t01] = parameters(source.model());
+      return Samples{p0, p1, t10, t01, standard, unweighted, weighted};
     });
-    std::vector<Cell> row = {entropy};
-    for (int k = 0; k < 2; ++k) {
-      Estimate rate = estimate_mean(samples[k]);
+    const auto errors_of = [&](size_t k, const char* name) {
+      Estimate rate = estimate_mean(samples[kNames.size() + k]);
       rate.low = std::max(rate.low, 0.0);
-      row.push_back(Cell::scientific(rate));
-      errors.series(k == 0 ? "standard" : "Gilbert-Elliott EM").add(entropy, rate);
-    }
-    row.emplace_back(entropy == 0.5 ? "0" : entropy > 0.65 ? "over 1e-02" : "");
+      errors.series(name).add(entropy, rate);
+      return Cell::scientific(rate);
+    };
+    std::vector<Cell> row = {entropy, errors_of(0, "standard"),
+                             entropy == 0.5   ? "0"
+                             : entropy > 0.65 ? "over 1e-02"
+                                              : "",
+                             errors_of(1, "Gilbert-Elliott EM"), errors_of(2, "with our weight")};
     for (int k = 0; k < 4; ++k) {
-      row.emplace_back(estimate_mean(samples[2 + k]), 3);
-      estimates.series(kNames[k]).add(entropy, estimate_mean(samples[2 + k]));
+      row.emplace_back(estimate_mean(samples[k]), 3);
+      estimates.series(kNames[k]).add(entropy, estimate_mean(samples[k]));
       Series& truth = estimates.series(fmt::format("true {}", kNames[k]), Stroke::kDashed);
       truth.colour = estimates.series(kNames[k]).colour;
       truth.add(entropy, parameters(kPapersSource)[k]);
@@ -233,31 +237,54 @@ double paper_saving(const Clip& clip) {
   return name == "hall" ? 2.73 : name == "foreman" ? 4 : name == "soccer" ? 10.14 : kNoValue;
 }
 
+struct Decoder {
+  const char* name;
+  bool papers_codec;  // DISCOVER's lowest rate, and one Laplacian for each band.
+  const char* source_model;
+};
+constexpr std::array kDecoders = {
+    Decoder{"DISCOVER", true, "none"},
+    Decoder{"with the paper's chain", true, "gilbert-elliott-unweighted"},
+    Decoder{"with our weight", true, "gilbert-elliott"},
+    Decoder{"discover", false, "none"},
+    Decoder{"gilbert-elliott", false, "gilbert-elliott"},
+    Decoder{"gilbert-elliott-noise", false, "gilbert-elliott-noise"}};
+
+CodecRun run_of(const Clip& clip, int quality, const Decoder& decoder) {
+  const CodecRun run = {quality_options(clip, quality) + Arguments{"--preset", "discover"},
+                        {"--source-model", decoder.source_model}};
+  if (!decoder.papers_codec) return run;
+  return {run.encoder + Arguments{"--code", "ldpca-48"},
+          run.decoder + Arguments{"--noise-model", "laplace-band"}};
+}
+
 void report_savings(const Lab& lab, const Clip& clip, Table& table) {
-  constexpr std::array kModels = {"none", "gilbert-elliott", "gilbert-elliott-noise"};
-  const std::vector<int> qualities = lab.quick ? std::vector{1, 4} : std::vector{1, 4, 6, 8};
-  std::vector<Summary> runs(qualities.size() * kModels.size());
-  for_each_in_parallel(runs.size(), lab.threads, [&](size_t k) {
-    const Arguments encoder = quality_options(clip, qualities[k / kModels.size()]);
-    runs[k] = run_codec_point(clip, encoder + Arguments{"--preset", "discover"},
-                              {"--source-model", kModels[k % kModels.size()]})
-                  .summary(FrameSet::kWz);
-  });
-  Plot plot(fmt::format("Figure 5: {}", clip.name), "Wyner-Ziv kbit/s", "PSNR (dB)");
-  for (size_t k = 0; k < runs.size(); ++k) {
-    plot.series(kModels[k % kModels.size()]).add(runs[k].kbps, runs[k].psnr[0]);
+  const std::vector<int> qualities = lab.quick ? std::vector{1, 4} : std::vector{1, 4, 8};
+  std::vector<CodecRun> runs;
+  for (const int quality : qualities) {
+    for (const Decoder& decoder : kDecoders) runs.push_back(run_of(clip, quality, decoder));
   }
+  const std::vector<WzPoint> results = measure_codec(lab, clip, runs);
+  Plot plot(fmt::format("Figure 5: {}", clip.name), "Wyner-Ziv kbit/s", "PSNR (dB)");
+  for (size_t k = 0; k < results.size(); ++k)
+    plot.series(kDecoders[k % kDecoders.size()].name).add(results[k].kbps, results[k].psnr);
   for (size_t point = 0; point < qualities.size(); ++point) {
-    const Summary* run = &runs[point * kModels.size()];
-    const auto saving = [&](int model) { return Cell(100 * (1 - run[model].kbps / run->kbps), 1); };
-    const bool same = run[1].psnr[0] == run->psnr[0] && run[2].psnr[0] == run->psnr[0];
+    const WzPoint* papers = &results[point * kDecoders.size()];
+    const WzPoint* ours = papers + kDecoders.size() / 2;
+    const auto saving = [](const WzPoint* wz, int k) { return Cell(wz[k].saving_over(wz[0]), 1); };
+    const auto same = [](const WzPoint* wz) {
+      return wz[1].psnr == wz[0].psnr && wz[2].psnr == wz[0].psnr;
+    };
     table.add({clip.name,
                qualities[point],
-               run->kbps,
-               saving(1),
-               saving(2),
                {qualities[point] == 8 ? paper_saving(clip) : kNoValue, 1},
-               same ? "yes" : "no"});
+               saving(papers, 1),
+               saving(ours, 1),
+               saving(papers, 2),
+               saving(ours, 2),
+               papers->kbps,
+               ours->kbps,
+               same(papers) && same(ours) ? "yes" : "no"});
   }
   lab.report("gilbert-elliott-rate-" + clip.name, plot);
 }
@@ -271,14 +298,14 @@ void run_gilbert_elliott(const Lab& lab) {
   Table runs({"clip", "plane", "p0", "p1", "t10", "t01", "lone ones", "in the model"});
   runs.add({"paper", "with memory", {0.112, 3}, {0.974, 3}, {0.0621, 3}, {0.0435, 3}, "", ""});
   runs.add({"paper", "without", {0.483, 3}, {0.484, 3}, {0.0942, 3}, {0.0937, 3}, "", ""});
-  Table savings({"clip", "Q", "kbit/s", "% saved, source", "% saved, noise", "paper", "same PSNR"});
+  Table savings({"clip", "Q", "paper", "its conditions", "our defaults", "its codec, our weight",
+                 "chain on the noise", "kbit/s, its codec", "kbit/s, ours", "same PSNR"});
   for (const Clip& clip : clips) {
-    lab.note(fmt::format("coding {}", clip.name));
     report_runs(lab, clip, runs);
     report_savings(lab, clip, savings);
   }
   lab.report("gilbert-elliott-runs", "Figure 4: the model fitted to real planes", runs);
-  lab.report("gilbert-elliott", "Figure 5: Wyner-Ziv rate saved", savings);
+  lab.report("gilbert-elliott", "Figure 5: per cent of the Wyner-Ziv rate saved", savings);
 }
 
 }  // namespace wzvc

@@ -6,31 +6,55 @@
 #include <array>
 #include <cmath>
 
-#include "evaluation/experiments/experiment.h"
+#include "evaluation/digest.h"
+#include "evaluation/experiments/points.h"
 #include "evaluation/metrics.h"
-#include "evaluation/process.h"
+#include "evaluation/psnr_averages.h"
 #include "sideinfo/correlation/noise_model.h"
 #include "slepianwolf/codes/turbo_code.h"
 #include "slepianwolf/decoders/stored_syndrome.h"
+#include "slepianwolf/decoders/turbo_decoder.h"
 #include "support/error.h"
 
 namespace wzvc {
 namespace {
 
-/// Bits sent, the check included, over bits of the quantised frame. The last is all that a whole
-/// block has.
+/// Bits sent, any check included, over bits of the quantised frame. The last is all that a whole
+/// block of our code has.
 constexpr std::array kCodeRates = {1 / 32.0, 1 / 16.0, 1 / 8.0, 1 / 4.0, 3 / 8.0,
                                    1 / 2.0,  3 / 4.0,  1.0,     1.171};
+constexpr size_t kHalfRate = 5;
+constexpr size_t kFullRate = 7;
 constexpr std::array kSymbolBits = {2, 4};
 
-struct Figure {
-  const char* predictor;
-  const char* side_information;
-  /// The paper's largest gain in dB, for each of kSymbolBits.
-  std::array<const char*, 2> paper_gains;
+struct Conditions {
+  const char* name;
+  const char* file_suffix;
+  const char* interpolator;
+  TurboCode::Layout layout;
+  PsnrAverage average;
 };
-constexpr std::array kFigures = {Figure{"block", "interpolated", {"1.5", "5"}},
-                                 Figure{"previous", "previous frame", {"1 to 1.5", "4 to 5"}}};
+constexpr std::array kConditions = {
+    Conditions{"the paper's conditions", "-paper", "symmetric", TurboCode::Layout::kSymmetric,
+               PsnrAverage::kOfMeanError},
+    Conditions{"our defaults", "", "block", TurboCode::Layout::kForFeedback,
+               PsnrAverage::kMeanOfPsnrs}};
+
+struct Figure {
+  bool interpolated;
+  const char* side_information;
+  // What the paper's text says, in dB.
+  const char* psnr;
+  std::array<const char*, kSymbolBits.size()> largest_gains;
+  const char* gain_at_half_rate;
+
+  const char* predictor(const Conditions& conditions) const {
+    return interpolated ? conditions.interpolator : "previous";
+  }
+};
+constexpr std::array kFigures = {
+    Figure{true, "interpolated", "28.4", {"1.5", "about 5"}, "4"},
+    Figure{false, "previous frame", "under 25.4", {"1 to 1.5", "4 to 5"}, ""}};
 
 /// The luma, cut to whole blocks of 16 as the predictors need.
 std::vector<Frame> whole_blocks(const Clip& clip) {
@@ -51,8 +75,16 @@ std::vector<Frame> whole_blocks(const Clip& clip) {
 /// A Wyner-Ziv frame quantised to 2^bits levels, and what the decoder believes of it.
 class PixelFrame {
  public:
-  PixelFrame(const Plane& original, const FloatPlane& guess, const Beliefs& beliefs, int bits)
-      : original_(original), guess_(guess), bits_(bits), probabilities_(original.size() << bits) {
+  PixelFrame(const Plane& original, const FloatPlane& guess, const Beliefs& beliefs, int bits,
+             TurboCode::Layout layout)
+      : original_(original),
+        guess_(guess),
+        bits_(bits),
+        block_(kTurboSymbolBlockBits / bits),
+        probabilities_(original.size() << bits),
+        code_({block_, bits}, k3gppConstituent, kTurboSymbolBlockBits, layout),
+        last_code_({(original.size() - 1) % block_ + 1, bits}, k3gppConstituent,
+                   kTurboSymbolBlockBits, layout) {
     for (const uint8_t pixel : original.values) symbols_.push_back(pixel >> (8 - bits));
     std::vector<float> mass(original.size());
     for (int value = 0; value < 1 << bits; ++value) {
@@ -64,16 +96,16 @@ class PixelFrame {
     }
   }
 
-  double decoded_psnr(double code_rate, bool hyper_trellis) const {
+  /// The mean squared error after decoding.
+  double decoded_error(double code_rate, bool hyper_trellis) const {
     std::vector<uint8_t> decoded(symbols_.size());
-    const size_t block = kTurboSymbolBlockBits / bits_;
-    for (size_t start = 0; start < symbols_.size(); start += block) {
-      const size_t length = std::min(block, symbols_.size() - start);
-      const SyndromeCode& code = shared_code("turbo-symbol", {length, bits_});
+    for (size_t start = 0; start < symbols_.size(); start += block_) {
+      const TurboCode& code = start + block_ < symbols_.size() ? code_ : last_code_;
+      const size_t length = code.shape().length;
       StoredSyndrome sent(code, std::span(symbols_).subspan(start, length),
                           std::lround(code_rate * length * bits_));
       const SoftWord word = {std::span(probabilities_).subspan(start << bits_, length << bits_)};
-      make_word_decoder("turbo-symbol", code, {hyper_trellis})
+      make_turbo_symbol_decoder(code, {hyper_trellis})
           ->decode(word, sent, std::span(decoded).subspan(start, length));
     }
     // Aaron and Girod's reconstruction, which the paper takes over: the nearest value in the bin.
@@ -82,7 +114,7 @@ class PixelFrame {
       const int lowest = decoded[i] << (8 - bits_);
       picture.values[i] = std::clamp<float>(picture.values[i], lowest, lowest + (255 >> bits_));
     }
-    return psnr(mean_squared_error(original_, to_samples(picture)));
+    return mean_squared_error(original_, to_samples(picture));
   }
 
  private:
@@ -91,104 +123,128 @@ class PixelFrame {
   const Plane& original_;
   const FloatPlane& guess_;
   int bits_;
+  size_t block_;
   std::vector<uint8_t> symbols_;
   std::vector<float> probabilities_;
+  TurboCode code_;
+  TurboCode last_code_;  // For what is left of the frame.
 };
 
-/// Each PSNR has one entry for each Wyner-Ziv frame.
-struct Measurements {
-  struct Point {
-    std::vector<double> hyper;
-    std::vector<double> marginalised;
-  };
-  std::vector<double> side_information;
-  std::array<std::array<Point, kCodeRates.size()>, kSymbolBits.size()> points;
-};
-
-Measurements measure(const Lab& lab, const std::vector<Frame>& frames, const Figure& figure) {
-  Measurements psnrs;
-  const std::vector<double> blank((frames.size() - 1) / 2);
-  psnrs.side_information = blank;
-  for (auto& curve : psnrs.points) curve.fill({blank, blank});
-  for_each_in_parallel(blank.size(), lab.threads, [&](size_t n) {
-    const Plane& original = frames[2 * n + 1].luma();
-    const References references = {&frames[2 * n], &frames[2 * n + 2]};
-    const Prediction prediction = find_predictor(figure.predictor).make(references, {})->predict(0);
-    psnrs.side_information[n] = psnr(mean_squared_error(original, to_samples(prediction.estimate)));
-    Evidence evidence;
-    evidence.domain = Domain::kPixel;
-    evidence.references = &references;
-    evidence.prediction = &prediction;
-    const auto model = find_noise_model("laplace-band").make({});
-    const Beliefs& beliefs = model->estimate(evidence);
-    for (size_t m = 0; m < kSymbolBits.size(); ++m) {
-      const PixelFrame frame(original, prediction.estimate, beliefs, kSymbolBits[m]);
-      for (size_t r = 0; r < kCodeRates.size(); ++r) {
-        psnrs.points[m][r].hyper[n] = frame.decoded_psnr(kCodeRates[r], true);
-        psnrs.points[m][r].marginalised[n] = frame.decoded_psnr(kCodeRates[r], false);
-      }
+/// The errors of the middle one of three frames, in the order that Errors reads them.
+Samples measure_frame(std::span<const Frame> frames, const char* predictor,
+                      TurboCode::Layout layout) {
+  const Plane& original = frames[1].luma();
+  const References references = {&frames[0], &frames[2]};
+  const Prediction prediction = find_predictor(predictor).make(references, {})->predict(0);
+  Samples errors = {mean_squared_error(original, to_samples(prediction.estimate))};
+  Evidence evidence;
+  evidence.domain = Domain::kPixel;
+  evidence.references = &references;
+  evidence.prediction = &prediction;
+  const auto model = find_noise_model("laplace-band").make({});
+  const Beliefs& beliefs = model->estimate(evidence);
+  for (const int bits : kSymbolBits) {
+    const PixelFrame frame(original, prediction.estimate, beliefs, bits, layout);
+    for (const double rate : kCodeRates) {
+      for (const bool hyper : {true, false}) errors.push_back(frame.decoded_error(rate, hyper));
     }
-  });
-  return psnrs;
+  }
+  return errors;
 }
 
-void report_figure(const Lab& lab, const Clip& clip, const Figure& figure,
-                   const Measurements& psnrs, Table& gains) {
-  const std::string title =
-      fmt::format("{}, side information: {}", clip.name, figure.side_information);
+/// The mean squared errors of each Wyner-Ziv frame. `m` indexes kSymbolBits, and `r` kCodeRates.
+struct Errors {
+  Samples side_information() const { return column_of(frames, 0); }
+  Samples decoded(size_t m, size_t r, bool hyper_trellis) const {
+    return column_of(frames, 2 * (m * kCodeRates.size() + r) + (hyper_trellis ? 1 : 2));
+  }
+  Estimate gain(size_t m, size_t r, PsnrAverage average) const {
+    return psnr_gain(decoded(m, r, true), decoded(m, r, false), average);
+  }
+  Estimate largest_gain(size_t m, PsnrAverage average) const {
+    Estimate largest = gain(m, 0, average);
+    for (size_t r = 1; r < kCodeRates.size(); ++r)
+      largest = std::ranges::max(largest, gain(m, r, average), {}, &Estimate::value);
+    return largest;
+  }
+
+  std::vector<Samples> frames;
+};
+
+void report_curves(const Lab& lab, const std::string& name, const std::string& title,
+                   const Errors& errors, PsnrAverage average) {
   Table table({"M", "bits a pixel", "hyper-trellis dB", "marginalised dB", "gain dB"});
   Plot plot(title, "Bits a pixel", "PSNR of WZ frames (dB)");
-  const double unaided = estimate_mean(psnrs.side_information).value;
   for (size_t m = 0; m < kSymbolBits.size(); ++m) {
     const int bits = kSymbolBits[m];
-    Estimate largest = {-kLosslessPsnr};
-    double largest_at = 0;
     for (size_t r = 0; r < kCodeRates.size(); ++r) {
-      const Measurements::Point& point = psnrs.points[m][r];
-      std::vector<double> differences(point.hyper.size());
-      std::ranges::transform(point.hyper, point.marginalised, differences.begin(), std::minus());
-      const Estimate gain = estimate_mean(differences);
       const double rate = kCodeRates[r] * bits;
-      const double hyper = estimate_mean(point.hyper).value;
-      const double marginalised = estimate_mean(point.marginalised).value;
-      table.add({bits, {rate, 3}, hyper, marginalised, gain});
+      const double hyper = average_psnr(errors.decoded(m, r, true), average);
+      const double marginalised = average_psnr(errors.decoded(m, r, false), average);
+      table.add({bits, {rate, 3}, hyper, marginalised, errors.gain(m, r, average)});
       plot.series(fmt::format("Hyper-trellis, M = {}", bits)).add(rate, hyper);
       plot.series(fmt::format("Marginalised, M = {}", bits), Stroke::kDashed)
           .add(rate, marginalised);
-      if (gain.value > largest.value) {
-        largest = gain;
-        largest_at = rate;
-      }
     }
-    gains.add({clip.name,
-               figure.side_information,
-               unaided,
-               bits,
-               {largest_at, 3},
-               largest,
-               figure.paper_gains[m]});
   }
   for (const int rate : {0, kSymbolBits.back()}) {
-    plot.series("Side information", Stroke::kLineOnly).add(rate, unaided);
+    plot.series("Side information", Stroke::kLineOnly)
+        .add(rate, average_psnr(errors.side_information(), average));
   }
-  const std::string name = fmt::format("hyper-trellis-{}-{}", clip.name, figure.predictor);
   lab.report(name, title, table);
   lab.report(name, plot);
+}
+
+/// `errors` has one entry for each of kConditions.
+void compare(const Clip& clip, const Figure& figure, std::span<const Errors> errors, Table& table) {
+  const auto add = [&](const std::string& what, const char* paper, const auto& value_of) {
+    table.add({clip.name, figure.side_information, what, paper,
+               value_of(errors[0], kConditions[0].average),
+               value_of(errors[1], kConditions[1].average),
+               value_of(errors[0], kConditions[1].average)});
+  };
+  add("its PSNR", figure.psnr, [](const Errors& of, PsnrAverage average) {
+    return average_psnr(of.side_information(), average);
+  });
+  for (size_t m = 0; m < kSymbolBits.size(); ++m) {
+    add(fmt::format("largest gain at M = {}", kSymbolBits[m]), figure.largest_gains[m],
+        [&](const Errors& of, PsnrAverage average) { return of.largest_gain(m, average); });
+  }
+  const auto gain_at = [](size_t r) {
+    return [r](const Errors& of, PsnrAverage average) { return of.gain(1, r, average); };
+  };
+  add("gain at 2 bits of 4", figure.gain_at_half_rate, gain_at(kHalfRate));
+  add("gain at 4 bits of 4", figure.interpolated ? "0" : "", gain_at(kFullRate));
 }
 
 }  // namespace
 
 void run_hyper_trellis(const Lab& lab) {
-  Table gains({"clip", "side information", "its dB", "M", "at bits a pixel", "largest gain dB",
-               "paper, on Foreman"});
-  for (const Clip& clip : lab.clips({.names = {"foreman qcif 15"}})) {
+  Table gains({"clip", "side information", "dB", "paper", "its conditions", "our defaults",
+               "its conditions, mean of PSNRs"});
+  for (const Clip& clip :
+       lab.clips({.names = {"foreman qcif 15", "foreman qcif 30"}, .frames = 400})) {
     const std::vector<Frame> frames = whole_blocks(clip);
+    const std::string source = digest_of(clip);
     for (const Figure& figure : kFigures) {
-      lab.note(fmt::format("{}: {}", clip.name, figure.side_information));
-      report_figure(lab, clip, figure, measure(lab, frames, figure), gains);
+      std::vector<Errors> errors;
+      for (const Conditions& conditions : kConditions) {
+        const std::string title =
+            fmt::format("{}, {}, {}", clip.name, figure.side_information, conditions.name);
+        const char* predictor = figure.predictor(conditions);
+        errors.push_back(
+            {measure_points(lab, title, source, (frames.size() - 1) / 2, [&](size_t n) {
+              return measure_frame(std::span(frames).subspan(2 * n, 3), predictor,
+                                   conditions.layout);
+            })});
+        report_curves(
+            lab, fmt::format("hyper-trellis-{}-{}{}", clip.name, predictor, conditions.file_suffix),
+            title, errors.back(), conditions.average);
+      }
+      compare(clip, figure, errors, gains);
     }
   }
-  lab.report("hyper-trellis", "What the hyper-trellis gains", gains);
+  lab.report("hyper-trellis", "What the hyper-trellis gains; the paper has Foreman", gains);
 }
 
 }  // namespace wzvc

@@ -6,10 +6,12 @@
 
 #include <array>
 #include <chrono>
+#include <map>
 #include <utility>
 
 #include "evaluation/codec_point.h"
-#include "evaluation/experiments/experiment.h"
+#include "evaluation/digest.h"
+#include "evaluation/experiments/points.h"
 #include "evaluation/metrics.h"
 #include "evaluation/process.h"
 #include "evaluation/transmission/exit_chart.h"
@@ -36,55 +38,59 @@ MrfReceiver make_receiver(Neighbourhood neighbourhood) {
   return MrfReceiver(options);
 }
 
-/// For each receiver, the PSNR of each frame. All hear the same noise.
-using ReceiverPsnrs = std::array<std::vector<double>, kReceivers.size()>;
-
-ReceiverPsnrs measure_receivers(const std::vector<Frame>& frames, double ebn0, uint64_t seed) {
+/// The PSNR of each frame at the first receiver, then at the next. All hear the same noise.
+Samples measure_receivers(const std::vector<Frame>& frames, double ebn0, uint64_t seed) {
   NoisyLink link(frames[0].luma().width, frames[0].luma().height, ebn0, seed);
   std::vector<MrfReceiver> receivers;
   receivers.reserve(kReceivers.size());
   for (const Receiver& kind : kReceivers) receivers.push_back(make_receiver(kind.neighbourhood));
-  ReceiverPsnrs psnrs;
-  const auto score = [&](size_t r, const Plane& picture) {
-    psnrs[r].push_back(psnr(mean_squared_error(frames[psnrs[r].size()].luma(), picture)));
+  Samples psnrs(kReceivers.size() * frames.size());
+  const auto score = [&](size_t r, size_t n, const Plane& picture) {
+    psnrs[r * frames.size() + n] = psnr(mean_squared_error(frames[n].luma(), picture));
   };
-  for (const Frame& frame : frames) {
-    const auto received = link.send(frame.luma());
+  for (size_t n = 0; n < frames.size(); ++n) {
+    const auto received = link.send(frames[n].luma());
     for (size_t r = 0; r < receivers.size(); ++r) {
-      if (const auto picture = receivers[r].receive(received)) score(r, *picture);
+      if (const auto picture = receivers[r].receive(received)) score(r, n - 1, *picture);
     }
   }
-  for (size_t r = 0; r < receivers.size(); ++r) score(r, receivers[r].newest());
+  for (size_t r = 0; r < receivers.size(); ++r) score(r, frames.size() - 1, receivers[r].newest());
   return psnrs;
 }
 
 /// The paper states its gain at 0 and 1 dB only.
-const char* paper_gain(const Clip& clip, int ebn0) {
+const char* paper_gain(const Clip& clip) {
   const auto is = [&](const char* name) { return lower_case(clip.name).starts_with(name); };
-  if (ebn0 > 1) return "";
   if (is("stefan")) return "5";
   return is("akiyo") || is("hall") || is("foreman") ? "10" : "";
 }
 
-void measure_gains(const Lab& lab, const Clip& clip, const std::vector<Frame>& frames,
-                   Table& table) {
-  std::vector<ReceiverPsnrs> psnrs(lab.quick ? 2 : 6);  // One for each whole dB from 0.
-  for_each_in_parallel(psnrs.size(), lab.threads, [&](size_t ebn0) {
-    psnrs[ebn0] = measure_receivers(frames, static_cast<double>(ebn0), lab.seed);
-  });
+void measure_gains(const Lab& lab, const Clip& clip, const std::vector<Frame>& frames, Table& sweep,
+                   Table& readings) {
+  const std::vector<int> levels = {-3, -2, 0, 1, 3, 4};
+  const auto results =
+      measure_points(lab, clip.name + " over a noisy link", digest_of(clip), levels.size(),
+                     [&](size_t k) { return measure_receivers(frames, levels[k], lab.seed); });
   Plot plot(clip.name + " over a noisy link", "Eb/N0 (dB)", "PSNR (dB)");
-  for (int ebn0 = 0; std::cmp_less(ebn0, psnrs.size()); ++ebn0) {
-    std::vector<Cell> row = {clip.name, ebn0};
+  std::map<int, Estimate> gains;
+  for (size_t k = 0; k < levels.size(); ++k) {
+    const auto psnrs = [&](size_t r) {
+      return std::span(results[k]).subspan(r * frames.size(), frames.size());
+    };
+    std::vector<Cell> row = {clip.name, levels[k]};
     for (size_t r = 0; r < kReceivers.size(); ++r) {
-      const Estimate mean = estimate_mean(psnrs[ebn0][r]);
+      const Estimate mean = estimate_mean(psnrs(r));
       row.emplace_back(mean.value);
-      plot.series(kReceivers[r].name).add(ebn0, mean);
+      plot.series(kReceivers[r].name).add(levels[k], mean);
     }
-    std::vector<double> gains = psnrs[ebn0].back();
-    for (size_t n = 0; n < gains.size(); ++n) gains[n] -= psnrs[ebn0].front()[n];
-    row.emplace_back(estimate_mean(gains));
-    row.emplace_back(paper_gain(clip, ebn0));
-    table.add(row);
+    Samples differences(frames.size());
+    std::ranges::transform(psnrs(kReceivers.size() - 1), psnrs(0), differences.begin(),
+                           std::minus());
+    row.emplace_back(gains[levels[k]] = estimate_mean(differences));
+    sweep.add(row);
+  }
+  for (const int snr : {0, 1}) {
+    readings.add({clip.name, snr, paper_gain(clip), gains[snr + 3], gains[snr], gains[snr - 3]});
   }
   lab.report("mrf-" + clip.name, plot);
 }
@@ -118,20 +124,21 @@ void chart_exit(const Lab& lab, const Clip& clip, const std::vector<Frame>& fram
 }  // namespace
 
 void run_mrf(const Lab& lab) {
-  Table gains({"clip", "Eb/N0 dB", "plain dB", "spatial dB", "temporal dB", "joint dB",
-               "joint gain dB", "paper"});
+  Table gains(
+      {"clip", "Eb/N0 dB", "plain dB", "spatial dB", "temporal dB", "joint dB", "joint gain dB"});
+  Table readings({"clip", "SNR dB", "paper", "Es/N0", "Eb/N0", "doubled"});
   Table charts({"clip", "curve", "from source decoder", "from channel decoder"});
   for (const Clip& clip : lab.clips({.names = {"akiyo cif", "hall cif", "foreman cif", "stefan"},
                           .frames = 30,
                           .quick_frames = 3})) {
     if (clip.frames < 2) fail("{}: this experiment needs at least 2 frames", clip.name);
-    lab.note(clip.name);
     const std::vector<Frame> frames = load_frames(clip);
-    measure_gains(lab, clip, frames, gains);
+    measure_gains(lab, clip, frames, gains, readings);
     chart_exit(lab, clip, frames, charts);
   }
   lab.report("mrf-exit", "EXIT charts at 0 dB; plane 1 is the highest", charts);
   lab.report("mrf", "PSNR after a noisy link", gains);
+  lab.report("mrf-gains", "Gain of the joint decoder", readings);
 }
 
 void run_mrf_prior(const Lab& lab) {
@@ -140,26 +147,26 @@ void run_mrf_prior(const Lab& lab) {
   Plot plot("What the 3D-MRF prior saves", "Quality point", "WZ rate saved (%)");
   for (const Clip& clip :
        lab.clips({.names = {"foreman qcif 15", "hall qcif 15", "coastguard qcif 15"}})) {
-    lab.note(clip.name);
     for (const std::string domain : {"transform", "pixel"}) {
-      std::vector<Summary> runs(2 * qualities.size());  // Without the prior, and with it.
-      for_each_in_parallel(runs.size(), lab.threads, [&](size_t k) {
-        const Arguments encoder = Arguments{"--preset", "discover", "--domain", domain} +
-                                  quality_options(clip, qualities[k / 2]);
-        const Arguments decoder = {"--source-model", k % 2 == 0 ? "none" : "mrf"};
-        runs[k] = run_codec_point(clip, encoder, decoder).summary(FrameSet::kWz);
-      });
+      std::vector<CodecRun> runs;
+      for (const int quality : qualities) {
+        const Arguments encoder =
+            Arguments{"--preset", "discover", "--domain", domain} + quality_options(clip, quality);
+        for (const char* model : {"none", "mrf"})
+          runs.push_back({encoder, {"--source-model", model}});
+      }
+      const std::vector<WzPoint> results = measure_codec(lab, clip, runs);
       for (size_t q = 0; q < qualities.size(); ++q) {
-        const Summary& without = runs[2 * q];
-        const Summary& with = runs[2 * q + 1];
-        const double saved = 100 * (1 - with.kbps / without.kbps);
+        const WzPoint& without = results[2 * q];
+        const WzPoint& with = results[2 * q + 1];
+        const double saved = with.saving_over(without);
         table.add({clip.name,
                    domain,
                    qualities[q],
                    without.kbps,
                    with.kbps,
                    {saved, 1},
-                   with.psnr[0] == without.psnr[0] ? "yes" : "no"});
+                   with.psnr == without.psnr ? "yes" : "no"});
         plot.series(clip.name + ", " + domain).add(qualities[q], saved);
       }
     }

@@ -1,5 +1,5 @@
 // Table 1 of Ascenso, Brites and Pereira: the Wyner-Ziv rate of the DISCOVER codec with the
-// node-merging code, and what that saves against its own LDPC and turbo codes.
+// node-merging code, and what that saves against node splitting and against a turbo code.
 
 #include <fmt/format.h>
 
@@ -7,18 +7,19 @@
 #include <array>
 
 #include "evaluation/codec_point.h"
-#include "evaluation/experiments/experiment.h"
+#include "evaluation/experiments/points.h"
 
 namespace wzvc {
 namespace {
 
 constexpr std::array kQualities = {1, 4, 6, 8};
-constexpr std::array kCodes = {"ldpc-merge", "ldpca", "turbo"};
+constexpr std::array kCodes = {"ldpc-merge", "ldpc-split", "ldpca-48", "ldpca", "turbo"};
+enum Code : uint8_t { kMerge, kSplit, kLdpca48, kLdpca, kTurbo };
 
 struct PaperRow {
   double kbps = kNoValue;
   double psnr = kNoValue;
-  double against_ldpca = kNoValue;  // Per cent saved.
+  double against_splitting = kNoValue;  // Per cent saved.
   double against_turbo = kNoValue;
 };
 
@@ -36,56 +37,72 @@ PaperRow paper_row(const Clip& clip, size_t point) {
   return name == "foreman" ? kForeman[point] : PaperRow();
 }
 
-/// Codes that recover the same indices give the same error in every frame.
-bool same_errors(const PointResult& first, const PointResult& second) {
-  return std::ranges::equal(first.frames, second.frames,
-                            [](const auto& a, const auto& b) { return a.mse[0] == b.mse[0]; });
+struct Tables {
+  Table rates{{"clip", "Q", "PSNR", "paper PSNR", "ldpc-merge", "paper, merging", "ldpc-split",
+               "ldpca-48", "ldpca", "paper, splitting", "turbo", "paper, turbo", "words a second",
+               "same pictures"}};
+  Table savings{{"clip", "Q", "paper", "its conditions: ldpc-split", "our defaults: ldpca",
+                 "ldpca-48", "paper, turbo", "turbo"}};
+};
+
+/// `wz` has one point for each of kCodes.
+void add_rows(const Clip& clip, size_t point, std::span<const WzPoint> wz, Tables& tables) {
+  const PaperRow paper = paper_row(clip, point);
+  const auto before_saving = [&](double per_cent) { return paper.kbps / (1 - per_cent / 100); };
+  const bool same = std::ranges::all_of(wz, [&](const WzPoint& p) { return p.psnr == wz[0].psnr; });
+  tables.rates.add({clip.name,
+                    kQualities[point],
+                    wz[kMerge].psnr,
+                    paper.psnr,
+                    wz[kMerge].kbps,
+                    paper.kbps,
+                    wz[kSplit].kbps,
+                    wz[kLdpca48].kbps,
+                    wz[kLdpca].kbps,
+                    before_saving(paper.against_splitting),
+                    wz[kTurbo].kbps,
+                    before_saving(paper.against_turbo),
+                    {wz[kMerge].words_a_second, 0},
+                    same ? "yes" : "no"});
+  const auto saving = [&](Code code) { return Cell(wz[kMerge].saving_over(wz[code]), 1); };
+  tables.savings.add({clip.name,
+                      kQualities[point],
+                      {paper.against_splitting, 1},
+                      saving(kSplit),
+                      saving(kLdpca),
+                      saving(kLdpca48),
+                      {paper.against_turbo, 1},
+                      saving(kTurbo)});
 }
 
 }  // namespace
 
 void run_node_merging(const Lab& lab) {
-  Table table({"clip", "Q", "kbit/s", "paper kbit/s", "PSNR", "paper PSNR", "% under ldpca",
-               "paper % ldpca", "% under turbo", "paper % turbo", "same pictures"});
+  Tables tables;
   const size_t points = lab.quick ? 2 : kQualities.size();
   for (const Clip& clip : lab.clips({.names = {"hall qcif 15", "foreman qcif 15"}})) {
-    lab.note(fmt::format("coding {}", clip.name));
-    std::vector<PointResult> results(points * kCodes.size());
-    for_each_in_parallel(results.size(), lab.threads, [&](size_t k) {
-      results[k] = run_codec_point(
-          clip, quality_options(clip, kQualities[k / kCodes.size()]) +
-                    Arguments{"--preset", "discover", "--code", kCodes[k % kCodes.size()]});
-    });
+    std::vector<CodecRun> runs;
+    for (const int quality : std::span(kQualities).first(points)) {
+      for (const char* code : kCodes) {
+        runs.push_back(
+            {quality_options(clip, quality) + Arguments{"--preset", "discover", "--code", code}});
+      }
+    }
+    const std::vector<WzPoint> results = measure_codec(lab, clip, runs);
     Plot plot(fmt::format("{}: Wyner-Ziv frames", clip.name), "kbit/s", "PSNR (dB)");
     for (size_t point = 0; point < points; ++point) {
-      const PointResult* runs = &results[point * kCodes.size()];
-      std::array<Summary, kCodes.size()> wz;
-      for (size_t code = 0; code < kCodes.size(); ++code) {
-        wz[code] = runs[code].summary(FrameSet::kWz);
-        plot.series(kCodes[code]).add(wz[code].kbps, wz[code].psnr[0]);
-      }
-      const PaperRow paper = paper_row(clip, point);
-      if (!std::isnan(paper.kbps))
+      const auto wz = std::span(results).subspan(point * kCodes.size(), kCodes.size());
+      for (size_t code = 0; code < kCodes.size(); ++code)
+        plot.series(kCodes[code]).add(wz[code].kbps, wz[code].psnr);
+      if (const PaperRow paper = paper_row(clip, point); !std::isnan(paper.kbps))
         plot.series("paper", Stroke::kDashed).add(paper.kbps, paper.psnr);
-      const auto saving = [&](size_t code) {
-        return Cell(100 * (1 - wz[0].kbps / wz[code].kbps), 1);
-      };
-      const bool same = same_errors(runs[0], runs[1]) && same_errors(runs[0], runs[2]);
-      table.add({clip.name,
-                 kQualities[point],
-                 wz[0].kbps,
-                 paper.kbps,
-                 wz[0].psnr[0],
-                 paper.psnr,
-                 saving(1),
-                 {paper.against_ldpca, 1},
-                 saving(2),
-                 {paper.against_turbo, 1},
-                 same ? "yes" : "no"});
+      add_rows(clip, point, wz, tables);
     }
     lab.report("node-merging-" + clip.name, plot);
   }
-  lab.report("node-merging", "Table 1: Wyner-Ziv frames with ldpc-merge", table);
+  lab.report("node-merging-rates", "Table 1: Wyner-Ziv kbit/s with each code", tables.rates);
+  lab.report("node-merging", "Table 1: per cent that merging saves against each code",
+             tables.savings);
 }
 
 }  // namespace wzvc

@@ -1,55 +1,13 @@
 #include "evaluation/rd/point_store.h"
 
-#include <fstream>
-#include <iterator>
-
+#include "evaluation/digest.h"
 #include "evaluation/output/png.h"
 #include "evaluation/rd/json_files.h"
-#include "sequences/y4m.h"
 #include "support/error.h"
 #include "support/output_file.h"
 
 namespace wzvc {
-namespace {
-
 namespace fs = std::filesystem;
-
-/// 64-bit FNV-1a: the same on every machine, which std::hash is not.
-class Digest {
- public:
-  template <class Bytes>
-  Digest& add(const Bytes& bytes) {
-    for (const auto byte : bytes) state_ = (state_ ^ static_cast<uint8_t>(byte)) * kPrime;
-    state_ *= kPrime;  // Marks the end, so that "ab", "c" differs from "a", "bc".
-    return *this;
-  }
-
-  std::string text() const { return fmt::format("{:016x}", state_); }
-
- private:
-  static constexpr uint64_t kPrime = 0x100000001b3;
-  uint64_t state_ = 0xcbf29ce484222325;
-};
-
-/// Empty unless the path is a file that can be read.
-std::string bytes_of(const fs::path& path) {
-  std::error_code ignored;
-  if (!fs::is_regular_file(path, ignored)) return {};
-  std::ifstream file(path, std::ios::binary);
-  return {std::istreambuf_iterator<char>(file), {}};
-}
-
-std::string digest_of(const Clip& clip) {
-  Digest digest;
-  digest.add(y4m_header(clip.format));
-  const auto reader = open_video(clip.path, clip.input);
-  for (Frame frame; reader->read(frame);) {
-    for (const Plane& plane : frame.planes) digest.add(plane.values);
-  }
-  return digest.text();
-}
-
-}  // namespace
 
 int shown_frame(const Clip& clip) {
   return std::min(clip.frames / 2 | 1, clip.frames - 1);
@@ -65,12 +23,8 @@ Frame read_frame(const fs::path& path, const InputOptions& options, int index) {
 }
 
 std::string current_build(const Job& job) {
-  if (job.anchor && !job.anchor->filtered) return anchor_version();
-  static const std::string ours = Digest()
-                                      .add(bytes_of(sibling_program("wzenc")))
-                                      .add(bytes_of(sibling_program("wzdec")))
-                                      .text();
-  return job.anchor ? anchor_version() + " " + ours : ours;
+  if (!job.anchor) return codec_digest();
+  return job.anchor->filtered ? anchor_version() + " " + codec_digest() : anchor_version();
 }
 
 Measurement measure(const Sweep& sweep, const Job& job) {

@@ -111,6 +111,14 @@ std::vector<int> bisecting_order(int count) {
   return order;
 }
 
+std::vector<int> periodic_order(int period, int periods) {
+  std::vector<int> order;
+  for (const int position : bisecting_order(period)) {
+    for (int k = periods; k-- > 0;) order.push_back(k * period + position);
+  }
+  return order;
+}
+
 std::vector<int> merged_checks(std::span<const int> order, int sent) {
   std::vector<int> checks(order.size());
   for (const int row : order.first(sent)) checks[row] = 1;

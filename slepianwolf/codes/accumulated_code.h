@@ -61,6 +61,10 @@ void require_bit_plane(std::string_view code, WordShape shape, size_t max_length
 /// the largest merged check in two, which keeps the check degrees of every sub-code nearly equal.
 std::vector<int> bisecting_order(int count);
 
+/// The same within each of `periods` runs of `period` rows: one position of every run, then the
+/// next.
+std::vector<int> periodic_order(int period, int periods);
+
 /// For each row, the check that it is merged into once the first `sent` of `order` have arrived.
 std::vector<int> merged_checks(std::span<const int> order, int sent);
 

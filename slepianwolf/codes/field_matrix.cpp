@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <numeric>
 
 #include "support/error.h"
 
@@ -59,32 +60,15 @@ struct GrowingGraph {
   std::vector<int> reached = {};
 };
 
-}  // namespace
-
-void FieldMatrix::add_row(std::span<const Entry> added) {
-  entries.insert(entries.end(), added.begin(), added.end());
-  row_start.push_back(static_cast<int>(entries.size()));
-}
-
-uint8_t FieldMatrix::row_sum(int index, std::span<const uint8_t> symbols) const {
-  uint8_t sum = 0;
-  for (const Entry& entry : row(index)) sum ^= field->multiply(entry.factor, symbols[entry.column]);
-  return sum;
-}
-
-std::vector<uint8_t> FieldMatrix::syndrome(std::span<const uint8_t> symbols) const {
-  std::vector<uint8_t> sums(rows());
-  for (int index = 0; index < rows(); ++index) sums[index] = row_sum(index, symbols);
-  return sums;
-}
-
-FieldMatrix grow_field_matrix(const GaloisField& field, int columns, int column_degree,
-                              std::span<const DegreeShare> check_degrees, Random& random) {
-  std::vector<int> sockets = check_sockets(columns * column_degree, check_degrees);
+FieldMatrix grow_columns(const GaloisField& field, std::span<const int> column_degrees,
+                         std::span<const DegreeShare> check_degrees, Random& random) {
+  const int columns = static_cast<int>(column_degrees.size());
+  std::vector<int> sockets =
+      check_sockets(std::reduce(column_degrees.begin(), column_degrees.end()), check_degrees);
   const int rows = sockets.empty() ? 0 : sockets.back() + 1;
-  if (rows < column_degree) {
-    fail("{} columns make only {} checks, too few for a degree of {}", columns, rows,
-         column_degree);
+  const int highest = columns == 0 ? 1 : std::ranges::max(column_degrees);
+  if (rows < highest) {
+    fail("{} columns make only {} checks, too few for a degree of {}", columns, rows, highest);
   }
   std::vector<int> degrees(rows);
   for (const int check : sockets) ++degrees[check];
@@ -92,7 +76,7 @@ FieldMatrix grow_field_matrix(const GaloisField& field, int columns, int column_
   GrowingGraph graph{std::vector<std::vector<int>>(columns),
                      std::vector<std::vector<FieldMatrix::Entry>>(rows)};
   for (int column = 0; column < columns; ++column) {
-    for (int edge = 0; edge < column_degree; ++edge) {
+    for (int edge = 0; edge < column_degrees[column]; ++edge) {
       graph.measure_from(column);
       // Low-degree checks tend to be farther away. Choosing by distance alone would use them up
       // first and leave only high-degree checks for the last columns. So the degree is drawn at
@@ -114,6 +98,76 @@ FieldMatrix grow_field_matrix(const GaloisField& field, int columns, int column_
   }
   FieldMatrix matrix{&field, columns};
   for (const auto& row : graph.rows) matrix.add_row(row);
+  return matrix;
+}
+
+double nodes_for_an_edge(std::span<const DegreeShare> shares) {
+  double nodes = 0;
+  double all = 0;
+  for (const auto [degree, edges] : shares) {
+    nodes += edges / degree;
+    all += edges;
+  }
+  return nodes / all;
+}
+
+}  // namespace
+
+void FieldMatrix::add_row(std::span<const Entry> added) {
+  entries.insert(entries.end(), added.begin(), added.end());
+  row_start.push_back(static_cast<int>(entries.size()));
+}
+
+uint8_t FieldMatrix::row_sum(int index, std::span<const uint8_t> symbols) const {
+  uint8_t sum = 0;
+  for (const Entry& entry : row(index)) sum ^= field->multiply(entry.factor, symbols[entry.column]);
+  return sum;
+}
+
+std::vector<uint8_t> FieldMatrix::syndrome(std::span<const uint8_t> symbols) const {
+  std::vector<uint8_t> sums(rows());
+  for (int index = 0; index < rows(); ++index) sums[index] = row_sum(index, symbols);
+  return sums;
+}
+
+double Ensemble::rate() const {
+  return nodes_for_an_edge(checks) / nodes_for_an_edge(columns);
+}
+
+void Ensemble::check() const {
+  for (const std::vector<DegreeShare>& shares : {columns, checks}) {
+    for (const auto [degree, edges] : shares) {
+      if (degree < 1 || !(edges >= 0))
+        fail("a degree distribution cannot give degree {} a share of {}", degree, edges);
+    }
+    if (!(nodes_for_an_edge(shares) > 0)) fail("a degree distribution needs a positive share");
+  }
+}
+
+FieldMatrix grow_field_matrix(const GaloisField& field, int columns, int column_degree,
+                              std::span<const DegreeShare> check_degrees, Random& random) {
+  return grow_columns(field, std::vector(columns, column_degree), check_degrees, random);
+}
+
+FieldMatrix grow_field_matrix(const GaloisField& field, int columns, const Ensemble& ensemble,
+                              Random& random) {
+  ensemble.check();
+  // Low degrees first, while there is room to keep their cycles long.
+  std::vector<DegreeShare> shares = ensemble.columns;
+  std::ranges::stable_sort(shares, {}, &DegreeShare::degree);
+  double all = 0;
+  for (const auto [degree, edges] : shares) all += edges / degree;
+  std::vector<int> degrees;
+  double so_far = 0;
+  for (const auto [degree, edges] : shares) {
+    so_far += edges / degree;
+    degrees.resize(std::lround(columns * so_far / all), degree);
+  }
+  FieldMatrix matrix = grow_columns(field, degrees, ensemble.checks, random);
+  std::vector<int> positions(columns);
+  std::iota(positions.begin(), positions.end(), 0);
+  random.shuffle(positions);
+  for (FieldMatrix::Entry& entry : matrix.entries) entry.column = positions[entry.column];
   return matrix;
 }
 

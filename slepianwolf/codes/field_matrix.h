@@ -30,16 +30,29 @@ struct FieldMatrix {
   std::vector<int> row_start = {0};  // Into `entries`, with one more than there are rows.
 };
 
-/// One term of a degree distribution: the fraction of the edges that join check nodes of this
-/// degree.
+/// One term of a degree distribution: the fraction of the edges that join nodes of this degree.
 struct DegreeShare {
   int degree;
   double edges;
+};
+
+/// The degree distributions of an LDPC code, from the edges' perspective: lambda and rho.
+struct Ensemble {
+  std::vector<DegreeShare> columns;
+  std::vector<DegreeShare> checks;
+
+  /// Checks for each column.
+  double rate() const;
+  /// Throws unless both distributions have edges, positive degrees and no negative share.
+  void check() const;
 };
 
 /// Progressive edge growth: each edge joins its column to a check that lies as far from it as the
 /// graph so far allows. The number of rows follows from the degrees, and the factors are uniform.
 FieldMatrix grow_field_matrix(const GaloisField& field, int columns, int column_degree,
                               std::span<const DegreeShare> check_degrees, Random& random);
+/// The same with irregular columns, which lie in random order.
+FieldMatrix grow_field_matrix(const GaloisField& field, int columns, const Ensemble& ensemble,
+                              Random& random);
 
 }  // namespace wzvc

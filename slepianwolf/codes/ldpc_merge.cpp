@@ -34,24 +34,11 @@ constexpr int kIncrementsPerPosition = 4;
 constexpr int kCandidates = 12;
 constexpr uint64_t kSeed = 2;
 
-/// The degree of each column, lowest first.
-std::vector<int> column_degrees(int size) {
-  double total = 0;
-  for (const auto [degree, share] : kLambda) total += static_cast<double>(share) / degree;
-  std::vector<int> degrees;
-  double so_far = 0;
-  for (const auto [degree, share] : kLambda) {
-    so_far += static_cast<double>(share) / degree;
-    degrees.resize(std::lround(size * so_far / total), degree);
-  }
-  return degrees;
-}
-
 /// The number of puncturing periods. The lowest rate has one merged check for each period, and
 /// every degree-2 column needs its own pair of these checks to avoid 4-cycles. Of the four smallest
 /// counts that allow this, returns the one that pads the word least.
 int count_periods(int length) {
-  const auto pairs = std::ranges::count(column_degrees(length), 2);
+  const auto pairs = std::ranges::count(varodayan_degrees(length), 2);
   int fewest = kMinPeriods;
   while (fewest * (fewest - 1) / 2 < pairs + pairs / 20) ++fewest;
   int best = fewest;
@@ -218,17 +205,26 @@ bool add_columns(BaseGraph& graph, std::span<const int> degrees, Random& random)
 
 }  // namespace
 
+std::vector<int> varodayan_degrees(int size) {
+  double total = 0;
+  for (const auto [degree, share] : kLambda) total += static_cast<double>(share) / degree;
+  std::vector<int> degrees;
+  double so_far = 0;
+  for (const auto [degree, share] : kLambda) {
+    so_far += static_cast<double>(share) / degree;
+    degrees.resize(std::lround(size * so_far / total), degree);
+  }
+  return degrees;
+}
+
 std::unique_ptr<SyndromeCode> make_ldpc_merge(WordShape shape) {
   require_bit_plane("ldpc-merge", shape, kLdpcMergeMaxLength);
   const int length = static_cast<int>(shape.length);
   const int periods = count_periods(length);
   const int period = std::max(kMinPeriod, (length + periods - 1) / periods);
-  std::vector<int> order;
-  for (const int position : bisecting_order(period)) {
-    for (int k = periods; k-- > 0;) order.push_back(k * period + position);
-  }
+  std::vector<int> order = periodic_order(period, periods);
 
-  const std::vector<int> degrees = column_degrees(periods * period);
+  const std::vector<int> degrees = varodayan_degrees(periods * period);
   // A random matrix is often singular. Redrawing its last few columns usually gives full rank, and
   // costs far less than starting again.
   constexpr size_t kRedrawn = 3;

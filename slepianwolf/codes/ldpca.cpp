@@ -167,11 +167,8 @@ ParityMatrix matrix_of(const std::vector<Column>& columns, int lift) {
   return {kRates, lift, std::move(edges)};
 }
 
-}  // namespace
-
-std::unique_ptr<SyndromeCode> make_ldpca(WordShape shape) {
-  require_bit_plane("ldpca", shape, kLdpcaMaxLength);
-  const int lift = static_cast<int>(shape.length + kRates - 1) / kRates;
+AccumulatedDesign design_for(size_t length) {
+  const int lift = static_cast<int>(length + kRates - 1) / kRates;
   const int fewest_rows = (kMinChecks + lift - 1) / lift;
   const std::vector<int> order = bisecting_order(kRates);
   std::vector<SubCode> sub_codes = {{fewest_rows, merged_checks(order, fewest_rows)}};
@@ -195,12 +192,25 @@ std::unique_ptr<SyndromeCode> make_ldpca(WordShape shape) {
       shifts.choose(columns.back(), random);
       ParityMatrix matrix = matrix_of(columns, lift);
       if (auto inverse = MatrixInverse::of(matrix)) {
-        return std::make_unique<AccumulatedCode>(
-            shape.length, AccumulatedDesign{std::move(matrix), std::move(*inverse), order,
-                                            std::move(positions), fewest_rows, 1});
+        return {std::move(matrix),    std::move(*inverse), order,
+                std::move(positions), fewest_rows,         1};
       }
     }
   }
+}
+
+}  // namespace
+
+std::unique_ptr<SyndromeCode> make_ldpca(WordShape shape) {
+  require_bit_plane("ldpca", shape, kLdpcaMaxLength);
+  return std::make_unique<AccumulatedCode>(shape.length, design_for(shape.length));
+}
+
+std::unique_ptr<SyndromeCode> make_ldpca_48(WordShape shape) {
+  require_bit_plane("ldpca-48", shape, kLdpcaMaxLength);
+  AccumulatedDesign design = design_for(shape.length);
+  design.fewest_rows = std::max(design.fewest_rows, 2);
+  return std::make_unique<AccumulatedCode>(shape.length, std::move(design));
 }
 
 }  // namespace wzvc

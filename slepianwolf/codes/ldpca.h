@@ -12,4 +12,8 @@ inline constexpr size_t kLdpcaMaxLength = 6336;
 /// AccumulatedCode.
 std::unique_ptr<SyndromeCode> make_ldpca(WordShape shape);
 
+/// The same graph and syndrome, but with DISCOVER's lowest rate of 2/66: 48 checks for a bit plane
+/// of QCIF luma, where the other has 24.
+std::unique_ptr<SyndromeCode> make_ldpca_48(WordShape shape);
+
 }  // namespace wzvc

@@ -2,6 +2,7 @@
 #include <mutex>
 
 #include "slepianwolf/codes/ldpc_merge.h"
+#include "slepianwolf/codes/ldpc_split.h"
 #include "slepianwolf/codes/ldpca.h"
 #include "slepianwolf/codes/nonbinary_code.h"
 #include "slepianwolf/codes/polar_code.h"
@@ -18,6 +19,18 @@ const std::vector<CodeType>& code_types() {
   static const std::vector<CodeType> types = {
       {"ldpca", false, kLdpcaMaxLength, make_ldpca, kLdpcOverhead},
       {"ldpc-merge", false, kLdpcMergeMaxLength, make_ldpc_merge, kLdpcOverhead},
+      {.name = "ldpca-48",
+       .whole_symbols = false,
+       .max_length = kLdpcaMaxLength,
+       .make = make_ldpca_48,
+       .overhead = kLdpcOverhead,
+       .oldest_format = 2},
+      {.name = "ldpc-split",
+       .whole_symbols = false,
+       .max_length = kLdpcSplitMaxLength,
+       .make = make_ldpc_split,
+       .overhead = kLdpcOverhead,
+       .oldest_format = 2},
       {.name = "turbo",
        .whole_symbols = false,
        .max_length = kMaxTurboPlaneLength,

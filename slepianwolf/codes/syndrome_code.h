@@ -62,6 +62,8 @@ struct CodeType {
   bool has_hyper_trellis = false;
   /// The code that stands for it in the pixel domain, if another.
   std::string_view on_pixels = {};
+  /// The readers of earlier file formats do not know it.
+  int oldest_format = 1;
 };
 
 const CodeType& find_code(std::string_view name);

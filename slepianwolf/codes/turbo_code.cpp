@@ -56,11 +56,14 @@ WordShape checked(WordShape shape) {
 
 }  // namespace
 
-TurboCode::TurboCode(WordShape shape, RecursiveCode constituent, size_t max_block_bits)
+TurboCode::TurboCode(WordShape shape, RecursiveCode constituent, size_t max_block_bits,
+                     Layout layout)
     : shape_(checked(shape)),
       constituent_(constituent),
       crc_(8, kCrc8Polynomial, bit_count()),
-      second_crc_(kSecondCrcWidth, kSecondCrcPolynomial, bit_count()) {
+      second_crc_(kSecondCrcWidth, kSecondCrcPolynomial, bit_count()),
+      check_length_(layout == Layout::kSymmetric ? 0 : crc_.width() + second_crc_.width()) {
+  const bool symmetric = layout == Layout::kSymmetric;
   // Symbols go to the blocks in turn, so that all blocks see the same correlation noise: they all
   // get the same rate.
   const size_t block_length = max_block_bits / shape.symbol_bits;
@@ -70,19 +73,20 @@ TurboCode::TurboCode(WordShape shape, RecursiveCode constituent, size_t max_bloc
     block_starts_.push_back(orders_[0].size());
     std::vector<uint32_t> positions;
     for (size_t at = block; at < shape.length; at += blocks) positions.push_back(at);
-    // The first encoder has an interleaver too. Errors in the side information cluster where the
+    // The codec interleaves the first encoder too. Errors in the side information cluster where the
     // picture moves, and a cluster would overwhelm the few parity bits that cover it.
-    for (std::vector<uint32_t>& order : orders_) {
-      random.shuffle(positions);
-      order.insert(order.end(), positions.begin(), positions.end());
+    for (const int encoder : {0, 1}) {
+      if (encoder == 1 || !symmetric) random.shuffle(positions);
+      orders_[encoder].insert(orders_[encoder].end(), positions.begin(), positions.end());
     }
   }
   block_starts_.push_back(shape.length);
 
   const std::vector<uint32_t> bits = puncturing_order(bit_count());
+  const size_t from_second = bits.size() / (symmetric ? 1 : kSecondEncoderPuncturing);
   for (size_t rank = 0; rank < bits.size(); ++rank) {
     parity_origins_.push_back({0, bits[rank]});
-    if (rank < bits.size() / kSecondEncoderPuncturing) parity_origins_.push_back({1, bits[rank]});
+    if (rank < from_second) parity_origins_.push_back({1, bits[rank]});
   }
 }
 
@@ -101,9 +105,11 @@ void TurboCode::encode(std::span<const uint8_t> symbols, std::span<uint8_t> synd
                               std::span(storage).last(bit_count())};
   for (const int encoder : {0, 1})
     read_bits(symbols, orders_[encoder], shape_.symbol_bits, streams[encoder]);
-  // The checks cover the bits in the first encoder's order.
-  crc_.compute(streams[0], syndrome);
-  second_crc_.compute(streams[0], syndrome.subspan(crc_.width()));
+  if (check_length_ > 0) {
+    // The checks cover the bits in the first encoder's order.
+    crc_.compute(streams[0], syndrome);
+    second_crc_.compute(streams[0], syndrome.subspan(crc_.width()));
+  }
   for (const auto& stream : streams) run_blocks(constituent_, stream);
   uint8_t* next = syndrome.data() + check_length();
   for (const ParityOrigin origin : parity_origins_) *next++ = streams[origin.encoder][origin.bit];

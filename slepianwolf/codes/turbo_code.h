@@ -15,13 +15,23 @@ namespace wzvc {
 /// of the first encoder's parity, which determines the word.
 class TurboCode : public SyndromeCode {
  public:
+  enum class Layout : uint8_t {
+    /// The codec's: both encoders are interleaved, and most of the parity is the first one's.
+    kForFeedback,
+    /// The textbook's: the first encoder reads the word in order, both are punctured alike, and
+    /// there
+    /// is no check.
+    kSymmetric
+  };
+
   /// A word of more than `max_block_bits` is split into equal blocks, which take its symbols in
   /// turn. Each has its own interleavers and starts from state 0. No block is terminated.
-  TurboCode(WordShape shape, RecursiveCode constituent, size_t max_block_bits);
+  TurboCode(WordShape shape, RecursiveCode constituent, size_t max_block_bits,
+            Layout layout = Layout::kForFeedback);
 
   WordShape shape() const override { return shape_; }
   size_t syndrome_length() const override { return check_length() + parity_origins_.size(); }
-  size_t check_length() const override { return crc_.width() + second_crc_.width(); }
+  size_t check_length() const override { return check_length_; }
   void encode(std::span<const uint8_t> symbols, std::span<uint8_t> syndrome) const override;
 
   /// The word whose whole syndrome this is.
@@ -49,6 +59,7 @@ class TurboCode : public SyndromeCode {
   RecursiveCode constituent_;
   Crc crc_;
   Crc second_crc_;
+  size_t check_length_;
   std::array<std::vector<uint32_t>, 2> orders_;
   std::vector<size_t> block_starts_;
   std::vector<ParityOrigin> parity_origins_;

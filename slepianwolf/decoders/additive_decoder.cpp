@@ -3,10 +3,11 @@
 namespace wzvc {
 
 AdditiveDecoder::AdditiveDecoder(const FieldMatrix& matrix, std::vector<uint8_t> syndrome,
-                                 std::span<const uint8_t> side)
+                                 std::span<const uint8_t> side, Messages messages)
     : matrix_(&matrix),
       syndrome_(std::move(syndrome)),
       side_(side),
+      messages_(messages),
       propagation_(*matrix.field, matrix.columns) {}
 
 AdditiveDecoder::Result AdditiveDecoder::decode(const UncertainSource& source) {
@@ -27,8 +28,8 @@ AdditiveDecoder::Result AdditiveDecoder::with_known_pmf(const NoisePmf& pmf, int
 
 AdditiveDecoder::Result AdditiveDecoder::with_em(const NoisePmf& first, const LogPrior& prior) {
   Result result{.symbols = {}, .pmf = first};
-  propagation_.start(*matrix_, syndrome_);
   for (int round = 0; round < kRounds && !result.consistent; ++round) {
+    if (round == 0 || messages_ == Messages::kCleared) propagation_.start(*matrix_, syndrome_);
     propagate(result, kIterations);
     result.pmf = estimate_from_posteriors(propagation_.posteriors(), side_, prior);
   }

@@ -12,6 +12,12 @@ class AdditiveDecoder {
   static constexpr int kIterations = 20;
   static constexpr int kRounds = 3;
 
+  /// What a round of EM starts from.
+  enum class Messages : uint8_t {
+    kKept,     // Those of the round before, so that the rounds add up to one long decoding.
+    kCleared,  // None, as in the paper, where each E step is a whole run of sum-product.
+  };
+
   struct Result {
     std::vector<uint8_t> symbols;
     /// Whether `symbols` satisfy every check.
@@ -23,14 +29,14 @@ class AdditiveDecoder {
 
   /// `matrix` and `side` outlive the decoder.
   AdditiveDecoder(const FieldMatrix& matrix, std::vector<uint8_t> syndrome,
-                  std::span<const uint8_t> side);
+                  std::span<const uint8_t> side, Messages messages = Messages::kKept);
 
   /// The decoder of each source model. DP needs no estimate. SP takes MAP-EM from the most probable
   /// first estimate; DwP and SwP take EM from the count of zeros.
   Result decode(const UncertainSource& source);
 
   Result with_known_pmf(const NoisePmf& pmf, int iterations = kRounds * kIterations);
-  /// EM: each round of sum-product continues from the messages and the estimate of the last.
+  /// EM: each round of sum-product uses the estimate of the last.
   Result with_em(const NoisePmf& first, const LogPrior& prior);
 
  private:
@@ -39,6 +45,7 @@ class AdditiveDecoder {
   const FieldMatrix* matrix_;
   std::vector<uint8_t> syndrome_;
   std::span<const uint8_t> side_;
+  Messages messages_;
   FieldPropagation propagation_;
 };
 

@@ -19,6 +19,8 @@ const std::vector<DecoderType>& decoder_types() {
       // clang-format off
       {"ldpca", make_ldpc_decoder},
       {"ldpc-merge", make_ldpc_decoder},
+      {"ldpca-48", make_ldpc_decoder},
+      {"ldpc-split", make_ldpc_decoder},
       {"turbo", make_turbo_decoder},
       {"turbo-symbol", make_turbo_symbol_decoder},
       {"polar", make_polar_decoder},

@@ -257,6 +257,11 @@ std::unique_ptr<SourcePrior> make_gilbert_elliott_prior(const WordContext& /*con
                                                 GilbertElliottSource::Channel::kPosteriors);
 }
 
+std::unique_ptr<SourcePrior> make_unweighted_gilbert_elliott_prior(const WordContext& /*context*/) {
+  return std::make_unique<GilbertElliottSource>(kPapersStart,
+                                                GilbertElliottSource::Channel::kLikelihoods);
+}
+
 std::unique_ptr<SourcePrior> make_burst_noise_prior(const WordContext& /*context*/) {
   return std::make_unique<BurstNoise>();
 }

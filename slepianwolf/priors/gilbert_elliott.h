@@ -23,6 +23,8 @@ struct GilbertElliott {
 
 /// The source of the paper's simulations.
 inline constexpr GilbertElliott kPapersSource = {{0.07F, 0.7F}, {0.01F, 0.03F}};
+/// Where the paper starts EM.
+inline constexpr GilbertElliott kPapersStart = {{0.49F, 0.51F}, {0.1F, 0.1F}};
 
 /// Forward-backward on a stationary chain of two states.
 class StateChain {
@@ -76,6 +78,9 @@ class GilbertElliottSource : public SourcePrior {
 
 /// "gilbert-elliott": a GilbertElliottSource set up for the bit planes of video.
 std::unique_ptr<SourcePrior> make_gilbert_elliott_prior(const WordContext& context);
+
+/// "gilbert-elliott-unweighted": as in the paper, from its start and with the chain's LLRs in full.
+std::unique_ptr<SourcePrior> make_unweighted_gilbert_elliott_prior(const WordContext& context);
 
 /// "gilbert-elliott-noise": the chain as a model of bursts in the correlation noise.
 std::unique_ptr<SourcePrior> make_burst_noise_prior(const WordContext& context);

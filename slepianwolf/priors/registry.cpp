@@ -10,6 +10,7 @@ const std::vector<PriorType>& prior_types() {
   static const std::vector<PriorType> types = {
       {"none", nullptr},
       {"gilbert-elliott", make_gilbert_elliott_prior},
+      {"gilbert-elliott-unweighted", make_unweighted_gilbert_elliott_prior},
       {"gilbert-elliott-noise", make_burst_noise_prior},
       {"mrf", make_mrf_prior},
   };
