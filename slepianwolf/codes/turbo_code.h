@@ -19,8 +19,7 @@ class TurboCode : public SyndromeCode {
     /// The codec's: both encoders are interleaved, and most of the parity is the first one's.
     kForFeedback,
     /// The textbook's: the first encoder reads the word in order, both are punctured alike, and
-    /// there
-    /// is no check.
+    /// there is no check.
     kSymmetric
   };
 
