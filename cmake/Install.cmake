@@ -18,6 +18,7 @@ install(FILES ${headers} support/api/wzvc/error.h DESTINATION ${CMAKE_INSTALL_IN
 install(FILES README.md cmake/copyright TYPE DOC)
 install(DIRECTORY docs TYPE DOC)
 install(DIRECTORY config/presets TYPE DOC)
+install(FILES config/discover-faithful.toml TYPE DOC)
 
 set(package_folder ${CMAKE_INSTALL_LIBDIR}/cmake/wzvc)
 install(EXPORT wzvc NAMESPACE wzvc:: FILE wzvcConfig.cmake DESTINATION ${package_folder})

@@ -76,6 +76,23 @@ TEST(Predictors, FollowSteadyMotionInEveryPlaneAtAnyDistances) {
   }
 }
 
+TEST(Predictors, TheSymmetricOneIsExactOnWholePixelMotionUpToItsRange) {
+  const Frame truth = drifting_texture(kWidth, kHeight, 0, 0);
+  for (const auto& [x, y] : {std::pair(2, -4), {-16, 16}}) {
+    const Frame before = drifting_texture(kWidth, kHeight, -x, -y);
+    const Frame after = drifting_texture(kWidth, kHeight, x, y);
+    const auto predictor = find_predictor("symmetric").make({&before, &after}, {});
+    for (int plane = 0; plane < 3; ++plane) {
+      const Plane guess = to_samples(predictor->predict(plane).estimate);
+      const int edge = plane == 0 ? 16 : 8;
+      for (int row = edge; row < guess.height - edge; ++row) {
+        for (int column = edge; column < guess.width - edge; ++column)
+          ASSERT_EQ(guess.at(column, row), truth.planes[plane].at(column, row)) << plane;
+      }
+    }
+  }
+}
+
 TEST(Predictors, MotionlessOnesAreWhatTheirNamesSay) {
   Frame before(16, 16, false);
   Frame after = before;
@@ -97,7 +114,7 @@ TEST(Predictors, MotionlessOnesAreWhatTheirNamesSay) {
 TEST(Predictors, ReturnAStillPictureUnchangedAtAnyShape) {
   for (const auto& [width, height] : {std::pair(16, 16), {16, 144}, {320, 16}}) {
     const Frame still = drifting_texture(width, height, 0, 0);
-    for (const char* name : {"block", "previous", "average", "optical-flow"}) {
+    for (const char* name : {"block", "symmetric", "previous", "average", "optical-flow"}) {
       const auto predictor =
           find_predictor(name).make({&still, &still, 2, 3}, revisions().back().motion);
       for (int plane = 0; plane < 3; ++plane) {

@@ -142,6 +142,7 @@ TEST(GilbertElliott, SavesBitsWhereThereIsMemoryAndCostsFewWhereThereIsNone) {
   const GilbertElliott even_noise = {{0.1F, 0.1F}, {0.5F, 0.5F}};
   const GilbertElliott bursts = {{0.01F, 0.37F}, {0.01F, 0.03F}};
   EXPECT_LT(share_needed("gilbert-elliott", kPapersSource, even_noise), 0.9);
+  EXPECT_LT(share_needed("gilbert-elliott-unweighted", kPapersSource, even_noise), 0.9);
   EXPECT_LT(share_needed("gilbert-elliott-noise", uniform, bursts), 0.9);
   EXPECT_LT(share_needed("gilbert-elliott", uniform, even_noise), 1.03);
   EXPECT_LT(share_needed("gilbert-elliott-noise", uniform, even_noise), 1.03);

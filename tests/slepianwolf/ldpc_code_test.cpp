@@ -96,7 +96,7 @@ TEST(AccumulatedCode, SendsInTheBisectingOrderOfThePaper) {
 }
 
 class LdpcCodes : public testing::TestWithParam<const char*> {};
-INSTANTIATE_TEST_SUITE_P(Both, LdpcCodes, testing::Values("ldpca", "ldpc-merge"));
+INSTANTIATE_TEST_SUITE_P(All, LdpcCodes, testing::Values("ldpca", "ldpc-merge", "ldpc-split"));
 
 TEST_P(LdpcCodes, EncodeEightPlanesAsThePlainEncoderDoesEachAndInvertThem) {
   Random random(2);
@@ -130,6 +130,31 @@ TEST(Ldpca, HasSixtySixRatesOf24BitsAtQcif) {
   EXPECT_EQ(code.design().rows_per_step, 1);
   EXPECT_EQ(code.bits_for(1), 8 + 24U);
   EXPECT_EQ(code.bits_for(66), code.syndrome_length());
+}
+
+TEST(Ldpca, HasTheSameSyndromeWithDiscoversLowestRate) {
+  const AccumulatedCode& code = code_of("ldpca-48", 1584);
+  EXPECT_EQ(code.bits_for(code.design().fewest_rows), 8 + 48U);
+  Random random(1);
+  const std::vector<uint8_t> word = random_bytes(1584, 2, random);
+  EXPECT_EQ(plain::encode(code, word), plain::encode(code_of("ldpca", 1584), word));
+}
+
+TEST(SplitCode, HasDiscoversRatesAndTheDegreesOfTheMergingCode) {
+  const AccumulatedCode& code = code_of("ldpc-split", 1584);
+  const int fewest = code.design().fewest_rows;
+  EXPECT_EQ(code.bits_for(fewest), 8 + 48U);
+  EXPECT_EQ(code.bits_for(fewest + code.design().rows_per_step), 8 + 72U);
+  const auto degrees_of = [](const AccumulatedDesign& design) {
+    std::multiset<size_t> degrees;
+    for (const auto& checks : checks_of_slots(design, design.fewest_rows))
+      degrees.insert(checks.size());
+    return degrees;
+  };
+  EXPECT_EQ(degrees_of(code.design()), degrees_of(code_of("ldpc-merge", 1584).design()));
+  // A baseline with codewords of weight 2 would flatter merging.
+  const auto checks = checks_of_slots(code.design(), fewest);
+  EXPECT_EQ(std::set(checks.begin(), checks.end()).size(), 1584U);
 }
 
 TEST(Ldpca, HasNoDoubleEdgeWhereShiftsAreScarce) {

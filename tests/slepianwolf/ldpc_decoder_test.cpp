@@ -139,7 +139,7 @@ class LdpcDecoders : public testing::TestWithParam<const char*> {
   std::vector<uint8_t> decoded_ = std::vector<uint8_t>(kLength);
   Random random_{3};
 };
-INSTANTIATE_TEST_SUITE_P(Both, LdpcDecoders, testing::Values("ldpca", "ldpc-merge"));
+INSTANTIATE_TEST_SUITE_P(All, LdpcDecoders, testing::Values("ldpca", "ldpc-merge", "ldpc-split"));
 
 TEST_P(LdpcDecoders, NeedLittleMoreThanTheIdealLength) {
   for (const double rate : {0.01, 0.1, 0.4}) {

@@ -198,6 +198,23 @@ TEST(AdditiveDecoder, DecodesEachSourceModelAndLearnsTheNoise) {
   EXPECT_FALSE(decoder.with_known_pmf({0.25, 0.02, 0.03, 0.7}).consistent);
 }
 
+TEST(AdditiveDecoder, KeptMessagesDecodeAWordThatThreeSeparateRoundsDoNot) {
+  Random random(5);
+  const FieldMatrix matrix = grow_field_matrix(GaloisField::of(2), 2000, 3, kDegreeFour, random);
+  const NoisePmf pmf = symmetric_pmf(4, 0.715);
+  int rescued = 0;
+  for (int word = 0; word < 20; ++word) {
+    const NoisyPair pair(2000, pmf, random);
+    const auto decodes = [&](AdditiveDecoder::Messages messages) {
+      AdditiveDecoder decoder(matrix, matrix.syndrome(pair.symbols), pair.side, messages);
+      return decoder.with_em(pmf, nullptr).symbols == pair.symbols ? 1 : 0;
+    };
+    rescued +=
+        decodes(AdditiveDecoder::Messages::kKept) - decodes(AdditiveDecoder::Messages::kCleared);
+  }
+  EXPECT_GT(rescued, 0);
+}
+
 TEST(CorrelationEm, LearnsTheDistributionOfAdditiveNoise) {
   Random random(6);
   const NoisePmf pmf = {0.7, 0.1, 0.15, 0.05};

@@ -199,6 +199,28 @@ TEST(TurboCode, SendsACrc8FirstAndEncodesEightPlanesAtOnce) {
   EXPECT_EQ(alone, together);
 }
 
+TEST(TurboCode, TheSymmetricLayoutIsTheTextbooksCode) {
+  const TurboCode code({50, 2}, k3gppConstituent, 4800, TurboCode::Layout::kSymmetric);
+  ASSERT_EQ(code.syndrome_length(), 200U);
+  Bytes symbols(50);
+  Random random(1);
+  for (uint8_t& symbol : symbols) symbol = random.below(4);
+  Bytes syndrome(200);
+  code.encode(symbols, syndrome);
+  // 3GPP's shift register, on the bits in their own order.
+  Bytes cells(3);
+  Bytes parity;
+  for (size_t k = 0; k < 100; ++k) {
+    const uint8_t in = (symbols[k / 2] >> (1 - k % 2) & 1) ^ cells[1] ^ cells[2];
+    parity.push_back(in ^ cells[0] ^ cells[2]);
+    cells = {in, cells[0], cells[1]};
+  }
+  for (size_t k = 0; k < 200; k += 2) {
+    EXPECT_EQ(syndrome[k], parity[code.parity_origins()[k].bit]);
+    EXPECT_EQ(code.parity_origins()[k + 1].encoder, 1);
+  }
+}
+
 TEST(TurboCode, KeepsBlocksWithin4800BitsAndInterleavesInsideThem) {
   const auto& code = dynamic_cast<const TurboCode&>(shared_code("turbo-symbol", {2399, 5}));
   const auto starts = code.block_starts();
