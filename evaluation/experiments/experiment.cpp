@@ -56,7 +56,7 @@ std::vector<Clip> Lab::clips(const ClipRequest& request) const {
   std::vector<Clip> found;
   for (const fs::path& path : paths) {
     Clip& clip = found.emplace_back(open_clip(path, options));
-    if (frames == 0 && clip.frames % 2 == 0) clip.shorten(clip.frames - 1);
+    if (frames == 0 && request.odd_frames && clip.frames % 2 == 0) clip.shorten(clip.frames - 1);
   }
   return found;
 }

@@ -25,6 +25,9 @@ struct ClipRequest {
   int quick_frames = 5;
   bool colour = false;
   std::string scene_size = "qcif";
+  /// Unless --frames is given, an even number of frames loses one, so that GOP 2 ends on a key
+  /// frame.
+  bool odd_frames = true;
 };
 
 /// What the user asked of an experiment, and the place for its results.
@@ -44,8 +47,7 @@ struct Lab {
   std::filesystem::path output;
   double ebn0 = 0;
 
-  /// The user's clips, or the built-in scene if there are none. Unless --frames is given, each has
-  /// an odd number of frames, so that GOP 2 ends on a key frame.
+  /// The user's clips, or the built-in scene if there are none.
   std::vector<Clip> clips(const ClipRequest& request = {}) const;
 
   /// Prints the table under its title, and writes it to NAME.csv.

@@ -4,6 +4,7 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <array>
 #include <chrono>
 #include <map>
@@ -29,6 +30,11 @@ struct Receiver {
 constexpr std::array kReceivers = {
     Receiver{"plain", {false, false}}, Receiver{"spatial", {true, false}},
     Receiver{"temporal", {false, true}}, Receiver{"joint", {true, true}}};
+/// The paper states its gain at these, in dB.
+constexpr std::array kPapersLevels = {0, 1};
+/// It says that they are Eb/N0. Two common slips would move them by a factor of 2: a noise variance
+/// of N0 for N0 / 2, and Es/N0 for Eb/N0.
+constexpr std::array kShifts = {0, -3, 3};
 /// Counted from the highest, which is 1.
 constexpr std::array kChartedPlanes = {1, 3, 5};
 
@@ -58,7 +64,6 @@ Samples measure_receivers(const std::vector<Frame>& frames, double ebn0, uint64_
   return psnrs;
 }
 
-/// The paper states its gain at 0 and 1 dB only.
 const char* paper_gain(const Clip& clip) {
   const auto is = [&](const char* name) { return lower_case(clip.name).starts_with(name); };
   if (is("stefan")) return "5";
@@ -67,7 +72,11 @@ const char* paper_gain(const Clip& clip) {
 
 void measure_gains(const Lab& lab, const Clip& clip, const std::vector<Frame>& frames, Table& sweep,
                    Table& readings) {
-  const std::vector<int> levels = {-3, -2, 0, 1, 3, 4};
+  std::vector<int> levels;
+  for (const int shift : kShifts) {
+    for (const int level : kPapersLevels) levels.push_back(level + shift);
+  }
+  std::ranges::sort(levels);
   const auto results =
       measure_points(lab, clip.name + " over a noisy link", digest_of(clip), levels.size(),
                      [&](size_t k) { return measure_receivers(frames, levels[k], lab.seed); });
@@ -89,8 +98,10 @@ void measure_gains(const Lab& lab, const Clip& clip, const std::vector<Frame>& f
     row.emplace_back(gains[levels[k]] = estimate_mean(differences));
     sweep.add(row);
   }
-  for (const int snr : {0, 1}) {
-    readings.add({clip.name, snr, paper_gain(clip), gains[snr + 3], gains[snr], gains[snr - 3]});
+  for (const int level : kPapersLevels) {
+    std::vector<Cell> row = {clip.name, level, paper_gain(clip)};
+    for (const int shift : kShifts) row.emplace_back(gains.at(level + shift), 1);
+    readings.add(row);
   }
   lab.report("mrf-" + clip.name, plot);
 }
@@ -126,11 +137,13 @@ void chart_exit(const Lab& lab, const Clip& clip, const std::vector<Frame>& fram
 void run_mrf(const Lab& lab) {
   Table gains(
       {"clip", "Eb/N0 dB", "plain dB", "spatial dB", "temporal dB", "joint dB", "joint gain dB"});
-  Table readings({"clip", "SNR dB", "paper", "Es/N0", "Eb/N0", "doubled"});
+  Table readings({"clip", "SNR dB", "paper", "its conditions, and our defaults", "3 dB more noise",
+                  "3 dB less"});
   Table charts({"clip", "curve", "from source decoder", "from channel decoder"});
   for (const Clip& clip : lab.clips({.names = {"akiyo cif", "hall cif", "foreman cif", "stefan"},
                           .frames = 30,
-                          .quick_frames = 3})) {
+                          .quick_frames = 3,
+                          .odd_frames = false})) {
     if (clip.frames < 2) fail("{}: this experiment needs at least 2 frames", clip.name);
     const std::vector<Frame> frames = load_frames(clip);
     measure_gains(lab, clip, frames, gains, readings);
@@ -138,7 +151,7 @@ void run_mrf(const Lab& lab) {
   }
   lab.report("mrf-exit", "EXIT charts at 0 dB; plane 1 is the highest", charts);
   lab.report("mrf", "PSNR after a noisy link", gains);
-  lab.report("mrf-gains", "Gain of the joint decoder", readings);
+  lab.report("mrf-gains", "Figure 5: dB that the joint decoder gains over BCJR alone", readings);
 }
 
 void run_mrf_prior(const Lab& lab) {

@@ -114,6 +114,7 @@ TEST_F(Programs, ABadOptionAlwaysExitsWith2) {
     fails("wzenc in.y4m " + options, 2, "");
   }
   fails("wzenc scene: --size 1920x1080 --gop 256 -o x", 2, "shorter --gop");
+  fails("wzenc in.y4m --format 1 --code ldpca-48 -o x", 2, "format 1 has no code");
   fails("wzdec missing.wzb -o x.y4m --side-info blok", 2, "nearest is 'block'");
   fails("wzdec in.wzb -o x.mp4", 2, ".y4m");
   fails("wzdec --connect nowhere -o x.y4m", 2, "HOST:PORT");
