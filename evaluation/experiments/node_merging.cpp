@@ -13,8 +13,9 @@ namespace wzvc {
 namespace {
 
 constexpr std::array kQualities = {1, 4, 6, 8};
-constexpr std::array kCodes = {"ldpc-merge", "ldpc-split", "ldpca-48", "ldpca", "turbo"};
-enum Code : uint8_t { kMerge, kSplit, kLdpca48, kLdpca, kTurbo };
+constexpr std::array kCodes = {"ldpc-merge-coarse", "ldpc-merge", "ldpc-split",
+                               "ldpca-48",          "ldpca",      "turbo"};
+enum Code : uint8_t { kCoarse, kMerge, kSplit, kLdpca48, kLdpca, kTurbo };
 
 struct PaperRow {
   double kbps = kNoValue;
@@ -38,11 +39,12 @@ PaperRow paper_row(const Clip& clip, size_t point) {
 }
 
 struct Tables {
-  Table rates{{"clip", "Q", "PSNR", "paper PSNR", "ldpc-merge", "paper, merging", "ldpc-split",
-               "ldpca-48", "ldpca", "paper, splitting", "turbo", "paper, turbo", "words a second",
-               "same pictures"}};
-  Table savings{{"clip", "Q", "paper", "its conditions: ldpc-split", "our defaults: ldpca",
-                 "ldpca-48", "paper, turbo", "turbo"}};
+  Table rates{{"clip", "Q", "PSNR", "paper PSNR", "ldpc-merge", "ldpc-merge-coarse",
+               "paper, merging", "ldpc-split", "ldpca-48", "ldpca", "paper, splitting", "turbo",
+               "paper, turbo", "words a second", "same pictures"}};
+  Table savings{{"clip", "Q", "paper", "its conditions", "our defaults",
+                 "ldpc-merge over ldpc-split", "ldpc-merge over ldpca-48", "over turbo: paper",
+                 "its conditions, turbo", "our defaults, turbo"}};
 };
 
 /// `wz` has one point for each of kCodes.
@@ -55,6 +57,7 @@ void add_rows(const Clip& clip, size_t point, std::span<const WzPoint> wz, Table
                     wz[kMerge].psnr,
                     paper.psnr,
                     wz[kMerge].kbps,
+                    wz[kCoarse].kbps,
                     paper.kbps,
                     wz[kSplit].kbps,
                     wz[kLdpca48].kbps,
@@ -64,15 +67,17 @@ void add_rows(const Clip& clip, size_t point, std::span<const WzPoint> wz, Table
                     before_saving(paper.against_turbo),
                     {wz[kMerge].words_a_second, 0},
                     same ? "yes" : "no"});
-  const auto saving = [&](Code code) { return Cell(wz[kMerge].saving_over(wz[code]), 1); };
+  const auto saving = [&](Code code, Code over) { return Cell(wz[code].saving_over(wz[over]), 1); };
   tables.savings.add({clip.name,
                       kQualities[point],
                       {paper.against_splitting, 1},
-                      saving(kSplit),
-                      saving(kLdpca),
-                      saving(kLdpca48),
+                      saving(kCoarse, kSplit),
+                      saving(kMerge, kLdpca),
+                      saving(kMerge, kSplit),
+                      saving(kMerge, kLdpca48),
                       {paper.against_turbo, 1},
-                      saving(kTurbo)});
+                      saving(kCoarse, kTurbo),
+                      saving(kMerge, kTurbo)});
 }
 
 }  // namespace
@@ -101,7 +106,7 @@ void run_node_merging(const Lab& lab) {
     lab.report("node-merging-" + clip.name, plot);
   }
   lab.report("node-merging-rates", "Table 1: Wyner-Ziv kbit/s with each code", tables.rates);
-  lab.report("node-merging", "Table 1: per cent that merging saves against each code",
+  lab.report("node-merging", "Table 1: per cent of the Wyner-Ziv rate that merging saves",
              tables.savings);
 }
 

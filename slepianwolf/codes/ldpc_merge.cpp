@@ -28,7 +28,6 @@ constexpr int kMinAce = 7;
 constexpr int kMaxCheckDegree = 5;
 constexpr int kMinPeriods = 24;
 constexpr int kMinPeriod = 4;
-/// Sending one more row of every period takes this many increments of the rate.
 constexpr int kIncrementsPerPosition = 4;
 /// Each edge goes to the best of this many rows that the rules allow.
 constexpr int kCandidates = 12;
@@ -203,23 +202,8 @@ bool add_columns(BaseGraph& graph, std::span<const int> degrees, Random& random)
   });
 }
 
-}  // namespace
-
-std::vector<int> varodayan_degrees(int size) {
-  double total = 0;
-  for (const auto [degree, share] : kLambda) total += static_cast<double>(share) / degree;
-  std::vector<int> degrees;
-  double so_far = 0;
-  for (const auto [degree, share] : kLambda) {
-    so_far += static_cast<double>(share) / degree;
-    degrees.resize(std::lround(size * so_far / total), degree);
-  }
-  return degrees;
-}
-
-std::unique_ptr<SyndromeCode> make_ldpc_merge(WordShape shape) {
-  require_bit_plane("ldpc-merge", shape, kLdpcMergeMaxLength);
-  const int length = static_cast<int>(shape.length);
+/// Sending one more row of every period takes `increments` steps of the rate.
+AccumulatedDesign design_for(int length, int increments) {
   const int periods = count_periods(length);
   const int period = std::max(kMinPeriod, (length + periods - 1) / periods);
   std::vector<int> order = periodic_order(period, periods);
@@ -239,13 +223,38 @@ std::unique_ptr<SyndromeCode> make_ldpc_merge(WordShape shape) {
       if (!add_columns(graph, std::span(degrees).last(kRedrawn), random)) continue;
       ParityMatrix matrix = graph.matrix();
       if (auto inverse = MatrixInverse::of(matrix)) {
-        return std::make_unique<AccumulatedCode>(
-            shape.length, AccumulatedDesign{std::move(matrix), std::move(*inverse),
-                                            std::move(order), place_columns(degrees, random),
-                                            periods, periods / kIncrementsPerPosition});
+        return {std::move(matrix), std::move(*inverse),
+                std::move(order),  place_columns(degrees, random),
+                periods,           periods / increments};
       }
     }
   }
+}
+
+}  // namespace
+
+std::vector<int> varodayan_degrees(int size) {
+  double total = 0;
+  for (const auto [degree, share] : kLambda) total += static_cast<double>(share) / degree;
+  std::vector<int> degrees;
+  double so_far = 0;
+  for (const auto [degree, share] : kLambda) {
+    so_far += static_cast<double>(share) / degree;
+    degrees.resize(std::lround(size * so_far / total), degree);
+  }
+  return degrees;
+}
+
+std::unique_ptr<SyndromeCode> make_ldpc_merge(WordShape shape) {
+  require_bit_plane("ldpc-merge", shape, kLdpcMergeMaxLength);
+  return std::make_unique<AccumulatedCode>(
+      shape.length, design_for(static_cast<int>(shape.length), kIncrementsPerPosition));
+}
+
+std::unique_ptr<SyndromeCode> make_coarse_ldpc_merge(WordShape shape) {
+  require_bit_plane("ldpc-merge-coarse", shape, kLdpcMergeMaxLength);
+  return std::make_unique<AccumulatedCode>(shape.length,
+                                           design_for(static_cast<int>(shape.length), 1));
 }
 
 }  // namespace wzvc

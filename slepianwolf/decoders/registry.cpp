@@ -20,6 +20,7 @@ const std::vector<DecoderType>& decoder_types() {
       {"ldpca", make_ldpc_decoder},
       {"ldpc-merge", make_ldpc_decoder},
       {"ldpca-48", make_ldpc_decoder},
+      {"ldpc-merge-coarse", make_ldpc_decoder},
       {"ldpc-split", make_ldpc_decoder},
       {"turbo", make_turbo_decoder},
       {"turbo-symbol", make_turbo_symbol_decoder},

@@ -140,6 +140,14 @@ TEST(Ldpca, HasTheSameSyndromeWithDiscoversLowestRate) {
   EXPECT_EQ(plain::encode(code, word), plain::encode(code_of("ldpca", 1584), word));
 }
 
+TEST(CoarseMergeCode, HasTheSameSyndromeAndSendsARowOfEveryPeriodAtOnce) {
+  const AccumulatedCode& code = code_of("ldpc-merge-coarse", 1584);
+  EXPECT_EQ(code.bits_for(code.design().fewest_rows + code.design().rows_per_step), 8 + 2 * 33U);
+  Random random(1);
+  const std::vector<uint8_t> word = random_bytes(1584, 2, random);
+  EXPECT_EQ(plain::encode(code, word), plain::encode(code_of("ldpc-merge", 1584), word));
+}
+
 TEST(SplitCode, HasDiscoversRatesAndTheDegreesOfTheMergingCode) {
   const AccumulatedCode& code = code_of("ldpc-split", 1584);
   const int fewest = code.design().fewest_rows;
