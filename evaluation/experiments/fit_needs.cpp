@@ -150,8 +150,8 @@ void add_verdicts(const char* name, const Model& model, const Examples<Model>& e
 template <class Model>
 std::string source_of(const Model& model, const char* include, const char* declaration) {
   std::string text = fmt::format(
-      "// Written by `wzlab fit-needs`; see docs/live.md.\n#pragma once\n\n#include \"{}\"\n\n"
-      "namespace wzvc {{\n\n// clang-format off\ninline constexpr {} = {{\n",
+      "// Written by `wzlab fit-needs`; see docs/round-trips.md.\n#pragma once\n\n"
+      "#include \"{}\"\n\nnamespace wzvc {{\n\n// clang-format off\ninline constexpr {} = {{\n",
       include, declaration);
   for (const auto* part : {&model.centre, &model.spread}) {
     text += fmt::format("{{{:.4f}F, {{{{\n", part->bias);
@@ -206,7 +206,7 @@ void run_fit_needs(const Lab& lab) {
              source_of(fit_and_judge("encoder", excerpts, &Collector::unasked, lab, table),
                        "codec/encoder/residual_rates.h", "ResidualModel kResidualNeeds"));
   if (!table.empty()) lab.report("fit-needs", "On clips that the models had not seen", table);
-  lab.note("docs/live.md says where need_weights.h and residual_weights.h go");
+  lab.note("docs/round-trips.md says where need_weights.h and residual_weights.h go");
 }
 
 }  // namespace wzvc
