@@ -24,7 +24,8 @@ set_target_properties(wzvc-python PROPERTIES
 
 file(GLOB python_files CONFIGURE_DEPENDS codec/api/python/wzvc/*.py* codec/api/python/wzvc/py.typed)
 foreach(file ${python_files})
-  configure_file(${file} ${python_package}/ COPYONLY)
+  cmake_path(GET file FILENAME name)
+  configure_file(${file} ${python_package}/${name} COPYONLY)
 endforeach()
 
 set(WZVC_PYTHON_FOLDER lib/python3/dist-packages CACHE STRING

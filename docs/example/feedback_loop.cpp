@@ -48,7 +48,9 @@ int run() {
   setup.preset = "live";
   setup.options = {{"quality", "5"}};
   wzvc::EncoderEnd encoder(setup);
-  wzvc::DecoderEnd decoder({{{"round_trips", "5"}}});
+  wzvc::DecoderSetup decoder_setup;
+  decoder_setup.options = {{"round_trips", "5"}};
+  wzvc::DecoderEnd decoder(decoder_setup);
 
   int pushed = 0;
   int good = 0;

@@ -1,5 +1,6 @@
 // Few round trips: the plan of one request, the pace of a link, and whole decodes under a budget.
 
+#include <fmt/format.h>
 #include <gmock/gmock.h>
 
 #include "codec/decoder/link_pacer.h"

@@ -111,7 +111,7 @@ TEST_F(Peers, AnchorsAreWhatX264WritesAndFfmpegDecodes) {
 
 TEST_F(VideoFiles, TheZeroMotionAnchorGainsFromStillnessAndNotFromMotion) {
   const Plane wide = scene_frame(128, 64, 0).luma();
-  const auto share_of_second_frame = [&](int shift, Kind kind) {
+  const auto share_of_second_frame = [&](int shift, const Anchor& anchor) {
     Video video = {{.width = 95, .height = 63, .colour = false}, {2, Frame(95, 63, false)}};
     for (int y = 0; y < 63; ++y) {
       for (int x = 0; x < 95; ++x) {
@@ -120,7 +120,7 @@ TEST_F(VideoFiles, TheZeroMotionAnchorGainsFromStillnessAndNotFromMotion) {
       }
     }
     const auto frames =
-        run_anchor_point(open_clip(save("a.y4m", video)), {kind, 2, 26}, TemporaryFolder()).frames;
+        run_anchor_point(open_clip(save("a.y4m", video)), {anchor, 2, 26}, TemporaryFolder()).frames;
     EXPECT_NEAR(psnr(frames[1].mse[0]), psnr(frames[0].mse[0]), 2);
     return static_cast<double>(frames[1].bits) / static_cast<double>(frames[0].bits);
   };

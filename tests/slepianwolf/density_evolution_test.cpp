@@ -2,6 +2,8 @@
 
 #include <gtest/gtest.h>
 
+#include <algorithm>
+
 #include "slepianwolf/decoders/additive_decoder.h"
 #include "slepianwolf/design/degree_search.h"
 #include "support/error.h"

@@ -4,6 +4,7 @@
 
 #include "support/random.h"
 #include "tests/support/every_target.h"
+#include "transform/dct.h"
 
 namespace wzvc {
 namespace {
