@@ -43,6 +43,7 @@ void StatsFile::add(const FrameReport& report, const std::optional<FrameQuality>
                   {"header", bits.header},
                   {"check", bits.check},
                   {"syndrome", bits.syndrome},
+                  {"indices", bits.indices},
                   {"framing", bits.framing}}},
                 {"ideal_bits", report.ideal_bits},
                 {"requests", report.requests},

@@ -32,6 +32,7 @@ class StoppableFrame final : public FrameChannel {
     return unless_stopped([&] { return inner_->fetch(requests); });
   }
   const StoredFrame* sent_unasked() const override { return inner_->sent_unasked(); }
+  ByteSpan coded_indices() const override { return inner_->coded_indices(); }
   bool takes_any_request() const override { return inner_->takes_any_request(); }
   void close() override { inner_->close(); }
 

@@ -24,10 +24,12 @@ class FrameChannel {
   virtual Bits header(size_t length) = 0;
   /// One round trip. Returns the answers end to end.
   virtual Bits fetch(std::span<const Request> requests) = 0;
-  /// Without feedback, all that was sent; null with feedback.
+  /// Without feedback, the syndromes that were sent; else null.
   virtual const StoredFrame* sent_unasked() const { return nullptr; }
+  /// Without feedback, the arithmetic code that was sent in their place; else empty.
+  virtual ByteSpan coded_indices() const { return {}; }
   /// False if the requests were made before, or if none can be made.
-  virtual bool takes_any_request() const { return sent_unasked() == nullptr; }
+  virtual bool takes_any_request() const { return sent_unasked() == nullptr && coded_indices().empty(); }
   /// Says that the frame is decoded.
   virtual void close() {}
 };

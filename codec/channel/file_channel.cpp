@@ -8,7 +8,8 @@ namespace {
 /// The encoder's end: any bit can be asked for.
 class BufferedFrame : public FrameChannel {
  public:
-  BufferedFrame(Bytes bytes, bool feedback) : frame_(std::move(bytes)), feedback_(feedback) {}
+  BufferedFrame(Bytes bytes, const CodingHeader& header)
+      : frame_(std::move(bytes), header.may_code_indices() ? 1 : 0), feedback_(header.feedback) {}
 
   Bits header(size_t length) override {
     const Request next = {0, std::exchange(header_read_, header_read_ + length), length};
@@ -21,6 +22,21 @@ class BufferedFrame : public FrameChannel {
   StoredFrame frame_;
   bool feedback_;
   size_t header_read_ = 0;
+};
+
+/// It has no header and no syndromes.
+class ArithmeticFrame : public FrameChannel {
+ public:
+  explicit ArithmeticFrame(Bytes bytes) : bytes_(std::move(bytes)) {}
+
+  Bits header(size_t /*length*/) override { return fetch({}); }
+  Bits fetch(std::span<const Request> /*requests*/) override {
+    fail<DamageError>("bits were asked of an arithmetic coded frame");
+  }
+  ByteSpan coded_indices() const override { return bytes_; }
+
+ private:
+  Bytes bytes_;
 };
 
 /// A recording of the answers, in order. The requests need no recording: the decoder repeats them.
@@ -74,7 +90,7 @@ class ContainerChannel : public FeedbackChannel {
     if (!group) return std::nullopt;
     return IncomingGroup(std::move(*group), [&](CodedFrame frame) -> std::unique_ptr<FrameChannel> {
       if (header().decoder) return std::make_unique<RecordedFrame>(std::move(frame.bytes));
-      return open_stored_frame(std::move(frame.bytes), header().coding.feedback);
+      return open_stored_frame(std::move(frame.bytes), header().coding);
     });
   }
 
@@ -86,8 +102,12 @@ class ContainerChannel : public FeedbackChannel {
 
 }  // namespace
 
-std::unique_ptr<FrameChannel> open_stored_frame(Bytes bytes, bool feedback) {
-  return std::make_unique<BufferedFrame>(std::move(bytes), feedback);
+std::unique_ptr<FrameChannel> open_stored_frame(Bytes bytes, const CodingHeader& header) {
+  if (header.may_code_indices()) {
+    if (bytes.empty()) fail<DamageError>("a Wyner-Ziv frame is empty");
+    if (bytes[0] != 0) return std::make_unique<ArithmeticFrame>(std::move(bytes));
+  }
+  return std::make_unique<BufferedFrame>(std::move(bytes), header);
 }
 
 std::unique_ptr<FeedbackChannel> open_byte_channel(ContainerReader::Source source,

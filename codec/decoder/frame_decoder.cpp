@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "codec/decoder/index_decoder.h"
 #include "codec/decoder/no_feedback_decoder.h"
 #include "codec/decoder/partial_levels.h"
 #include "codec/decoder/requester.h"
@@ -216,8 +217,11 @@ class FrameDecoder {
 
 DecodedFrame decode_frame(const FrameTask& task, FrameChannel& channel) {
   const auto start = std::chrono::steady_clock::now();
-  DecodedFrame frame = channel.sent_unasked() != nullptr ? decode_without_feedback(task, channel)
-                                                         : FrameDecoder(task, channel).decode();
+  DecodedFrame frame = [&] {
+    if (!channel.coded_indices().empty()) return decode_from_indices(task, channel.coded_indices());
+    if (channel.sent_unasked() != nullptr) return decode_without_feedback(task, channel);
+    return FrameDecoder(task, channel).decode();
+  }();
   channel.close();
   frame.report.seconds = seconds_since(start);
   return frame;

@@ -25,6 +25,9 @@ struct FrameTask {
   const FrameRecord* record = nullptr;
   References references;
   const FrameBands* offset = nullptr;  // Points to an empty list if nothing was subtracted.
+  // The encoder references that it was made from.
+  const EncoderReference* before = nullptr;
+  const EncoderReference* after = nullptr;
   RequestHistory earlier = {};
   /// Scales its part of a mean budget of round trips.
   float share_of_trips = 1;

@@ -180,6 +180,8 @@ void GroupDecoder::decode_wyner_ziv(size_t place) {
       .references = {before.picture.get(), after.picture.get(), distance(record.references.front()),
                      distance(record.references.back()), &before.motion},
       .offset = &offset.bands,
+      .before = before.encoder_reference.get(),
+      .after = after.encoder_reference.get(),
       .earlier = history_for(record),
       .share_of_trips = share_of_trips(record)};
   std::optional<OutsideGuess> guess;
@@ -190,10 +192,7 @@ void GroupDecoder::decode_wyner_ziv(size_t place) {
   }
   DecodedFrame decoded = decode_frame(task, *channels_[place]);
   if (guess) guess->record(decoded);
-  if (options_.observer != nullptr) {
-    options_.observer->on_indices(task, decoded, *before.encoder_reference,
-                                  *after.encoder_reference);
-  }
+  if (options_.observer != nullptr) options_.observer->on_indices(task, decoded);
   if (pacer_ != nullptr) pacer_->note(decoded.report);
   channels_[place].reset();
   coded.bytes = std::move(decoded.transcript);

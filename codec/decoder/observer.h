@@ -42,8 +42,7 @@ class DecoderObserver {
   virtual void on_needs(std::span<const NeedSample> /*samples*/) {}
 
   /// After each Wyner-Ziv frame, with the encoder references that its offset was made from.
-  virtual void on_indices(const FrameTask& /*task*/, const DecodedFrame& /*frame*/,
-                          const EncoderReference& /*before*/, const EncoderReference& /*after*/) {}
+  virtual void on_indices(const FrameTask& /*task*/, const DecodedFrame& /*frame*/) {}
 
   /// If true, the enhancer runs for on_enhancer_input() even when its pictures are not shown.
   virtual bool watches_enhancer() const { return false; }

@@ -1,9 +1,9 @@
 #include "codec/encoder/group_encoder.h"
 
 #include "codec/encoder/frame_encoder.h"
+#include "codec/encoder/mode_choice.h"
 #include "codec/encoder/noise_shaping.h"
 #include "codec/encoder/rate_estimate.h"
-#include "codec/encoder/residual_rates.h"
 #include "codec/encoder/split_choice.h"
 #include "transform/index_counts.h"
 #include "transform/residual.h"
@@ -114,10 +114,6 @@ EncoderReference GroupEncoder::encode_wyner_ziv(CodedFrame& coded, bool is_neede
           layout.quantiser({plane, 0}), is_needed ? &reference.whole[plane] : nullptr));
     }
     layout.fit_indices(indices, choose_split(header_, indices[0]));
-    if (!header_.feedback) {
-      limits = residual_rates({header_, record, layout, indices, before, after},
-                              settings_.encoder.margin);
-    }
   } else {
     const FrameBands values = to_bands(frame, header_.domain);
     EncoderReference offset = frame_offset(blend_of(header_, record), before, after);
@@ -134,7 +130,10 @@ EncoderReference GroupEncoder::encode_wyner_ziv(CodedFrame& coded, bool is_neede
   for (size_t plane = 0; settings_.encoder.bitrate > 0 && plane < indices.size(); ++plane) {
     coded.nonzero_indices += count_sizes(indices[plane].values)[0];
   }
-  coded.bytes = encode_segments(header_, layout, indices, limits);
+  coded.bytes = header_.may_code_indices()
+                    ? encode_without_feedback({header_, record, layout, indices, before, after},
+                                              is_needed, settings_.encoder.margin)
+                    : encode_segments(header_, layout, indices, limits);
   return reference;
 }
 

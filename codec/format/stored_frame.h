@@ -19,7 +19,8 @@ struct Request {
 /// FrameLayout says which is which.
 class StoredFrame {
  public:
-  explicit StoredFrame(Bytes bytes);
+  /// The segments start at byte `first`.
+  explicit StoredFrame(Bytes bytes, size_t first = 0);
 
   size_t segment_count() const { return segments_.size(); }
   /// Throws DamageError if there is no such segment.

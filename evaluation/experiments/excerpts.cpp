@@ -1,6 +1,14 @@
 #include "evaluation/experiments/excerpts.h"
 
+#include <fmt/format.h>
+
 #include <algorithm>
+
+#include "codec/channel/file_channel.h"
+#include "codec/decoder/sequence_decoder.h"
+#include "codec/encoder/sequence_encoder.h"
+#include "evaluation/process.h"
+#include "support/error.h"
 
 namespace wzvc {
 namespace {
@@ -28,6 +36,38 @@ Frame cut_out(const Frame& frame, const Window& window, double noise, Random& ra
   return part;
 }
 
+void decode_excerpt(const ExcerptCoding& coding, const std::vector<Frame>& clip, VideoFormat video, Random random,
+             DecoderObserver& observer) {
+  Settings settings = load_preset(coding.preset, [&](Settings& start) {
+    start.encoder.feedback = !coding.as_without_feedback;
+  });
+  settings.encoder.feedback = true;
+  settings.encoder.quality = 1 + random.below(8);
+  settings.encoder.key_qp = settings.encoder.resolved_key_qp() + one_of(random, {-3, 0, 0, 4});
+  settings.encoder.luma_only = random.chance(0.5);
+  const int count = std::min(coding.frames, static_cast<int>(clip.size()));
+  const int stride =
+      std::min(one_of(random, {1, 2, 2}), static_cast<int>(clip.size() - 1) / (count - 1));
+  std::vector<Frame> frames =
+      random_excerpt(clip, count, stride, one_of(random, {96, 128, 176, 176, 240}), random);
+  video.width = frames[0].luma().width;
+  video.height = frames[0].luma().height;
+  Bytes buffer;
+  std::optional<ContainerWriter> writer;
+  SequenceEncoder encoder(settings, video, 1, [&](const Group& group) { writer->write(group); });
+  writer.emplace(encoder.header(),
+                 [&](ByteSpan bytes) { buffer.insert(buffer.end(), bytes.begin(), bytes.end()); });
+  for (Frame& frame : frames) encoder.push(std::move(frame));
+  encoder.finish();
+  writer->finish();
+  DecodeOptions options = {
+      .settings = choose_settings(encoder.header()), .threads = 1, .observer = &observer};
+  options.settings.effort = coding.effort;
+  options.settings.enhance = false;
+  decode_sequence(*open_memory_channel(buffer), options,
+                  {.frame = [](const Frame&, const FrameReport&) {}, .received = {}});
+}
+
 }  // namespace
 
 std::vector<Frame> random_excerpt(const std::vector<Frame>& clip, int count, int stride, int side,
@@ -43,6 +83,22 @@ std::vector<Frame> random_excerpt(const std::vector<Frame>& clip, int count, int
   for (int k = 0; k < count; ++k)
     frames.push_back(cut_out(clip[first + k * stride], window, noise, random));
   return frames;
+}
+
+void decode_excerpts(const Lab& lab, std::span<const Clip> clips,
+                     std::span<const ExcerptCoding> codings,
+                     const std::function<DecoderObserver&(size_t)>& observer_of) {
+  for (size_t c = 0; c < clips.size(); ++c) {
+    if (clips[c].frames < 3)
+      fail("{} has {} frames, and a GOP needs 3", clips[c].name, clips[c].frames);
+    lab.note(fmt::format("decoding excerpts of {}", clips[c].name));
+    const std::vector<Frame> frames = load_frames(clips[c]);
+    for_each_in_parallel(codings.size(), lab.threads, [&](size_t k) {
+      const size_t place = c * codings.size() + k;
+      decode_excerpt(codings[k], frames, clips[c].format, Random(lab.seed << 32 | place),
+                     observer_of(place));
+    });
+  }
 }
 
 }  // namespace wzvc

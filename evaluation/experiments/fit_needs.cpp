@@ -6,14 +6,10 @@
 #include <algorithm>
 #include <map>
 
-#include "codec/channel/file_channel.h"
 #include "codec/decoder/frame_decoder.h"
-#include "codec/decoder/sequence_decoder.h"
 #include "codec/encoder/residual_rates.h"
-#include "codec/encoder/sequence_encoder.h"
 #include "evaluation/experiments/excerpts.h"
 #include "evaluation/experiments/experiment.h"
-#include "evaluation/process.h"
 #include "learning/optimiser.h"
 #include "support/error.h"
 #include "support/output_file.h"
@@ -47,11 +43,10 @@ class Collector : public DecoderObserver {
     }
   }
 
-  void on_indices(const FrameTask& task, const DecodedFrame& frame, const EncoderReference& before,
-                  const EncoderReference& after) override {
+  void on_indices(const FrameTask& task, const DecodedFrame& frame) override {
     if (!task.header->has_whole_references() || task.header->splits.size() > 1) return;
     for (const ResidualWord& word :
-         describe_words({*task.header, *task.record, frame.layout, frame.indices, before, after})) {
+         describe_words({*task.header, *task.record, frame.layout, frame.indices, *task.before, *task.after})) {
       unasked.push_back({word.evidence, std::max(needed_[word.word.segment], kLeastBits)});
     }
   }
@@ -63,14 +58,7 @@ class Collector : public DecoderObserver {
   std::map<size_t, float> needed_;  // By segment.
 };
 
-struct Coding {
-  const char* preset;
-  int frames;
-  bool as_without_feedback;
-  Effort effort;
-};
-
-constexpr std::array<Coding, 9> kCodings = {{{"sensor", 17, false, Effort::kFull},
+constexpr std::array<ExcerptCoding, 9> kCodings = {{{"sensor", 17, false, Effort::kFull},
                                              {"sensor", 33, false, Effort::kFast},
                                              {"sensor", 17, true, Effort::kFull},
                                              {"sensor", 33, true, Effort::kFull},
@@ -79,38 +67,6 @@ constexpr std::array<Coding, 9> kCodings = {{{"sensor", 17, false, Effort::kFull
                                              {"default", 5, false, Effort::kFull},
                                              {"default", 7, true, Effort::kFull},
                                              {"discover", 5, false, Effort::kFull}}};
-
-void collect(const Coding& coding, const std::vector<Frame>& clip, VideoFormat video, Random random,
-             Collector& collector) {
-  Settings settings = load_preset(coding.preset, [&](Settings& start) {
-    start.encoder.feedback = !coding.as_without_feedback;
-  });
-  settings.encoder.feedback = true;
-  settings.encoder.quality = 1 + random.below(8);
-  settings.encoder.key_qp = settings.encoder.resolved_key_qp() + one_of(random, {-3, 0, 0, 4});
-  settings.encoder.luma_only = random.chance(0.5);
-  const int count = std::min(coding.frames, static_cast<int>(clip.size()));
-  const int stride =
-      std::min(one_of(random, {1, 2, 2}), static_cast<int>(clip.size() - 1) / (count - 1));
-  std::vector<Frame> frames =
-      random_excerpt(clip, count, stride, one_of(random, {96, 128, 176, 176, 240}), random);
-  video.width = frames[0].luma().width;
-  video.height = frames[0].luma().height;
-  Bytes buffer;
-  std::optional<ContainerWriter> writer;
-  SequenceEncoder encoder(settings, video, 1, [&](const Group& group) { writer->write(group); });
-  writer.emplace(encoder.header(),
-                 [&](ByteSpan bytes) { buffer.insert(buffer.end(), bytes.begin(), bytes.end()); });
-  for (Frame& frame : frames) encoder.push(std::move(frame));
-  encoder.finish();
-  writer->finish();
-  DecodeOptions options = {
-      .settings = choose_settings(encoder.header()), .threads = 1, .observer = &collector};
-  options.settings.effort = coding.effort;
-  options.settings.enhance = false;
-  decode_sequence(*open_memory_channel(buffer), options,
-                  {.frame = [](const Frame&, const FrameReport&) {}, .received = {}});
-}
 
 template <class Model>
 Model fit(const Examples<Model>& examples, const Lab& lab) {
@@ -185,19 +141,7 @@ Model fit_and_judge(const char* name, const std::vector<Collector>& excerpts,
 }  // namespace
 
 void run_fit_needs(const Lab& lab) {
-  const std::vector<Clip> clips = lab.clips({.colour = true});
-  std::vector<Collector> excerpts(clips.size() * kCodings.size());
-  for (size_t c = 0; c < clips.size(); ++c) {
-    if (clips[c].frames < 3)
-      fail("{} has {} frames, and a GOP needs 3", clips[c].name, clips[c].frames);
-    lab.note(fmt::format("decoding excerpts of {}", clips[c].name));
-    const std::vector<Frame> frames = load_frames(clips[c]);
-    for_each_in_parallel(kCodings.size(), lab.threads, [&](size_t k) {
-      const size_t place = c * kCodings.size() + k;
-      collect(kCodings[k], frames, clips[c].format, Random(lab.seed << 32 | place),
-              excerpts[place]);
-    });
-  }
+  const std::vector<Collector> excerpts = watch_excerpts<Collector>(lab, kCodings);
   Table table({"model", "% of words short, as believed", "as found", "bits sent / needed"});
   write_file(lab.out / "need_weights.h",
              source_of(fit_and_judge("decoder", excerpts, &Collector::asked, lab, table),

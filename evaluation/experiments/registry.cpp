@@ -9,6 +9,7 @@ void run_node_merging(const Lab& lab);
 void run_hyper_trellis(const Lab& lab);
 void run_fit_rates(const Lab& lab);
 void run_fit_needs(const Lab& lab);
+void run_fit_indices(const Lab& lab);
 void run_no_feedback(const Lab& lab);
 void run_uncertain_correlation(const Lab& lab);
 void run_mrf(const Lab& lab);
@@ -27,6 +28,7 @@ std::span<const Experiment> experiments() {
        run_hyper_trellis},
       {"no-feedback", "What coding without feedback costs", run_no_feedback},
       {"fit-needs", "Fits the models of how many bits a word needs", run_fit_needs},
+      {"fit-indices", "Fits the arithmetic coder that frames take without feedback", run_fit_indices},
       {"fit-rates", "Fits the rates without feedback of discover and of format 1", run_fit_rates},
       {"uncertain-correlation", "Non-binary LDPC decoding that estimates the correlation by EM",
        run_uncertain_correlation},

@@ -91,13 +91,15 @@ struct FlatGop {
 
   FrameReport decode(Bytes segments) const {
     const DecoderSettings settings = load_preset("discover").decoder;
+    CodingHeader one_way = header;
+    one_way.feedback = false;
     return decode_frame({.header = &header,
                          .settings = &settings,
                          .revision = &revisions().back(),
                          .record = &record,
                          .references = {&frames[0], &frames[2]},
                          .offset = &none},
-                        *open_stored_frame(std::move(segments), false))
+                        *open_stored_frame(std::move(segments), one_way))
         .report;
   }
 
