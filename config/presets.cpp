@@ -9,7 +9,7 @@ namespace wzvc {
 
 namespace embedded {
 using File = std::string_view();
-File default_preset, discover_preset, sensor_preset, live_preset, no_feedback_preset;
+File default_preset, discover_preset, sensor_preset, live_preset;
 File default_preset_1, discover_preset_1, sensor_preset_1;
 }  // namespace embedded
 
@@ -57,13 +57,14 @@ Settings load_preset(std::string_view name, const std::function<void(Settings&)>
   Settings settings = load_preset(name);
   overrides(settings);
   const int format = std::min(settings.encoder.format, newest_format);
-  const bool feedback = settings.encoder.feedback;
-  if (format == kNewestFormat && feedback) return settings;
-  // Without feedback, the rates of a Laplacian decoder were fitted to the presets of format 1.
-  const int values_of = feedback || settings.family == DecoderFamily::kLearned ? format : 1;
-  settings = load_preset(name, values_of);
-  if (!feedback && values_of > 1)
-    apply_config(settings, embedded::no_feedback_preset(), "no-feedback");
+  // The rates of syndromes sent unasked were fitted to the presets of format 1.
+  const bool guesses_rates = !settings.encoder.feedback && !settings.prefers_arithmetic_code();
+  if (format == kNewestFormat && !guesses_rates) return settings;
+  if (format > 1 && find_named(kPresets, name, "preset").files[0] == nullptr) {
+    fail<UsageError>(
+        "without feedback, the preset '{}' sends no syndromes; keep its margin, code, quantiser and residual", name);
+  }
+  settings = load_preset(name, guesses_rates ? 1 : format);
   overrides(settings);
   settings.encoder.format = format;
   return settings;

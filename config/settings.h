@@ -82,6 +82,15 @@ struct Settings {
   DecoderFamily family = DecoderFamily::kLearned;
   EncoderSettings encoder;
   DecoderSettings decoder;
+
+  /// Without feedback an arithmetic code takes fewer bits than syndromes with a safe margin, and
+  /// loses nothing. A margin or another code is a wish for syndromes.
+  bool prefers_arithmetic_code() const {
+    return !encoder.feedback && encoder.format > 1 && family == DecoderFamily::kLearned &&
+           encoder.margin == 1 && encoder.code == "polar" &&
+           encoder.quantiser == QuantiserKind::kDeadZone &&
+           encoder.residual == Residual::kNeighbours;
+  }
 };
 
 enum class Side : uint8_t { kEncoder, kDecoder };

@@ -36,7 +36,7 @@ struct CountBelief {
 /// From features, and a rough guess at a count, to a belief about it.
 template <size_t kInputs>
 struct CountModel {
-  using Part = Perceptron<kInputs, 12>;
+  using Part = Perceptron<kInputs, 24>;
 
   struct Evidence {
     float rough_count = 0;

@@ -112,6 +112,14 @@ IndexRange range_of_band(const int16_t* indices, size_t count) {
   return {lowest, highest};
 }
 
+int count_nonzero_of(std::span<const int16_t> indices) {
+  size_t count = 0;
+  for_each_vector<int16_t>(indices.size(), [&](auto d, size_t i) HWY_ATTR {
+    count += hn::CountTrue(d, hn::LoadU(d, &indices[i]) != hn::Zero(d));
+  });
+  return static_cast<int>(count);
+}
+
 }  // namespace wzvc::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -122,6 +130,7 @@ HWY_EXPORT(blend_band);
 HWY_EXPORT(dequantise_whole);
 HWY_EXPORT(quantise_in_place);
 HWY_EXPORT(range_of_band);
+HWY_EXPORT(count_nonzero_of);
 
 WholeBands blend(const WholeBands& first, const WholeBands& second, const Blend& how) {
   WholeBands result(first.count, first.width, first.height, Uninitialised());
@@ -154,6 +163,10 @@ Indices quantise_residual(const Plane& plane, const WholeBands& first, const Who
 
 IndexRange range_of(std::span<const int16_t> indices) {
   return HWY_DYNAMIC_DISPATCH(range_of_band)(indices.data(), indices.size());
+}
+
+int count_nonzero(std::span<const int16_t> indices) {
+  return HWY_DYNAMIC_DISPATCH(count_nonzero_of)(indices);
 }
 
 }  // namespace wzvc

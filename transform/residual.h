@@ -26,4 +26,6 @@ struct IndexRange {
 /// The least range that holds the indices and 0.
 IndexRange range_of(std::span<const int16_t> indices);
 
+int count_nonzero(std::span<const int16_t> indices);
+
 }  // namespace wzvc

@@ -28,7 +28,8 @@ void add_settings(SettingOptions& settings) {
   settings.option("--bitrate", "bitrate", "KBPS",
                   "With --listen or --no-feedback: keep to this many kbit/s, in place of -q");
   settings.option("--margin", "margin", "FACTOR",
-                  "With --no-feedback: scales the bits sent; more means fewer failed words (1)");
+                  "With --no-feedback: sends syndromes, with their bits scaled by this; more means "
+"fewer failed words");
 }
 
 int run(int argc, char** argv) {

@@ -8,8 +8,7 @@ namespace {
 /// The encoder's end: any bit can be asked for.
 class BufferedFrame : public FrameChannel {
  public:
-  BufferedFrame(Bytes bytes, const CodingHeader& header)
-      : frame_(std::move(bytes), header.may_code_indices() ? 1 : 0), feedback_(header.feedback) {}
+  BufferedFrame(Bytes bytes, bool feedback) : frame_(std::move(bytes)), feedback_(feedback) {}
 
   Bits header(size_t length) override {
     const Request next = {0, std::exchange(header_read_, header_read_ + length), length};
@@ -103,11 +102,11 @@ class ContainerChannel : public FeedbackChannel {
 }  // namespace
 
 std::unique_ptr<FrameChannel> open_stored_frame(Bytes bytes, const CodingHeader& header) {
-  if (header.may_code_indices()) {
+  if (header.is_arithmetic_coded()) {
     if (bytes.empty()) fail<DamageError>("a Wyner-Ziv frame is empty");
-    if (bytes[0] != 0) return std::make_unique<ArithmeticFrame>(std::move(bytes));
+    return std::make_unique<ArithmeticFrame>(std::move(bytes));
   }
-  return std::make_unique<BufferedFrame>(std::move(bytes), header);
+  return std::make_unique<BufferedFrame>(std::move(bytes), header.feedback);
 }
 
 std::unique_ptr<FeedbackChannel> open_byte_channel(ContainerReader::Source source,

@@ -86,9 +86,8 @@ FileHeader make_header(const Settings& all, const VideoFormat& video) {
   header.splits = make_splits(settings);
   header.compact_frame_headers = header.whole_references = settings.format > 1;
   header.feedback = settings.feedback;
-  // Without feedback, only the rates of residual_rates.h allow for frames that depend on a word.
-  const bool has_chains =
-      settings.feedback || (header.has_whole_references() && all.family == DecoderFamily::kLearned);
+  // No frame may be coded against one that can lose a word.
+  const bool has_chains = settings.feedback || all.prefers_arithmetic_code();
   if (!has_chains && header.residual == Residual::kNeighbours) header.residual = Residual::kKeys;
   // A fixed GOP is a distance between key frames.
   header.forward_frames = settings.key_interval > 1 && settings.gop == kAuto && has_chains;

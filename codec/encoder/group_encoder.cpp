@@ -1,11 +1,10 @@
 #include "codec/encoder/group_encoder.h"
 
 #include "codec/encoder/frame_encoder.h"
-#include "codec/encoder/mode_choice.h"
 #include "codec/encoder/noise_shaping.h"
 #include "codec/encoder/rate_estimate.h"
 #include "codec/encoder/split_choice.h"
-#include "transform/index_counts.h"
+#include "codec/format/index_coding.h"
 #include "transform/residual.h"
 
 namespace wzvc {
@@ -128,11 +127,10 @@ EncoderReference GroupEncoder::encode_wyner_ziv(CodedFrame& coded, bool is_neede
       reference = encoder_reference(std::move(offset), indices, layout, header_.residual);
   }
   for (size_t plane = 0; settings_.encoder.bitrate > 0 && plane < indices.size(); ++plane) {
-    coded.nonzero_indices += count_sizes(indices[plane].values)[0];
+    coded.nonzero_indices += count_nonzero(indices[plane].values);
   }
-  coded.bytes = header_.may_code_indices()
-                    ? encode_without_feedback({header_, record, layout, indices, before, after},
-                                              is_needed, settings_.encoder.margin)
+  coded.bytes = header_.is_arithmetic_coded()
+                    ? encode_indices({record, layout, before, after}, indices)
                     : encode_segments(header_, layout, indices, limits);
   return reference;
 }

@@ -22,8 +22,7 @@ size_t usable_bits(const SyndromeCode& code, size_t bits) {
   return accumulated->bits_for(std::max(rows, design.fewest_rows));
 }
 
-}  // namespace
-
+/// The bits to send of a word for which the code named `fitted` would need `bits`.
 size_t bits_to_send(const CodingHeader& header, const Word& word, std::string_view fitted,
                     float bits, double margin) {
   const SyndromeCode& code = shared_code(header.code, word.shape);
@@ -33,6 +32,8 @@ size_t bits_to_send(const CodingHeader& header, const Word& word, std::string_vi
   return usable_bits(code,
                      static_cast<size_t>(std::clamp<double>(wanted, 1, code.syndrome_length())));
 }
+
+}  // namespace
 
 std::vector<size_t> estimate_rates(const RateEvidence& evidence, const Settings& settings) {
   const CodingHeader& header = evidence.header;

@@ -73,9 +73,8 @@ struct CodingHeader {
     return whole_references && domain == Domain::kTransform &&
            quantiser == QuantiserKind::kDeadZone && residual == Residual::kNeighbours;
   }
-  /// Whether a frame may be arithmetic coded, as in index_coding.h. One that is not then starts with a
-  /// byte of 0.
-  bool may_code_indices() const { return !feedback && has_whole_references(); }
+  /// Whether a Wyner-Ziv frame holds the code of index_coding.h, in place of syndromes.
+  bool is_arithmetic_coded() const { return !feedback && has_whole_references(); }
   /// The longest group that kMaxGopPixels allows at this size.
   int gop_limit() const;
   /// More bytes than any code can fill a group with.

@@ -57,7 +57,7 @@ class BinaryCoder {
     return bit;
   }
 
-  uint32_t low_ = 1 << 24;  // So that the first byte is not 0.
+  uint32_t low_ = 0;
   uint32_t high_ = UINT32_MAX;
   std::array<int, IndexContext::kKinds> biases_{};
 };

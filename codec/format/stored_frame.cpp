@@ -4,8 +4,8 @@
 
 namespace wzvc {
 
-StoredFrame::StoredFrame(Bytes bytes, size_t first) : bytes_(std::move(bytes)) {
-  ByteReader reader(ByteSpan(bytes_).subspan(first), "a Wyner-Ziv frame");
+StoredFrame::StoredFrame(Bytes bytes) : bytes_(std::move(bytes)) {
+  ByteReader reader(bytes_, "a Wyner-Ziv frame");
   while (!reader.rest().empty()) {
     const ByteSpan part = reader.sized();
     segments_.emplace_back(part.data() - bytes_.data(), part.size());

@@ -19,8 +19,7 @@ struct Request {
 /// FrameLayout says which is which.
 class StoredFrame {
  public:
-  /// The segments start at byte `first`.
-  explicit StoredFrame(Bytes bytes, size_t first = 0);
+  explicit StoredFrame(Bytes bytes);
 
   size_t segment_count() const { return segments_.size(); }
   /// Throws DamageError if there is no such segment.

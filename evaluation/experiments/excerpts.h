@@ -25,7 +25,7 @@ std::vector<Frame> random_excerpt(const std::vector<Frame>& clip, int count, int
 struct ExcerptCoding {
   const char* preset;
   int frames;
-  bool as_without_feedback;  // It has feedback all the same, to learn what each word needs.
+  bool feedback;
   Effort effort;
 };
 

@@ -44,12 +44,12 @@ class Collector : public DecoderObserver {
   std::vector<Decision> decisions;
 };
 
-constexpr std::array<ExcerptCoding, 6> kCodings = {{{"sensor", 17, true, Effort::kFast},
-                                                    {"sensor", 33, true, Effort::kFast},
-                                                    {"sensor", 33, true, Effort::kFast},
-                                                    {"live", 17, true, Effort::kFast},
-                                                    {"live", 17, true, Effort::kFast},
-                                                    {"default", 7, true, Effort::kFast}}};
+constexpr std::array<ExcerptCoding, 6> kCodings = {{{"sensor", 17, false, Effort::kFast},
+                                                    {"sensor", 33, false, Effort::kFast},
+                                                    {"sensor", 33, false, Effort::kFast},
+                                                    {"live", 17, false, Effort::kFast},
+                                                    {"live", 17, false, Effort::kFast},
+                                                    {"default", 7, false, Effort::kFast}}};
 
 std::vector<float> fit(const std::vector<Collector>& excerpts, Random random) {
   std::vector<float> weights(size_t{IndexContext::kKinds} * kWeightsInKind);
@@ -93,7 +93,6 @@ std::string source_of(const std::vector<float>& weights) {
 void run_fit_indices(const Lab& lab) {
   const std::vector<Collector> excerpts = watch_excerpts<Collector>(lab, kCodings);
   write_file(lab.out / "index_weights.h", source_of(fit(excerpts, Random(lab.seed))));
-  lab.note("docs/no-feedback.md says where index_weights.h goes");
 }
 
 }  // namespace wzvc

@@ -1,15 +1,11 @@
-// Fits the two models of how many bits a word needs: the decoder's, which plans requests, and the
-// encoder's, which chooses rates without feedback. Writes each as a header.
+// Fits the model of how many bits a word needs, which plans requests, and writes it as a header.
 
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <map>
 
-#include "codec/decoder/frame_decoder.h"
-#include "codec/encoder/residual_rates.h"
+#include "codec/revisions/need_model.h"
 #include "evaluation/experiments/excerpts.h"
-#include "evaluation/experiments/experiment.h"
 #include "learning/optimiser.h"
 #include "support/error.h"
 #include "support/output_file.h"
@@ -17,67 +13,46 @@
 namespace wzvc {
 namespace {
 
-template <class Model>
-struct Example {
-  typename Model::Evidence evidence;
-  float needed = 0;
-};
+using Examples = std::vector<NeedSample>;
 
-template <class Model>
-using Examples = std::vector<Example<Model>>;
-
-/// Without feedback no word is taken on trust, and the least that one needs is its check.
-constexpr float kLeastBits = 10;
 constexpr size_t kHeldOutShare = 5;
 
-/// Watches one excerpt being decoded, on one thread.
 class Collector : public DecoderObserver {
  public:
   bool watches_needs() const override { return true; }
 
   void on_needs(std::span<const NeedSample> samples) override {
+    // The word in hand matters in every plan, and a later one in some.
     for (const NeedSample& sample : samples) {
-      needed_[sample.segment] = sample.needed;
-      // The word in hand matters in every plan, and a later one in some.
-      asked.insert(asked.end(), sample.was_current ? 3 : 1, {sample.evidence, sample.needed});
+      examples.insert(examples.end(), sample.was_current ? 3 : 1, sample);
     }
   }
 
-  void on_indices(const FrameTask& task, const DecodedFrame& frame) override {
-    if (!task.header->has_whole_references() || task.header->splits.size() > 1) return;
-    for (const ResidualWord& word :
-         describe_words({*task.header, *task.record, frame.layout, frame.indices, *task.before, *task.after})) {
-      unasked.push_back({word.evidence, std::max(needed_[word.word.segment], kLeastBits)});
-    }
-  }
-
-  Examples<NeedModel> asked;
-  Examples<ResidualModel> unasked;
-
- private:
-  std::map<size_t, float> needed_;  // By segment.
+  Examples examples;
 };
 
-constexpr std::array<ExcerptCoding, 9> kCodings = {{{"sensor", 17, false, Effort::kFull},
-                                             {"sensor", 33, false, Effort::kFast},
-                                             {"sensor", 17, true, Effort::kFull},
-                                             {"sensor", 33, true, Effort::kFull},
-                                             {"live", 17, false, Effort::kFull},
-                                             {"live", 17, true, Effort::kFull},
-                                             {"default", 5, false, Effort::kFull},
-                                             {"default", 7, true, Effort::kFull},
-                                             {"discover", 5, false, Effort::kFull}}};
+constexpr std::array<ExcerptCoding, 12> kCodings = {{{"sensor", 17, true, Effort::kFull},
+                                                     {"sensor", 33, true, Effort::kFull},
+                                                     {"sensor", 33, true, Effort::kFull},
+                                                     {"sensor", 33, true, Effort::kFull},
+                                                     {"sensor", 33, true, Effort::kFast},
+                                                     {"live", 17, true, Effort::kFull},
+                                                     {"live", 33, true, Effort::kFull},
+                                                     {"live", 17, true, Effort::kFast},
+                                                     {"default", 7, true, Effort::kFull},
+                                                     {"default", 7, true, Effort::kFull},
+                                                     {"default", 7, true, Effort::kFast},
+                                                     {"discover", 5, true, Effort::kFull}}};
 
-template <class Model>
-Model fit(const Examples<Model>& examples, const Lab& lab) {
+NeedModel fit(const Examples& examples, const Lab& lab) {
   if (examples.empty()) fail("too few of the clips have any motion to fit on; give others");
-  const FitSettings settings = {.steps = lab.quick ? 100 : 8000,
+  const FitSettings settings = {.steps = lab.quick ? 100 : 60000,
                                 .batch = 256,
                                 .first_step_size = 0.01F,
-                                .weight_decay = 0.002F};
+                                .weight_decay = 0.0002F};
   Random random(lab.seed);
-  return fit_by_adam<Model>(settings, random, [&](const Model& model, Model& gradient) {
-    const Example<Model>& example = examples[random.below(examples.size())];
+  return fit_by_adam<NeedModel>(settings, random, [&](const NeedModel& model, NeedModel& gradient) {
+    const NeedSample& example = examples[random.below(examples.size())];
     // A mistake on a large word costs more bits.
     model.add_gradient(example.evidence, example.needed,
                        std::sqrt(std::sqrt(example.evidence.rough_count / 100)), gradient);
@@ -85,30 +60,28 @@ Model fit(const Examples<Model>& examples, const Lab& lab) {
 }
 
 /// How often the belief's upper quantiles are passed, and what they waste.
-template <class Model>
-void add_verdicts(const char* name, const Model& model, const Examples<Model>& examples,
-                  Table& table) {
+Table judge(const NeedModel& model, const Examples& examples) {
+  Table table({"% of words short, as believed", "as found", "bits sent / needed"});
   for (const float log_odds : {0.0F, 2.0F, 4.0F, 6.0F}) {
     double sent = 0;
     double needed = 0;
     double short_words = 0;
-    for (const Example<Model>& example : examples) {
+    for (const NeedSample& example : examples) {
       const float bits = model(example.evidence).enough(log_odds);
       sent += bits;
       needed += example.needed;
       short_words += bits < example.needed ? 1 : 0;
     }
-    table.add({name, 100.0 * exact::sigmoid(-log_odds), 100 * short_words / examples.size(),
-               sent / needed});
+    table.add({100.0 * exact::sigmoid(-log_odds), 100 * short_words / examples.size(), sent / needed});
   }
+  return table;
 }
 
-template <class Model>
-std::string source_of(const Model& model, const char* include, const char* declaration) {
-  std::string text = fmt::format(
+std::string source_of(const NeedModel& model) {
+  std::string text =
       "// Written by `wzlab fit-needs`; see docs/round-trips.md.\n#pragma once\n\n"
-      "#include \"{}\"\n\nnamespace wzvc {{\n\n// clang-format off\ninline constexpr {} = {{\n",
-      include, declaration);
+      "#include \"codec/revisions/need_model.h\"\n\nnamespace wzvc {\n\n// clang-format off\n"
+      "inline constexpr NeedModel kNeeds = {\n";
   for (const auto* part : {&model.centre, &model.spread}) {
     text += fmt::format("{{{:.4f}F, {{{{\n", part->bias);
     for (const auto& unit : part->units) {
@@ -123,34 +96,22 @@ std::string source_of(const Model& model, const char* include, const char* decla
   return text + "};\n// clang-format on\n\n}  // namespace wzvc\n";
 }
 
-/// Fits on all the clips, and first, for the table, on all but some.
-template <class Model>
-Model fit_and_judge(const char* name, const std::vector<Collector>& excerpts,
-                    Examples<Model> Collector::*which, const Lab& lab, Table& table) {
-  Examples<Model> seen;
-  Examples<Model> unseen;
-  for (size_t k = 0; k < excerpts.size(); ++k) {
-    Examples<Model>& to = k / kCodings.size() % kHeldOutShare == kHeldOutShare - 1 ? unseen : seen;
-    to.insert(to.end(), (excerpts[k].*which).begin(), (excerpts[k].*which).end());
-  }
-  if (!unseen.empty()) add_verdicts(name, fit(seen, lab), unseen, table);
-  seen.insert(seen.end(), unseen.begin(), unseen.end());
-  return fit(seen, lab);
-}
-
 }  // namespace
 
 void run_fit_needs(const Lab& lab) {
   const std::vector<Collector> excerpts = watch_excerpts<Collector>(lab, kCodings);
-  Table table({"model", "% of words short, as believed", "as found", "bits sent / needed"});
-  write_file(lab.out / "need_weights.h",
-             source_of(fit_and_judge("decoder", excerpts, &Collector::asked, lab, table),
-                       "codec/revisions/need_model.h", "NeedModel kNeeds"));
-  write_file(lab.out / "residual_weights.h",
-             source_of(fit_and_judge("encoder", excerpts, &Collector::unasked, lab, table),
-                       "codec/encoder/residual_rates.h", "ResidualModel kResidualNeeds"));
-  if (!table.empty()) lab.report("fit-needs", "On clips that the models had not seen", table);
-  lab.note("docs/round-trips.md says where need_weights.h and residual_weights.h go");
+  Examples seen;
+  Examples unseen;
+  for (size_t k = 0; k < excerpts.size(); ++k) {
+    Examples& to = k / kCodings.size() % kHeldOutShare == kHeldOutShare - 1 ? unseen : seen;
+    to.insert(to.end(), excerpts[k].examples.begin(), excerpts[k].examples.end());
+  }
+  if (!unseen.empty()) {
+    lab.report("fit-needs", "On clips that the model had not seen", judge(fit(seen, lab), unseen));
+  }
+  seen.insert(seen.end(), unseen.begin(), unseen.end());
+  write_file(lab.out / "need_weights.h", source_of(fit(seen, lab)));
+  lab.note("docs/round-trips.md says where need_weights.h goes");
 }
 
 }  // namespace wzvc
