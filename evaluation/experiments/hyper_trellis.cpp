@@ -11,6 +11,7 @@
 #include "evaluation/metrics.h"
 #include "evaluation/psnr_averages.h"
 #include "sideinfo/correlation/noise_model.h"
+#include "sideinfo/prediction/symmetric_predictor.h"
 #include "slepianwolf/codes/turbo_code.h"
 #include "slepianwolf/decoders/stored_syndrome.h"
 #include "slepianwolf/decoders/turbo_decoder.h"
@@ -33,12 +34,17 @@ struct Conditions {
   const char* interpolator;
   TurboCode::Layout layout;
   PsnrAverage average;
+  int search_range = 0;  // If not the interpolator's own.
 };
+// The paper does not say how it averages, nor whether its search range of 16 lies between the key
+// frames or to each of them. The last table gives the other readings too.
 constexpr std::array kConditions = {
     Conditions{"the paper's conditions", "-paper", "symmetric", TurboCode::Layout::kSymmetric,
                PsnrAverage::kOfMeanError},
     Conditions{"our defaults", "", "block", TurboCode::Layout::kForFeedback,
-               PsnrAverage::kMeanOfPsnrs}};
+               PsnrAverage::kMeanOfPsnrs},
+    Conditions{"the paper's conditions, wide search", "-wide", "symmetric",
+               TurboCode::Layout::kSymmetric, PsnrAverage::kOfMeanError, 32}};
 
 struct Figure {
   bool interpolated;
@@ -132,10 +138,13 @@ class PixelFrame {
 
 /// The errors of the middle one of three frames, in the order that Errors reads them.
 Samples measure_frame(std::span<const Frame> frames, const char* predictor,
-                      TurboCode::Layout layout) {
+                      const Conditions& conditions) {
   const Plane& original = frames[1].luma();
   const References references = {&frames[0], &frames[2]};
-  const Prediction prediction = find_predictor(predictor).make(references, {})->predict(0);
+  const auto guesser = conditions.search_range > 0
+                           ? make_symmetric_search(references, conditions.search_range)
+                           : find_predictor(predictor).make(references, {});
+  const Prediction prediction = guesser->predict(0);
   Samples errors = {mean_squared_error(original, to_samples(prediction.estimate))};
   Evidence evidence;
   evidence.domain = Domain::kPixel;
@@ -144,7 +153,7 @@ Samples measure_frame(std::span<const Frame> frames, const char* predictor,
   const auto model = find_noise_model("laplace-band").make({});
   const Beliefs& beliefs = model->estimate(evidence);
   for (const int bits : kSymbolBits) {
-    const PixelFrame frame(original, prediction.estimate, beliefs, bits, layout);
+    const PixelFrame frame(original, prediction.estimate, beliefs, bits, conditions.layout);
     for (const double rate : kCodeRates) {
       for (const bool hyper : {true, false}) errors.push_back(frame.decoded_error(rate, hyper));
     }
@@ -195,13 +204,14 @@ void report_curves(const Lab& lab, const std::string& name, const std::string& t
   lab.report(name, plot);
 }
 
-/// `errors` has one entry for each of kConditions.
+/// `errors` has one entry for each of kConditions that applies to the figure.
 void compare(const Clip& clip, const Figure& figure, std::span<const Errors> errors, Table& table) {
   const auto add = [&](const std::string& what, const char* paper, const auto& value_of) {
     table.add({clip.name, figure.side_information, what, paper,
                value_of(errors[0], kConditions[0].average),
                value_of(errors[1], kConditions[1].average),
-               value_of(errors[0], kConditions[1].average)});
+               value_of(errors[0], kConditions[1].average),
+               figure.interpolated ? Cell(value_of(errors[2], kConditions[2].average)) : Cell("")});
   };
   add("its PSNR", figure.psnr, [](const Errors& of, PsnrAverage average) {
     return average_psnr(of.side_information(), average);
@@ -221,7 +231,7 @@ void compare(const Clip& clip, const Figure& figure, std::span<const Errors> err
 
 void run_hyper_trellis(const Lab& lab) {
   Table gains({"clip", "side information", "dB", "paper", "its conditions", "our defaults",
-               "its conditions, mean of PSNRs"});
+               "its conditions, mean of PSNRs", "its conditions, wide search"});
   for (const Clip& clip :
        lab.clips({.names = {"foreman qcif 15", "foreman qcif 30"}, .frames = 400})) {
     const std::vector<Frame> frames = whole_blocks(clip);
@@ -229,13 +239,13 @@ void run_hyper_trellis(const Lab& lab) {
     for (const Figure& figure : kFigures) {
       std::vector<Errors> errors;
       for (const Conditions& conditions : kConditions) {
+        if (conditions.search_range > 0 && !figure.interpolated) continue;
         const std::string title =
             fmt::format("{}, {}, {}", clip.name, figure.side_information, conditions.name);
         const char* predictor = figure.predictor(conditions);
         errors.push_back(
             {measure_points(lab, title, source, (frames.size() - 1) / 2, [&](size_t n) {
-              return measure_frame(std::span(frames).subspan(2 * n, 3), predictor,
-                                   conditions.layout);
+              return measure_frame(std::span(frames).subspan(2 * n, 3), predictor, conditions);
             })});
         report_curves(
             lab, fmt::format("hyper-trellis-{}-{}{}", clip.name, predictor, conditions.file_suffix),

@@ -2,6 +2,8 @@
 // DISCOVER. Each block of 16x16 takes the whole-pixel vector through its centre along which the two
 // references differ least. Nothing is filtered, refined or smoothed.
 
+#include "sideinfo/prediction/symmetric_predictor.h"
+
 #include <cmath>
 #include <limits>
 
@@ -11,7 +13,8 @@
 namespace wzvc {
 namespace {
 
-/// To either reference, from a frame halfway between them.
+/// From one reference to the other. A wider search finds so many false matches that at QCIF its
+/// guess can be worse than no motion at all.
 constexpr int kSearchRange = 16;
 
 struct Ends {
@@ -25,12 +28,12 @@ Ends ends_of(int x, int y, float progress) {
   return {{-so_far(x), -so_far(y)}, {2 * x - so_far(x), 2 * y - so_far(y)}};
 }
 
-Grid<Ends> search(const References& references) {
-  const PaddedPlane before(references.before->luma(), 2 * kSearchRange);
-  const PaddedPlane after(references.after->luma(), 2 * kSearchRange);
+Grid<Ends> search(const References& references, int range) {
+  const PaddedPlane before(references.before->luma(), range);
+  const PaddedPlane after(references.after->luma(), range);
   std::vector<Ends> paths = {{}};  // Standing still wins a tie.
-  for (int y = -kSearchRange; y <= kSearchRange; ++y) {
-    for (int x = -kSearchRange; x <= kSearchRange; ++x)
+  for (int y = -range / 2; y <= range / 2; ++y) {
+    for (int x = -range / 2; x <= range / 2; ++x)
       paths.push_back(ends_of(x, y, progress_between(references)));
   }
   Grid<Ends> motion(before.width() / kLargeBlock, before.height() / kLargeBlock);
@@ -71,8 +74,8 @@ FloatPlane move(const Plane& reference, const Grid<Ends>& motion, Displacement E
 
 class SymmetricPredictor : public Predictor {
  public:
-  explicit SymmetricPredictor(const References& references)
-      : references_(references), motion_(search(references)) {}
+  SymmetricPredictor(const References& references, int range)
+      : references_(references), motion_(search(references, range)) {}
 
   Prediction predict(int plane) override {
     const int halved = plane == 0 ? 0 : 1;
@@ -97,9 +100,13 @@ class SymmetricPredictor : public Predictor {
 
 }  // namespace
 
+std::unique_ptr<Predictor> make_symmetric_search(const References& references, int range) {
+  return std::make_unique<SymmetricPredictor>(references, range);
+}
+
 std::unique_ptr<Predictor> make_symmetric_predictor(const References& references,
                                                     const MotionSettings& /*settings*/) {
-  return std::make_unique<SymmetricPredictor>(references);
+  return make_symmetric_search(references, kSearchRange);
 }
 
 }  // namespace wzvc

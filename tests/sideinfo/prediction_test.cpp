@@ -78,7 +78,7 @@ TEST(Predictors, FollowSteadyMotionInEveryPlaneAtAnyDistances) {
 
 TEST(Predictors, TheSymmetricOneIsExactOnWholePixelMotionUpToItsRange) {
   const Frame truth = drifting_texture(kWidth, kHeight, 0, 0);
-  for (const auto& [x, y] : {std::pair(2, -4), {-16, 16}}) {
+  for (const auto& [x, y] : {std::pair(2, -4), {-8, 8}}) {
     const Frame before = drifting_texture(kWidth, kHeight, -x, -y);
     const Frame after = drifting_texture(kWidth, kHeight, x, y);
     const auto predictor = find_predictor("symmetric").make({&before, &after}, {});
