@@ -182,13 +182,18 @@ void report_dynamic(const Lab& lab, const Schemes& schemes) {
                                            {false, 500, {2.47e-3, 5.23e-5}},
                                            {false, 1000, {3.2e-3, 5.3e-5}}}};
   Table table({"setup", "model", "block", "paper", "its conditions", "words in error",
-               "our defaults", "words in error, ours"});
+               "our defaults", "words in error, ours", "its code, messages kept",
+               "words in error, kept"});
+  // The third scheme shows how much of our gain is longer decoding, and how much the degrees.
+  std::array compared = {schemes[0], schemes[1], schemes[1]};
+  compared[2].name = "the paper's code, messages kept";
+  compared[2].matrix = schemes[0].matrix;
   for (const int setup : {0, 1}) {
     for (const Case& one : kCases) {
       const UncertainSource source = dynamic_source(setup == 0 ? 0.7 : 0.73, one.with_prior);
       const char* model = one.with_prior ? "DP" : "DwP";
       std::vector<Cell> row = {setup + 1, model, one.block, Cell::scientific(one.paper[setup])};
-      for (const Scheme& scheme : schemes) {
+      for (const Scheme& scheme : compared) {
         const std::string title = fmt::format("Table I, setup {}, {} in blocks of {}, {}",
                                               setup + 1, model, one.block, scheme.name);
         const auto results = repeat_trial(lab, title, lab.quick ? 4 : 200, [&](Random& own) {
