@@ -48,43 +48,49 @@ int count_periods(int length) {
   return best;
 }
 
-/// The rate-1 graph, grown column by column.
+/// The rate-1 graph, grown column by column from the lowest degree up.
 class BaseGraph {
  public:
   BaseGraph(std::span<const int> order, int periods)
-      : size_(static_cast<int>(order.size())), columns_of_(size_), least_ace_(size_) {
+      : size_(static_cast<int>(order.size())),
+        columns_of_(size_),
+        row_degrees_(size_),
+        least_ace_(size_),
+        barred_(periods) {
     for (int rows = periods; rows == periods || rows <= size_ / 3; rows *= 2) {
       sub_codes_.push_back(
           {merged_checks(order, rows), Grid<uint16_t>(rows, rows), std::vector<int>(rows)});
     }
   }
 
+  size_t columns() const { return rows_of_.size(); }
+
   /// False if the constraints on degree, ACE and 4-cycles cannot be met.
   bool add_column(int degree, Random& random) {
     std::vector<int> rows;
+    rows.reserve(degree);
     std::ranges::fill(least_ace_, kMinAce);
+    std::ranges::fill(barred_, 0);
     while (static_cast<int>(rows.size()) < degree) {
-      if (!rows.empty()) update_cycle_ace(rows.back(), degree - 2);
+      if (!rows.empty()) {
+        update_cycle_ace(rows.back(), degree - 2);
+        bar_checks(rows.back(), degree);
+      }
       int row = -1;
       // A short code cannot meet the paper's ACE, so the constraint is relaxed until it can.
-      for (int ace = kMinAce; row < 0 && ace >= 0; --ace) {
-        row = choose_row(rows, degree, ace, random);
-      }
+      for (int ace = kMinAce; row < 0 && ace >= 0; --ace) row = choose_row(rows, ace, random);
       if (row < 0) return false;
       rows.push_back(row);
     }
-    for (const int row : rows) columns_of_[row].push_back(static_cast<int>(rows_of_.size()));
-    const int weight = degree == 2 ? 64 : degree == 3 ? 16 : 1;
-    for (SubCode& sub_code : sub_codes_) {
-      for (const int row : rows) {
-        ++sub_code.degrees[sub_code.checks[row]];
-        for (const int other : rows) {
-          sub_code.pairs.at(sub_code.checks[row], sub_code.checks[other]) += weight;
-        }
-      }
-    }
+    for (const int row : rows) columns_of_[row][row_degrees_[row]] = static_cast<int>(columns());
+    count_edges(rows, 1);
     rows_of_.push_back(std::move(rows));
     return true;
+  }
+
+  void remove_last_column() {
+    count_edges(rows_of_.back(), -1);
+    rows_of_.pop_back();
   }
 
   ParityMatrix matrix() const {
@@ -102,77 +108,116 @@ class BaseGraph {
     std::vector<int> degrees;
   };
 
+  /// `sign` is 1 for a column that is added, and -1 for one that is removed.
+  void count_edges(std::span<const int> rows, int sign) {
+    for (const int row : rows) row_degrees_[row] += sign;
+    const int weight = sign * (rows.size() == 2 ? 64 : rows.size() == 3 ? 16 : 1);
+    for (SubCode& sub_code : sub_codes_) {
+      for (const int row : rows) {
+        sub_code.degrees[sub_code.checks[row]] += sign;
+        uint16_t* pairs = sub_code.pairs.row(sub_code.checks[row]);
+        for (const int other : rows) pairs[sub_code.checks[other]] += weight;
+      }
+    }
+  }
+
   /// Lowers least_ace_ to the ACE of the short cycle that an edge to each row would close, for a
   /// new column that is in row `from` and adds `own_ace` itself.
   void update_cycle_ace(int from, int own_ace) {
     if (own_ace >= kMinAce) return;
-    std::vector<uint8_t> seen(size_, kMinAce);
-    std::vector<std::pair<int, int>> front = {{from, own_ace}};
-    std::vector<std::pair<int, int>> next;
-    seen[from] = own_ace;
-    for (int depth = 1; depth < kAceDepth; ++depth, front.swap(next), next.clear()) {
-      for (const auto& [row, ace] : front) {
-        for (const int column : columns_of_[row]) {
+    seen_.assign(size_, kMinAce);
+    seen_[from] = own_ace;
+    reached_.assign(1, {from, own_ace});
+    size_t next = 0;
+    for (int depth = 1; depth < kAceDepth; ++depth) {
+      for (const size_t end = reached_.size(); next < end; ++next) {
+        const auto [row, ace] = reached_[next];
+        for (const int column : std::span(columns_of_[row]).first(row_degrees_[row])) {
           const int sum = ace + static_cast<int>(rows_of_[column].size()) - 2;
-          if (sum >= kMinAce) continue;
-          for (const int reached : rows_of_[column]) {
-            if (sum >= seen[reached]) continue;
-            seen[reached] = sum;
-            least_ace_[reached] = std::min(least_ace_[reached], seen[reached]);
-            next.emplace_back(reached, sum);
+          if (sum >= kMinAce) break;  // No later column has a lower degree.
+          for (const int other : rows_of_[column]) {
+            if (sum >= seen_[other]) continue;
+            seen_[other] = sum;
+            least_ace_[other] = std::min(least_ace_[other], seen_[other]);
+            reached_.emplace_back(other, sum);
           }
         }
       }
     }
   }
 
-  bool allows(std::span<const int> rows, int degree, int ace, int row) const {
-    if (columns_of_[row].size() == kMaxCheckDegree || least_ace_[row] < ace) return false;
+  /// A column that is in `row` may not be in the same check again at the lowest rate. One of degree
+  /// 2 may not join two checks that another joins: those come first, so every pair taken is theirs.
+  void bar_checks(int row, int degree) {
     const SubCode& lowest = sub_codes_.front();
-    return std::ranges::none_of(rows, [&](int other) {
-      // Columns of degree 2 come first, so any pair that is taken is taken by one of them.
-      return lowest.checks[other] == lowest.checks[row] ||
-             (degree == 2 && lowest.pairs.at(lowest.checks[row], lowest.checks[other]) != 0);
-    });
+    barred_[lowest.checks[row]] = 1;
+    if (degree != 2) return;
+    for (int check = 0; check < lowest.pairs.width; ++check)
+      barred_[check] |= lowest.pairs.at(check, lowest.checks[row]) != 0 ? 1 : 0;
   }
 
-  /// Favours even degrees of rows and merged checks, then few 4-cycles in any sub-code. Stops
-  /// adding at `enough`, since the tables of the large sub-codes are far beyond the cache.
-  int cost(std::span<const int> rows, int row, int enough) const {
-    int cost = 4096 * static_cast<int>(columns_of_[row].size());
-    if (cost >= enough) return cost;
+  /// 1 or 0, without a branch: none could be predicted.
+  int allows(int row, int ace) const {
+    return static_cast<int>(row_degrees_[row] < kMaxCheckDegree) &
+           static_cast<int>(least_ace_[row] >= ace) & (1 - barred_[sub_codes_.front().checks[row]]);
+  }
+
+  /// Favours even degrees of rows and merged checks.
+  int degree_cost(int row) const {
+    int cost = 4096 * row_degrees_[row];
     for (const SubCode& sub_code : sub_codes_) cost += 8 * sub_code.degrees[sub_code.checks[row]];
+    return cost;
+  }
+
+  /// Adds the cost of the 4-cycles in each sub-code. Stops past `enough`, since the tables of the
+  /// large sub-codes are far beyond the cache.
+  int with_cycles(int cost, std::span<const int> rows, int row, int enough) const {
     for (const SubCode& sub_code : sub_codes_) {
-      if (cost >= enough) break;
+      if (cost > enough) break;
       const int check = sub_code.checks[row];
       for (const int other : rows) cost += sub_code.pairs.at(check, sub_code.checks[other]);
     }
     return cost;
   }
 
-  int choose_row(std::span<const int> rows, int degree, int ace, Random& random) const {
-    int best = -1;
-    int least = std::numeric_limits<int>::max();
+  /// The first of the cheapest candidates, or -1 if no row is allowed.
+  int choose_row(std::span<const int> rows, int ace, Random& random) const {
+    std::array<int, kCandidates> candidates = {};
     int found = 0;
     // Rows are drawn at random. If too few of those are allowed, all rows are scanned.
     const int start = static_cast<int>(random.below(size_));
     for (int draw = -8 * kCandidates; draw < size_ && found < kCandidates; ++draw) {
       const int row = draw < 0 ? static_cast<int>(random.below(size_)) : (start + draw) % size_;
-      if (!allows(rows, degree, ace, row)) continue;
-      ++found;
-      if (const int row_cost = cost(rows, row, least); row_cost < least) {
-        least = row_cost;
-        best = row;
-      }
+      candidates[found] = row;
+      found += allows(row, ace);
     }
-    return best;
+    if (found == 0) return -1;
+    std::array<int, kCandidates> costs = {};
+    for (int k = 0; k < found; ++k) costs[k] = degree_cost(candidates[k]);
+    // The likeliest winner goes first, so that most of the others need no tables.
+    const auto favourite = std::min_element(costs.begin(), costs.begin() + found) - costs.begin();
+    std::pair best = {with_cycles(costs[favourite], rows, candidates[favourite], kAnyCost),
+                      favourite};
+    for (ptrdiff_t k = 0; k < found; ++k) {
+      if (k == favourite) continue;
+      best = std::min(best, {with_cycles(costs[k], rows, candidates[k], best.first), k});
+    }
+    return candidates[best.second];
   }
+
+  static constexpr int kAnyCost = std::numeric_limits<int>::max();
 
   int size_;
   std::vector<std::vector<int>> rows_of_;
-  std::vector<std::vector<int>> columns_of_;
+  std::vector<std::array<int, kMaxCheckDegree>> columns_of_;
+  std::vector<uint8_t> row_degrees_;
   std::vector<SubCode> sub_codes_;
+  // Of the column that is being added.
   std::vector<uint8_t> least_ace_;
+  std::vector<uint8_t> barred_;  // For each check of the lowest rate.
+  // Working space of update_cycle_ace().
+  std::vector<uint8_t> seen_;
+  std::vector<std::pair<int, int>> reached_;  // Rows, with the ACE of the path to each.
 };
 
 /// Each column's position in the word. High-degree columns are evenly spaced, so that every burst
@@ -215,11 +260,11 @@ AccumulatedDesign design_for(int length, int increments) {
   constexpr int kRedraws = 8;
   Random random(kSeed);
   while (true) {
-    BaseGraph partial(order, periods);
-    if (!add_columns(partial, std::span(degrees).first(degrees.size() - kRedrawn), random))
-      continue;
+    BaseGraph graph(order, periods);
+    const size_t kept = degrees.size() - kRedrawn;
+    if (!add_columns(graph, std::span(degrees).first(kept), random)) continue;
     for (int redraw = 0; redraw < kRedraws; ++redraw) {
-      BaseGraph graph = partial;
+      while (graph.columns() > kept) graph.remove_last_column();
       if (!add_columns(graph, std::span(degrees).last(kRedrawn), random)) continue;
       ParityMatrix matrix = graph.matrix();
       if (auto inverse = MatrixInverse::of(matrix)) {

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <functional>
 #include <numeric>
 
 namespace wzvc {
@@ -13,18 +14,53 @@ size_t words_for(size_t bits) {
 
 using BitRows = std::vector<std::vector<uint64_t>>;
 
-/// Gaussian elimination on the first `words` of each row. False if the rows are dependent.
+/// Columns are eliminated this many at a time. It divides 64.
+constexpr size_t kGroup = 8;
+
+/// Over the words from `first` to before `last`.
+void add_row(const uint64_t* __restrict from, uint64_t* __restrict to, size_t first, size_t last) {
+  for (size_t word = first; word < last; ++word) to[word] ^= from[word];
+}
+
+/// Makes the `count` rows from `first` an identity in the same columns. False if no rows can.
+bool find_pivots(BitRows& rows, size_t first, size_t count, size_t words) {
+  const auto clear = [&](size_t row, size_t pivot) {
+    if ((rows[row][pivot / 64] >> pivot % 64 & 1) != 0)
+      add_row(rows[pivot].data(), rows[row].data(), first / 64, words);
+  };
+  for (size_t k = first; k < first + count; ++k) {
+    size_t row = k;
+    for (; row < rows.size(); ++row) {
+      for (size_t pivot = first; pivot < k; ++pivot) clear(row, pivot);
+      if ((rows[row][k / 64] >> k % 64 & 1) != 0) break;
+    }
+    if (row == rows.size()) return false;
+    std::swap(rows[row], rows[k]);
+    for (size_t pivot = first; pivot < k; ++pivot) clear(pivot, k);
+  }
+  return true;
+}
+
+/// Gaussian elimination on the first `words` of each row. False if the rows are dependent. By the
+/// method of the Four Russians: a table holds every sum of a group's pivots, so that one addition
+/// clears all the group's columns in a row.
 bool eliminate(BitRows& rows, size_t words, bool above_too) {
-  for (size_t k = 0; k < rows.size(); ++k) {
-    const auto has_bit = [k](const auto& row) { return (row[k / 64] >> k % 64 & 1) != 0; };
-    const auto pivot = std::find_if(rows.begin() + k, rows.end(), has_bit);
-    if (pivot == rows.end()) return false;
-    std::swap(*pivot, rows[k]);
-    const uint64_t* __restrict from = rows[k].data();
-    for (size_t other = above_too ? 0 : k; other < rows.size(); ++other) {
-      if (other == k || !has_bit(rows[other])) continue;
-      uint64_t* __restrict to = rows[other].data();
-      for (size_t word = k / 64; word < words; ++word) to[word] ^= from[word];
+  std::vector<uint64_t> sums(words << kGroup);
+  for (size_t first = 0; first < rows.size(); first += kGroup) {
+    const size_t count = std::min(kGroup, rows.size() - first);
+    if (!find_pivots(rows, first, count, words)) return false;
+    const size_t start = first / 64;
+    const size_t subsets = size_t{1} << count;
+    for (size_t subset = 1; subset < subsets; ++subset) {
+      const uint64_t* pivot = rows[first + std::countr_zero(subset)].data();
+      const uint64_t* rest = &sums[(subset & (subset - 1)) * words];
+      std::transform(pivot + start, pivot + words, rest + start, &sums[subset * words + start],
+                     std::bit_xor());
+    }
+    for (size_t row = above_too ? 0 : first + count; row < rows.size(); ++row) {
+      if (row >= first && row < first + count) continue;
+      const size_t subset = rows[row][start] >> first % 64 & (subsets - 1);
+      add_row(&sums[subset * words], rows[row].data(), start, words);
     }
   }
   return true;
