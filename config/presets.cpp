@@ -62,7 +62,9 @@ Settings load_preset(std::string_view name, const std::function<void(Settings&)>
   if (format == kNewestFormat && !guesses_rates) return settings;
   if (format > 1 && find_named(kPresets, name, "preset").files[0] == nullptr) {
     fail<UsageError>(
-        "without feedback, the preset '{}' sends no syndromes; keep its margin, code, quantiser and residual", name);
+        "without feedback, the preset '{}' sends no syndromes; keep its margin, code, quantiser "
+        "and residual",
+        name);
   }
   settings = load_preset(name, guesses_rates ? 1 : format);
   overrides(settings);

@@ -29,7 +29,7 @@ void add_settings(SettingOptions& settings) {
                   "With --listen or --no-feedback: keep to this many kbit/s, in place of -q");
   settings.option("--margin", "margin", "FACTOR",
                   "With --no-feedback: sends syndromes, with their bits scaled by this; more means "
-"fewer failed words");
+                  "fewer failed words");
 }
 
 int run(int argc, char** argv) {

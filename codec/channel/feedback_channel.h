@@ -29,7 +29,9 @@ class FrameChannel {
   /// Without feedback, the arithmetic code that was sent in their place; else empty.
   virtual ByteSpan coded_indices() const { return {}; }
   /// False if the requests were made before, or if none can be made.
-  virtual bool takes_any_request() const { return sent_unasked() == nullptr && coded_indices().empty(); }
+  virtual bool takes_any_request() const {
+    return sent_unasked() == nullptr && coded_indices().empty();
+  }
   /// Says that the frame is decoded.
   virtual void close() {}
 };

@@ -84,7 +84,8 @@ std::optional<IncomingGroup> LinkReceiver::next_group() {
   Group group = std::move(groups_.front());
   groups_.pop_front();
   IncomingGroup incoming(std::move(group), [&](CodedFrame frame) -> std::unique_ptr<FrameChannel> {
-    if (!header_->coding.feedback) return open_stored_frame(std::move(frame.bytes), header_->coding);
+    if (!header_->coding.feedback)
+      return open_stored_frame(std::move(frame.bytes), header_->coding);
     return std::make_unique<RemoteFrame>(*this, frame.record.number, std::move(frame.bytes));
   });
   incoming.arrival = arrivals_.front();

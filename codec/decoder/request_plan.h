@@ -5,8 +5,8 @@
 
 #include "learning/count_model.h"
 
-/// How much to ask for in one round trip, when a round trip has a price in bits. docs/round-trips.md
-/// gives the reasoning.
+/// How much to ask for in one round trip, when a round trip has a price in bits.
+/// docs/round-trips.md gives the reasoning.
 namespace wzvc {
 
 struct WordNeed {

@@ -41,7 +41,8 @@ struct IndexSurroundings {
 template <class Coder>
 class IndexWalk {
  public:
-  using Planes = std::conditional_t<Coder::kDecodes, std::vector<Indices>, const std::vector<Indices>>;
+  using Planes =
+      std::conditional_t<Coder::kDecodes, std::vector<Indices>, const std::vector<Indices>>;
 
   static void run(const IndexSurroundings& frame, Planes& indices, Coder& coder) {
     std::vector<Grid<uint8_t>> reaches;
@@ -69,8 +70,8 @@ class IndexWalk {
     int x;
     int y;
     int reach;
-    int sum = 0;             // Of its magnitudes so far.
-    int last_nonzero = -1;   // A band.
+    int sum = 0;            // Of its magnitudes so far.
+    int last_nonzero = -1;  // A band.
   };
 
   IndexWalk(const IndexSurroundings& frame, Planes& indices, int plane, Coder& coder)
@@ -127,7 +128,8 @@ class IndexWalk {
     if (earlier.empty()) return {changed, size_class(in_steps(texture(at)))};
     const uint8_t* luma = &earlier[0].at(2 * x + kMargin, 2 * y + kMargin);
     const int below = earlier[0].width;
-    const int other = earlier.size() == 1 ? 0 : 1 + std::min<int>(earlier[1].at(x + kMargin, y + kMargin), 2);
+    const int other =
+        earlier.size() == 1 ? 0 : 1 + std::min<int>(earlier[1].at(x + kMargin, y + kMargin), 2);
     const int own = is_forward_ ? size_class(in_steps(texture(at))) : changed;
     return {std::min(luma[0] + luma[1] + luma[below] + luma[below + 1], 15),
             4 * other + std::min(own / 2, 3)};
@@ -189,13 +191,15 @@ class IndexWalk {
                      index != 0)) {
       return;
     }
-    const int size = code_size(band, {around, band == 0 ? block.reach : so_far, hint}, std::abs(index));
-    const IndexContext sign = {first_kind_ + kSignKind + std::min(band, 3),
-                               {signed_class(left), signed_class(above),
-                                signed_class(in_steps(detail(band, block)) / 4),
-                                signed_class(dc_shape(band, block))}};
+    const int size =
+        code_size(band, {around, band == 0 ? block.reach : so_far, hint}, std::abs(index));
+    const IndexContext sign = {
+        first_kind_ + kSignKind + std::min(band, 3),
+        {signed_class(left), signed_class(above), signed_class(in_steps(detail(band, block)) / 4),
+         signed_class(dc_shape(band, block))}};
     const bool is_negative = coder_.code(sign, index < 0);
-    if constexpr (Coder::kDecodes) indices_[band][at] = static_cast<int16_t>(is_negative ? -size : size);
+    if constexpr (Coder::kDecodes)
+      indices_[band][at] = static_cast<int16_t>(is_negative ? -size : size);
     block.sum += size;
     block.last_nonzero = band;
   }
@@ -205,7 +209,8 @@ class IndexWalk {
     for (; size < kUnaryLimit; ++size) {
       const int kind = first_kind_ + kLargerKind + (band > 0 ? 2 : 0) + (size > 1 ? 1 : 0);
       const int last = size > 1 ? std::min(size, 15) : band;
-      if (!coder_.code({kind, {features[0], features[1], features[2], last}}, known > size)) return size;
+      if (!coder_.code({kind, {features[0], features[1], features[2], last}}, known > size))
+        return size;
     }
     // Exp-Golomb.
     const int rest = known - kUnaryLimit + 1;
@@ -214,7 +219,8 @@ class IndexWalk {
       if (++width >= kLongestEscape) fail<DamageError>("a frame has an index out of range");
     }
     int value = 1;
-    while (width-- > 0) value = 2 * value + (coder_.code_evenly(((rest >> width) & 1) != 0) ? 1 : 0);
+    while (width-- > 0)
+      value = 2 * value + (coder_.code_evenly(((rest >> width) & 1) != 0) ? 1 : 0);
     return value + kUnaryLimit - 1;
   }
 
@@ -227,7 +233,8 @@ class IndexWalk {
     const int here = both(block.x, block.y);
     if (band > 0) return here;
     return here - (both(block.x - 1, block.y) + both(block.x + 1, block.y) +
-                   both(block.x, block.y - 1) + both(block.x, block.y + 1)) / 4;
+                   both(block.x, block.y - 1) + both(block.x, block.y + 1)) /
+                      4;
   }
 
   /// The slope or the curve that the DC indices around suggest for a band.

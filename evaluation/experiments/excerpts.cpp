@@ -36,11 +36,10 @@ Frame cut_out(const Frame& frame, const Window& window, double noise, Random& ra
   return part;
 }
 
-void decode_excerpt(const ExcerptCoding& coding, const std::vector<Frame>& clip, VideoFormat video, Random random,
-             DecoderObserver& observer) {
-  Settings settings = load_preset(coding.preset, [&](Settings& start) {
-    start.encoder.feedback = coding.feedback;
-  });
+void decode_excerpt(const ExcerptCoding& coding, const std::vector<Frame>& clip, VideoFormat video,
+                    Random random, DecoderObserver& observer) {
+  Settings settings = load_preset(
+      coding.preset, [&](Settings& start) { start.encoder.feedback = coding.feedback; });
   settings.encoder.quality = 1 + random.below(8);
   settings.encoder.key_qp = settings.encoder.resolved_key_qp() + one_of(random, {-3, 0, 0, 4});
   settings.encoder.luma_only = random.chance(0.5);

@@ -34,7 +34,8 @@ class Collector : public DecoderObserver {
   }
 
   bool code(const IndexContext& context, bool bit) {
-    Decision& decision = decisions.emplace_back(Decision{static_cast<uint8_t>(context.kind), {}, bit});
+    Decision& decision =
+        decisions.emplace_back(Decision{static_cast<uint8_t>(context.kind), {}, bit});
     std::ranges::copy(context.features, decision.features.begin());
     return bit;
   }

@@ -72,7 +72,8 @@ Table judge(const NeedModel& model, const Examples& examples) {
       needed += example.needed;
       short_words += bits < example.needed ? 1 : 0;
     }
-    table.add({100.0 * exact::sigmoid(-log_odds), 100 * short_words / examples.size(), sent / needed});
+    table.add(
+        {100.0 * exact::sigmoid(-log_odds), 100 * short_words / examples.size(), sent / needed});
   }
   return table;
 }

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <numeric>
+#include <set>
 
 #include "slepianwolf/codes/accumulated_code.h"
 #include "slepianwolf/codes/edge_growth.h"
@@ -18,6 +19,24 @@ constexpr int kMinChecks = 24;
 constexpr uint64_t kSeed = 5;
 
 using Lists = std::vector<std::vector<int>>;
+
+/// Two columns with the same checks make a codeword of weight 2. With so few checks, edge growth
+/// leaves some; each gets other checks, unless a short code has none left to give.
+Lists without_twins(Lists checks_of_column, int check_count, Random& random) {
+  constexpr int kTries = 64;
+  std::vector<int> checks(check_count);
+  std::iota(checks.begin(), checks.end(), 0);
+  std::set<std::vector<int>> seen;
+  for (std::vector<int>& own : checks_of_column) {
+    for (int tries = 0; tries < kTries; ++tries) {
+      std::ranges::sort(own);
+      if (seen.insert(own).second) break;
+      random.shuffle(checks);
+      std::copy_n(checks.begin(), own.size(), own.begin());
+    }
+  }
+  return checks_of_column;
+}
 
 /// Deals the edges of each check at the lowest rate to the rows that it splits into.
 ParityMatrix split_checks(const Lists& checks_of_column, std::span<const int> check_of_row,
@@ -57,7 +76,7 @@ std::unique_ptr<SyndromeCode> make_ldpc_split(WordShape shape) {
   // Most splits give a singular matrix. So does every split of a graph with dependent checks.
   constexpr int kSplitsOfOneGraph = 32;
   while (true) {
-    const Lists lowest_rate = grow_edges(degrees, checks, random);
+    const Lists lowest_rate = without_twins(grow_edges(degrees, checks, random), checks, random);
     for (int split = 0; split < kSplitsOfOneGraph; ++split) {
       ParityMatrix matrix = split_checks(lowest_rate, check_of_row, random);
       if (auto inverse = MatrixInverse::of(matrix)) {

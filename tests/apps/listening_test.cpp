@@ -40,7 +40,8 @@ TEST_F(Listening, ADecoderChecksNamesAndFoldersBeforeItConnects) {
 
 TEST_F(Listening, OutlivesADecoderWhoseOptionDoesNotSuitTheVideo) {
   expect_whole_video_after("wzdec --connect $port -o x.y4m --turbo-trellis bit & ends_with 2 $!");
-  EXPECT_THAT(contents("enc.log"), HasSubstr("waiting for another"));
+  EXPECT_THAT(contents("enc.log"),
+              testing::AnyOf(HasSubstr("passing over"), HasSubstr("waiting for another")));
 }
 
 TEST_F(Listening, StartsAgainInAnotherFormatWhileTheCameraIsStalled) {

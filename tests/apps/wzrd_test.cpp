@@ -337,7 +337,7 @@ TEST_F(Wzrd, TheReportShowsInChromiumWithNamesAsText) {
                   "--window-size=900,700 --dump-dom \"file://$PWD/alone.html\" >seen.html") +
       (geteuid() == 0 ? " --no-sandbox" : ""));
   EXPECT_EQ(succeeds("grep -m1 -o '<title>[^<]*' seen.html"),
-            "<title>3 pictures, 9 plots, 0 cut labels, 0 foreign elements, fits, 3 clip names, "
+            "<title>3 pictures, 10 plots, 0 cut labels, 0 foreign elements, fits, 3 clip names, "
             "2 curve names\n");
 }
 

@@ -188,7 +188,7 @@ TEST(Format2, TheDecoderFollowsRecordsAndNotTheGopRule) {
   for (const Group& group : groups_of(chain)) all.frames.push_back(group.frames[0]);
   const Decoded decoded = decode(file_of(header, {all}));
   EXPECT_EQ(types_of(decoded), "Kwwww");
-  EXPECT_TRUE(decoded.video == decode(chain).video);
+  EXPECT_TRUE(decoded.video == decode(file_of(header, groups_of(chain))).video);
   EXPECT_TRUE(decode(decoded.stream).video == decoded.video);
 }
 

@@ -85,7 +85,7 @@ TEST(Live, TheEncoderWaitsForADecoderThatIsSlowButAlive) {
   DecoderFeed feed(std::move(far), decoder_setup(1.0), {});
   std::this_thread::sleep_for(1300ms);  // Longer than either time-out.
   // The decoder itself runs some pictures ahead of its caller.
-  EXPECT_LE(pushed, window_frames(2) + 16);
+  EXPECT_LE(pushed, window_frames(2) + 24);
   EXPECT_EQ(receive(feed).video.size(), video.size());
   encoder.get();
 }

@@ -4,6 +4,7 @@
 #include "codec/encoder/coding_header.h"
 #include "codec/encoder/frame_encoder.h"
 #include "codec/encoder/rate_estimate.h"
+#include "support/random.h"
 #include "tests/codec/in_memory.h"
 
 namespace wzvc {
@@ -25,12 +26,13 @@ INSTANTIATE_TEST_SUITE_P(Presets, WithoutFeedback, testing::Values("discover", "
 
 TEST_P(WithoutFeedback, TheFileIsCompactAndIsItsOwnStream) {
   const Video video = scene(128, 96, 5, false);
-  const Bytes file = encode(video, GetParam(), {"feedback=false"});
+  const Assignments syndromes = {"feedback=false", "format=1"};
+  const Bytes file = encode(video, GetParam(), syndromes);
   const Decoded decoded = decode(file);
   EXPECT_EQ(decoded.stream, file);
   EXPECT_LT(failed_share(decoded), 0.1);
   EXPECT_LT(file.size(), 2 * decode(encode(video, GetParam())).stream.size());
-  EXPECT_EQ(encode(video, GetParam(), {"feedback=false"}, 3), file);
+  EXPECT_EQ(encode(video, GetParam(), syndromes, 3), file);
 }
 
 TEST_P(WithoutFeedback, AWideMarginGivesThePicturesOfFeedback) {
@@ -60,6 +62,51 @@ TEST_P(WithoutFeedback, FailedWordsAreCountedAndConcealed) {
     const double quality = psnr_of(starved.video[k].luma(), video[k].luma());
     EXPECT_GT(quality, psnr_of(starved.reports[k].side_information, video[k].luma()) - 0.01);
     EXPECT_LT(quality, psnr_of(fed.video[k].luma(), video[k].luma()));
+  }
+}
+
+TEST(ArithmeticCoded, LosesNothingAndHasTheQualityOfFeedback) {
+  const Video video = scene(50, 34, 9);
+  for (const char* preset : {"default", "sensor", "live"}) {
+    SCOPED_TRACE(preset);
+    const Bytes file = encode(video, preset, {"feedback=false"});
+    ASSERT_TRUE(reader_of(file).header().coding.is_arithmetic_coded());
+    const Decoded one_way = decode(file);
+    const Decoded two_way = decode(encode(video, preset));
+    EXPECT_EQ(one_way.stream, file);
+    ASSERT_EQ(one_way.video.size(), video.size());
+    for (size_t k = 0; k < video.size(); ++k) {
+      EXPECT_EQ(one_way.reports[k].requests, 0);
+      EXPECT_NEAR(psnr_of(one_way.video[k].luma(), video[k].luma()),
+                  psnr_of(two_way.video[k].luma(), video[k].luma()), 0.3);
+    }
+  }
+}
+
+TEST(ArithmeticCoded, CarriesTheLargestIndices) {
+  // Black and white frames in turn, at the finest step.
+  Video video(5, Frame(32, 16, false));
+  for (const int k : {1, 3}) std::ranges::fill(video[k].planes[0].values, 255);
+  const Decoded decoded = decode(
+      encode(video, "default", {"feedback=false", "quality=8", "key_qp=4"}), {"enhance=false"});
+  ASSERT_EQ(types_of(decoded), "KwKwK");
+  for (const int k : {1, 3}) EXPECT_GT(psnr_of(decoded.video[k].luma(), video[k].luma()), 40);
+}
+
+TEST(ArithmeticCoded, AnyBytesGivePicturesOrDamage) {
+  const Bytes file = encode(scene(32, 32, 3), "default", {"feedback=false"});
+  const Video right = decode(file).video;
+  Random random(1);
+  for (int trial = 0; trial < 20; ++trial) {
+    std::vector<Group> groups = groups_of(file);
+    for (CodedFrame& frame : groups.back().frames) {
+      if (frame.record.kind == FrameKind::kKey) continue;
+      frame.bytes.resize(random.below(300));
+      for (uint8_t& byte : frame.bytes) byte = trial % 4 == 0 ? 255 : random.below(256);
+    }
+    const Decoded decoded = decode(file_of(reader_of(file).header(), groups));
+    EXPECT_TRUE(decoded.summary.damage || decoded.video.size() == right.size());
+    EXPECT_FALSE(decoded.video == right);
   }
 }
 

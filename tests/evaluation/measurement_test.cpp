@@ -120,7 +120,8 @@ TEST_F(VideoFiles, TheZeroMotionAnchorGainsFromStillnessAndNotFromMotion) {
       }
     }
     const auto frames =
-        run_anchor_point(open_clip(save("a.y4m", video)), {anchor, 2, 26}, TemporaryFolder()).frames;
+        run_anchor_point(open_clip(save("a.y4m", video)), {anchor, 2, 26}, TemporaryFolder())
+            .frames;
     EXPECT_NEAR(psnr(frames[1].mse[0]), psnr(frames[0].mse[0]), 2);
     return static_cast<double>(frames[1].bits) / static_cast<double>(frames[0].bits);
   };

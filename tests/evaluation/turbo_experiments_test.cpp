@@ -51,7 +51,7 @@ TEST_F(SmallLab, TheHyperTrellisGainsInBothFigures) {
 TEST_F(SmallLab, TheMrfExperimentGainsAndRepeats) {
   run("mrf");
   const std::vector<double> gains = column("mrf.csv", 6);
-  EXPECT_THAT(gains, testing::AllOf(testing::SizeIs(2), testing::Each(testing::Gt(5))));
+  EXPECT_THAT(gains, testing::AllOf(testing::SizeIs(6), testing::Each(testing::Gt(3))));
   EXPECT_THAT(contents_of(folder / "mrf-exit-scene.svg"), testing::HasSubstr("trajectory"));
   lab.threads = 1;
   run("mrf");

@@ -56,9 +56,10 @@ TEST(Enhancer, ImprovesEveryPlaneAndMoreSoWithNeighbours) {
   for (const Revision& revision : revisions()) {
     const Frame alone = enhanced(revision.enhancer, 0, original);
     const Frame helped = enhanced(revision.enhancer, revision.enhancer.reach_back(), original);
+    // At low delay there are only earlier frames to help.
     for (int plane = 0; plane < 3; ++plane) {
       EXPECT_LT(error(alone, plane), error(coded(original(0)), plane));
-      EXPECT_LT(error(helped, plane), 0.9 * error(alone, plane));
+      EXPECT_LT(error(helped, plane), (revision.low_delay ? 1 : 0.9) * error(alone, plane));
     }
   }
 }
@@ -85,7 +86,7 @@ TEST(Enhancer, TakesDetailFromTheLastEnhancedFrameIfItIsRecursive) {
     if (revision.number == 1) {
       EXPECT_EQ(error_given(perfect), error_given(past));
     } else {
-      EXPECT_LT(error_given(perfect), 0.97 * error_given(past));
+      EXPECT_LT(error_given(perfect), (revision.low_delay ? 1 : 0.97) * error_given(past));
     }
   }
 }

@@ -157,7 +157,8 @@ TEST(Residual, EachCoefficientIsInItsBinAndBothEndsGetOneReference) {
       EXPECT_TRUE(decoders == reference);
       EXPECT_EQ(range_of(indices.values).lowest, range.min);
       EXPECT_EQ(range_of(indices.values).highest, range.max);
-      EXPECT_EQ(count_nonzero(indices.values), std::ssize(indices.values) - std::ranges::count(indices.values, 0));
+      EXPECT_EQ(count_nonzero(indices.values),
+                std::ssize(indices.values) - std::ranges::count(indices.values, 0));
     });
   }
 }
