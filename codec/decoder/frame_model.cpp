@@ -2,6 +2,7 @@
 
 #include "codec/decoder/outside_guess.h"
 #include "reconstruction/reconstruct.h"
+#include "sideinfo/correlation/guess_model.h"
 
 namespace wzvc {
 
@@ -24,7 +25,11 @@ FrameModel::FrameModel(const FrameTask& task, const FrameLayout& layout, bool lo
     for (int band = 0; band < state.offset->count; ++band) {
       state.bit_planes.push_back(layout.quantiser({plane, band}).bits);
     }
-    state.noise = find_noise_model(task.settings->noise_model).make(task.revision->noise);
+    const NoiseModelType& type = find_noise_model(task.settings->noise_model);
+    state.noise = type.make(task.revision->noise);
+    if (plane == 0 && task.guess != nullptr && type.is_learned) {
+      state.noise = open_to_better_guesses(std::move(state.noise));
+    }
   }
   side_information_ = to_samples(prediction(0).estimate);
 }

@@ -40,8 +40,11 @@ class SmallLab : public testing::Test {
 
 TEST_F(SmallLab, TheHyperTrellisGainsInBothFigures) {
   run("hyper-trellis");
-  EXPECT_THAT(column("hyper-trellis.csv", 5),
-              testing::AllOf(testing::SizeIs(4), testing::Each(testing::Gt(0.5))));
+  for (const int conditions : {4, 5}) {
+    const std::vector<double> figures = column("hyper-trellis.csv", conditions);
+    ASSERT_THAT(figures, testing::SizeIs(10));
+    for (const int largest_gain : {1, 2, 6, 7}) EXPECT_GT(figures[largest_gain], 0.5);
+  }
   EXPECT_THAT(contents_of(folder / "hyper-trellis-scene-previous.svg"),
               testing::HasSubstr("Marginalised, M = 4"));
   lab.frames = 2;

@@ -135,7 +135,7 @@ class Codes(unittest.TestCase):
     def test_every_code_decodes_a_binary_symmetric_channel_near_its_entropy(self):
         random = np.random.default_rng(1)
         bits = random.integers(0, 2, 1024)
-        llrs = (1 - 2 * (bits ^ (np.arange(1024) % 20 == 0))) * np.log(19)
+        llrs = (1 - 2 * (bits ^ random.permutation(np.arange(1024) % 20 == 0))) * np.log(19)
         entropy = 1024 * 0.2864  # H(0.05)
         for name in wzvc.code_names():
             with self.subTest(name):

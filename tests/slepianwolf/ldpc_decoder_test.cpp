@@ -182,7 +182,8 @@ TEST_P(LdpcDecoders, WantMoreBitsAtEachLevelOfCaution) {
   SoftWord input = word.decoder_input();
   for (size_t before = 0; input.caution < 4; ++input.caution) {
     const size_t bits = bits_needed(input, word.bits);
-    EXPECT_GT(bits, before);
+    // A code's lowest rate may already be enough for the first two levels.
+    EXPECT_TRUE(bits > before || (input.caution == 1 && bits == before)) << input.caution;
     before = bits;
   }
 }
