@@ -1,5 +1,6 @@
 #include "codec/channel/file_channel.h"
 
+#include "codec/format/segments.h"
 #include "support/error.h"
 
 namespace wzvc {
@@ -8,18 +9,21 @@ namespace {
 /// The encoder's end: any bit can be asked for.
 class BufferedFrame : public FrameChannel {
  public:
-  BufferedFrame(Bytes bytes, bool feedback) : frame_(std::move(bytes)), feedback_(feedback) {}
+  BufferedFrame(CodedFrame frame, const CodingHeader& header)
+      : frame_(std::move(frame.bytes)), record_(std::move(frame.record)), coding_(&header) {}
 
   Bits header(size_t length) override {
     const Request next = {0, std::exchange(header_read_, header_read_ + length), length};
     return fetch({&next, 1});
   }
   Bits fetch(std::span<const Request> requests) override { return frame_.answer(requests); }
-  const StoredFrame* sent_unasked() const override { return feedback_ ? nullptr : &frame_; }
+  Bytes fetch_index_code() override { return index_code_of(*coding_, record_, frame_); }
+  const StoredFrame* sent_unasked() const override { return coding_->feedback ? nullptr : &frame_; }
 
  private:
   StoredFrame frame_;
-  bool feedback_;
+  FrameRecord record_;
+  const CodingHeader* coding_;
   size_t header_read_ = 0;
 };
 
@@ -49,6 +53,11 @@ class RecordedFrame : public FrameChannel {
     size_t count = 0;
     for (const Request& request : requests) count += request.count;
     return take(count);
+  }
+
+  Bytes fetch_index_code() override {
+    const size_t start = (std::exchange(position_, 8 * bytes_.size()) + 7) / 8;
+    return {bytes_.begin() + static_cast<ptrdiff_t>(start), bytes_.end()};
   }
 
   bool takes_any_request() const override { return false; }
@@ -89,7 +98,7 @@ class ContainerChannel : public FeedbackChannel {
     if (!group) return std::nullopt;
     return IncomingGroup(std::move(*group), [&](CodedFrame frame) -> std::unique_ptr<FrameChannel> {
       if (header().decoder) return std::make_unique<RecordedFrame>(std::move(frame.bytes));
-      return open_stored_frame(std::move(frame.bytes), header().coding);
+      return open_stored_frame(std::move(frame), header().coding);
     });
   }
 
@@ -101,12 +110,12 @@ class ContainerChannel : public FeedbackChannel {
 
 }  // namespace
 
-std::unique_ptr<FrameChannel> open_stored_frame(Bytes bytes, const CodingHeader& header) {
+std::unique_ptr<FrameChannel> open_stored_frame(CodedFrame frame, const CodingHeader& header) {
   if (header.is_arithmetic_coded()) {
-    if (bytes.empty()) fail<DamageError>("a Wyner-Ziv frame is empty");
-    return std::make_unique<ArithmeticFrame>(std::move(bytes));
+    if (frame.bytes.empty()) fail<DamageError>("a Wyner-Ziv frame is empty");
+    return std::make_unique<ArithmeticFrame>(std::move(frame.bytes));
   }
-  return std::make_unique<BufferedFrame>(std::move(bytes), header.feedback);
+  return std::make_unique<BufferedFrame>(std::move(frame), header);
 }
 
 std::unique_ptr<FeedbackChannel> open_byte_channel(ContainerReader::Source source,

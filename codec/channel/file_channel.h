@@ -5,8 +5,8 @@
 
 namespace wzvc {
 
-/// A channel to a StoredFrame.
-std::unique_ptr<FrameChannel> open_stored_frame(Bytes bytes, const CodingHeader& header);
+/// A channel to a StoredFrame. `header` must outlive it.
+std::unique_ptr<FrameChannel> open_stored_frame(CodedFrame frame, const CodingHeader& header);
 
 /// Opens a buffer or a received stream, whichever the bytes are. `name` is for errors.
 std::unique_ptr<FeedbackChannel> open_byte_channel(ContainerReader::Source source,

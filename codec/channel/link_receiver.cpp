@@ -24,6 +24,8 @@ class RemoteFrame : public FrameChannel {
     return channel_->fetch(index_, requests);
   }
 
+  Bytes fetch_index_code() override { return channel_->fetch_index_code(index_); }
+
  private:
   LinkReceiver* channel_;
   uint64_t index_;
@@ -84,8 +86,7 @@ std::optional<IncomingGroup> LinkReceiver::next_group() {
   Group group = std::move(groups_.front());
   groups_.pop_front();
   IncomingGroup incoming(std::move(group), [&](CodedFrame frame) -> std::unique_ptr<FrameChannel> {
-    if (!header_->coding.feedback)
-      return open_stored_frame(std::move(frame.bytes), header_->coding);
+    if (!header_->coding.feedback) return open_stored_frame(std::move(frame), header_->coding);
     return std::make_unique<RemoteFrame>(*this, frame.record.number, std::move(frame.bytes));
   });
   incoming.arrival = arrivals_.front();
@@ -95,17 +96,31 @@ std::optional<IncomingGroup> LinkReceiver::next_group() {
 
 Bits LinkReceiver::fetch(uint64_t frame, std::span<const Request> requests) {
   std::unique_lock lock(mutex_);
-  if (failure_) throw DamageError(*failure_);
   Bytes message = {kTagRequest};
   put_number(message, frame - acknowledged_);
   put_number(message, requests.size());
-  Waiter waiter;
+  size_t bit_count = 0;
   for (const Request& request : requests) {
     put_number(message, request.segment);
     put_number(message, request.count);
-    waiter.bit_count += request.count;
+    bit_count += request.count;
   }
-  transmit(message);
+  return await(lock, message, bit_count);
+}
+
+Bytes LinkReceiver::fetch_index_code(uint64_t frame) {
+  std::unique_lock lock(mutex_);
+  Bytes message = {kTagIndexCode};
+  put_number(message, frame - acknowledged_);
+  return await(lock, message, 0);
+}
+
+Bits LinkReceiver::await(std::unique_lock<std::mutex>& lock, const Bytes& request,
+                         size_t bit_count) {
+  if (failure_) throw DamageError(*failure_);
+  Waiter waiter;
+  waiter.bit_count = bit_count;
+  transmit(request);
   if (waiting_.empty()) last_answer_ = Clock::now();
   waiting_.push_back(&waiter);
   wait_until(lock, waiter.changed, [&] { return waiter.answer || failure_; });
@@ -157,6 +172,7 @@ bool LinkReceiver::take_message() {
   if (*tag % 2 == 1) return take_answer();
   reader_.bytes(1);
   if (*tag == kTagAlive) return true;
+  if (*tag == kTagIndexCode) return take_index_code();
   changed_.notify_all();
   if ((*tag == kTagFormat1Header || *tag == kTagHeader) && !header_) {
     const auto block = reader_.checked_block(kMaxHeaderSize);
@@ -170,15 +186,28 @@ bool LinkReceiver::take_message() {
 }
 
 bool LinkReceiver::take_answer() {
-  if (waiting_.empty()) fail("it sent an answer to no request");
-  Waiter& waiter = *waiting_.front();
-  const auto packed = reader_.bytes((1 + waiter.bit_count + 7) / 8);
+  const size_t bit_count = waiting_.empty() ? 0 : waiting_.front()->bit_count;
+  if (bit_count == 0) fail("it sent an answer to no request");
+  const auto packed = reader_.bytes((1 + bit_count + 7) / 8);
   if (!packed) return false;
-  unpack_bits(*packed, 1, waiter.bit_count, waiter.answer.emplace());
-  waiter.changed.notify_one();
+  Bits answer;
+  unpack_bits(*packed, 1, bit_count, answer);
+  deliver(std::move(answer));
+  return true;
+}
+
+bool LinkReceiver::take_index_code() {
+  if (waiting_.empty() || waiting_.front()->bit_count > 0) fail("it sent an index code unasked");
+  const auto block = reader_.checked_block(header_->coding.max_group_size());
+  if (block) deliver({block->begin(), block->end()});
+  return block.has_value();
+}
+
+void LinkReceiver::deliver(Bits answer) {
+  waiting_.front()->answer = std::move(answer);
+  waiting_.front()->changed.notify_one();
   waiting_.pop_front();
   last_answer_ = Clock::now();
-  return true;
 }
 
 bool LinkReceiver::take_group() {

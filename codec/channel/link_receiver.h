@@ -34,6 +34,7 @@ class LinkReceiver : public FeedbackChannel {
   std::optional<IncomingGroup> next_group() override;
   /// Many frames may wait here at once. Answers come in the order of the requests.
   Bits fetch(uint64_t frame, std::span<const Request> requests);
+  Bytes fetch_index_code(uint64_t frame);
   void acknowledge(int count) override;
   void hang_up(bool whole) override;
 
@@ -41,16 +42,19 @@ class LinkReceiver : public FeedbackChannel {
   using Clock = std::chrono::steady_clock;
 
   struct Waiter {
-    size_t bit_count = 0;
+    size_t bit_count = 0;  // 0 for an index code, which comes as bytes.
     std::optional<Bits> answer;
     std::condition_variable changed;
   };
 
+  Bits await(std::unique_lock<std::mutex>& lock, const Bytes& request, size_t bit_count);
+  void deliver(Bits answer);
   void transmit(const Bytes& message);
   void lose_encoder(const std::string& why, ErrorKind kind);
   void give_up(const DamageError& why);
   bool take_message();
   bool take_answer();
+  bool take_index_code();
   bool take_group();
 
   std::function<void(ByteSpan)> send_;

@@ -53,11 +53,8 @@ class FrameDecoder {
         checks_each_stage_(requester_->checks() == Requester::Checks::kWhole ||
                            task.record->decisions.passed_stages != 0),
         cautions_(layout_.stages().size()),
-        solver_(task) {
-    for (int plane = 0; plane < task.header->plane_count(); ++plane) {
-      indices_.push_back(layout_.make_bands<int16_t>(plane));
-    }
-  }
+        solver_(task),
+        indices_(layout_.make_planes<int16_t>()) {}
 
   DecodedFrame decode() {
     decode_stages();

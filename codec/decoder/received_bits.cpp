@@ -2,6 +2,9 @@
 
 #include <algorithm>
 
+#include "codec/format/index_coding.h"
+#include "codec/format/segments.h"
+
 namespace wzvc {
 
 ReceivedBits::ReceivedBits(FrameChannel& channel, const CodingHeader& header, FrameLayout& layout)
@@ -53,17 +56,44 @@ void ReceivedBits::send() {
   }
 }
 
+void ReceivedBits::take_index_code(const CodingHeader& header, const FrameRecord& record,
+                                   const FrameLayout& layout) {
+  wanted_.clear();
+  const auto start = std::chrono::steady_clock::now();
+  index_code_ = channel_->fetch_index_code();
+  waiting_seconds_ += seconds_since(start);
+  ++requests_;
+  // As syndromes, the indices take the decoder's usual way, and so give the usual pictures.
+  const StoredFrame whole(
+      encode_segments(header, layout, decode_indices_alone(record, layout, index_code_), {}));
+  for (size_t index = kHeaderSegment + 1; index < segments_.size(); ++index) {
+    Segment& segment = segments_[index];
+    Bits bits;
+    unpack_bits(whole.segment(index), 0, segment.full_length, bits);
+    if (!std::equal(segment.bits.begin(), segment.bits.end(), bits.begin())) {
+      fail<DamageError>("the index code of frame {} contradicts its syndromes", record.number);
+    }
+    segment.computed = bits.size() - segment.bits.size();
+    segment.bits = std::move(bits);
+  }
+}
+
 Bytes ReceivedBits::transcript() const {
-  return has_feedback() ? pack_bits(transcript_) : channel_->sent_unasked()->bytes();
+  if (!has_feedback()) return channel_->sent_unasked()->bytes();
+  Bytes bytes = pack_bits(transcript_);
+  bytes.insert(bytes.end(), index_code_.begin(), index_code_.end());
+  return bytes;
 }
 
 FrameBits ReceivedBits::account() const {
   FrameBits bits;
   bits.header = header_length_;
+  bits.indices = 8 * index_code_.size();
   for (const Segment& segment : segments_) {
-    const size_t check = std::min(segment.bits.size(), segment.check_length);
+    const size_t sent = segment.bits.size() - segment.computed;
+    const size_t check = std::min(sent, segment.check_length);
     bits.check += check;
-    bits.syndrome += segment.bits.size() - check;
+    bits.syndrome += sent - check;
   }
   bits.framing = 8 * transcript().size() - bits.total();
   return bits;

@@ -25,6 +25,9 @@ class ReceivedBits {
   void want(size_t segment, size_t count);
   /// Makes one round trip for all that is wanted, if anything is.
   void send();
+  /// Makes one round trip for the index code. After it, every segment has arrived whole.
+  void take_index_code(const CodingHeader& header, const FrameRecord& record,
+                       const FrameLayout& layout);
 
   /// The frame's bytes in the received stream.
   Bytes transcript() const;
@@ -35,12 +38,14 @@ class ReceivedBits {
     Bits bits;
     size_t full_length = kCheckBits;
     size_t check_length = kCheckBits;
+    size_t computed = 0;  // Of its bits, those that follow from the index code.
   };
 
   FrameChannel* channel_;
   std::vector<Segment> segments_;
   std::map<size_t, size_t> wanted_;
   Bits transcript_;
+  Bytes index_code_;
   size_t header_length_ = 0;
   int requests_ = 0;
   double waiting_seconds_ = 0;

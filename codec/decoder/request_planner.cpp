@@ -2,21 +2,32 @@
 
 #include <algorithm>
 
+#include "codec/decoder/index_code_forecast.h"
 #include "codec/decoder/request_budget.h"
 #include "codec/decoder/request_plan.h"
 #include "codec/decoder/word_forecasts.h"
+#include "codec/format/segments.h"
 
 namespace wzvc {
 namespace {
 
 /// No plan expects fewer round trips than this, or its last bits would be far too dear.
 constexpr float kLeastTrips = 1.2F;
-/// Under a bound, the share of the spare round trips that a plan expects to use.
-constexpr float kUsedShare = 0.6F;
-/// Of each stage's check under a bound, where decoding a frame twice may take too many round trips.
-constexpr size_t kEarlyCheckBits = 5;
-/// Added to every word when one of them is wrong and nothing tells which.
-constexpr size_t kRepairBits = 12;
+/// What a frame costs beside its words, mostly for its check.
+constexpr float kLeastFrameBits = 24;
+
+/// How a bounded decoder keeps clear of its last request, which takes everything.
+struct Margins {
+  /// A plan expects so many round trips, and this share of the spare ones.
+  float first_trips;
+  float used_share;
+  /// Of each stage's check, since decoding a frame twice may take too many round trips.
+  size_t early_check_bits;
+  /// Added to every word when one of them is wrong and nothing tells which.
+  size_t repair_bits;
+};
+constexpr Margins kBeforeWholeSyndromes = {0.7F, 0.6F, 5, 12};
+constexpr Margins kBeforeIndexCode = {0.8F, 0.8F, 2, 4};
 
 int most_requests(const FrameTask& task) {
   const int decided = task.record->decisions.max_requests;
@@ -40,9 +51,13 @@ class RequestPlanner : public Requester {
         received_(received),
         forecasts_(task, layout),
         bound_(most_requests(task)),
-        budget_(mean_requests(task)) {}
+        budget_(mean_requests(task)),
+        has_index_code_(offers_index_code(*task.header)) {}
 
-  Checks checks() const override { return is_limited() ? Checks::kArrived : Checks::kAsNeeded; }
+  Checks checks() const override {
+    if (bound_ == 1) return Checks::kWhole;
+    return is_limited() ? Checks::kArrived : Checks::kAsNeeded;
+  }
 
   void begin_stage(size_t /*stage*/, FrameModel& model) override { model_ = &model; }
 
@@ -73,12 +88,16 @@ class RequestPlanner : public Requester {
     received_.want(segment, count);
     const bool is_word =
         !forecasts_.words().empty() && forecasts_.words()[forecasts_.current()].segment == segment;
+    if (has_index_code_ && is_limited() && is_word && received_.requests() == 0) foresee_frame();
     if (bound_ > 0 && trips_left() <= 1) {
-      for (size_t open = first_open_; open < layout_.segment_count(); ++open) {
-        received_.want(open, received_.full_length(open));
-      }
+      take_everything();
     } else if (is_limited() && is_word) {
-      want_planned();
+      const RequestPlan best = plan();
+      if (prefers_index_code(best)) {
+        take_everything();
+      } else {
+        want(best.bits);
+      }
     }
     received_.send();
   }
@@ -97,11 +116,41 @@ class RequestPlanner : public Requester {
 
  private:
   bool is_limited() const { return bound_ > 0 || budget_ > 0; }
+  const Margins& margins() const {
+    return has_index_code_ ? kBeforeIndexCode : kBeforeWholeSyndromes;
+  }
   int trips_left() const { return bound_ - received_.requests(); }
+
+  void foresee_frame() {
+    for (const WordNeed& word : needs()) foreseen_bits_ += std::max(word.bits.enough(0), 0.0F);
+    index_code_bits_ = forecast_index_code(*task_.record, layout_, *model_, foreseen_bits_);
+  }
+
+  void take_everything() {
+    if (has_index_code_) return received_.take_index_code(*task_.header, *task_.record, layout_);
+    for (size_t open = first_open_; open < layout_.segment_count(); ++open) {
+      received_.want(open, received_.full_length(open));
+    }
+  }
+
+  /// The bits that take_everything() is expected to cost.
+  float price_of_everything() const {
+    if (has_index_code_) return index_code_bits_;
+    size_t whole = 0;
+    for (const auto& word : forecasts_.words()) whole += received_.full_length(word.segment);
+    return static_cast<float>(whole);
+  }
+
+  /// Where little moves, the side information gains less than asking in haste wastes.
+  bool prefers_index_code(const RequestPlan& plan) const {
+    if (!has_index_code_ || received_.requests() > 0) return false;
+    const float waste = plan.cost - plan.price * plan.trips;
+    return price_of_everything() < foreseen_bits_ + waste;
+  }
 
   void want_repair_bits(size_t words) {
     for (const auto& word : std::span(forecasts_.words()).first(words)) {
-      received_.want(word.segment, received_.arrived(word.segment).size() + kRepairBits);
+      received_.want(word.segment, received_.arrived(word.segment).size() + margins().repair_bits);
     }
   }
 
@@ -126,26 +175,24 @@ class RequestPlanner : public Requester {
 
   RequestPlan plan() {
     if (bound_ > 0 && trips_left() == 2) {
-      // The round trip after this one would have to take every syndrome whole.
+      // The round trip after this one would have to take everything.
       want_repair_bits(forecasts_.current());
-      size_t whole = 0;
-      for (const auto& word : forecasts_.words()) whole += received_.full_length(word.segment);
-      return plan_request(needs(), static_cast<float>(whole), false);
+      return plan_request(needs(), price_of_everything(), false);
     }
     float trips = budget_ > 0 ? budget_ - static_cast<float>(received_.requests()) : INFINITY;
     if (bound_ > 0)
-      trips = std::min(trips, 0.7F + kUsedShare * static_cast<float>(trips_left() - 2));
+      trips = std::min(trips, margins().first_trips +
+                                  margins().used_share * static_cast<float>(trips_left() - 2));
     return plan_request_within(needs(), std::max(trips, kLeastTrips));
   }
 
-  void want_planned() {
-    const std::vector<float> bits = plan().bits;
+  void want(const std::vector<float>& bits) {
     for (size_t k = 0; k < bits.size(); ++k) {
       const auto& word = forecasts_.words()[forecasts_.current() + k];
       const auto whole = static_cast<float>(received_.full_length(word.segment));
       received_.want(word.segment, static_cast<size_t>(std::min(bits[k], whole)));
       if (bound_ > 0 && task_.settings->frame_check) {
-        received_.want(layout_.stages()[word.stage].check_segment, kEarlyCheckBits);
+        received_.want(layout_.stages()[word.stage].check_segment, margins().early_check_bits);
       }
     }
   }
@@ -156,6 +203,10 @@ class RequestPlanner : public Requester {
   WordForecasts forecasts_;
   int bound_;     // 0 for none.
   float budget_;  // Likewise.
+  bool has_index_code_;
+  // For the whole frame, as foreseen before its first request.
+  float foreseen_bits_ = kLeastFrameBits;
+  float index_code_bits_ = kLeastFrameBits;
   FrameModel* model_ = nullptr;
   size_t first_open_ = kFrameCheckSegment + 1;
   bool is_repairing_ = false;
@@ -165,8 +216,9 @@ class RequestPlanner : public Requester {
 }  // namespace
 
 bool plans_requests(const FrameTask& task) {
-  // A single request takes everything, which needs no plan.
-  if (task.revision->needs == nullptr || most_requests(task) == 1) return false;
+  if (task.revision->needs == nullptr) return false;
+  // A single request for every syndrome needs no plan.
+  if (most_requests(task) == 1) return offers_index_code(*task.header);
   return most_requests(task) > 0 || mean_requests(task) > 0 ||
          (task.observer != nullptr && task.observer->watches_needs());
 }

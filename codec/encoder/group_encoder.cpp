@@ -1,10 +1,10 @@
 #include "codec/encoder/group_encoder.h"
 
-#include "codec/encoder/frame_encoder.h"
 #include "codec/encoder/noise_shaping.h"
 #include "codec/encoder/rate_estimate.h"
 #include "codec/encoder/split_choice.h"
 #include "codec/format/index_coding.h"
+#include "codec/format/segments.h"
 #include "transform/residual.h"
 
 namespace wzvc {

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "codec/format/frame_layout.h"
+#include "codec/format/segments.h"
 #include "support/error.h"
 
 namespace wzvc {
@@ -91,6 +91,8 @@ bool LinkSender::take_message() {
       return true;
     case kTagRequest:
       return take_request();
+    case kTagIndexCode:
+      return take_index_request();
     case kTagAcknowledge:
       return take_acknowledgement();
     case kTagEnd:
@@ -102,16 +104,26 @@ bool LinkSender::take_message() {
   }
 }
 
+LinkSender::HeldFrame& LinkSender::frame_asked_about(uint64_t ahead) {
+  const auto found = held_.find(acknowledged_ + ahead);
+  if (found == held_.end() || !found->second.frame) {
+    fail("it asked about frame {}, which is no Wyner-Ziv frame in the window",
+         acknowledged_ + ahead);
+  }
+  return found->second;
+}
+
+void LinkSender::answer(HeldFrame& held, const Bytes& message) {
+  held.cost.bytes += message.size();
+  ++held.cost.requests;
+  transmit(message);
+}
+
 bool LinkSender::take_request() {
   const auto ahead = reader_.number();
   const auto count = reader_.number();
   if (!ahead || !count) return false;
-  const auto found = held_.find(acknowledged_ + *ahead);
-  if (found == held_.end() || !found->second.frame) {
-    fail("it asked about frame {}, which is no Wyner-Ziv frame in the window",
-         acknowledged_ + *ahead);
-  }
-  HeldFrame& held = found->second;
+  HeldFrame& held = frame_asked_about(*ahead);
   if (*count == 0 || *count > held.sent.size()) {
     fail("it asked for {} segments of a frame that has {}", *count, held.sent.size());
   }
@@ -128,13 +140,22 @@ bool LinkSender::take_request() {
     requests.push_back(
         {static_cast<size_t>(*segment), held.sent[*segment], static_cast<size_t>(*bits)});
   }
-  Bits answer = held.frame->answer(requests);
+  Bits bits = held.frame->answer(requests);
   for (const Request& request : requests) held.sent[request.segment] += request.count;
-  answer.insert(answer.begin(), 1);
-  const Bytes message = pack_bits(answer);
-  held.cost.bytes += message.size();
-  ++held.cost.requests;
-  transmit(message);
+  bits.insert(bits.begin(), 1);
+  answer(held, pack_bits(bits));
+  return true;
+}
+
+bool LinkSender::take_index_request() {
+  const auto ahead = reader_.number();
+  if (!ahead) return false;
+  HeldFrame& held = frame_asked_about(*ahead);
+  if (!offers_index_code(header_.coding))
+    fail("it asked for an index code, which this video lacks");
+  const Bytes code = index_code_of(header_.coding, held.cost.record, *held.frame);
+  held.frame.reset();  // Nothing is left to ask for.
+  answer(held, block_message(kTagIndexCode, code));
   return true;
 }
 

@@ -54,7 +54,10 @@ class LinkSender {
   void send_group(Group group);
   void transmit(const Bytes& message);
   bool take_message();
+  HeldFrame& frame_asked_about(uint64_t ahead);
+  void answer(HeldFrame& held, const Bytes& message);
   bool take_request();
+  bool take_index_request();
   bool take_acknowledgement();
 
   std::function<void(ByteSpan)> send_;

@@ -103,6 +103,13 @@ class FrameLayout {
     return {static_cast<int>(quantisers_[plane].size()), header_->padded_width() / scale(plane),
             header_->padded_height() / scale(plane)};
   }
+  /// The same for every plane.
+  template <class T>
+  std::vector<BandArray<T>> make_planes() const {
+    std::vector<BandArray<T>> planes(quantisers_.size());
+    for (int plane = 0; plane < std::ssize(planes); ++plane) planes[plane] = make_bands<T>(plane);
+    return planes;
+  }
 
  private:
   /// Luma pixels from one position of a band to the next.

@@ -30,7 +30,7 @@ class BinaryCoder {
     int& bias = biases_[context.kind];
     int odds = bias >> 16;
     for (int k = 0; k < IndexContext::kFeatures; ++k) {
-      odds += kIndexWeights[context.kind][k * IndexContext::kValues + context.features[k]];
+      odds += (*weights_)[context.kind][k * IndexContext::kValues + context.features[k]];
     }
     const int chance = kChances[kMostOdds + std::clamp(odds, -kMostOdds, kMostOdds)];
     bit = narrow(chance, bit);
@@ -45,7 +45,9 @@ class BinaryCoder {
 
  private:
   friend End;
-  BinaryCoder() { biases_.fill(kCertain / 2); }
+  explicit BinaryCoder(const IndexWeights& weights) : weights_(&weights) {
+    biases_.fill(kCertain / 2);
+  }
 
   bool narrow(int chance, bool bit) {
     End& end = static_cast<End&>(*this);
@@ -57,6 +59,7 @@ class BinaryCoder {
     return bit;
   }
 
+  const IndexWeights* weights_;
   uint32_t low_ = 0;
   uint32_t high_ = UINT32_MAX;
   std::array<int, IndexContext::kKinds> biases_{};
@@ -65,6 +68,8 @@ class BinaryCoder {
 class Writer : public BinaryCoder<Writer> {
  public:
   static constexpr bool kDecodes = false;
+
+  explicit Writer(const IndexWeights& weights) : BinaryCoder(weights) {}
 
   void shift() { bytes_.push_back(static_cast<uint8_t>(low() >> 24)); }
 
@@ -82,7 +87,7 @@ class Reader : public BinaryCoder<Reader> {
  public:
   static constexpr bool kDecodes = true;
 
-  explicit Reader(ByteSpan bytes) : bytes_(bytes) {
+  Reader(const IndexWeights& weights, ByteSpan bytes) : BinaryCoder(weights), bytes_(bytes) {
     for (size_t k = 0; k < sizeof value_; ++k) shift();
   }
 
@@ -102,24 +107,42 @@ class Reader : public BinaryCoder<Reader> {
   uint32_t value_ = 0;
 };
 
-}  // namespace
-
-Bytes encode_indices(const IndexSurroundings& frame, const std::vector<Indices>& indices) {
-  Writer writer;
+Bytes encode(const IndexWeights& weights, const IndexSurroundings& frame,
+             const std::vector<Indices>& indices) {
+  Writer writer(weights);
   IndexWalk<Writer>::run(frame, indices, writer);
   return writer.finish();
 }
 
-std::vector<Indices> decode_indices(const IndexSurroundings& frame, ByteSpan bytes) {
-  std::vector<Indices> indices;
-  indices.reserve(frame.before.whole.size());
-  for (int plane = 0; plane < std::ssize(frame.before.whole); ++plane) {
-    indices.push_back(frame.layout.make_bands<int16_t>(plane));
-  }
-  Reader reader(bytes);
+std::vector<Indices> decode(const IndexWeights& weights, const IndexSurroundings& frame,
+                            ByteSpan bytes) {
+  std::vector<Indices> indices = frame.layout.make_planes<int16_t>();
+  Reader reader(weights, bytes);
   IndexWalk<Reader>::run(frame, indices, reader);
   if (!reader.is_at_end()) fail<DamageError>("frame {} has bytes to spare", frame.record.number);
   return indices;
+}
+
+}  // namespace
+
+Bytes encode_indices(const IndexSurroundings& frame, const std::vector<Indices>& indices) {
+  return encode(kIndexWeights, frame, indices);
+}
+
+std::vector<Indices> decode_indices(const IndexSurroundings& frame, ByteSpan bytes) {
+  return decode(kIndexWeights, frame, bytes);
+}
+
+Bytes encode_indices_alone(const FrameRecord& record, const FrameLayout& layout,
+                           const std::vector<Indices>& indices) {
+  const EncoderReference zeros = zero_reference(layout);
+  return encode(kIndexWeightsAlone, {record, layout, zeros, zeros}, indices);
+}
+
+std::vector<Indices> decode_indices_alone(const FrameRecord& record, const FrameLayout& layout,
+                                          ByteSpan bytes) {
+  const EncoderReference zeros = zero_reference(layout);
+  return decode(kIndexWeightsAlone, {record, layout, zeros, zeros}, bytes);
 }
 
 }  // namespace wzvc

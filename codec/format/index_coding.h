@@ -2,12 +2,18 @@
 
 #include "codec/format/index_contexts.h"
 
-/// Arithmetic coding of a frame's indices, for when there is no
-/// feedback. It needs no side information, and gains nothing from it.
+/// Arithmetic coding of a frame's indices, for when there is no feedback, or no time for more. It
+/// needs no side information, and gains nothing from it.
 namespace wzvc {
 
 Bytes encode_indices(const IndexSurroundings& frame, const std::vector<Indices>& indices);
 /// Throws DamageError.
 std::vector<Indices> decode_indices(const IndexSurroundings& frame, ByteSpan bytes);
+
+/// The same without the references, which a buffer does not hold.
+Bytes encode_indices_alone(const FrameRecord& record, const FrameLayout& layout,
+                           const std::vector<Indices>& indices);
+std::vector<Indices> decode_indices_alone(const FrameRecord& record, const FrameLayout& layout,
+                                          ByteSpan bytes);
 
 }  // namespace wzvc

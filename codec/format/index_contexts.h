@@ -35,6 +35,11 @@ struct IndexSurroundings {
   const EncoderReference& after;
 };
 
+/// Stands for both references where they are not to hand.
+inline EncoderReference zero_reference(const FrameLayout& layout) {
+  return {{}, layout.make_planes<int16_t>()};
+}
+
 /// A Coder has `bool code(IndexContext, bool)` and `bool code_evenly(bool)`, which return the
 /// decision. If `Coder::kDecodes`, they ignore the one that they are given, and the indices start
 /// at 0 and are written to.

@@ -24,7 +24,9 @@ enum Tag : uint8_t {
   kTagEnd = 6,
   kTagRequest = 8,
   kTagAcknowledge = 10,
-  kTagHeader = 12,  // From protocol 2 on.
+  // From protocol 2 on.
+  kTagHeader = 12,
+  kTagIndexCode = 14,  // Both the request and its answer.
 };
 
 /// The encoder sends a group only while fewer frames than this are unacknowledged.

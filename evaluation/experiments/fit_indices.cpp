@@ -24,14 +24,8 @@ struct Decision {
   bool bit;
 };
 
-class Collector : public DecoderObserver {
- public:
+struct Recorder {
   static constexpr bool kDecodes = false;
-
-  void on_indices(const FrameTask& task, const DecodedFrame& frame) override {
-    IndexWalk<Collector>::run({*task.record, frame.layout, *task.before, *task.after},
-                              frame.indices, *this);
-  }
 
   bool code(const IndexContext& context, bool bit) {
     Decision& decision =
@@ -45,6 +39,18 @@ class Collector : public DecoderObserver {
   std::vector<Decision> decisions;
 };
 
+struct Collector : DecoderObserver {
+  void on_indices(const FrameTask& task, const DecodedFrame& frame) override {
+    const EncoderReference zeros = zero_reference(frame.layout);
+    IndexWalk<Recorder>::run({*task.record, frame.layout, *task.before, *task.after}, frame.indices,
+                             with_references);
+    IndexWalk<Recorder>::run({*task.record, frame.layout, zeros, zeros}, frame.indices, alone);
+  }
+
+  Recorder with_references;
+  Recorder alone;
+};
+
 constexpr std::array<ExcerptCoding, 6> kCodings = {{{"sensor", 17, false, Effort::kFast},
                                                     {"sensor", 33, false, Effort::kFast},
                                                     {"sensor", 33, false, Effort::kFast},
@@ -52,14 +58,16 @@ constexpr std::array<ExcerptCoding, 6> kCodings = {{{"sensor", 17, false, Effort
                                                     {"live", 17, false, Effort::kFast},
                                                     {"default", 7, false, Effort::kFast}}};
 
-std::vector<float> fit(const std::vector<Collector>& excerpts, Random random) {
+std::vector<float> fit(const std::vector<Collector>& excerpts, Recorder Collector::*which,
+                       Random random) {
   std::vector<float> weights(size_t{IndexContext::kKinds} * kWeightsInKind);
   std::vector<float> squares(weights.size(), 1);
   size_t count = 0;
-  for (const Collector& excerpt : excerpts) count += excerpt.decisions.size();
+  for (const Collector& excerpt : excerpts) count += (excerpt.*which).decisions.size();
   for (size_t step = 0; step < kEpochs * count; ++step) {
     // Each excerpt counts the same, so that those at high rates do not decide everything.
-    const std::vector<Decision>& decisions = excerpts[random.below(excerpts.size())].decisions;
+    const std::vector<Decision>& decisions =
+        (excerpts[random.below(excerpts.size())].*which).decisions;
     if (decisions.empty()) continue;
     const Decision& decision = decisions[random.below(decisions.size())];
     const auto place = [&](int k) {
@@ -76,24 +84,28 @@ std::vector<float> fit(const std::vector<Collector>& excerpts, Random random) {
   return weights;
 }
 
-std::string source_of(const std::vector<float>& weights) {
-  std::string text =
-      "// Written by `wzlab fit-indices`. Part of format 2, so it cannot change.\n#pragma once\n\n"
-      "#include \"codec/format/index_contexts.h\"\n\nnamespace wzvc {\n\n// clang-format off\n"
-      "inline constexpr IndexWeights kIndexWeights = {{";
+std::string source_of(const char* name, const std::vector<float>& weights) {
+  std::string text = fmt::format("inline constexpr IndexWeights {} = {{{{", name);
   for (size_t k = 0; k < weights.size(); ++k) {
     if (k % IndexContext::kValues == 0) text += k % kWeightsInKind == 0 ? "\n{" : "\n ";
     text += fmt::format("{:4},", std::clamp<int64_t>(std::lround(16 * weights[k]), -127, 127));
     if ((k + 1) % kWeightsInKind == 0) text += "},";
   }
-  return text + "\n}};\n// clang-format on\n\n}  // namespace wzvc\n";
+  return text + "\n}};\n";
 }
 
 }  // namespace
 
 void run_fit_indices(const Lab& lab) {
   const std::vector<Collector> excerpts = watch_excerpts<Collector>(lab, kCodings);
-  write_file(lab.out / "index_weights.h", source_of(fit(excerpts, Random(lab.seed))));
+  write_file(
+      lab.out / "index_weights.h",
+      "// Written by `wzlab fit-indices`. Part of format 2, so it cannot change.\n#pragma once\n\n"
+      "#include \"codec/format/index_contexts.h\"\n\nnamespace wzvc {\n\n// clang-format off\n" +
+          source_of("kIndexWeights", fit(excerpts, &Collector::with_references, Random(lab.seed))) +
+          "\n" +
+          source_of("kIndexWeightsAlone", fit(excerpts, &Collector::alone, Random(lab.seed))) +
+          "// clang-format on\n\n}  // namespace wzvc\n");
 }
 
 }  // namespace wzvc

@@ -3,9 +3,9 @@
 #include "codec/decoder/decoder_settings.h"
 #include "codec/decoder/frame_decoder.h"
 #include "codec/encoder/coding_header.h"
-#include "codec/encoder/frame_encoder.h"
 #include "codec/encoder/key_encoder.h"
 #include "codec/format/padding.h"
+#include "codec/format/segments.h"
 #include "learning/optimiser.h"
 
 namespace wzvc {

@@ -20,7 +20,7 @@ constexpr uint64_t polar_precode(uint64_t outputs) {
 /// A rate-adaptive polar syndrome code. The word is interleaved, transformed and precoded. A short
 /// parity check is sent first, then the outputs from the least reliable bit channel to the most.
 /// The outputs received so far are the decoder's frozen bits.
-class PolarCode final : public SyndromeCode {
+class PolarCode final : public InvertibleCode {
  public:
   static constexpr size_t kMaxLength = 65536;
   static constexpr size_t kCheckLength = 10;
@@ -31,9 +31,7 @@ class PolarCode final : public SyndromeCode {
   size_t syndrome_length() const override { return kCheckLength + order_.size(); }
   size_t check_length() const override { return kCheckLength; }
   void encode(std::span<const uint8_t> symbols, std::span<uint8_t> syndrome) const override;
-
-  /// The word that has this whole syndrome.
-  void invert(std::span<const uint8_t> syndrome, std::span<uint8_t> symbols) const;
+  void invert(std::span<const uint8_t> syndrome, std::span<uint8_t> symbols) const override;
 
   /// For each input of the transform, the position in the word that it takes.
   std::span<const uint16_t> interleaver() const { return interleaver_; }

@@ -54,7 +54,8 @@ const std::vector<CodeType>& code_types() {
        .max_length = PolarCode::kMaxLength,
        .make = make_polar_code,
        .overhead = {1, 0},
-       .needs_frame_check = true},
+       .needs_frame_check = true,
+       .is_invertible = true},
       {"nonbinary", true, NonbinaryCode::kMaxLength, make_nonbinary_code, kLdpcOverhead},
   };
   return types;

@@ -37,6 +37,13 @@ class SyndromeCode {
   virtual void encode(std::span<const uint8_t> symbols, std::span<uint8_t> syndrome) const = 0;
 };
 
+/// A code that the encoder's half can undo.
+class InvertibleCode : public SyndromeCode {
+ public:
+  /// The word that has this whole syndrome.
+  virtual void invert(std::span<const uint8_t> syndrome, std::span<uint8_t> symbols) const = 0;
+};
+
 /// A code needs about `factor` times the bits of the polar code, and `extra` more for each word.
 struct RateOverhead {
   float factor = 1;
@@ -64,6 +71,8 @@ struct CodeType {
   std::string_view on_pixels = {};
   /// The readers of earlier file formats do not know it.
   int oldest_format = 1;
+  /// Whether it is an InvertibleCode, for bit planes.
+  bool is_invertible = false;
 };
 
 const CodeType& find_code(std::string_view name);

@@ -1,10 +1,10 @@
 #include <benchmark/benchmark.h>
 
 #include "codec/encoder/coding_header.h"
-#include "codec/encoder/frame_encoder.h"
 #include "codec/encoder/key_encoder.h"
 #include "codec/encoder/split_choice.h"
 #include "codec/format/encoder_reference.h"
+#include "codec/format/segments.h"
 #include "sequences/scene.h"
 #include "transform/bit_planes.h"
 #include "transform/dct.h"

@@ -2,8 +2,8 @@
 
 #include "codec/decoder/frame_decoder.h"
 #include "codec/encoder/coding_header.h"
-#include "codec/encoder/frame_encoder.h"
 #include "codec/encoder/rate_estimate.h"
+#include "codec/format/segments.h"
 #include "support/random.h"
 #include "tests/codec/in_memory.h"
 
@@ -146,7 +146,7 @@ struct FlatGop {
                          .record = &record,
                          .references = {&frames[0], &frames[2]},
                          .offset = &none},
-                        *open_stored_frame(std::move(segments), one_way))
+                        *open_stored_frame({record, std::move(segments)}, one_way))
         .report;
   }
 

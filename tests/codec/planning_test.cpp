@@ -74,17 +74,35 @@ TEST(LinkPacer, FillsTheTimeThatDecodingLeaves) {
   EXPECT_EQ(trips_with(1e-5, 0), 0);  // No limit.
 }
 
+TEST(RoundTrips, ALastRequestTakesTheIndexCodeAndNotEverySyndrome) {
+  for (const char* preset : {"default", "sensor", "live"}) {
+    SCOPED_TRACE(preset);
+    const Bytes buffer = encode(scene(50, 34, 9), preset, {"quality=7"});
+    const Decoded free = decode(buffer);
+    for (const int bound : {1, 2, 4}) {
+      const Decoded limited = decode(buffer, {fmt::format("max_requests={}", bound)});
+      size_t index_bits = 0;
+      for (const FrameReport& report : limited.reports) {
+        EXPECT_LE(report.requests, bound);
+        index_bits += report.bits.indices;
+      }
+      EXPECT_TRUE(index_bits > 0 || bound > 1);
+      EXPECT_LT(limited.stream.size(), 2 * free.stream.size());
+      EXPECT_TRUE(limited.video == free.video);
+      EXPECT_EQ(decode(limited.stream).stream, limited.stream);
+    }
+  }
+}
+
 TEST(RoundTrips, ABudgetIsKeptCostsNoQualityAndReplays) {
   const Bytes buffer = encode(scene(64, 48, 17, false), "sensor", {"quality=6"});
   const Decoded free = decode(buffer);
-  size_t smaller = free.stream.size();
   for (const int budget : {8, 2}) {
     const Decoded limited = decode(buffer, {fmt::format("round_trips={}", budget)});
     int requests = 0;
     for (const FrameReport& report : limited.reports) requests += report.requests;
     EXPECT_LE(requests, 1.25 * 16 * budget);
-    EXPECT_GT(limited.stream.size(), smaller);
-    smaller = limited.stream.size();
+    EXPECT_LT(limited.stream.size(), 2 * free.stream.size());
     EXPECT_TRUE(limited.video == free.video);
     EXPECT_EQ(decode(limited.stream, {}, with_threads(2)).stream, limited.stream);
   }

@@ -1,8 +1,10 @@
-#include "codec/encoder/frame_encoder.h"
+#include "codec/format/segments.h"
 
 #include <algorithm>
+#include <array>
 #include <utility>
 
+#include "codec/format/index_coding.h"
 #include "transform/bit_planes.h"
 
 namespace wzvc {
@@ -91,6 +93,29 @@ void encode_set(const CodingHeader& header, const FrameLayout& layout, const Ban
   }
 }
 
+void recover_set(const CodingHeader& header, const FrameLayout& layout, const BandSet& set,
+                 const StoredFrame& frame, std::vector<Indices>& indices) {
+  std::vector<int> levels(set.length());
+  for (size_t d = 0; d < set.bit_planes.size(); ++d) {
+    for (const Word& word : set.words[d]) {
+      const auto& code = dynamic_cast<const InvertibleCode&>(shared_code(header.code, word.shape));
+      Bits bits(word.shape.length);
+      code.invert(frame.answer(std::array{Request{word.segment, 0, code.syndrome_length()}}), bits);
+      for (size_t k = 0; k < bits.size(); ++k) {
+        levels[word.start + k] |= bits[k] << set.bit_planes[d].shift;
+      }
+    }
+  }
+  auto level = levels.begin();
+  for (const BandId id : set.bands) {
+    const std::span<int16_t> band = indices[id.plane][id.band];
+    const int bias = layout.quantiser(id).bias;
+    for (size_t k = 0; k < set.taken(); ++k) {
+      band[set.position(k)] = static_cast<int16_t>(*level++ - bias);
+    }
+  }
+}
+
 }  // namespace
 
 Bytes encode_segments(const CodingHeader& header, const FrameLayout& layout,
@@ -108,6 +133,25 @@ Bytes encode_segments(const CodingHeader& header, const FrameLayout& layout,
   }
   table.put_check(kFrameCheckSegment, frame_check(checks));
   return table.take();
+}
+
+bool offers_index_code(const CodingHeader& header) {
+  return header.feedback && header.has_whole_references() && find_code(header.code).is_invertible;
+}
+
+Bytes index_code_of(const CodingHeader& header, const FrameRecord& record,
+                    const StoredFrame& frame) {
+  FrameLayout layout(header, record);
+  size_t read = 0;
+  layout.read_frame_header([&](size_t count) {
+    return frame.answer(
+        std::array{Request{kHeaderSegment, std::exchange(read, read + count), count}});
+  });
+  std::vector<Indices> indices = layout.make_planes<int16_t>();
+  for (const Stage& stage : layout.stages()) {
+    for (const BandSet& set : stage.sets) recover_set(header, layout, set, frame, indices);
+  }
+  return encode_indices_alone(record, layout, indices);
 }
 
 }  // namespace wzvc

@@ -1,0 +1,23 @@
+#pragma once
+
+#include <vector>
+
+#include "codec/format/frame_layout.h"
+#include "codec/format/stored_frame.h"
+
+namespace wzvc {
+
+/// Turns a quantised frame into the bytes of a StoredFrame. `limits` gives the most bits to keep
+/// of each segment, rounded up to whole bytes; if it is empty, all are kept.
+Bytes encode_segments(const CodingHeader& header, const FrameLayout& layout,
+                      const std::vector<Indices>& indices, const std::vector<size_t>& limits);
+
+/// Whether a decoder may ask for a frame's *index code*: all its indices at once, arithmetic coded.
+/// That costs far less than every syndrome whole, and is as sure.
+bool offers_index_code(const CodingHeader& header);
+/// The answer to that request. It is made from the whole syndromes, so that a frame costs the
+/// encoder nothing more unless it is asked for. Throws DamageError.
+Bytes index_code_of(const CodingHeader& header, const FrameRecord& record,
+                    const StoredFrame& frame);
+
+}  // namespace wzvc
