@@ -93,9 +93,12 @@ void FrameModel::refine_motion() {
   const std::optional<DcSearch>& search = task_->revision->schedule.dc_search;
   const bool has_only_dc =
       task_->header->domain == Domain::kTransform && bins.begun_bands <= 1 && !bins.decoded[1];
-  partial_luma_ = search && has_only_dc ? reconstruct_from_dc(prediction(0).estimate, bins,
-                                                              planes_[0].steps[0], *search)
-                                        : reconstruct_partly(beliefs(0), bins);
+  const bool searches_dc = search && has_only_dc;
+  // A decoder that looks ahead has the other bands already, but must get the same picture.
+  if (!searches_dc && planes_[0].believes_only_dc) estimate(0, 0, false);
+  partial_luma_ =
+      searches_dc ? reconstruct_from_dc(prediction(0).estimate, bins, planes_[0].steps[0], *search)
+                  : reconstruct_partly(beliefs(0), bins);
   motion_is_stale_ = false;
   for (PlaneState& state : planes_) {
     state.new_motion = true;

@@ -76,6 +76,19 @@ TEST(Live, GivesThePicturesOfTheBuffer) {
   }
 }
 
+TEST(Live, CarriesIndexCodesAmongOtherAnswers) {
+  const Video video = scene(48, 32, 9);
+  const Video stored = decode(encode(video, "sensor")).video;
+  for (const char* bound : {"1", "3"}) {
+    auto [near, far] = connected_pair();
+    auto encoder = std::async(std::launch::async, serve, std::move(near), video,
+                              load_preset("sensor"), kPatient, [] {});
+    DecoderFeed feed(std::move(far), {.options = {{"max_requests", bound}}, .threads = 2}, {});
+    EXPECT_TRUE(receive(feed).video == stored);
+    encoder.get();
+  }
+}
+
 TEST(Live, TheEncoderWaitsForADecoderThatIsSlowButAlive) {
   const Video video = scene(16, 16, 101, false);
   auto [near, far] = connected_pair();
@@ -114,6 +127,8 @@ TEST(Live, TheEncoderNamesWhatABadDecoderDid) {
       {{kTagRequest, 1, 1, 120, 8}, "segment 120 is out of range"},
       {{kTagRequest, 1, 1, 3, 255, 127}, "16383 bits from bit 0"},
       {{kTagRequest, 1, 2, 3, 1, 3, 1}, "out of range"},
+      {{kTagIndexCode, 1}, "an index code, which this video lacks"},
+      {{kTagIndexCode, 9}, "frame 9, which is no Wyner-Ziv frame"},
       {{kTagAcknowledge, 4}, "never sent"},
       {{kTagEnd}, "before the end"},
       {{77}, "unknown type 77"},
@@ -153,6 +168,7 @@ TEST(Live, TheDecoderNamesWhatABadEncoderDid) {
   EXPECT_THAT(complaint_about({{'W', 'Z', 'L', 9}}), HasSubstr("protocol version 9"));
   EXPECT_THAT(complaint_about({hello, spoiled}), HasSubstr("checksum fails"));
   EXPECT_THAT(complaint_about({hello, {kTagGroup}}), HasSubstr("out of turn"));
+  EXPECT_THAT(complaint_about({hello, header, {kTagIndexCode}}), HasSubstr("index code unasked"));
   EXPECT_THAT(complaint_about({hello, header, {3}}), HasSubstr("answer to no request"));
   EXPECT_THAT(complaint_about({hello, header, {kTagGroup, 255, 255, 255, 127}}),
               HasSubstr("the limit is"));
