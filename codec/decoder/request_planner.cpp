@@ -27,7 +27,7 @@ struct Margins {
   size_t repair_bits;
 };
 constexpr Margins kBeforeWholeSyndromes = {0.7F, 0.6F, 5, 12};
-constexpr Margins kBeforeIndexCode = {0.8F, 0.8F, 2, 4};
+constexpr Margins kBeforeIndexCode = {1, 0.8F, 2, 4};
 
 int most_requests(const FrameTask& task) {
   const int decided = task.record->decisions.max_requests;

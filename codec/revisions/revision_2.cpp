@@ -1,4 +1,4 @@
-// Not yet released: its values and its weights may still change.
+// Released. Stored streams depend on every value here.
 
 #include "codec/revisions/need_weights_2.h"
 #include "codec/revisions/revision.h"
@@ -16,8 +16,8 @@ std::string_view live_enhancer_weights_2();
 Revision revision_1();
 
 Revision revision_2() {
-  static const StoredNetwork noise(embedded::noise_weights_2(), std::nullopt);
-  static const StoredNetwork enhancer(embedded::enhancer_weights_2(), std::nullopt);
+  static const StoredNetwork noise(embedded::noise_weights_2(), 0xff495199);
+  static const StoredNetwork enhancer(embedded::enhancer_weights_2(), 0x0c10d8ac);
   Revision revision = revision_1();
   revision.number = 2;
   revision.oldest_format = 2;
@@ -45,8 +45,8 @@ Revision revision_2() {
 }
 
 Revision revision_2_fast() {
-  static const StoredNetwork noise(embedded::fast_noise_weights_2(), std::nullopt);
-  static const StoredNetwork enhancer(embedded::fast_enhancer_weights_2(), std::nullopt);
+  static const StoredNetwork noise(embedded::fast_noise_weights_2(), 0xd6131c1d);
+  static const StoredNetwork enhancer(embedded::fast_enhancer_weights_2(), 0xa8c5c393);
   Revision revision = revision_2();
   revision.effort = Effort::kFast;
   revision.noise.weights = &noise;
@@ -78,8 +78,8 @@ Revision revision_2_fast() {
 }
 
 Revision revision_2_live(Effort effort) {
-  static const StoredNetwork noise(embedded::live_noise_weights_2(), std::nullopt);
-  static const StoredNetwork enhancer(embedded::live_enhancer_weights_2(), std::nullopt);
+  static const StoredNetwork noise(embedded::live_noise_weights_2(), 0xba0436be);
+  static const StoredNetwork enhancer(embedded::live_enhancer_weights_2(), 0x1aa91052);
   Revision revision = revision_2_fast();
   revision.effort = effort;
   revision.low_delay = true;

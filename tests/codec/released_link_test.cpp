@@ -1,4 +1,4 @@
-// A conversation between the released programs, as tests/golden/record-link wrote it down.
+// Conversations between released programs, as tests/golden/record-link wrote them down.
 
 #include <gmock/gmock.h>
 
@@ -13,7 +13,7 @@ namespace {
 constexpr double kRecordedTimeout = 30;
 
 Bytes golden(const std::string& name) {
-  const std::string bytes = contents_of(WZVC_SOURCE_DIR "/tests/golden/v1-r1/live." + name);
+  const std::string bytes = contents_of(WZVC_SOURCE_DIR "/tests/golden/" + name);
   return {bytes.begin(), bytes.end()};
 }
 
@@ -25,13 +25,15 @@ Bytes after_greeting(ByteSpan said) {
   return {said.begin(), said.end()};
 }
 
-TEST(ReleasedLink, BothEndsStillSayTheSame) {
-  const Bytes buffer = golden("wzb");
+void expect_conversation(const std::string& name, const std::string& stream, DecoderSetup setup) {
+  SCOPED_TRACE(name);
+  const Bytes buffer = golden(name + ".wzb");
   Bytes encoder_said;
   Bytes decoder_said;
   LinkSender sender(kRecordedTimeout, append_to(encoder_said));
-  DecoderEnd decoder(
-      {.options = {{"revision", "1"}}, .timeout = kRecordedTimeout, .keep_stream = true});
+  setup.timeout = kRecordedTimeout;
+  setup.keep_stream = true;
+  DecoderEnd decoder(setup);
   sender.start(reader_of(buffer).header());
   for (const Group& group : groups_of(buffer)) sender.add(group);
   sender.end();
@@ -44,13 +46,20 @@ TEST(ReleasedLink, BothEndsStillSayTheSame) {
     sender.receive(said);
   }
   while (!decoder.is_done()) decoder.pull_picture();
-  EXPECT_EQ(decoder.pull_stream(), golden("wzs"));
-  EXPECT_EQ(encoder_said, golden("encoder"));
-  EXPECT_EQ(after_greeting(decoder_said), after_greeting(golden("decoder")));
+  EXPECT_EQ(decoder.pull_stream(), golden(name + stream));
+  EXPECT_EQ(encoder_said, golden(name + ".encoder"));
+  EXPECT_EQ(after_greeting(decoder_said), after_greeting(golden(name + ".decoder")));
+}
+
+TEST(ReleasedLink, BothEndsStillSayTheSame) {
+  expect_conversation("v1-r1/live", ".wzs", {.options = {{"revision", "1"}}});
+  expect_conversation("v2-r2/live", ".wzs", {.options = {{"revision", "2"}}});
+  expect_conversation("v2-r2/bounded", ".1.wzs",
+                      {.options = {{"revision", "2"}, {"max_requests", "1"}}});
 }
 
 TEST(ReleasedLink, ItsDecoderIsOfferedFormat1AndOursFormat2) {
-  const Bytes said = golden("decoder");
+  const Bytes said = golden("v1-r1/live.decoder");
   const Bytes released(said.begin(), said.end() - std::ssize(after_greeting(said)));
   for (const auto& [greeting, format] : {std::pair(released, 1),
                                          {hello_message(kRecordedTimeout, 2), 2},
