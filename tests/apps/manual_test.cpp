@@ -61,7 +61,8 @@ TEST_F(Manual, TheLiveRecipeRunsOnATestPattern) {
   const auto with = [](const std::string& text, const char* pattern, const char* other) {
     return std::regex_replace(text, std::regex(pattern), other);
   };
-  const std::string camera = with(blocks.at(0), "-f v4l2 -i \\S+", "-f lavfi -i testsrc=d=0.4:r=15");
+  const std::string camera =
+      with(blocks.at(0), "-f v4l2 -i \\S+", "-f lavfi -i testsrc=d=0.4:r=15");
   const std::string viewer = with(blocks.at(1), "ssh .*\n", "");
   succeeds(kHelpers + "{ " + with(camera, "5000", "0") + "} 2>enc.log &\n" +
            with(with(viewer, "5000", "$$(port)"), "ffplay .*", "cat >shown.y4m") +
