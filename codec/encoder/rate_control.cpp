@@ -76,8 +76,8 @@ int RateControl::choose_qp(int length) {
   // Not for less than most of a step, or it would go back and forth.
   const auto change =
       static_cast<int>(std::clamp<double>(std::trunc((wanted - qp_) * 1.4), -most, most));
-  const int free = qp_ + std::clamp(change, -static_cast<int>(std::abs(wanted - qp_) + 0.5),
-                                    static_cast<int>(std::abs(wanted - qp_) + 0.5));
+  const auto distance = static_cast<int>(std::lround(std::abs(wanted - qp_)));
+  const int free = qp_ + std::clamp(change, -distance, distance);
   const int next = std::clamp(free, std::max(first_qp_ - KeyEncoder::kQpReach, 1),
                               std::min(first_qp_ + KeyEncoder::kQpReach, 51));
   is_at_limit_ = next != free || (is_at_limit_ && next == qp_);

@@ -9,8 +9,9 @@
 #include "support/error.h"
 #include "transform/dct.h"
 
-/// How a frame's indices become binary decisions, and what each is conditioned on. The encoder, the
-/// decoder and the fit all go through this one walk. It is part of format 2, so it cannot change.
+/// How a frame's indices become binary decisions, and what each is conditioned on. The decoder and
+/// the fit go through this walk, and index_writer.cpp is its vectorised twin. It is part of format
+/// 2, so it cannot change.
 namespace wzvc {
 
 /// A decision's log-odds are the sum of one weight for each feature, from the weights of its kind.
@@ -40,6 +41,53 @@ inline EncoderReference zero_reference(const FrameLayout& layout) {
   return {{}, layout.make_planes<int16_t>()};
 }
 
+namespace index_code {
+
+/// A block's *reach* is 0 if all its indices are 0, or else 1 plus the group of its last other.
+inline constexpr std::array<int, 6> kGroupStarts = {0, 1, 3, 6, 10, kBandCount};
+inline constexpr int kGroups = 5;
+// Where each sort of decision starts among a plane's kinds.
+inline constexpr int kReachKind = 0;
+inline constexpr int kNonzeroKind = 5;
+inline constexpr int kLargerKind = 10;
+inline constexpr int kSignKind = 14;
+inline constexpr int kUnaryLimit = 24;
+inline constexpr int kLongestEscape = 13;
+/// Sizes and scales are held to this, so that the encoder can multiply them in 16 bits.
+inline constexpr int kLargestFactor = 4095;
+
+/// 0 to 15, about two to an octave.
+inline constexpr auto kSizeClasses = [] {
+  std::array<uint8_t, 256> classes{};
+  for (const int start : {1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 96, 128, 192}) {
+    for (int k = start; k < 256; ++k) ++classes[k];
+  }
+  return classes;
+}();
+
+inline int first_kind(const IndexSurroundings& frame, int plane) {
+  return IndexContext::kKinds / 4 * ((frame.record.is_forward() ? 2 : 0) + (plane > 0 ? 1 : 0));
+}
+
+/// In 1024ths: from the units of the references to about a quarter of a step.
+inline int reference_scale(const IndexSurroundings& frame, int plane) {
+  return static_cast<int>(
+      std::min<float>(1024 / frame.layout.quantiser({plane, 0}).step, kLargestFactor));
+}
+
+/// A size of kUnaryLimit or more, by Exp-Golomb.
+template <class Coder>
+int code_escape(Coder& coder, int known) {
+  const int rest = known - kUnaryLimit + 1;
+  int width = 0;
+  while (coder.code_evenly((rest >> (width + 1)) > 0)) {
+    if (++width >= kLongestEscape) fail<DamageError>("a frame has an index out of range");
+  }
+  int value = 1;
+  while (width-- > 0) value = 2 * value + (coder.code_evenly(((rest >> width) & 1) != 0) ? 1 : 0);
+  return value + kUnaryLimit - 1;
+}
+
 /// A Coder has `bool code(IndexContext, bool)` and `bool code_evenly(bool)`, which return the
 /// decision. If `Coder::kDecodes`, they ignore the one that they are given, and the indices start
 /// at 0 and are written to.
@@ -59,16 +107,6 @@ class IndexWalk {
   }
 
  private:
-  /// A block's *reach* is 0 if all its indices are 0, or else 1 plus the group of its last other.
-  static constexpr std::array<int, 6> kGroupStarts = {0, 1, 3, 6, 10, kBandCount};
-  static constexpr int kGroups = 5;
-  // Where each sort of decision starts among a plane's kinds.
-  static constexpr int kReachKind = 0;
-  static constexpr int kNonzeroKind = 5;
-  static constexpr int kLargerKind = 10;
-  static constexpr int kSignKind = 14;
-  static constexpr int kUnaryLimit = 24;
-  static constexpr int kLongestEscape = 13;
   static constexpr int kMargin = 2;  // Of zeros around the reaches.
 
   struct Block {
@@ -86,28 +124,19 @@ class IndexWalk {
         after_(frame.after.whole[plane]),
         width_(indices_.width),
         is_forward_(frame.record.is_forward()),
-        first_kind_(IndexContext::kKinds / 4 * ((is_forward_ ? 2 : 0) + (plane > 0 ? 1 : 0))),
-        inverse_step_(static_cast<int>(1024 / frame.layout.quantiser({plane, 0}).step)) {}
+        first_kind_(first_kind(frame, plane)),
+        scale_(reference_scale(frame, plane)) {}
 
-  /// 0 to 15, about two to an octave.
-  static int size_class(int size) {
-    static constexpr auto kClasses = [] {
-      std::array<uint8_t, 256> classes{};
-      for (const int start : {1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 96, 128, 192}) {
-        for (int k = start; k < 256; ++k) ++classes[k];
-      }
-      return classes;
-    }();
-    return kClasses[std::min(size, 255)];
-  }
+  static int size_class(int size) { return kSizeClasses[std::min(size, 255)]; }
 
   static int signed_class(int value) {
     const int size = std::min(size_class(std::abs(value)), 7);
     return 7 + (value < 0 ? -size : size);
   }
 
-  /// From the units of the references to about a quarter of a step.
-  int in_steps(int value) const { return value * inverse_step_ / 1024; }
+  int in_steps(int value) const {
+    return std::clamp(value, -kLargestFactor, kLargestFactor) * scale_ / 1024;
+  }
 
   int change(int band, int at) const { return std::abs(before_[band][at] - after_[band][at]); }
   int texture(int at) const { return std::abs(before_[1][at]) + std::abs(before_[2][at]); }
@@ -217,16 +246,7 @@ class IndexWalk {
       if (!coder_.code({kind, {features[0], features[1], features[2], last}}, known > size))
         return size;
     }
-    // Exp-Golomb.
-    const int rest = known - kUnaryLimit + 1;
-    int width = 0;
-    while (coder_.code_evenly((rest >> (width + 1)) > 0)) {
-      if (++width >= kLongestEscape) fail<DamageError>("a frame has an index out of range");
-    }
-    int value = 1;
-    while (width-- > 0)
-      value = 2 * value + (coder_.code_evenly(((rest >> width) & 1) != 0) ? 1 : 0);
-    return value + kUnaryLimit - 1;
+    return code_escape(coder_, known);
   }
 
   /// The references' own detail, which tends to fade where something has moved.
@@ -237,9 +257,9 @@ class IndexWalk {
     };
     const int here = both(block.x, block.y);
     if (band > 0) return here;
-    return here - (both(block.x - 1, block.y) + both(block.x + 1, block.y) +
-                   both(block.x, block.y - 1) + both(block.x, block.y + 1)) /
-                      4;
+    const int across = (both(block.x - 1, block.y) + both(block.x + 1, block.y)) >> 1;
+    const int down = (both(block.x, block.y - 1) + both(block.x, block.y + 1)) >> 1;
+    return here - ((across + down) >> 1);
   }
 
   /// The slope or the curve that the DC indices around suggest for a band.
@@ -270,8 +290,12 @@ class IndexWalk {
   int width_;
   bool is_forward_;
   int first_kind_;
-  int inverse_step_;
+  int scale_;
   std::vector<Block> blocks_;  // Those that reach the group in hand.
 };
+
+}  // namespace index_code
+
+using index_code::IndexWalk;
 
 }  // namespace wzvc

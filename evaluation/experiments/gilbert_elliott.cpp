@@ -251,8 +251,8 @@ constexpr std::array kDecoders = {
     Decoder{"gilbert-elliott-noise", false, "gilbert-elliott-noise"}};
 
 CodecRun run_of(const Clip& clip, int quality, const Decoder& decoder) {
-  const CodecRun run = {quality_options(clip, quality) + Arguments{"--preset", "discover"},
-                        {"--source-model", decoder.source_model}};
+  CodecRun run = {quality_options(clip, quality) + Arguments{"--preset", "discover"},
+                  {"--source-model", decoder.source_model}};
   if (!decoder.papers_codec) return run;
   return {run.encoder + Arguments{"--code", "ldpca-48"},
           run.decoder + Arguments{"--noise-model", "laplace-band"}};
