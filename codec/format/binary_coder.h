@@ -8,15 +8,19 @@ namespace wzvc::index_code {
 inline constexpr int kCertain = 1 << 16;
 inline constexpr int kMostOdds = 168;  // In sixteenths of a nat.
 
-/// The chance of a 1, for log-odds from -kMostOdds to kMostOdds.
+inline constexpr int kMostBias = 127;
+inline constexpr int kLargestSum = 128 * IndexContext::kFeatures + kMostBias;
+
+/// The chance of a 1, for log-odds from -kLargestSum to kLargestSum, held within kMostOdds.
 inline constexpr auto kChances = [] {
   constexpr uint64_t kGrowth = 69763;  // exp(1 / 16) times kCertain.
-  std::array<uint16_t, 2 * kMostOdds + 1> chances{};
+  std::array<uint16_t, 2 * kLargestSum + 1> chances{};
   uint64_t odds = kCertain;
-  for (int k = 0; k <= kMostOdds; ++k, odds = odds * kGrowth / kCertain) {
+  for (int k = 0; k <= kLargestSum; ++k) {
     const uint64_t unlikely = uint64_t{kCertain} * kCertain / (odds + kCertain);
-    chances[kMostOdds - k] = static_cast<uint16_t>(unlikely);
-    chances[kMostOdds + k] = static_cast<uint16_t>(kCertain - unlikely);
+    chances[kLargestSum - k] = static_cast<uint16_t>(unlikely);
+    chances[kLargestSum + k] = static_cast<uint16_t>(kCertain - unlikely);
+    if (k < kMostOdds) odds = odds * kGrowth / kCertain;
   }
   return chances;
 }();
@@ -36,10 +40,10 @@ class BinaryCoder {
 
   /// `odds` is the sum of the decision's weights.
   bool code(int kind, int odds, bool bit) {
-    int& bias = biases_[kind];
-    const int chance = kChances[kMostOdds + std::clamp(odds + (bias >> 16), -kMostOdds, kMostOdds)];
+    const int chance = kChances[kLargestSum + odds + biases_[kind]];
     bit = narrow(chance, bit);
-    bias += (static_cast<int>(bit) * kCertain - chance) / 2;
+    errors_[kind] += static_cast<int>(bit) * kCertain - chance;
+    if (++count_ % kBiasPeriod == 0) update_biases();
     return bit;
   }
 
@@ -50,8 +54,21 @@ class BinaryCoder {
 
  private:
   friend End;
+  /// The biases move only after so many decisions, so that one need not wait for the last.
+  static constexpr unsigned kBiasPeriod = 64;
+  /// A bias is its kind's sum of errors, shifted by this.
+  static constexpr int kBiasShift = 17;
+
   explicit BinaryCoder(const IndexWeights& weights) : weights_(&weights) {
-    biases_.fill(kCertain / 2);
+    errors_.fill(1 << (kBiasShift - 1));
+  }
+
+  void update_biases() {
+    for (size_t kind = 0; kind < biases_.size(); ++kind) {
+      errors_[kind] =
+          std::clamp(errors_[kind], -(kMostBias << kBiasShift), kMostBias << kBiasShift);
+      biases_[kind] = errors_[kind] >> kBiasShift;
+    }
   }
 
   bool narrow(int chance, bool bit) {
@@ -69,6 +86,8 @@ class BinaryCoder {
   const IndexWeights* weights_;
   uint32_t low_ = 0;
   uint32_t high_ = UINT32_MAX;
+  unsigned count_ = 0;
+  std::array<int, IndexContext::kKinds> errors_{};
   std::array<int, IndexContext::kKinds> biases_{};
 };
 

@@ -91,6 +91,47 @@ class Blocks {
   Pooled<int16_t> values_;
 };
 
+/// Decisions wait here for the coder. Listing them takes few branches, and coding a list takes
+/// fewer, where doing both at once would mispredict many.
+class DecisionList {
+ public:
+  struct Decision {
+    int16_t odds;
+    uint8_t kind;
+    bool bit;
+
+    Decision() = default;
+    Decision(int of_kind, int sum, bool value)
+        : odds(static_cast<int16_t>(sum)), kind(static_cast<uint8_t>(of_kind)), bit(value) {}
+  };
+
+  explicit DecisionList(const IndexWeights& weights) : writer_(weights) {}
+
+  /// Has room for the decisions of one vector of blocks.
+  Decision* end() { return end_; }
+
+  void end_at(Decision* end) {
+    end_ = end;
+    if (end_ - list_.data() > kBatch) flush();
+  }
+
+  Writer& flush() {
+    for (const Decision *next = list_.data(), *end = end_; next < end; ++next) {
+      writer_.code(next->kind, next->odds, next->bit);
+    }
+    end_ = list_.data();
+    return writer_;
+  }
+
+ private:
+  static constexpr int kBatch = 1024;
+
+  Writer writer_;
+  std::array<Decision, kBatch + kLanes*(kUnaryLimit + 1)> list_;
+  Decision* end_ = list_.data();
+};
+using Decision = DecisionList::Decision;
+
 /// The names are those of IndexWalk, which says what each feature is for.
 class PlaneWriter {
  public:
@@ -109,9 +150,9 @@ class PlaneWriter {
     dc_.copy(indices[0]);
   }
 
-  void write(std::span<const PlaneWriter> earlier, Writer& writer) {
+  void write(std::span<const PlaneWriter> earlier, DecisionList& list) {
     find_reaches();
-    write_reaches(earlier, writer);
+    write_reaches(earlier, list);
     std::vector<int> starts;  // Of the vectors that have a block which reaches the group.
     for (int at = 0; at < count_; at += kLanes) starts.push_back(at);
     for (int group = 0; group < kGroups; ++group) {
@@ -123,7 +164,7 @@ class PlaneWriter {
       starts.resize(kept);
       for (int band = kGroupStarts[group]; kept > 0 && band < kGroupStarts[group + 1]; ++band) {
         take_band(band);
-        write_band(group, band, starts, writer);
+        write_band(group, band, starts, list);
       }
     }
   }
@@ -202,15 +243,16 @@ class PlaneWriter {
     return {std::move(changed), std::move(textured)};
   }
 
-  HWY_FLATTEN void write_reaches(std::span<const PlaneWriter> earlier, Writer& writer) {
+  HWY_FLATTEN void write_reaches(std::span<const PlaneWriter> earlier, DecisionList& list) {
     const std::array<Blocks, 2> hints = reach_hints(earlier);
+    const int kind = first_kind_ + kReachKind;
     for (int at = 0; at < count_; at += kLanes) {
       const Lanes own = reaches_.load(at);
       const Lanes left = near<-1>(reaches_, at, 0);
       const Lanes above = near<0>(reaches_, at, -1);
       const Lanes others[] = {near<-1>(reaches_, at, -1), near<1>(reaches_, at, -1),
                               near<-2>(reaches_, at, 0), near<0>(reaches_, at, -2)};
-      std::array<Stored, kGroups> sums;
+      std::array<Stored, kGroups> sums{};
       for (int reach = 0; reach < kGroups && !hn::AllTrue(Tag(), own < all(reach)); ++reach) {
         Lanes around = hn::IfThenElseZero(left > all(reach), all(2)) +
                        hn::IfThenElseZero(above > all(reach), all(2));
@@ -220,12 +262,14 @@ class PlaneWriter {
                              weight(kReachKind + reach, 3, hints[1].load(at)));
       }
       const Stored reaches = stored(own);
+      Decision* next = list.end();
       for (int k = 0, end = std::min(kLanes, count_ - at); k < end; ++k) {
         for (int reach = 0; reach < kGroups; ++reach) {
-          if (!writer.code(first_kind_ + kReachKind + reach, sums[reach][k], reaches[k] > reach))
-            break;
+          next[reach] = {kind + reach, sums[reach][k], reaches[k] > reach};
         }
+        next += std::min(reaches[k] + 1, kGroups);
       }
+      list.end_at(next);
     }
   }
 
@@ -270,7 +314,8 @@ class PlaneWriter {
     }
   }
 
-  HWY_FLATTEN void write_band(int group, int band, std::span<const int> starts, Writer& writer) {
+  HWY_FLATTEN void write_band(int group, int band, std::span<const int> starts,
+                              DecisionList& list) {
     const int nonzero_kind = kNonzeroKind + group;
     const int larger_kind = kLargerKind + (band > 0 ? 2 : 0);
     const int sign_kind = kSignKind + std::min(band, 3);
@@ -305,25 +350,35 @@ class PlaneWriter {
       reached_.store(hn::IfThenElse(values != all(0), all(group + 1), reached_.load(at)), at);
 
       const Stored own = stored(values);
+      const int kind = first_kind_;
+      Decision* next = list.end();
       for (uint32_t rest = bits_of(reach > all(group)); rest != 0; rest &= rest - 1) {
         const int k = std::countr_zero(rest);
         const int size = std::abs(own[k]);
-        if (!writer.code(first_kind_ + nonzero_kind, nonzero[k], size > 0)) continue;
-        if (writer.code(first_kind_ + larger_kind, over_one[k], size > 1)) {
-          write_size(first_kind_ + larger_kind + 1, larger[k], size, writer);
-        }
-        writer.code(first_kind_ + sign_kind, negative[k], own[k] < 0);
+        // What follows a 0 is written over.
+        const int used = size > 0 ? 1 : 0;
+        next[0] = {kind + nonzero_kind, nonzero[k], size > 0};
+        next[1] = {kind + larger_kind, over_one[k], size > 1};
+        next += 1 + used;
+        if (size > 1) next = list_size(kind + larger_kind + 1, larger[k], size, next, list);
+        *next = {kind + sign_kind, negative[k], own[k] < 0};
+        next += used;
       }
+      list.end_at(next);
     }
   }
 
-  /// Of 2 or more. `sum` lacks the weight of the last feature.
-  HWY_INLINE void write_size(int kind, int sum, int known, Writer& writer) const {
+  /// Of 2 or more. `sum` lacks the weight of the last feature. Returns the new end.
+  HWY_INLINE Decision* list_size(int kind, int sum, int known, Decision* next,
+                                 DecisionList& list) const {
     const int8_t* last = weights_[kind].data() + ptrdiff_t{3} * IndexContext::kValues;
     for (int size = 2; size < kUnaryLimit; ++size) {
-      if (!writer.code(kind, sum + last[std::min(size, 15)], known > size)) return;
+      *next++ = {kind, sum + last[std::min(size, 15)], known > size};
+      if (known == size) return next;
     }
-    code_escape(writer, known);
+    list.end_at(next);
+    code_escape(list.flush(), known);
+    return list.end();
   }
 
   Blocks blank() const { return {width_, count_}; }
@@ -352,14 +407,14 @@ class PlaneWriter {
 
 Bytes write_planes(const IndexWeights& weights, const IndexSurroundings& frame,
                    const std::vector<Indices>& indices) {
-  Writer writer(weights);
+  DecisionList list(weights);
   std::vector<PlaneWriter> planes;
   planes.reserve(indices.size());
   for (int plane = 0; plane < std::ssize(indices); ++plane) {
     planes.emplace_back(weights, frame, indices[plane], plane);
-    planes.back().write(std::span(planes).first(plane), writer);
+    planes.back().write(std::span(planes).first(plane), list);
   }
-  return writer.finish();
+  return list.flush().finish();
 }
 #endif
 
