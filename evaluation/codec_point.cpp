@@ -115,6 +115,10 @@ PointResult run_codec_point(const Clip& clip, const Arguments& encoder_options,
   result.frame_rate = clip.format.rate.value();
   const Arguments encode = {sibling_program("wzenc"), source, "-o", buffer, "--quiet"};
   result.encoder = run_checked(encode + on_one_thread(encoder_options)).time;
+  // The anchors run within this program, so loading wzenc must not count either. The floor is for
+  // clips so short that the difference is noise.
+  const double loading = run_checked({sibling_program("wzenc"), "--version"}).time.cpu_seconds;
+  result.encoder.cpu_seconds -= std::min(loading, result.encoder.cpu_seconds / 2);
   const Arguments decode = {sibling_program("wzdec"),
                             buffer,
                             "-o",

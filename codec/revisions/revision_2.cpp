@@ -46,7 +46,7 @@ Revision revision_2() {
 
 Revision revision_2_fast() {
   static const StoredNetwork noise(embedded::fast_noise_weights_2(), 0xd6131c1d);
-  static const StoredNetwork enhancer(embedded::fast_enhancer_weights_2(), 0xa8c5c393);
+  static const StoredNetwork enhancer(embedded::fast_enhancer_weights_2(), 0xb6cd7fea);
   Revision revision = revision_2();
   revision.effort = Effort::kFast;
   revision.noise.weights = &noise;
@@ -79,13 +79,14 @@ Revision revision_2_fast() {
 
 Revision revision_2_live(Effort effort) {
   static const StoredNetwork noise(embedded::live_noise_weights_2(), 0xba0436be);
-  static const StoredNetwork enhancer(embedded::live_enhancer_weights_2(), 0x1aa91052);
+  static const StoredNetwork enhancer(embedded::live_enhancer_weights_2(), 0x792fd839);
   Revision revision = revision_2_fast();
   revision.effort = effort;
   revision.low_delay = true;
   revision.noise.weights = &noise;
   revision.enhancer.weights = &enhancer;
-  revision.enhancer.neighbours[1] = {-2, EnhancerNeighbour::kEnhanced};
+  // Not its own outputs: where nothing is coded afresh, their errors would add up.
+  revision.enhancer.neighbours = {{-1}, {-2}, {0, EnhancerNeighbour::kLumaGuide}};
   revision.motion.extrapolates = true;
   // Each picture is the next one's only reference, so it is worth the model's last word.
   revision.schedule.updates_at_end = true;

@@ -265,8 +265,8 @@ std::string overview(const Sweep& sweep, const Comparison& comparison) {
           "p",
           "A rate is the size of the received stream over the clip's duration. Key frames are "
           "charged their H.264 slices, and WZ frames all the rest. PSNR is the mean over frames. "
-          "Times are CPU times: wzvc's include starting the program and writing, and x264's do "
-          "not.") +
+          "Times are CPU times. The encoders' leave out loading the program, and only wzvc's "
+          "include writing.") +
       "<pre id=\"command\">" + escape_markup(shell_line(Arguments{"wzrd"} + sweep.arguments)) +
       "</pre>\n";
   if (!comparison.notes.empty()) {

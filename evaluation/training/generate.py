@@ -50,10 +50,10 @@ def choose_coding(rng: random.Random) -> tuple[int, list[str], list[str]]:
 
 def choose_live_coding(rng: random.Random) -> tuple[int, list[str], list[str]]:
     """The same for chains of forward frames. Long ones teach the networks not to drift."""
-    qp = rng.randint(18, 38) if rng.random() < 0.9 else rng.randint(10, 48)
+    qp = rng.randint(15, 35) if rng.random() < 0.9 else rng.randint(10, 48)
     settings = {"rounding": f"{rng.uniform(0.06, 0.22):.2f}",
-                "chroma_step_ratio": f"{rng.uniform(0.8, 1.0):.2f}",
-                "forward_step_ratio": f"{rng.uniform(1.3, 2.2):.2f}",
+                "chroma_step_ratio": f"{rng.uniform(0.6, 1.0):.2f}",
+                "forward_step_ratio": f"{rng.uniform(1.6, 2.8):.2f}",
                 "stages": rng.choice(("[0,1,3]", "[0,1,3]", "[0,1,3]", "[0,1,3,6]", "[0,1]")),
                 "passes": rng.choice(("1", "2", "2", "2", "3"))}
     encoder = ["--preset", "live", "--key-qp", str(qp)]

@@ -58,11 +58,8 @@ TEST(Enhancer, ImprovesEveryPlaneAndMoreSoWithNeighbours) {
     const Frame helped = enhanced(revision.enhancer, revision.enhancer.reach_back(), original);
     for (int plane = 0; plane < 3; ++plane) {
       EXPECT_LT(error(alone, plane), error(coded(original(0)), plane));
-      EXPECT_LT(error(helped, plane), error(coded(original(0)), plane));
-      // At low delay the network was trained on frames that are predicted from their neighbours,
-      // and expects them to share their errors, which these do not.
-      if (revision.low_delay) continue;
-      EXPECT_LT(error(helped, plane), 0.9 * error(alone, plane));
+      // At low delay there are only earlier frames to help.
+      EXPECT_LT(error(helped, plane), (revision.low_delay ? 1 : 0.9) * error(alone, plane));
     }
   }
 }
@@ -86,10 +83,10 @@ TEST(Enhancer, TakesDetailFromTheLastEnhancedFrameIfItIsRecursive) {
                                                {&now, 0, false, kStep}};
       return error(enhance(window, revision.enhancer));
     };
-    if (revision.number == 1) {
+    if (revision.number == 1 || revision.low_delay) {
       EXPECT_EQ(error_given(perfect), error_given(past));
     } else {
-      EXPECT_LT(error_given(perfect), (revision.low_delay ? 1 : 0.97) * error_given(past));
+      EXPECT_LT(error_given(perfect), 0.97 * error_given(past));
     }
   }
 }
