@@ -152,6 +152,22 @@ TEST(Codec, DecodesWhateverTheSideInformation) {
   }
 }
 
+TEST(Codec, TheFilterDoesNotDriftOnALongStillScene) {
+  const Video video(60, scene_frame(64, 48, 0, true));
+  for (const auto& [preset, effort] :
+       {std::pair("live", "effort=full"), {"sensor", "effort=fast"}, {"sensor", "effort=full"}}) {
+    const Bytes buffer = encode(video, preset, {"quality=2"});
+    const Frame filtered = decode(buffer, {effort}).video.back();
+    const Frame plain = decode(buffer, {effort, "enhance=false"}).video.back();
+    for (int plane = 0; plane < 3; ++plane) {
+      const Plane& original = video.back().planes[plane];
+      EXPECT_GT(psnr_of(original, filtered.planes[plane]),
+                psnr_of(original, plain.planes[plane]) - 0.3)
+          << preset << " " << effort << " " << plane;
+    }
+  }
+}
+
 TEST(Codec, AStillPictureCostsAlmostNothing) {
   const Decoded decoded = decode(encode(Video(3, scene_frame(64, 48, 0)), "default"));
   EXPECT_LT(decoded.reports[1].bits.total(), decoded.reports[0].bits.total() / 10);
