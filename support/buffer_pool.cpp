@@ -1,5 +1,7 @@
 #include "support/buffer_pool.h"
 
+#include <sys/mman.h>
+
 #include <array>
 #include <atomic>
 #include <bit>
@@ -28,6 +30,21 @@ constexpr size_t kShardCount = 8;
 /// kAmpleBytes, idle ones make way for a new one, or the memory would be the sum over the steps.
 constexpr size_t kLargeSize = size_t{1} << 19;
 constexpr size_t kAmpleBytes = size_t{256} << 20;
+/// From a huge page up, buffers are mapped. The heap would keep the pages of those that are freed.
+constexpr size_t kMappedSize = size_t{2} << 20;
+
+void* allocate(size_t size) {
+  if (size < kMappedSize) return ::operator new(size, kAlignment);
+  void* buffer = mmap(nullptr, size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+  if (buffer == MAP_FAILED) throw std::bad_alloc();
+  madvise(buffer, size, MADV_HUGEPAGE);  // Only a hint, which saves page faults.
+  return buffer;
+}
+
+void release(void* buffer, size_t size) {
+  if (size < kMappedSize) return ::operator delete(buffer, kAlignment);
+  munmap(buffer, size);
+}
 
 struct SizeClass {
   size_t index;
@@ -67,8 +84,9 @@ void shrink_to(size_t bytes, size_t first_class) {
     const std::lock_guard lock(shard.mutex);
     for (IdleBuffer*& head : std::span(shard.idle).subspan(first_class)) {
       while (head != nullptr && held_bytes > bytes) {
-        held_bytes -= head->size;
-        ::operator delete(std::exchange(head, head->next), kAlignment);
+        const size_t size = head->size;
+        held_bytes -= size;
+        release(std::exchange(head, head->next), size);
       }
     }
   }
@@ -89,7 +107,7 @@ void* take_buffer(size_t size) {
   ++allocated;
   held_bytes += wanted.size;
   if (size >= kLargeSize) shrink_to(kAmpleBytes, class_of(kLargeSize).index);
-  return ::operator new(wanted.size, kAlignment);
+  return allocate(wanted.size);
 }
 
 void return_buffer(void* buffer, size_t size) noexcept {

@@ -23,8 +23,9 @@ void add_settings(SettingOptions& settings) {
   settings.option("--code", "code", "NAME",
                   fmt::format("Slepian-Wolf code: {}", fmt::join(code_names(), ", ")));
   settings.option("--domain", "domain", "transform|pixel", "What is quantised");
-  settings.flag("--no-feedback", "feedback", "false",
-                "Choose the rates here, and write a compact file that is the whole transmission");
+  settings.flag(
+      "--no-feedback", "feedback", "false",
+      "Write a compact file that is the whole transmission, for storage or a one-way link");
   settings.option("--bitrate", "bitrate", "KBPS",
                   "With --listen or --no-feedback: keep to this many kbit/s, in place of -q");
   settings.option("--margin", "margin", "FACTOR",
