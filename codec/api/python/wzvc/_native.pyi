@@ -10,17 +10,32 @@ _Points = Sequence[tuple[float, float]]
 
 version: str
 
+
 def encode(frames: Iterable[Sequence[_Bytes]], size: tuple[int, int], colour: bool,
            rate: tuple[int, int], preset: str, options: _Options, threads: int,
            log: Callable[[str], None], /) -> bytes: ...
+
+
 def decode(data: bytes, options: _Options, threads: int, keep_stream: bool,
            side_info: Callable[[int, dict[int, _Bytes]], NDArray[np.float32]] | None,
            take: Callable[[list[_Bytes], dict[str, Any]], None], /) -> tuple[bytes, int, int]: ...
+
+
 def code_names() -> list[str]: ...
+
+
 def syndrome_length(name: str, length: int, /) -> int: ...
+
+
 def encode_word(name: str, bits: _Bytes, /) -> _Bytes: ...
+
+
 def decode_word(name: str, llrs: NDArray[np.float32], syndrome: _Bytes, feedback: bool,
                 /) -> tuple[_Bytes, bool, int, int]: ...
+
+
 def read_video(path: bytes, size: str, rate: str, pixel_format: str, max_frames: int,
                luma_only: bool, /) -> tuple[list[list[_Bytes]], int, int, list[str]]: ...
+
+
 def bd_rate(anchor: _Points, test: _Points, cubic: bool, /) -> float: ...
