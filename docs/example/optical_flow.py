@@ -18,7 +18,7 @@ def interpolate(index: int, references: dict[int, NDArray[np.uint8]]) -> NDArray
         return before.astype(float)
     time = (index - first) / (last - first)
     flow = cv2.DISOpticalFlow_create(cv2.DISOPTICAL_FLOW_PRESET_MEDIUM).calc(before, after, None)
-    grid = np.dstack(np.indices(before.shape, np.float32)[::-1])
+    grid = np.dstack(list(np.indices(before.shape, np.float32)[::-1]))
     moved = [cv2.remap(luma, grid + share * flow, None, cv2.INTER_CUBIC, None, cv2.BORDER_REPLICATE)
              for luma, share in ((before, -time), (after, 1 - time))]
     return (1 - time) * moved[0] + time * moved[1]
