@@ -16,7 +16,7 @@ struct FrameBits {
   size_t header = 0;    // Band ranges, or the numbers of bit planes.
   size_t check = 0;     // Checks of words, stages and the frame.
   size_t syndrome = 0;  // Syndrome or parity bits.
-  size_t indices = 0;   // Arithmetic coded; only without feedback.
+  size_t indices = 0;   // Arithmetic coded: without feedback, or as an index code.
   size_t framing = 0;   // Its record, length and padding; on a group's last frame, the checksum.
 
   size_t total() const { return key + header + check + syndrome + indices + framing; }

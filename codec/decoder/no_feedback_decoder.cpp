@@ -59,9 +59,7 @@ class NoFeedbackDecoder {
         received_(channel, *task.header, layout_),
         model_(task, layout_),
         solver_(task) {
-    for (int plane = 0; plane < task.header->plane_count(); ++plane) {
-      indices_.push_back(layout_.make_bands<int16_t>(plane));
-    }
+    indices_ = layout_.make_planes<int16_t>();
     for (const Stage& stage : layout_.stages()) {
       StageProgress& progress = stages_.emplace_back();
       for (const BandSet& set : stage.sets) progress.sets.emplace_back(set);

@@ -41,7 +41,7 @@ class DecoderObserver {
   virtual bool watches_needs() const { return false; }
   virtual void on_needs(std::span<const NeedSample> /*samples*/) {}
 
-  /// After each Wyner-Ziv frame, with the encoder references that its offset was made from.
+  /// After each Wyner-Ziv frame.
   virtual void on_indices(const FrameTask& /*task*/, const DecodedFrame& /*frame*/) {}
 
   /// If true, the enhancer runs for on_enhancer_input() even when its pictures are not shown.

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "codec/format/segments.h"
 #include "support/exact_math.h"
 #include "support/parallel.h"
 
@@ -185,15 +186,7 @@ void PartialLevels::add_plane(std::span<const uint8_t> symbols) {
 }
 
 void PartialLevels::store_indices(std::vector<Indices>& indices) const {
-  for (size_t band = 0; band < set_->bands.size(); ++band) {
-    const BandId id = set_->bands[band];
-    const auto levels = band_part(levels_, band);
-    const auto out = indices[id.plane][id.band];
-    const int bias = layout_->quantiser(id).bias;
-    for (size_t k = 0; k < levels.size(); ++k) {
-      out[set_->position(k)] = static_cast<int16_t>(levels[k] - bias);
-    }
-  }
+  store_levels(*layout_, *set_, levels_, indices);
 }
 
 void PartialLevels::store_bins(const Stage& stage) const {

@@ -80,7 +80,7 @@ RequestPlan plan_request(std::span<const WordNeed> words, float price, bool may_
     }
   }
   bits.resize(covered);
-  return {std::move(bits), rest[0].trips, rest[0].cost, price};
+  return {std::move(bits), rest[0].trips, rest[0].cost - price * rest[0].trips};
 }
 
 RequestPlan plan_request_within(std::span<const WordNeed> words, float trips) {

@@ -21,9 +21,8 @@ struct RequestPlan {
   std::vector<float> bits;
   /// The round trips to expect until the last word is decoded, this one included.
   float trips = 0;
-  /// The bits to expect beyond what the words need, with each round trip at its price.
-  float cost = 0;
-  float price = 0;
+  /// The bits to expect beyond what the words need.
+  float waste = 0;
 };
 
 /// The plan of least expected cost. The first word is known to need more than has arrived. Unless

@@ -144,8 +144,7 @@ class RequestPlanner : public Requester {
   /// Where little moves, the side information gains less than asking in haste wastes.
   bool prefers_index_code(const RequestPlan& plan) const {
     if (!has_index_code_ || received_.requests() > 0) return false;
-    const float waste = plan.cost - plan.price * plan.trips;
-    return price_of_everything() < foreseen_bits_ + waste;
+    return price_of_everything() < foreseen_bits_ + plan.waste;
   }
 
   void want_repair_bits(size_t words) {

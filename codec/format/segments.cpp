@@ -95,7 +95,7 @@ void encode_set(const CodingHeader& header, const FrameLayout& layout, const Ban
 
 void recover_set(const CodingHeader& header, const FrameLayout& layout, const BandSet& set,
                  const StoredFrame& frame, std::vector<Indices>& indices) {
-  std::vector<int> levels(set.length());
+  std::vector<int32_t> levels(set.length());
   for (size_t d = 0; d < set.bit_planes.size(); ++d) {
     for (const Word& word : set.words[d]) {
       const auto& code = dynamic_cast<const InvertibleCode&>(shared_code(header.code, word.shape));
@@ -106,14 +106,7 @@ void recover_set(const CodingHeader& header, const FrameLayout& layout, const Ba
       }
     }
   }
-  auto level = levels.begin();
-  for (const BandId id : set.bands) {
-    const std::span<int16_t> band = indices[id.plane][id.band];
-    const int bias = layout.quantiser(id).bias;
-    for (size_t k = 0; k < set.taken(); ++k) {
-      band[set.position(k)] = static_cast<int16_t>(*level++ - bias);
-    }
-  }
+  store_levels(layout, set, levels, indices);
 }
 
 }  // namespace
@@ -133,6 +126,18 @@ Bytes encode_segments(const CodingHeader& header, const FrameLayout& layout,
   }
   table.put_check(kFrameCheckSegment, frame_check(checks));
   return table.take();
+}
+
+void store_levels(const FrameLayout& layout, const BandSet& set, std::span<const int32_t> levels,
+                  std::vector<Indices>& indices) {
+  auto level = levels.begin();
+  for (const BandId id : set.bands) {
+    const std::span<int16_t> band = indices[id.plane][id.band];
+    const int bias = layout.quantiser(id).bias;
+    for (size_t k = 0; k < set.taken(); ++k) {
+      band[set.position(k)] = static_cast<int16_t>(*level++ - bias);
+    }
+  }
 }
 
 bool offers_index_code(const CodingHeader& header) {

@@ -12,6 +12,10 @@ namespace wzvc {
 Bytes encode_segments(const CodingHeader& header, const FrameLayout& layout,
                       const std::vector<Indices>& indices, const std::vector<size_t>& limits);
 
+/// Puts the levels of a set, band after band, in their places among the frame's indices.
+void store_levels(const FrameLayout& layout, const BandSet& set, std::span<const int32_t> levels,
+                  std::vector<Indices>& indices);
+
 /// Whether a decoder may ask for a frame's *index code*: all its indices at once, arithmetic coded.
 /// That costs far less than every syndrome whole, and is as sure.
 bool offers_index_code(const CodingHeader& header);
