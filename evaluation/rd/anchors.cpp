@@ -105,6 +105,9 @@ class X264 {
     param.b_vfr_input = 0;
     param.b_full_recon = gives_pictures ? 1 : 0;
     param.i_log_level = X264_LOG_NONE;
+    // With AVX-512, the macroblock tree of CRF reads memory that x264 0.164 never wrote, and the
+    // stream changes from run to run. The run that is only timed keeps all instructions.
+    if (point.anchor.is_as_run() && gives_pictures) param.cpu &= ~X264_CPU_AVX512;
     const std::lock_guard lock(x264_open_mutex());
     encoder_.reset(x264_encoder_open(&param));
     if (!encoder_) fail("x264 cannot code {}x{} frames", format.width, format.height);

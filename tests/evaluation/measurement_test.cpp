@@ -1,5 +1,7 @@
 // Metrics and anchors against the programs of FFmpeg and x264, and what is computed from them.
 #include <gmock/gmock.h>
+#include <malloc.h>
+#include <x264.h>
 
 #include <atomic>
 #include <cmath>
@@ -90,10 +92,15 @@ TEST_F(Peers, AnchorsAreWhatX264WritesAndFfmpegDecodes) {
       {"x264-veryfast", as_run + "--preset veryfast --tune psnr"},
       {"x264-medium", as_run + "--tune psnr"},
       {"x264-ultrafast-zerolatency", as_run + "--preset ultrafast --tune psnr,zerolatency"}};
+  // With AVX-512 the program does not always agree with itself: see X264 in anchors.cpp.
+  x264_param_t defaults;
+  x264_param_default(&defaults);
+  const uint32_t instructions = defaults.cpu & ~X264_CPU_AVX512;
   std::string inputs;
   std::string outputs;
   for (size_t k = 0; k < anchors.size(); ++k) {
-    shell(fmt::format("x264 --threads 1 {} -o {}.264 in.y4m", anchors[k].second, k));
+    shell(fmt::format("x264 --threads 1 --asm {} {} -o {}.264 in.y4m", instructions,
+                      anchors[k].second, k));
     inputs += fmt::format(" -i {}.264", k);
     outputs += fmt::format(" -map {0} {0}.yuv", k);
   }
@@ -106,6 +113,21 @@ TEST_F(Peers, AnchorsAreWhatX264WritesAndFfmpegDecodes) {
     EXPECT_EQ(result.stream_bytes, slice_bytes(contents_of(folder_ / fmt::format("{}.264", k))));
     EXPECT_TRUE(load(work / kDecodedFile).bytes() ==
                 contents_of(folder_ / fmt::format("{}.yuv", k)));
+  }
+}
+
+TEST(Anchors, DoNotDependOnWhatTheHeapHeld) {
+  const Clip clip = open_clip("scene:", {"176x144", "", "", 12, false, {}});
+  const auto bytes_after = [&](int filling, const Anchor& anchor) {
+    mallopt(M_PERTURB, filling);
+    const int64_t bytes = run_anchor_point(clip, {anchor, 2, 30}, TemporaryFolder()).stream_bytes;
+    mallopt(M_PERTURB, 0);
+    return bytes;
+  };
+  for (const Anchor& anchor : anchors()) {
+    const int64_t on_zeros = bytes_after(255, anchor);
+    for (const int filling : {1, 127})
+      EXPECT_EQ(bytes_after(filling, anchor), on_zeros) << anchor.name;
   }
 }
 
