@@ -77,7 +77,9 @@ class Reference {
 class Outputs {
  public:
   Outputs(const DecodeJob& job, const FileHeader& header, const DecoderSettings& settings)
-      : video_(header.coding.video), feedback_(header.coding.feedback) {
+      : video_(header.coding.video),
+        feedback_(header.coding.feedback),
+        is_live_(!job.connect.empty()) {
     if (!job.reference.empty()) reference_.emplace(job, video_);
     if (!job.output.empty()) pictures_ = create_video(job.output, video_, log_notice);
     if (!job.stream.empty()) stream_file_.emplace(job.stream);
@@ -100,6 +102,8 @@ class Outputs {
   DecoderObserver* observer() { return samples_ ? &*samples_ : nullptr; }
   /// What became of the program that was reading an output, if it left before the end.
   const std::optional<std::string>& lost_reader() const { return lost_reader_; }
+  /// Why the quality of a live video was not measured to its end.
+  const std::optional<std::string>& lost_reference() const { return lost_reference_; }
 
   void add_group(const Group& group) {
     stream_->write(group);
@@ -112,7 +116,7 @@ class Outputs {
   void add_frame(const Frame& frame, const FrameReport& report) {
     if (pictures_) unless_gone([&] { pictures_->write(frame); });
     std::optional<FrameQuality> quality;
-    if (const Frame* original = reference_ ? reference_->next() : nullptr) {
+    if (const Frame* original = next_original()) {
       quality = measure_quality(*original, frame, report);
       ++measured_;
       psnr_sum_ += psnr(quality->errors[0]);
@@ -161,6 +165,18 @@ class Outputs {
   }
 
  private:
+  /// A file can be decoded again with the right reference. A live video cannot, so it goes on.
+  const Frame* next_original() {
+    try {
+      return reference_ ? reference_->next() : nullptr;
+    } catch (const Error& error) {
+      if (!is_live_) throw;
+      lost_reference_ = error.what();
+      reference_.reset();
+      return nullptr;
+    }
+  }
+
   /// A player that is closed stops the decoder, and takes no other output with it.
   void unless_gone(const std::function<void()>& write) {
     try {
@@ -174,6 +190,7 @@ class Outputs {
 
   VideoFormat video_;
   bool feedback_;
+  bool is_live_;
   std::optional<Reference> reference_;
   std::unique_ptr<VideoWriter> pictures_;
   std::optional<OutputFile> stream_file_;
@@ -183,6 +200,7 @@ class Outputs {
   std::optional<SampleWriter> samples_;
   std::mutex mutex_;  // Groups and frames may be added at the same time.
   std::optional<std::string> lost_reader_;
+  std::optional<std::string> lost_reference_;
   uint64_t header_bytes_ = 0;
   int64_t measured_ = 0;
   double psnr_sum_ = 0;
@@ -259,11 +277,14 @@ int run_job(const DecodeJob& job) {
   if (is_live) exit_normally_after_stop();
   log_notice(outputs->summary(summary.frames, progress.seconds()));
   if (outputs->lost_reader()) log_warning(*outputs->lost_reader());
+  if (outputs->lost_reference()) {
+    log_error(*outputs->lost_reference() + ". The later frames were kept, but not measured.");
+  }
   if (stopped || (outputs->lost_reader() && !summary.damage)) {
     log_stop(summary.frames);
     return kExitPartial;
   }
-  if (!summary.damage) return 0;
+  if (!summary.damage) return outputs->lost_reference() ? kExitPartial : 0;
   std::string advice;
   if (summary.lost_frames > 0) advice = fmt::format(", {} of them concealed", summary.lost_frames);
   if (!job.setup.conceal && !is_live) advice = "; --conceal goes on past damage";

@@ -31,8 +31,8 @@ class StoppableFrame final : public FrameChannel {
   Bits fetch(std::span<const Request> requests) override {
     return unless_stopped([&] { return inner_->fetch(requests); });
   }
-  Bytes fetch_index_code() override {
-    return unless_stopped([&] { return inner_->fetch_index_code(); });
+  Bytes fetch_index_code(const IndexRequest& request) override {
+    return unless_stopped([&] { return inner_->fetch_index_code(request); });
   }
   const StoredFrame* sent_unasked() const override { return inner_->sent_unasked(); }
   ByteSpan coded_indices() const override { return inner_->coded_indices(); }

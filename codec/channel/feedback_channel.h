@@ -8,7 +8,7 @@
 #include <utility>
 
 #include "codec/format/group.h"
-#include "codec/format/stored_frame.h"
+#include "codec/format/index_request.h"
 #include "support/error.h"
 
 /// The decoder's only way to the encoder's bits. The other end is a buffer, a received stream or
@@ -26,7 +26,9 @@ class FrameChannel {
   /// One round trip. Returns the answers end to end.
   virtual Bits fetch(std::span<const Request> requests) = 0;
   /// One round trip, and the frame's last, for its index code. Only if offers_index_code().
-  virtual Bytes fetch_index_code() { fail<DamageError>("a frame has no index code to give"); }
+  virtual Bytes fetch_index_code(const IndexRequest& /*request*/) {
+    fail<DamageError>("a frame has no index code to give");
+  }
   /// Without feedback, the syndromes that were sent; else null.
   virtual const StoredFrame* sent_unasked() const { return nullptr; }
   /// Without feedback, the arithmetic code that was sent in their place; else empty.

@@ -1,6 +1,5 @@
 #include "codec/channel/file_channel.h"
 
-#include "codec/format/segments.h"
 #include "support/error.h"
 
 namespace wzvc {
@@ -17,7 +16,9 @@ class BufferedFrame : public FrameChannel {
     return fetch({&next, 1});
   }
   Bits fetch(std::span<const Request> requests) override { return frame_.answer(requests); }
-  Bytes fetch_index_code() override { return index_code_of(*coding_, record_, frame_); }
+  Bytes fetch_index_code(const IndexRequest& request) override {
+    return index_code_of(*coding_, record_, frame_, request);
+  }
   const StoredFrame* sent_unasked() const override { return coding_->feedback ? nullptr : &frame_; }
 
  private:
@@ -55,7 +56,7 @@ class RecordedFrame : public FrameChannel {
     return take(count);
   }
 
-  Bytes fetch_index_code() override {
+  Bytes fetch_index_code(const IndexRequest& /*request*/) override {
     const size_t start = (std::exchange(position_, 8 * bytes_.size()) + 7) / 8;
     return {bytes_.begin() + static_cast<ptrdiff_t>(start), bytes_.end()};
   }

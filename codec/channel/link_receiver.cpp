@@ -24,7 +24,9 @@ class RemoteFrame : public FrameChannel {
     return channel_->fetch(index_, requests);
   }
 
-  Bytes fetch_index_code() override { return channel_->fetch_index_code(index_); }
+  Bytes fetch_index_code(const IndexRequest& request) override {
+    return channel_->fetch_index_code(index_, request);
+  }
 
  private:
   LinkReceiver* channel_;
@@ -108,10 +110,12 @@ Bits LinkReceiver::fetch(uint64_t frame, std::span<const Request> requests) {
   return await(lock, message, bit_count);
 }
 
-Bytes LinkReceiver::fetch_index_code(uint64_t frame) {
+Bytes LinkReceiver::fetch_index_code(uint64_t frame, const IndexRequest& request) {
   std::unique_lock lock(mutex_);
   Bytes message = {kTagIndexCode};
   put_number(message, frame - acknowledged_);
+  put_number(message, request.known_stages);
+  put_crc(message, request.check);
   return await(lock, message, 0);
 }
 

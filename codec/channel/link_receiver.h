@@ -34,7 +34,7 @@ class LinkReceiver : public FeedbackChannel {
   std::optional<IncomingGroup> next_group() override;
   /// Many frames may wait here at once. Answers come in the order of the requests.
   Bits fetch(uint64_t frame, std::span<const Request> requests);
-  Bytes fetch_index_code(uint64_t frame);
+  Bytes fetch_index_code(uint64_t frame, const IndexRequest& request);
   void acknowledge(int count) override;
   void hang_up(bool whole) override;
 

@@ -47,14 +47,14 @@ class FrameDecoder {
         rule_(task.revision->stop_rule),
         layout_(*task.header, *task.record),
         received_(channel, *task.header, layout_),
-        requester_(make_requester(task, layout_, received_)),
+        indices_(layout_.make_planes<int16_t>()),
+        requester_(make_requester(task, layout_, received_, indices_)),
         uses_checks_(task.settings->frame_check),
         // The frame's check is of no use without every stage.
         checks_each_stage_(requester_->checks() == Requester::Checks::kWhole ||
                            task.record->decisions.passed_stages != 0),
         cautions_(layout_.stages().size()),
-        solver_(task),
-        indices_(layout_.make_planes<int16_t>()) {}
+        solver_(task) {}
 
   DecodedFrame decode() {
     decode_stages();
@@ -199,13 +199,13 @@ class FrameDecoder {
   const StopRule& rule_;
   FrameLayout layout_;
   ReceivedBits received_;
+  std::vector<Indices> indices_;
   std::unique_ptr<Requester> requester_;
   bool uses_checks_;        // Whether the checks of the stages and the frame are in use.
   bool checks_each_stage_;  // Whether each stage must pass the whole of its check.
   std::vector<int> cautions_;
   std::optional<FrameModel> model_;
   WordSolver solver_;
-  std::vector<Indices> indices_;
   std::vector<uint32_t> checks_;
   FrameReport report_;
 };

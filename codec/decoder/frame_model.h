@@ -5,16 +5,11 @@
 #include <vector>
 
 #include "codec/decoder/observer.h"
+#include "codec/decoder/request_history.h"
 #include "codec/format/encoder_reference.h"
 #include "codec/revisions/revision.h"
 
 namespace wzvc {
-
-/// What a frame's requests leave to the frames that follow from it.
-struct RequestHistory {
-  float forecast_error = 0;  // See WordForecasts::error().
-  float excess_trips = 0;    // Over the mean budget.
-};
 
 /// What the decoder has of a Wyner-Ziv frame before any bit of it.
 struct FrameTask {
@@ -29,8 +24,7 @@ struct FrameTask {
   const EncoderReference* before = nullptr;
   const EncoderReference* after = nullptr;
   RequestHistory earlier = {};
-  /// Scales its part of a mean budget of round trips.
-  float share_of_trips = 1;
+  TripBudget budget = {};
   const FloatPlane* guess = nullptr;  // At the luma, in place of the predictor's own. May be null.
 };
 

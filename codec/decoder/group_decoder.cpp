@@ -4,7 +4,6 @@
 
 #include <algorithm>
 #include <chrono>
-#include <cmath>
 #include <mutex>
 #include <set>
 
@@ -122,31 +121,14 @@ void GroupDecoder::decide(FrameRecord& record) const {
     record.decisions.quarter_trips = pacer_->quarter_trips(received_.length(), late_);
 }
 
-/// A frame far from its references has more bits, and so more to lose by asking generously.
-float GroupDecoder::share_of_trips(const FrameRecord& record) const {
-  const auto weight = [](const FrameRecord& of) {
-    return std::sqrt(static_cast<float>(of.number - of.references[0]));
-  };
-  float total = 0;
-  float count = 0;
-  for (const CodedFrame& frame : received_.frames) {
-    if (frame.record.kind == FrameKind::kKey) continue;
-    total += weight(frame.record);
-    ++count;
-  }
-  return weight(record) * count / total;
-}
-
-/// It comes from the reference that was coded last, so it does not depend on the threads' timing.
-RequestHistory GroupDecoder::history_for(const FrameRecord& record) const {
+/// The reference that was coded last. What a frame learns from it does not depend on the threads.
+int64_t GroupDecoder::parent_of(const FrameRecord& record) const {
   int64_t parent = record.references.front();
   for (const CodedFrame& frame : received_.frames) {
     if (std::ranges::count(record.references, frame.record.number) > 0)
       parent = frame.record.number;
   }
-  RequestHistory history = frames_.at(parent)->requests;
-  history.excess_trips /= header_.is_low_delay() ? 1 : 2;  // Two frames follow from each.
-  return history;
+  return parent;
 }
 
 void GroupDecoder::decode_wyner_ziv(size_t place) {
@@ -171,6 +153,8 @@ void GroupDecoder::decode_wyner_ziv(size_t place) {
   EncoderReference offset =
       frame_offset(blend_of(header_, record), *before.encoder_reference, *after.encoder_reference);
   const auto distance = [&](int64_t to) { return static_cast<int>(std::abs(to - number)); };
+  const int64_t parent = parent_of(record);
+  const RequestHistory& earlier = frames_.at(parent)->requests;
   FrameTask task = {
       .header = &header_,
       .settings = &options_.settings,
@@ -182,8 +166,8 @@ void GroupDecoder::decode_wyner_ziv(size_t place) {
       .offset = &offset.bands,
       .before = before.encoder_reference.get(),
       .after = after.encoder_reference.get(),
-      .earlier = history_for(record),
-      .share_of_trips = share_of_trips(record)};
+      .earlier = earlier,
+      .budget = {options_.settings.round_trips, received_, record, parent, earlier.trips}};
   std::optional<OutsideGuess> guess;
   if (options_.settings.outside_guess) {
     guess.emplace(options_.guess(record, task.references), header_, number);
@@ -202,7 +186,7 @@ void GroupDecoder::decode_wyner_ziv(size_t place) {
   *frames_.at(number) = {pictures_[place].frame,
                          std::make_shared<EncoderReference>(encoder_reference(
                              std::move(offset), decoded.indices, decoded.layout, header_.residual)),
-                         std::move(decoded.motion), decoded.requests};
+                         std::move(decoded.motion), std::move(decoded.requests)};
 }
 
 std::vector<Picture> GroupDecoder::take_pictures(const std::vector<size_t>& framing_bits) {

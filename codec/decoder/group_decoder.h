@@ -48,8 +48,7 @@ class GroupDecoder {
   void decode_all(const std::vector<size_t>& places, bool frees_references);
   void decode_wyner_ziv(size_t place);
   void decide(FrameRecord& record) const;
-  float share_of_trips(const FrameRecord& record) const;
-  RequestHistory history_for(const FrameRecord& record) const;
+  int64_t parent_of(const FrameRecord& record) const;
 
   const CodingHeader& header_;
   const DecodeOptions& options_;

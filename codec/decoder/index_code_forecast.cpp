@@ -1,6 +1,7 @@
 #include "codec/decoder/index_code_forecast.h"
 
 #include <algorithm>
+#include <bit>
 
 #include "codec/format/index_coding.h"
 
@@ -9,8 +10,13 @@ namespace {
 
 // The code pays both for what the side information leaves open and for what it foresees. The shares
 // of the two are from a least-squares fit on training clips.
-constexpr float kSyndromeShare = 0.75F;
-constexpr float kPredictedShare = 0.9F;
+struct Shares {
+  float syndromes;
+  float predicted;
+};
+constexpr Shares kWhole = {0.75F, 0.9F};
+/// Later stages have better side information, which the code does not use.
+constexpr Shares kLater = {1.4F, 0.7F};
 
 /// What the indices would be if the side information were right.
 std::vector<Indices> predicted_indices(const FrameLayout& layout, FrameModel& model) {
@@ -28,13 +34,37 @@ std::vector<Indices> predicted_indices(const FrameLayout& layout, FrameModel& mo
   return indices;
 }
 
+/// Roughly in proportion to what a stage's indices cost. All passes count in the first.
+float weight_of(const Stage& stage, const std::vector<Indices>& indices) {
+  int weight = 0;
+  for (const BandSet& set : stage.sets) {
+    for (const BandId id : set.bands) {
+      for (const int index : indices[id.plane][id.band])
+        weight += index != 0
+                      ? 2 + static_cast<int>(std::bit_width(static_cast<unsigned>(std::abs(index))))
+                      : 0;
+    }
+  }
+  return stage.passes_before == 0 ? static_cast<float>(weight) : 0;
+}
+
 }  // namespace
 
-float forecast_index_code(const FrameRecord& record, const FrameLayout& layout, FrameModel& model,
-                          float syndrome_bits) {
-  const Bytes predicted = encode_indices_alone(record, layout, predicted_indices(layout, model));
-  return kSyndromeShare * syndrome_bits +
-         kPredictedShare * static_cast<float>(8 * predicted.size());
+IndexCodeForecast::IndexCodeForecast(const FrameRecord& record, const FrameLayout& layout,
+                                     FrameModel& model)
+    : predicted_bits_(layout.stages().size()) {
+  const std::vector<Indices> indices = predicted_indices(layout, model);
+  const auto bits = static_cast<float>(8 * encode_indices_alone(record, layout, indices).size());
+  float total = 1;
+  for (size_t stage = predicted_bits_.size(); stage-- > 0;) {
+    predicted_bits_[stage] = total += weight_of(layout.stages()[stage], indices);
+  }
+  for (float& share : predicted_bits_) share *= bits / total;
+}
+
+float IndexCodeForecast::bits_from(size_t stage, float syndrome_bits) const {
+  const Shares& shares = stage == 0 ? kWhole : kLater;
+  return shares.syndromes * syndrome_bits + shares.predicted * predicted_bits_[stage];
 }
 
 }  // namespace wzvc

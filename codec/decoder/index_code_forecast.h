@@ -4,9 +4,18 @@
 
 namespace wzvc {
 
-/// About how many bits a frame's index code has, if its syndromes are foreseen to need
-/// `syndrome_bits`. The model must have beliefs about every band.
-float forecast_index_code(const FrameRecord& record, const FrameLayout& layout, FrameModel& model,
-                          float syndrome_bits);
+/// About how many bits a frame's index code has, from any stage on.
+class IndexCodeForecast {
+ public:
+  /// The model must have beliefs about every band.
+  IndexCodeForecast(const FrameRecord& record, const FrameLayout& layout, FrameModel& model);
+
+  /// `syndrome_bits` is what the words of that stage and the later ones are foreseen to need.
+  float bits_from(size_t stage, float syndrome_bits) const;
+
+ private:
+  /// For each stage, the bits from there on if the side information were right.
+  std::vector<float> predicted_bits_;
+};
 
 }  // namespace wzvc

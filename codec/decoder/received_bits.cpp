@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "codec/format/index_coding.h"
 #include "codec/format/segments.h"
 
 namespace wzvc {
@@ -57,15 +56,17 @@ void ReceivedBits::send() {
 }
 
 void ReceivedBits::take_index_code(const CodingHeader& header, const FrameRecord& record,
-                                   const FrameLayout& layout) {
+                                   const FrameLayout& layout, const std::vector<Indices>& indices,
+                                   size_t stage) {
   wanted_.clear();
+  const IndexRequest request = request_index_code(layout, indices, stage);
   const auto start = std::chrono::steady_clock::now();
-  index_code_ = channel_->fetch_index_code();
+  index_code_ = channel_->fetch_index_code(request);
   waiting_seconds_ += seconds_since(start);
   ++requests_;
   // As syndromes, the indices take the decoder's usual way, and so give the usual pictures.
-  const StoredFrame whole(
-      encode_segments(header, layout, decode_indices_alone(record, layout, index_code_), {}));
+  const StoredFrame whole(encode_segments(
+      header, layout, read_index_code(record, layout, request, indices, index_code_), {}));
   for (size_t index = kHeaderSegment + 1; index < segments_.size(); ++index) {
     Segment& segment = segments_[index];
     Bits bits;

@@ -25,9 +25,11 @@ class ReceivedBits {
   void want(size_t segment, size_t count);
   /// Makes one round trip for all that is wanted, if anything is.
   void send();
-  /// Makes one round trip for the index code. After it, every segment has arrived whole.
+  /// Makes one round trip for the index code. After it, every segment has arrived whole. `indices`
+  /// are those of the stages before `stage`.
   void take_index_code(const CodingHeader& header, const FrameRecord& record,
-                       const FrameLayout& layout);
+                       const FrameLayout& layout, const std::vector<Indices>& indices,
+                       size_t stage);
 
   /// The frame's bytes in the received stream.
   Bytes transcript() const;

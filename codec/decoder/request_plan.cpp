@@ -36,7 +36,7 @@ float first_word_bits(const WordNeed& word, float price) {
 
 }  // namespace
 
-RequestPlan plan_request(std::span<const WordNeed> words, float price, bool may_wait) {
+RequestPlan plan_request(std::span<const WordNeed> words, float price) {
   const size_t count = words.size();
   std::vector<float> bits(count);
   std::vector<float> scales(count);
@@ -65,15 +65,14 @@ RequestPlan plan_request(std::span<const WordNeed> words, float price, bool may_
   // By dynamic programming: the outlook from a round trip at each word to the end.
   std::vector<Outlook> rest(count + 1);
   size_t covered = count;
-  for (size_t first = may_wait ? count : 1; first-- > 0;) {
+  for (size_t first = count; first-- > 0;) {
     Outlook run;
     rest[first].cost = INFINITY;
     for (size_t end = first + 1; end <= count; ++end) {
       const Outlook word = outlook(first, end - 1);
       run.cost += word.cost;
       run.trips += word.trips;
-      if ((!may_wait && end < count) || price + run.cost + rest[end].cost >= rest[first].cost)
-        continue;
+      if (price + run.cost + rest[end].cost >= rest[first].cost) continue;
       rest[first].cost = price + run.cost + rest[end].cost;
       rest[first].trips = 1 + run.trips + rest[end].trips;
       covered = end;
@@ -83,14 +82,40 @@ RequestPlan plan_request(std::span<const WordNeed> words, float price, bool may_
   return {std::move(bits), rest[0].trips, rest[0].cost - price * rest[0].trips};
 }
 
-RequestPlan plan_request_within(std::span<const WordNeed> words, float trips) {
+RequestPlan plan_last_but_one(std::span<const WordNeed> words) {
+  std::vector<float> bits;
+  float cost = 0;  // Of the words so far.
+  float least_cost = INFINITY;
+  size_t covered = words.size();
+  for (const WordNeed& word : words) {
+    const float price = word.last_request_bits;
+    if (word.starts_anew && !bits.empty() && cost + price < least_cost) {
+      least_cost = cost + price;
+      covered = bits.size();
+    }
+    bits.push_back(bits.empty() ? first_word_bits(word, price)
+                                : std::max(word.bits.best_guess(price), word.arrived));
+    cost += bits.back() - word.arrived + price * exact::sigmoid(-word.bits.odds_of(bits.back()));
+  }
+  if (least_cost < cost) bits.resize(covered);
+  const float waste = std::min(cost, least_cost) - bits_to_come(words);
+  return {std::move(bits), least_cost < cost ? 2.0F : 1.0F, waste};
+}
+
+float bits_to_come(std::span<const WordNeed> words) {
+  float bits = 0;
+  for (const WordNeed& word : words) bits += std::max(word.bits.enough(0) - word.arrived, 0.0F);
+  return bits;
+}
+
+float price_for_trips(std::span<const WordNeed> words, float trips) {
   float low = kLeastPrice;
   float high = kMostPrice;
   for (int round = 0; round < 7; ++round) {
     const float middle = std::sqrt(low * high);
     (plan_request(words, middle).trips > trips ? low : high) = middle;
   }
-  return plan_request(words, high);
+  return std::sqrt(low * high);
 }
 
 }  // namespace wzvc

@@ -14,6 +14,10 @@ struct WordNeed {
   float arrived = 0;
   /// How many stages lie between the word being decoded and this one.
   int stages_ahead = 0;
+  /// The bits of a last request, which is sure to finish the frame, if it is made at this word.
+  float last_request_bits = 0;
+  /// Whether that request would repeat none of the words before.
+  bool starts_anew = false;
 };
 
 struct RequestPlan {
@@ -25,11 +29,16 @@ struct RequestPlan {
   float waste = 0;
 };
 
-/// The plan of least expected cost. The first word is known to need more than has arrived. Unless
-/// it `may_wait`, the plan covers every word.
-RequestPlan plan_request(std::span<const WordNeed> words, float price, bool may_wait = true);
+/// The plan of least expected cost. The first word is known to need more than has arrived.
+RequestPlan plan_request(std::span<const WordNeed> words, float price);
 
-/// The same, at the price that makes it expect so many round trips.
-RequestPlan plan_request_within(std::span<const WordNeed> words, float trips);
+/// The same when only the last request can follow. It may leave the later words to that.
+RequestPlan plan_last_but_one(std::span<const WordNeed> words);
+
+/// What the words lack of their median needs.
+float bits_to_come(std::span<const WordNeed> words);
+
+/// The price at which plan_request() expects so many round trips.
+float price_for_trips(std::span<const WordNeed> words, float trips);
 
 }  // namespace wzvc

@@ -1,18 +1,21 @@
 // Requests within a budget of round trips, sized from forecasts of what each word needs.
 
 #include <algorithm>
+#include <cmath>
 
 #include "codec/decoder/index_code_forecast.h"
 #include "codec/decoder/request_budget.h"
 #include "codec/decoder/request_plan.h"
 #include "codec/decoder/word_forecasts.h"
-#include "codec/format/segments.h"
+#include "codec/format/index_request.h"
 
 namespace wzvc {
 namespace {
 
 /// No plan expects fewer round trips than this, or its last bits would be far too dear.
-constexpr float kLeastTrips = 1.2F;
+constexpr float kLeastTrips = 1.1F;
+/// On training clips, plans expect so many round trips after the first for each that is made.
+constexpr float kExpectedPerMade = 1.4F;
 /// What a frame costs beside its words, mostly for its check.
 constexpr float kLeastFrameBits = 24;
 
@@ -27,7 +30,7 @@ struct Margins {
   size_t repair_bits;
 };
 constexpr Margins kBeforeWholeSyndromes = {0.7F, 0.6F, 5, 12};
-constexpr Margins kBeforeIndexCode = {1, 0.8F, 2, 4};
+constexpr Margins kBeforeIndexCode = {1.3F, 1.0F, 2, 4};
 
 int most_requests(const FrameTask& task) {
   const int decided = task.record->decisions.max_requests;
@@ -38,17 +41,17 @@ int most_requests(const FrameTask& task) {
 float mean_requests(const FrameTask& task) {
   const int decided = task.record->decisions.quarter_trips;
   if (decided > 0) return static_cast<float>(decided) / 4;
-  if (task.settings->round_trips == 0) return 0;
-  const float spare = static_cast<float>(task.settings->round_trips - 1) * task.share_of_trips;
-  return std::max(1 + spare - task.earlier.excess_trips, 1.0F);
+  return task.budget.trips();
 }
 
 class RequestPlanner : public Requester {
  public:
-  RequestPlanner(const FrameTask& task, const FrameLayout& layout, ReceivedBits& received)
+  RequestPlanner(const FrameTask& task, const FrameLayout& layout, ReceivedBits& received,
+                 const std::vector<Indices>& indices)
       : task_(task),
         layout_(layout),
         received_(received),
+        indices_(indices),
         forecasts_(task, layout),
         bound_(most_requests(task)),
         budget_(mean_requests(task)),
@@ -59,7 +62,10 @@ class RequestPlanner : public Requester {
     return is_limited() ? Checks::kArrived : Checks::kAsNeeded;
   }
 
-  void begin_stage(size_t /*stage*/, FrameModel& model) override { model_ = &model; }
+  void begin_stage(size_t stage, FrameModel& model) override {
+    stage_ = stage;
+    model_ = &model;
+  }
 
   void begin_word(const Word& word, float entropy) override {
     forecasts_.begin_word(word, entropy);
@@ -88,12 +94,12 @@ class RequestPlanner : public Requester {
     received_.want(segment, count);
     const bool is_word =
         !forecasts_.words().empty() && forecasts_.words()[forecasts_.current()].segment == segment;
-    if (has_index_code_ && is_limited() && is_word && received_.requests() == 0) foresee_frame();
     if (bound_ > 0 && trips_left() <= 1) {
       take_everything();
     } else if (is_limited() && is_word) {
-      const RequestPlan best = plan();
-      if (prefers_index_code(best)) {
+      const std::vector<WordNeed> words = needs();
+      const RequestPlan best = plan(words);
+      if (prefers_index_code(words, best)) {
         take_everything();
       } else {
         want(best.bits);
@@ -107,11 +113,9 @@ class RequestPlanner : public Requester {
       sample.needed = static_cast<float>(received_.arrived(sample.segment).size());
     }
     if (!watched_.empty()) task_.observer->on_needs(watched_);
-    const float planned =
-        1 + static_cast<float>(task_.settings->round_trips - 1) * task_.share_of_trips;
-    const float excess =
-        task_.earlier.excess_trips + static_cast<float>(received_.requests()) - planned;
-    return {forecasts_.error(), std::clamp(excess, -planned, planned)};
+    RequestHistory history = forecasts_.history();
+    history.trips = task_.budget.after(received_.requests());
+    return history;
   }
 
  private:
@@ -121,30 +125,44 @@ class RequestPlanner : public Requester {
   }
   int trips_left() const { return bound_ - received_.requests(); }
 
-  void foresee_frame() {
-    for (const WordNeed& word : needs()) foreseen_bits_ += std::max(word.bits.enough(0), 0.0F);
-    index_code_bits_ = forecast_index_code(*task_.record, layout_, *model_, foreseen_bits_);
-  }
-
   void take_everything() {
-    if (has_index_code_) return received_.take_index_code(*task_.header, *task_.record, layout_);
+    if (has_index_code_)
+      return received_.take_index_code(*task_.header, *task_.record, layout_, indices_, stage_);
     for (size_t open = first_open_; open < layout_.segment_count(); ++open) {
       received_.want(open, received_.full_length(open));
     }
   }
 
-  /// The bits that take_everything() is expected to cost.
-  float price_of_everything() const {
-    if (has_index_code_) return index_code_bits_;
-    size_t whole = 0;
-    for (const auto& word : forecasts_.words()) whole += received_.full_length(word.segment);
-    return static_cast<float>(whole);
+  /// The bits that take_everything() is expected to cost, at each word from the current one on.
+  void price_last_request(std::span<WordNeed> needs) {
+    const auto& words = forecasts_.words();
+    if (!has_index_code_) {
+      size_t whole = 0;
+      for (const auto& word : words) whole += received_.full_length(word.segment);
+      for (WordNeed& need : needs) need.last_request_bits = static_cast<float>(whole);
+      return;
+    }
+    if (!index_code_) index_code_.emplace(*task_.record, layout_, *model_);
+    const size_t current = forecasts_.current();
+    std::vector<float> syndrome_bits(layout_.stages().size());  // From each stage on.
+    for (size_t k = 0; k < words.size(); ++k) {
+      const bool is_foreseen = k >= current && k - current < needs.size();
+      const float bits =
+          is_foreseen ? std::max(needs[k - current].bits.enough(0), 0.0F) : words[k].ideal;
+      for (size_t stage = 0; stage <= words[k].stage; ++stage) syndrome_bits[stage] += bits;
+    }
+    for (size_t k = current; k - current < needs.size(); ++k) {
+      const size_t start = words[k].stage - layout_.stages()[words[k].stage].passes_before;
+      needs[k - current].last_request_bits =
+          index_code_->bits_from(start, kLeastFrameBits + syndrome_bits[start]);
+      needs[k - current].starts_anew = k == 0 || words[k - 1].stage < start;
+    }
   }
 
   /// Where little moves, the side information gains less than asking in haste wastes.
-  bool prefers_index_code(const RequestPlan& plan) const {
+  bool prefers_index_code(std::span<const WordNeed> words, const RequestPlan& plan) const {
     if (!has_index_code_ || received_.requests() > 0) return false;
-    return price_of_everything() < foreseen_bits_ + plan.waste;
+    return words[0].last_request_bits < kLeastFrameBits + bits_to_come(words) + plan.waste;
   }
 
   void want_repair_bits(size_t words) {
@@ -169,20 +187,31 @@ class RequestPlanner : public Requester {
       needs.push_back({belief, static_cast<float>(received_.arrived(words[k].segment).size()),
                        static_cast<int>(words[k].stage - words[forecasts_.current()].stage)});
     }
+    price_last_request(needs);
     return needs;
   }
 
-  RequestPlan plan() {
+  RequestPlan plan(std::span<const WordNeed> words) {
     if (bound_ > 0 && trips_left() == 2) {
       // The round trip after this one would have to take everything.
       want_repair_bits(forecasts_.current());
-      return plan_request(needs(), price_of_everything(), false);
+      return plan_last_but_one(words);
     }
-    float trips = budget_ > 0 ? budget_ - static_cast<float>(received_.requests()) : INFINITY;
-    if (bound_ > 0)
-      trips = std::min(trips, margins().first_trips +
-                                  margins().used_share * static_cast<float>(trips_left() - 2));
-    return plan_request_within(needs(), std::max(trips, kLeastTrips));
+    float price = budget_ > 0 ? budget_price(words) : 0;
+    if (bound_ > 0) {
+      const float trips =
+          margins().first_trips + margins().used_share * static_cast<float>(trips_left() - 2);
+      price = std::max(price, price_for_trips(words, std::max(trips, kLeastTrips)));
+    }
+    return plan_request(words, price);
+  }
+
+  float budget_price(std::span<const WordNeed> words) {
+    const float spare = budget_ - static_cast<float>(received_.requests()) - 1;
+    const float own = price_for_trips(words, std::max(1 + kExpectedPerMade * spare, kLeastTrips));
+    if (first_price_ == 0) first_price_ = own;
+    // One price for all of a frame wastes least, so its luck so far counts only a quarter.
+    return first_price_ * std::sqrt(std::sqrt(own / first_price_));
   }
 
   void want(const std::vector<float>& bits) {
@@ -199,13 +228,14 @@ class RequestPlanner : public Requester {
   const FrameTask& task_;
   const FrameLayout& layout_;
   ReceivedBits& received_;
+  const std::vector<Indices>& indices_;  // Those that are decoded so far.
   WordForecasts forecasts_;
   int bound_;     // 0 for none.
   float budget_;  // Likewise.
   bool has_index_code_;
-  // For the whole frame, as foreseen before its first request.
-  float foreseen_bits_ = kLeastFrameBits;
-  float index_code_bits_ = kLeastFrameBits;
+  std::optional<IndexCodeForecast> index_code_;  // Made at the first request.
+  size_t stage_ = 0;
+  float first_price_ = 0;  // Of a round trip, in bits; 0 before the first.
   FrameModel* model_ = nullptr;
   size_t first_open_ = kFrameCheckSegment + 1;
   bool is_repairing_ = false;
@@ -223,8 +253,10 @@ bool plans_requests(const FrameTask& task) {
 }
 
 std::unique_ptr<Requester> make_requester(const FrameTask& task, const FrameLayout& layout,
-                                          ReceivedBits& received) {
-  if (plans_requests(task)) return std::make_unique<RequestPlanner>(task, layout, received);
+                                          ReceivedBits& received,
+                                          const std::vector<Indices>& indices) {
+  if (plans_requests(task))
+    return std::make_unique<RequestPlanner>(task, layout, received, indices);
   return std::make_unique<RequestBudget>(most_requests(task), task.revision->requests, layout,
                                          received);
 }

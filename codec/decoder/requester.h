@@ -40,8 +40,9 @@ class Requester {
 /// Whether it will look ahead, and so needs beliefs about every band at every stage.
 bool plans_requests(const FrameTask& task);
 
-/// The one that the frame's revision and settings call for.
+/// The one that the frame's revision and settings call for. The decoder keeps `indices` up to date.
 std::unique_ptr<Requester> make_requester(const FrameTask& task, const FrameLayout& layout,
-                                          ReceivedBits& received);
+                                          ReceivedBits& received,
+                                          const std::vector<Indices>& indices);
 
 }  // namespace wzvc

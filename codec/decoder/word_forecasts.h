@@ -19,6 +19,9 @@ class WordForecasts {
     size_t length = 0;
     float entropy = 0;  // Under the model as it last was.
     float first_entropy = 0;
+    float ideal = 0;  // Once it is decoded.
+    WordRole role = {};
+    const PastWord* past = nullptr;  // Null if the frame before had no such word.
   };
 
   WordForecasts(const FrameTask& task, const FrameLayout& layout);
@@ -34,12 +37,12 @@ class WordForecasts {
   void refresh(FrameModel& model);
   NeedModel::Evidence evidence(size_t word) const;
 
-  /// The logarithm of the frame's code length over what was foreseen at its start; 0 if nothing
-  /// was.
-  float error() const;
+  /// Once the frame is decoded. Its excess of round trips is left to the caller.
+  RequestHistory history() const;
 
  private:
   void estimate(const BandSet& set, FrameModel& model);
+  std::array<float, kPastFeatures> past_features(size_t word) const;
   size_t word_of(size_t segment) const;
 
   const FrameTask* task_;
@@ -54,6 +57,9 @@ class WordForecasts {
   float entropy_sum_ = 0;
   float ideal_sum_ = 0;
   float last_surprise_ = 0;
+  float first_sum_ = 0;
+  float last_large_drift_ = 0;  // Of the last first bit plane, from its first forecast.
+  PastWord past_sums_;
 };
 
 }  // namespace wzvc

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "codec/format/segments.h"
+#include "codec/format/index_request.h"
 #include "support/error.h"
 
 namespace wzvc {
@@ -149,11 +149,14 @@ bool LinkSender::take_request() {
 
 bool LinkSender::take_index_request() {
   const auto ahead = reader_.number();
-  if (!ahead) return false;
+  const auto known_stages = reader_.number();
+  const auto check = known_stages ? reader_.bytes(kCrcSize) : std::nullopt;
+  if (!ahead || !check) return false;
   HeldFrame& held = frame_asked_about(*ahead);
   if (!offers_index_code(header_.coding))
     fail("it asked for an index code, which this video lacks");
-  const Bytes code = index_code_of(header_.coding, held.cost.record, *held.frame);
+  const Bytes code = index_code_of(header_.coding, held.cost.record, *held.frame,
+                                   {static_cast<size_t>(*known_stages), read_crc(*check)});
   held.frame.reset();  // Nothing is left to ask for.
   answer(held, block_message(kTagIndexCode, code));
   return true;

@@ -16,4 +16,13 @@ Bytes encode_indices_alone(const FrameRecord& record, const FrameLayout& layout,
 std::vector<Indices> decode_indices_alone(const FrameRecord& record, const FrameLayout& layout,
                                           ByteSpan bytes);
 
+/// Likewise, for a reader that has the `known` bands. A first decision says whether it has them
+/// right; if not, they are coded too.
+Bytes encode_later_indices(const FrameRecord& record, const FrameLayout& layout,
+                           const std::vector<Indices>& indices, const KnownBands& known,
+                           bool are_right);
+std::vector<Indices> decode_later_indices(const FrameRecord& record, const FrameLayout& layout,
+                                          const std::vector<Indices>& earlier,
+                                          const KnownBands& known, ByteSpan bytes);
+
 }  // namespace wzvc

@@ -36,6 +36,9 @@ struct IndexSurroundings {
   const EncoderReference& after;
 };
 
+/// For each plane, how many of its first bands the reader has already.
+using KnownBands = std::array<int, 3>;
+
 /// Stands for both references where they are not to hand.
 inline EncoderReference zero_reference(const FrameLayout& layout) {
   return {{}, layout.make_planes<int16_t>()};
@@ -89,18 +92,19 @@ int code_escape(Coder& coder, int known) {
 }
 
 /// A Coder has `bool code(IndexContext, bool)` and `bool code_evenly(bool)`, which return the
-/// decision. If `Coder::kDecodes`, they ignore the one that they are given, and the indices start
-/// at 0 and are written to.
+/// decision. If `Coder::kDecodes`, they ignore the one that they are given, and the indices are
+/// written to. They start at 0, but for the known bands, about which nothing is coded.
 template <class Coder>
 class IndexWalk {
  public:
   using Planes =
       std::conditional_t<Coder::kDecodes, std::vector<Indices>, const std::vector<Indices>>;
 
-  static void run(const IndexSurroundings& frame, Planes& indices, Coder& coder) {
+  static void run(const IndexSurroundings& frame, Planes& indices, Coder& coder,
+                  const KnownBands& known = {}) {
     std::vector<Grid<uint8_t>> reaches;
     for (int plane = 0; plane < std::ssize(indices); ++plane) {
-      IndexWalk walk(frame, indices, plane, coder);
+      IndexWalk walk(frame, indices, plane, known[plane], coder);
       reaches.push_back(walk.code_reaches(reaches));
       walk.code_bands();
     }
@@ -115,13 +119,19 @@ class IndexWalk {
     int reach;
     int sum = 0;            // Of its magnitudes so far.
     int last_nonzero = -1;  // A band.
+
+    void add(int band, int size) {
+      sum += size;
+      if (size > 0) last_nonzero = band;
+    }
   };
 
-  IndexWalk(const IndexSurroundings& frame, Planes& indices, int plane, Coder& coder)
+  IndexWalk(const IndexSurroundings& frame, Planes& indices, int plane, int known, Coder& coder)
       : coder_(coder),
         indices_(indices[plane]),
         before_(frame.before.whole[plane]),
         after_(frame.after.whole[plane]),
+        known_(known),
         width_(indices_.width),
         is_forward_(frame.record.is_forward()),
         first_kind_(first_kind(frame, plane)),
@@ -141,10 +151,12 @@ class IndexWalk {
   int change(int band, int at) const { return std::abs(before_[band][at] - after_[band][at]); }
   int texture(int at) const { return std::abs(before_[1][at]) + std::abs(before_[2][at]); }
 
-  std::vector<uint8_t> own_reaches() const {
+  /// As far as the first `bands` tell.
+  std::vector<uint8_t> own_reaches(int bands) const {
     std::vector<uint8_t> reaches(indices_.band_size());
-    for (int group = 0; !Coder::kDecodes && group < kGroups; ++group) {
-      for (int band = kGroupStarts[group]; band < kGroupStarts[group + 1]; ++band) {
+    for (int group = 0; group < kGroups; ++group) {
+      for (int band = kGroupStarts[group]; band < std::min(kGroupStarts[group + 1], bands);
+           ++band) {
         const int16_t* __restrict values = indices_[band].data();
         uint8_t* __restrict out = reaches.data();
         for (size_t at = 0, count = reaches.size(); at < count; ++at) {
@@ -170,15 +182,19 @@ class IndexWalk {
   }
 
   Grid<uint8_t> code_reaches(const std::vector<Grid<uint8_t>>& earlier) {
-    const std::vector<uint8_t> own = own_reaches();
+    const std::vector<uint8_t> own = own_reaches(Coder::kDecodes ? 0 : kBandCount);
+    const std::vector<uint8_t> least = own_reaches(known_);
     Grid<uint8_t> reaches(width_ + 2 * kMargin, indices_.height + kMargin);
     const int up = -reaches.width;
     for (int y = 0; y < indices_.height; ++y) {
       for (int x = 0; x < width_; ++x) {
         uint8_t* here = &reaches.at(x + kMargin, y + kMargin);
         const auto [first_hint, second_hint] = reach_hints(earlier, x, y);
-        int reach = 0;
-        for (; reach < kGroups; ++reach) {
+        const int known_reach = least[y * width_ + x];
+        int reach = known_reach;
+        for (; reach < kGroups && known_ < kBandCount; ++reach) {
+          // A reach cannot end in a group that is known to be all 0.
+          if (reach > known_reach && kGroupStarts[reach] <= known_) continue;
           const auto passes = [&](int offset) { return here[offset] > reach ? 1 : 0; };
           const int around = 2 * (passes(-1) + passes(up)) + passes(up - 1) + passes(up + 1) +
                              passes(-2) + passes(2 * up);
@@ -210,6 +226,7 @@ class IndexWalk {
   void code_index(int group, int band, Block& block) {
     const int at = block.y * width_ + block.x;
     const int index = indices_[band][at];
+    if (band < known_) return block.add(band, std::abs(index));
     const int left = index_at(band, block.x - 1, block.y);
     const int above = index_at(band, block.x, block.y - 1);
     const int around = size_class(2 * (std::abs(left) + std::abs(above)) +
@@ -234,8 +251,7 @@ class IndexWalk {
     const bool is_negative = coder_.code(sign, index < 0);
     if constexpr (Coder::kDecodes)
       indices_[band][at] = static_cast<int16_t>(is_negative ? -size : size);
-    block.sum += size;
-    block.last_nonzero = band;
+    block.add(band, size);
   }
 
   int code_size(int band, std::array<int, 3> features, int known) {
@@ -287,6 +303,7 @@ class IndexWalk {
   std::conditional_t<Coder::kDecodes, Indices, const Indices>& indices_;
   const WholeBands& before_;
   const WholeBands& after_;
+  int known_;
   int width_;
   bool is_forward_;
   int first_kind_;

@@ -4,7 +4,6 @@
 #include <array>
 #include <utility>
 
-#include "codec/format/index_coding.h"
 #include "transform/bit_planes.h"
 
 namespace wzvc {
@@ -140,23 +139,24 @@ void store_levels(const FrameLayout& layout, const BandSet& set, std::span<const
   }
 }
 
-bool offers_index_code(const CodingHeader& header) {
-  return header.feedback && header.has_whole_references() && find_code(header.code).is_invertible;
-}
-
-Bytes index_code_of(const CodingHeader& header, const FrameRecord& record,
-                    const StoredFrame& frame) {
+FrameLayout layout_of(const CodingHeader& header, const FrameRecord& record,
+                      const StoredFrame& frame) {
   FrameLayout layout(header, record);
   size_t read = 0;
   layout.read_frame_header([&](size_t count) {
     return frame.answer(
         std::array{Request{kHeaderSegment, std::exchange(read, read + count), count}});
   });
+  return layout;
+}
+
+std::vector<Indices> recover_indices(const CodingHeader& header, const FrameLayout& layout,
+                                     const StoredFrame& frame) {
   std::vector<Indices> indices = layout.make_planes<int16_t>();
   for (const Stage& stage : layout.stages()) {
     for (const BandSet& set : stage.sets) recover_set(header, layout, set, frame, indices);
   }
-  return encode_indices_alone(record, layout, indices);
+  return indices;
 }
 
 }  // namespace wzvc

@@ -16,12 +16,11 @@ Bytes encode_segments(const CodingHeader& header, const FrameLayout& layout,
 void store_levels(const FrameLayout& layout, const BandSet& set, std::span<const int32_t> levels,
                   std::vector<Indices>& indices);
 
-/// Whether a decoder may ask for a frame's *index code*: all its indices at once, arithmetic coded.
-/// That costs far less than every syndrome whole, and is as sure.
-bool offers_index_code(const CodingHeader& header);
-/// The answer to that request. It is made from the whole syndromes, so that a frame costs the
-/// encoder nothing more unless it is asked for. Throws DamageError.
-Bytes index_code_of(const CodingHeader& header, const FrameRecord& record,
-                    const StoredFrame& frame);
+/// Completed by the frame's header. Throws DamageError.
+FrameLayout layout_of(const CodingHeader& header, const FrameRecord& record,
+                      const StoredFrame& frame);
+/// Inverts the whole syndromes, which the header's code must allow. Throws DamageError.
+std::vector<Indices> recover_indices(const CodingHeader& header, const FrameLayout& layout,
+                                     const StoredFrame& frame);
 
 }  // namespace wzvc

@@ -44,6 +44,16 @@ TEST_F(Listening, OutlivesADecoderWhoseOptionDoesNotSuitTheVideo) {
               testing::AnyOf(HasSubstr("passing over"), HasSubstr("waiting for another")));
 }
 
+TEST_F(Listening, AShortReferenceLosesNoLiveVideo) {
+  EXPECT_THAT(succeeds(kHelpers + R"sh(
+    wzenc in.y4m --preset discover --frames 2 -o - | wzdec - -o short.y4m
+    wzenc in.y4m --preset discover --listen 0 2>enc.log & encoder=$!
+    wzdec --connect $(port) --reference short.y4m --stats s.json --save-stream live.wzs &
+    ends_with 3 $!; ends_with 0 $encoder
+    wzdec in.wzb --save-stream stored.wzs; cmp live.wzs stored.wzs)sh"),
+              HasSubstr("ends before the video does"));
+}
+
 TEST_F(Listening, StartsAgainInAnotherFormatWhileTheCameraIsStalled) {
   succeeds(kHelpers + R"sh(
     stall_after in.y4m

@@ -5,6 +5,8 @@
 
 #include "codec/decoder/link_pacer.h"
 #include "codec/decoder/request_plan.h"
+#include "codec/decoder/trip_budget.h"
+#include "codec/encoder/coding_header.h"
 #include "support/random.h"
 #include "tests/codec/in_memory.h"
 
@@ -44,7 +46,8 @@ TEST(RequestPlan, TakesAboutItsBudgetWhenNeedsFollowItsBeliefs) {
         const float need = words[k].bits.enough(std::log(chance / (1 - chance)));
         for (; words[k].arrived < need; ++trips) {
           const float left = std::max(budget - static_cast<float>(trips - before), 1.2F);
-          const auto bits = plan_request_within(std::span(words).subspan(k), left).bits;
+          const auto rest = std::span(words).subspan(k);
+          const auto bits = plan_request(rest, price_for_trips(rest, left)).bits;
           for (size_t i = 0; i < bits.size(); ++i) {
             words[k + i].arrived = std::max(words[k + i].arrived, bits[i]);
           }
@@ -52,6 +55,51 @@ TEST(RequestPlan, TakesAboutItsBudgetWhenNeedsFollowItsBeliefs) {
       }
     }
     EXPECT_NEAR(static_cast<double>(trips) / kFrames, budget, 0.25 * budget);
+  }
+}
+
+TEST(RequestPlan, LeavesLaterWordsToTheLastRequestOnlyWhereThatIsCheaper) {
+  const auto words_covered = [](float last_request_bits) {
+    std::vector<WordNeed> words = some_words();
+    for (size_t k = 0; k < words.size(); ++k) {
+      words[k].last_request_bits = k < 6 ? 20000 : last_request_bits;
+      words[k].starts_anew = k % 3 == 0;
+    }
+    return plan_last_but_one(words).bits.size();
+  };
+  // The last six words need about 1,400 bits.
+  EXPECT_EQ(words_covered(1000), 6);
+  EXPECT_EQ(words_covered(20000), 12);
+}
+
+/// The mean round trips of 40 groups, whose frames spend `factor` times their budget.
+double mean_trips(int budget, int length, float factor) {
+  const CodingHeader header = make_header(load_preset("sensor"), {16, 16, false}).coding;
+  std::map<int64_t, TripBalance> balances = {{0, {}}};
+  int total = 0;
+  for (int first = 1; first < 40 * length; first += length) {
+    Group group;
+    for (const FrameRecord& record : plan_group(header, first, length, FrameKind::kWynerZiv)) {
+      group.frames.push_back({record});
+    }
+    std::map<int64_t, int> turn;
+    for (const auto& [record, bytes, nonzero] : group.frames) {
+      const int64_t parent =
+          std::ranges::max(record.references, {}, [&](int64_t number) { return turn[number]; });
+      const TripBudget own(budget, group, record, parent, balances.at(parent));
+      const auto spent = static_cast<int>(std::lround(1 + factor * (own.trips() - 1)));
+      balances[record.number] = own.after(spent);
+      turn[record.number] = total += spent;
+    }
+  }
+  return total / (40.0 * length);
+}
+
+TEST(TripBudget, KeepsTheMeanThoughEachFrameMissesItsShare) {
+  for (const int length : {1, 5, 32}) {
+    for (const float factor : {0.7F, 1.0F, 1.5F}) {
+      EXPECT_NEAR(mean_trips(10, length, factor), 10, 1.5) << length << " frames, " << factor;
+    }
   }
 }
 
