@@ -13,9 +13,6 @@ constexpr double kLoad = 0.92;
 constexpr double kCatchUp = 0.15;
 /// Waiting less than this share of the work would cost bits and save next to no time.
 constexpr double kLeastWaiting = 0.25;
-/// Beyond those that fit. Plans tend to use less than their budget, and lateness takes back the
-/// rest.
-constexpr double kSpareTrips = 0.5;
 constexpr double kLeastTrips = 1.25;
 constexpr double kFirstTrips = 4;
 constexpr double kAmpleTrips = 100;
@@ -41,8 +38,7 @@ int LinkPacer::quarter_trips(int length, double late) const {
     const int levels = 1 + static_cast<int>(std::bit_width(static_cast<unsigned>(length - 1)));
     const double time =
         (kLoad * period_ * length - kCatchUp * late) / (frames_overlap_ ? levels : length) - *work_;
-    trips = std::max(time + kSpareTrips * *round_trip_, kLeastWaiting * *work_) /
-            std::max(*round_trip_, 1e-6);
+    trips = std::max(time, kLeastWaiting * *work_) / std::max(*round_trip_, 1e-6);
   }
   return trips >= kAmpleTrips ? 0 : static_cast<int>(4 * std::max(trips, kLeastTrips));
 }
