@@ -11,6 +11,7 @@ namespace embedded {
 using File = std::string_view();
 File default_preset, discover_preset, sensor_preset, live_preset;
 File default_preset_1, discover_preset_1, sensor_preset_1;
+File sensor_without_feedback, live_without_feedback;
 }  // namespace embedded
 
 namespace {
@@ -19,6 +20,7 @@ struct Preset {
   std::string_view name;
   DecoderFamily family;
   std::array<embedded::File*, kNewestFormat> files;  // For each format; null if it has none.
+  embedded::File* arithmetic_coded = nullptr;        // What then differs, if anything.
 };
 
 // The first gives every setting; the others say where they differ.
@@ -27,8 +29,14 @@ constexpr std::array<Preset, 4> kPresets = {{
     {"discover",
      DecoderFamily::kLaplacian,
      {embedded::discover_preset_1, embedded::discover_preset}},
-    {"sensor", DecoderFamily::kLearned, {embedded::sensor_preset_1, embedded::sensor_preset}},
-    {"live", DecoderFamily::kLearned, {nullptr, embedded::live_preset}},
+    {"sensor",
+     DecoderFamily::kLearned,
+     {embedded::sensor_preset_1, embedded::sensor_preset},
+     embedded::sensor_without_feedback},
+    {"live",
+     DecoderFamily::kLearned,
+     {nullptr, embedded::live_preset},
+     embedded::live_without_feedback},
 }};
 
 }  // namespace
@@ -59,8 +67,15 @@ Settings load_preset(std::string_view name, const std::function<void(Settings&)>
   const int format = std::min(settings.encoder.format, newest_format);
   // The rates of syndromes sent unasked were fitted to the presets of format 1.
   const bool guesses_rates = !settings.encoder.feedback && !settings.prefers_arithmetic_code();
-  if (format == kNewestFormat && !guesses_rates) return settings;
-  if (format > 1 && find_named(kPresets, name, "preset").files[0] == nullptr) {
+  const Preset& preset = find_named(kPresets, name, "preset");
+  if (format == kNewestFormat && !guesses_rates) {
+    if (settings.encoder.feedback || preset.arithmetic_coded == nullptr) return settings;
+    settings = load_preset(name);
+    apply_config(settings, preset.arithmetic_coded(), name);
+    overrides(settings);
+    return settings;
+  }
+  if (format > 1 && preset.files[0] == nullptr) {
     fail<UsageError>(
         "without feedback, the preset '{}' sends no syndromes; keep its margin, code, quantiser "
         "and residual",

@@ -69,10 +69,13 @@ TEST(ArithmeticCoded, LosesNothingAndHasTheQualityOfFeedback) {
   const Video video = scene(50, 34, 9);
   for (const char* preset : {"default", "sensor", "live"}) {
     SCOPED_TRACE(preset);
-    const Bytes file = encode(video, preset, {"feedback=false"});
+    Assignments steps = {"forward_step_ratio=1.9", "step_ratio=1.45", "step_growth=1.18",
+                         "rounding=0.25", "agreement=2"};
+    const Decoded two_way = decode(encode(video, preset, steps));
+    steps.emplace_back("feedback=false");
+    const Bytes file = encode(video, preset, steps);
     ASSERT_TRUE(reader_of(file).header().coding.is_arithmetic_coded());
     const Decoded one_way = decode(file);
-    const Decoded two_way = decode(encode(video, preset));
     EXPECT_EQ(one_way.stream, file);
     ASSERT_EQ(one_way.video.size(), video.size());
     for (size_t k = 0; k < video.size(); ++k) {

@@ -56,6 +56,8 @@ TEST(ReleasedLink, BothEndsStillSayTheSame) {
   expect_conversation("v2-r2/live", ".wzs", {.options = {{"revision", "2"}}});
   expect_conversation("v2-r2/bounded", ".1.wzs",
                       {.options = {{"revision", "2"}, {"max_requests", "1"}}});
+  expect_conversation("v2-r2/partial", ".3.wzs",
+                      {.options = {{"revision", "2"}, {"max_requests", "3"}}});
 }
 
 TEST(ReleasedLink, ItsDecoderIsOfferedFormat1AndOursFormat2) {

@@ -55,6 +55,17 @@ TEST(Presets, Format1KeepsItsReleasedValues) {
   }
 }
 
+TEST(Presets, ArithmeticCodingHasItsOwnStepsWhichTheUserOverrides) {
+  for (const char* name : {"sensor", "live"}) {
+    const Settings one_way = load_preset(name, [](Settings& settings) {
+      settings.encoder.feedback = false;
+      settings.encoder.rounding = 0.4;
+    });
+    EXPECT_NE(one_way.encoder.forward_step_ratio, load_preset(name).encoder.forward_step_ratio);
+    EXPECT_EQ(one_way.encoder.rounding, 0.4);
+  }
+}
+
 TEST(Settings, ValuesMayStandInQuotes) {
   Settings settings = load_preset("default");
   apply_config(settings, R"([encoder]
