@@ -63,12 +63,17 @@ HWY_INLINE V exact_sigmoid(D d, V x) {
   return exact_divide(d, hn::Set(d, 1), hn::Set(d, 1) + exact_exp(d, hn::Neg(x)));
 }
 
-/// Calls `body(d, i)` over 0 .. count - 1: whole vectors first, then one lane at a time.
+/// Calls `body(d, i)` over 0 .. count - 1: whole vectors first, and single lanes last.
 template <class T = float, class Body>
 HWY_INLINE void for_each_vector(size_t count, const Body& body) {
   const hn::ScalableTag<T> whole;
   size_t i = 0;
   for (; i + hn::Lanes(whole) <= count; i += hn::Lanes(whole)) body(whole, i);
+  if constexpr (sizeof(T) < 4) {
+    // With up to 31 left over, single lanes would take as long as all the rest of a small band.
+    const hn::CappedTag<T, 4> few;
+    for (; i + hn::Lanes(few) <= count; i += hn::Lanes(few)) body(few, i);
+  }
   for (; i < count; ++i) body(hn::CappedTag<T, 1>(), i);
 }
 

@@ -69,17 +69,18 @@ HWY_INLINE void inverse_run(D d, const Bands& bands, int x, int y, FloatPlane& p
   }
 }
 
-template <class T, class Run>
+/// With the widest vectors that a row fills. A row of QCIF's chroma has only 22 blocks.
+template <class T, size_t kLanes = hn::MaxLanes(hn::ScalableTag<T>()), class Run>
 HWY_INLINE void for_each_run(int width, int height, const Run& run) {
-  const hn::ScalableTag<T> d;
+  const hn::CappedTag<T, kLanes> d;
   const int lanes = static_cast<int>(hn::Lanes(d));
+  if constexpr (kLanes > 1) {
+    constexpr size_t kFewer = kLanes * sizeof(T) > 16 ? kLanes / 2 : 1;
+    if (width < lanes) return for_each_run<T, kFewer>(width, height, run);
+  }
   for (int y = 0; y < height; ++y) {
-    if (width < lanes) {
-      for (int x = 0; x < width; ++x) run(hn::CappedTag<T, 1>(), x, y);
-    } else {
-      // The last run overlaps the one before it rather than leave a tail.
-      for (int x = 0; x < width; x += lanes) run(d, std::min(x, width - lanes), y);
-    }
+    // The last run overlaps the one before it rather than leave a tail.
+    for (int x = 0; x < width; x += lanes) run(d, std::min(x, width - lanes), y);
   }
 }
 

@@ -32,7 +32,7 @@ TEST(Dct, EqualsTheMatrixProductWithTheNormalisedH264Basis) {
 }
 
 TEST(Dct, EveryTargetEqualsThePlainVersionAndInverts) {
-  for (const int width : {4, 24, 64, 176}) {
+  for (const int width : {4, 24, 40, 64, 88, 176}) {
     const Plane plane = noise(width, 12);
     const Bands expected = plain::forward_dct(to_float(plane));
     on_every_simd_target([&] {
