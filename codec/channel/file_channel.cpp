@@ -1,5 +1,6 @@
 #include "codec/channel/file_channel.h"
 
+#include "codec/format/segments.h"
 #include "support/error.h"
 
 namespace wzvc {
@@ -9,7 +10,9 @@ namespace {
 class BufferedFrame : public FrameChannel {
  public:
   BufferedFrame(CodedFrame frame, const CodingHeader& header)
-      : frame_(std::move(frame.bytes)), record_(std::move(frame.record)), coding_(&header) {}
+      : frame_(open_segments(header, frame.record, std::move(frame.bytes))),
+        record_(std::move(frame.record)),
+        coding_(&header) {}
 
   Bits header(size_t length) override {
     const Request next = {0, std::exchange(header_read_, header_read_ + length), length};

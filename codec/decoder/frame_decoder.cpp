@@ -7,6 +7,7 @@
 #include "codec/decoder/partial_levels.h"
 #include "codec/decoder/requester.h"
 #include "codec/decoder/word_solver.h"
+#include "codec/format/segments.h"
 #include "support/error.h"
 
 namespace wzvc {
@@ -136,7 +137,7 @@ class FrameDecoder {
 
   bool stage_is_right(const Stage& stage, int caution, const StageTally& tally) {
     if (!uses_checks_) return true;
-    const uint32_t check = stage_check(stage, indices_);
+    const uint32_t check = stage_check(layout_, stage, indices_);
     size_t bits =
         tally.skipped_risk > rule_.stage_check_risk || caution > 0 ? rule_.quick_check_bits : 0;
     if (saves_trips()) bits = received_.arrived(stage.check_segment).size();

@@ -5,6 +5,7 @@
 #include "codec/decoder/partial_levels.h"
 #include "codec/decoder/received_bits.h"
 #include "codec/decoder/word_solver.h"
+#include "codec/format/segments.h"
 #include "reconstruction/concealment.h"
 
 namespace wzvc {
@@ -126,7 +127,7 @@ class NoFeedbackDecoder {
   bool fails_check(size_t index) const {
     const Stage& stage = layout_.stages()[index];
     if (std::ranges::any_of(stages_[index].sets, &Progress::missing_words)) return false;
-    uint32_t check = stage_check(stage, indices_);
+    uint32_t check = stage_check(layout_, stage, indices_);
     for (const uint8_t bit : received_.arrived(stage.check_segment)) {
       if (bit != (check & 1)) return true;
       check >>= 1;

@@ -65,12 +65,13 @@ void ReceivedBits::take_index_code(const CodingHeader& header, const FrameRecord
   waiting_seconds_ += seconds_since(start);
   ++requests_;
   // As syndromes, the indices take the decoder's usual way, and so give the usual pictures.
-  const StoredFrame whole(encode_segments(
-      header, layout, read_index_code(record, layout, request, indices, index_code_), {}));
+  const StoredFrame whole = open_segments(
+      header, record,
+      encode_segments(header, layout,
+                      read_index_code(record, layout, request, indices, index_code_), {}));
   for (size_t index = kHeaderSegment + 1; index < segments_.size(); ++index) {
     Segment& segment = segments_[index];
-    Bits bits;
-    unpack_bits(whole.segment(index), 0, segment.full_length, bits);
+    Bits bits = whole.answer(std::array{Request{index, 0, segment.full_length}});
     if (!std::equal(segment.bits.begin(), segment.bits.end(), bits.begin())) {
       fail<DamageError>("the index code of frame {} contradicts its syndromes", record.number);
     }

@@ -62,6 +62,12 @@ const GroupEnd& GroupEncoder::encode_last(KeyEncoder& keys) {
   return end_;
 }
 
+Frame GroupEncoder::pass_on_last() {
+  // Only the estimates of rates look at it again.
+  if (!header_.feedback && !header_.is_arithmetic_coded()) return originals_.back();
+  return std::move(originals_.back());
+}
+
 void GroupEncoder::encode_rest() {
   std::unique_lock lock(mutex_);
   while (true) {

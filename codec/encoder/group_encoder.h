@@ -28,6 +28,8 @@ class GroupEncoder {
                std::vector<FrameRecord> records, GroupEnd before);
 
   const GroupEnd& encode_last(KeyEncoder& keys);
+  /// After that, the last of the originals, with which the next group starts.
+  Frame pass_on_last();
   /// Codes frames as they become ready, until none is left. Several threads may call it at once.
   void encode_rest();
   /// Once every call has returned. Throws what any of them met.

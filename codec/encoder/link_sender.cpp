@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "codec/format/index_request.h"
+#include "codec/format/segments.h"
 #include "support/error.h"
 
 namespace wzvc {
@@ -58,7 +59,8 @@ void LinkSender::send_group(Group group) {
   for (CodedFrame& coded : group.frames) {
     HeldFrame& held = held_[coded.record.number];
     if (header_.coding.feedback && coded.record.kind != FrameKind::kKey) {
-      const ByteSpan header = held.frame.emplace(std::move(coded.bytes)).segment(kHeaderSegment);
+      held.frame = open_segments(header_.coding, coded.record, std::move(coded.bytes));
+      const ByteSpan header = held.frame->segment(kHeaderSegment);
       coded.bytes.assign(header.begin(), header.end());
       held.sent.resize(held.frame->segment_count());
     }

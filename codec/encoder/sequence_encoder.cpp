@@ -72,10 +72,10 @@ class SequenceEncoder::State {
     std::vector<FrameRecord> records = plan(at_cut);
     // No more frames than this can be ready at once.
     const int helpers = std::min(threads_ - 1, static_cast<int>(records.size()) / 2);
-    auto group = std::make_unique<GroupEncoder>(header_.coding, settings_,
-                                                std::exchange(frames_, {frames_.back()}),
-                                                std::move(records), std::move(end_));
+    auto group = std::make_unique<GroupEncoder>(
+        header_.coding, settings_, std::exchange(frames_, {}), std::move(records), std::move(end_));
     end_ = group->encode_last(keys_);
+    frames_.push_back(group->pass_on_last());
     finish_pending();
     pending_ = std::move(group);
     if (helpers == 0) return finish_pending();

@@ -7,7 +7,6 @@
 
 #include "codec/format/bit_stream.h"
 #include "support/error.h"
-#include "support/random.h"
 #include "transform/dct.h"
 #include "transform/residual.h"
 
@@ -34,11 +33,6 @@ Quantiser first_quantiser(const CodingHeader& header, const FrameRecord& record,
 
 int split_field_width(const CodingHeader& header) {
   return static_cast<int>(std::bit_width(header.splits.size() - 1));
-}
-
-/// A CRC is linear, so the same error would always slip past the same few of its bits.
-uint32_t scramble(uint64_t value) {
-  return static_cast<uint32_t>(Random(value).next() >> 32);
 }
 
 }  // namespace
@@ -261,25 +255,6 @@ std::span<const int16_t> take_positions(const BandSet& set, std::span<const int1
                                         std::span<int16_t> room) {
   for (size_t k = 0; k < room.size(); ++k) room[k] = band[set.positions[k]];
   return set.positions.empty() ? band : room;
-}
-
-uint32_t stage_check(const Stage& stage, const std::vector<Indices>& indices) {
-  static_assert(std::endian::native == std::endian::little, "the check is of little-endian bytes");
-  uint32_t crc = 0;
-  for (const BandSet& set : stage.sets) {
-    Pooled<int16_t> taken(set.positions.size());
-    for (const BandId id : set.bands) {
-      const auto band = take_positions(set, indices[id.plane][id.band], taken);
-      crc = crc32({reinterpret_cast<const uint8_t*>(band.data()), band.size_bytes()}, crc);
-    }
-  }
-  return scramble(crc);
-}
-
-uint32_t frame_check(const std::vector<uint32_t>& stage_checks) {
-  uint32_t check = 0;
-  for (const uint32_t stage : stage_checks) check = scramble(uint64_t{check} << 32 | stage);
-  return check;
 }
 
 }  // namespace wzvc

@@ -92,6 +92,9 @@ class FrameLayout {
   std::vector<float> steps(int plane) const;
   size_t segment_count() const { return segment_count_; }
   bool whole_symbols() const { return code_->whole_symbols; }
+  /// Whether the frame is stored in the way that costs the encoder least: its syndromes unsorted,
+  /// and its checks taken of the bytes that the code is given.
+  bool is_unsorted() const { return code_->is_invertible && header_->has_whole_references(); }
   bool lowest_plane_first() const { return header_->quantiser == QuantiserKind::kDeadZone; }
   template <class Visit>
   void for_each_word(const Visit& visit) const {
@@ -138,10 +141,5 @@ class FrameLayout {
 /// The indices that `set` takes of a band. `room` has the size of its `positions`.
 std::span<const int16_t> take_positions(const BandSet& set, std::span<const int16_t> band,
                                         std::span<int16_t> room);
-
-/// The 32 bits of a stage's check, from its indices.
-uint32_t stage_check(const Stage& stage, const std::vector<Indices>& indices);
-/// The 32 bits of a frame's check, from those of its stages.
-uint32_t frame_check(const std::vector<uint32_t>& stage_checks);
 
 }  // namespace wzvc

@@ -10,7 +10,7 @@ uint32_t check_of_first(size_t stages, const FrameLayout& layout,
                         const std::vector<Indices>& indices) {
   std::vector<uint32_t> checks;
   for (const Stage& stage : std::span(layout.stages()).first(stages)) {
-    checks.push_back(stage_check(stage, indices));
+    checks.push_back(stage_check(layout, stage, indices));
   }
   return frame_check(checks);
 }

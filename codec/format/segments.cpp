@@ -2,8 +2,10 @@
 
 #include <algorithm>
 #include <array>
+#include <bit>
 #include <utility>
 
+#include "support/random.h"
 #include "transform/bit_planes.h"
 
 namespace wzvc {
@@ -59,19 +61,36 @@ std::vector<size_t> segment_lengths(const CodingHeader& header, const FrameLayou
   return lengths;
 }
 
+/// A CRC is linear, so the same error would always slip past the same few of its bits.
+uint32_t scramble(uint64_t value) {
+  return static_cast<uint32_t>(Random(value).next() >> 32);
+}
+
+/// Eight bits of each of a set's levels, from bit `shift` up.
+void slice_set(const FrameLayout& layout, const BandSet& set, const std::vector<Indices>& indices,
+               int shift, std::span<uint8_t> symbols) {
+  Pooled<int16_t> taken(set.positions.size());
+  for (size_t b = 0; b < set.bands.size(); ++b) {
+    const BandId id = set.bands[b];
+    slice_levels(take_positions(set, indices[id.plane][id.band], taken), layout.quantiser(id).bias,
+                 shift, symbols.subspan(b * set.taken()));
+  }
+}
+
+const InvertibleCode& invertible_code(const CodingHeader& header, const Word& word) {
+  return dynamic_cast<const InvertibleCode&>(shared_code(header.code, word.shape));
+}
+
+/// In an unsorted frame, it also carries the `crc` of stage_check() on over the set.
 void encode_set(const CodingHeader& header, const FrameLayout& layout, const BandSet& set,
-                const std::vector<Indices>& indices, SegmentTable& table) {
+                const std::vector<Indices>& indices, SegmentTable& table, uint32_t& crc) {
   // A code for bit planes takes eight of them at once; a code for symbols takes one at a time.
   const int bits_at_once = layout.whole_symbols() && set.bits > 0 ? set.bit_planes[0].bits : 8;
   Pooled<uint8_t> symbols(set.length());
   Pooled<uint8_t> syndrome;
-  Pooled<int16_t> taken(set.positions.size());
   for (int shift = 0; shift < set.bits; shift += bits_at_once) {
-    for (size_t b = 0; b < set.bands.size(); ++b) {
-      const BandId id = set.bands[b];
-      slice_levels(take_positions(set, indices[id.plane][id.band], taken),
-                   layout.quantiser(id).bias, shift, std::span(symbols).subspan(b * set.taken()));
-    }
+    slice_set(layout, set, indices, shift, symbols);
+    if (layout.is_unsorted()) crc = crc32(symbols, crc);
     if (bits_at_once < 8) {
       for (uint8_t& symbol : symbols) symbol &= (1 << bits_at_once) - 1;
     }
@@ -84,7 +103,12 @@ void encode_set(const CodingHeader& header, const FrameLayout& layout, const Ban
         if (!std::exchange(encoded, true)) {
           const SyndromeCode& code = shared_code(header.code, word.shape);
           syndrome.resize(code.syndrome_length());
-          code.encode(ByteSpan(symbols).subspan(word.start, word.shape.length), syndrome);
+          const ByteSpan part = ByteSpan(symbols).subspan(word.start, word.shape.length);
+          if (layout.is_unsorted()) {
+            dynamic_cast<const InvertibleCode&>(code).encode_unsorted(part, syndrome);
+          } else {
+            code.encode(part, syndrome);
+          }
         }
         table.put(word.segment, syndrome, plane);
       }
@@ -97,7 +121,7 @@ void recover_set(const CodingHeader& header, const FrameLayout& layout, const Ba
   std::vector<int32_t> levels(set.length());
   for (size_t d = 0; d < set.bit_planes.size(); ++d) {
     for (const Word& word : set.words[d]) {
-      const auto& code = dynamic_cast<const InvertibleCode&>(shared_code(header.code, word.shape));
+      const InvertibleCode& code = invertible_code(header, word);
       Bits bits(word.shape.length);
       code.invert(frame.answer(std::array{Request{word.segment, 0, code.syndrome_length()}}), bits);
       for (size_t k = 0; k < bits.size(); ++k) {
@@ -119,12 +143,51 @@ Bytes encode_segments(const CodingHeader& header, const FrameLayout& layout,
   table.put(kHeaderSegment, frame_header, 0);
   std::vector<uint32_t> checks;
   for (const Stage& stage : layout.stages()) {
-    checks.push_back(stage_check(stage, indices));
+    uint32_t crc = 0;
+    for (const BandSet& set : stage.sets) encode_set(header, layout, set, indices, table, crc);
+    checks.push_back(layout.is_unsorted() ? scramble(crc) : stage_check(layout, stage, indices));
     table.put_check(stage.check_segment, checks.back());
-    for (const BandSet& set : stage.sets) encode_set(header, layout, set, indices, table);
   }
   table.put_check(kFrameCheckSegment, frame_check(checks));
   return table.take();
+}
+
+StoredFrame open_segments(const CodingHeader& header, const FrameRecord& record, Bytes bytes) {
+  StoredFrame frame(std::move(bytes));
+  if (!header.has_whole_references()) return frame;
+  const FrameLayout layout = layout_of(header, record, frame);
+  if (!layout.is_unsorted()) return frame;
+  layout.for_each_word(
+      [&](const Word& word) { frame.set_unsorted(word.segment, invertible_code(header, word)); });
+  return frame;
+}
+
+uint32_t stage_check(const FrameLayout& layout, const Stage& stage,
+                     const std::vector<Indices>& indices) {
+  static_assert(std::endian::native == std::endian::little, "the check is of little-endian bytes");
+  uint32_t crc = 0;
+  for (const BandSet& set : stage.sets) {
+    if (layout.is_unsorted()) {
+      Pooled<uint8_t> symbols(set.length());
+      for (int shift = 0; shift < set.bits; shift += 8) {
+        slice_set(layout, set, indices, shift, symbols);
+        crc = crc32(symbols, crc);
+      }
+      continue;
+    }
+    Pooled<int16_t> taken(set.positions.size());
+    for (const BandId id : set.bands) {
+      const auto band = take_positions(set, indices[id.plane][id.band], taken);
+      crc = crc32({reinterpret_cast<const uint8_t*>(band.data()), band.size_bytes()}, crc);
+    }
+  }
+  return scramble(crc);
+}
+
+uint32_t frame_check(const std::vector<uint32_t>& stage_checks) {
+  uint32_t check = 0;
+  for (const uint32_t stage : stage_checks) check = scramble(uint64_t{check} << 32 | stage);
+  return check;
 }
 
 void store_levels(const FrameLayout& layout, const BandSet& set, std::span<const int32_t> levels,

@@ -12,6 +12,15 @@ namespace wzvc {
 Bytes encode_segments(const CodingHeader& header, const FrameLayout& layout,
                       const std::vector<Indices>& indices, const std::vector<size_t>& limits);
 
+/// Takes those bytes, to answer requests from. Throws DamageError.
+StoredFrame open_segments(const CodingHeader& header, const FrameRecord& record, Bytes bytes);
+
+/// The 32 bits of a stage's check, from its indices.
+uint32_t stage_check(const FrameLayout& layout, const Stage& stage,
+                     const std::vector<Indices>& indices);
+/// The 32 bits of a frame's check, from those of its stages.
+uint32_t frame_check(const std::vector<uint32_t>& stage_checks);
+
 /// Puts the levels of a set, band after band, in their places among the frame's indices.
 void store_levels(const FrameLayout& layout, const BandSet& set, std::span<const int32_t> levels,
                   std::vector<Indices>& indices);

@@ -1,9 +1,9 @@
 #pragma once
 
-#include <utility>
 #include <vector>
 
 #include "codec/format/bytes.h"
+#include "slepianwolf/codes/syndrome_code.h"
 
 namespace wzvc {
 
@@ -24,13 +24,21 @@ class StoredFrame {
   size_t segment_count() const { return segments_.size(); }
   /// Throws DamageError if there is no such segment.
   ByteSpan segment(size_t index) const;
+  /// Says that a segment holds an unsorted syndrome of this code. Throws DamageError if it cannot.
+  void set_unsorted(size_t index, const InvertibleCode& code);
   /// The bits asked for, end to end. Throws DamageError if any is out of range.
   Bits answer(std::span<const Request> requests) const;
   const Bytes& bytes() const { return bytes_; }
 
  private:
+  struct Segment {
+    size_t start;
+    size_t size;
+    const InvertibleCode* unsorted = nullptr;
+  };
+
   Bytes bytes_;
-  std::vector<std::pair<size_t, size_t>> segments_;  // Start and size.
+  std::vector<Segment> segments_;
 };
 
 }  // namespace wzvc

@@ -14,7 +14,8 @@ namespace {
 /// Answers every request, and notes how far each segment has been read.
 class MeteredChannel : public FrameChannel {
  public:
-  explicit MeteredChannel(Bytes bytes) : frame_(std::move(bytes)), read_(frame_.segment_count()) {}
+  explicit MeteredChannel(StoredFrame frame)
+      : frame_(std::move(frame)), read_(frame_.segment_count()) {}
 
   Bits header(size_t length) override {
     return fetch(std::array{Request{kHeaderSegment, read_[kHeaderSegment], length}});
@@ -49,7 +50,8 @@ struct Trial {
     FrameLayout layout(header, record);
     const std::vector<Indices> indices = layout.quantise_frame(values, offset.bands);
     layout.fit_indices(indices, 0);
-    MeteredChannel channel(encode_segments(header, layout, indices, {}));
+    MeteredChannel channel(
+        open_segments(header, record, encode_segments(header, layout, indices, {})));
     const FrameTask task = {
         .header = &header,
         .settings = &decoder,

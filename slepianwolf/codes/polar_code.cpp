@@ -238,6 +238,14 @@ void PolarCode::write_check(std::span<const uint8_t> symbols, std::span<uint8_t>
 }
 
 void PolarCode::encode(std::span<const uint8_t> symbols, std::span<uint8_t> syndrome) const {
+  Pooled<uint8_t> unsorted(syndrome_length());
+  encode_unsorted(symbols, unsorted);
+  std::copy_n(unsorted.begin(), kCheckLength, syndrome.begin());
+  gather(&unsorted[kCheckLength], order_, syndrome.data() + kCheckLength);
+}
+
+void PolarCode::encode_unsorted(std::span<const uint8_t> symbols,
+                                std::span<uint8_t> syndrome) const {
   write_check(symbols, syndrome.first(kCheckLength));
   using HWY_NAMESPACE::kMargin;
   const size_t size = symbols.size();
@@ -251,7 +259,7 @@ void PolarCode::encode(std::span<const uint8_t> symbols, std::span<uint8_t> synd
   }
   polar_transform(outputs);
   HWY_DYNAMIC_DISPATCH(precode_bytes)(outputs.data(), outputs.size());
-  gather(outputs.data(), order_, syndrome.data() + kCheckLength);
+  std::ranges::copy(outputs, syndrome.begin() + kCheckLength);
 }
 
 void PolarCode::invert(std::span<const uint8_t> syndrome, std::span<uint8_t> symbols) const {

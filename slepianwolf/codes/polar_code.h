@@ -31,12 +31,14 @@ class PolarCode final : public InvertibleCode {
   size_t syndrome_length() const override { return kCheckLength + order_.size(); }
   size_t check_length() const override { return kCheckLength; }
   void encode(std::span<const uint8_t> symbols, std::span<uint8_t> syndrome) const override;
+  void encode_unsorted(std::span<const uint8_t> symbols,
+                       std::span<uint8_t> syndrome) const override;
   void invert(std::span<const uint8_t> syndrome, std::span<uint8_t> symbols) const override;
 
   /// For each input of the transform, the position in the word that it takes.
   std::span<const uint16_t> interleaver() const { return interleaver_; }
   /// For each syndrome bit after the check, the precoded output that it is.
-  std::span<const uint16_t> order() const { return order_; }
+  std::span<const uint16_t> order() const override { return order_; }
   /// The column of the check's matrix for a position of the word, with the first check bit lowest.
   uint16_t check_column(size_t position) const { return check_columns_[position % kCheckPeriod]; }
 

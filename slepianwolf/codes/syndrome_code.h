@@ -37,11 +37,16 @@ class SyndromeCode {
   virtual void encode(std::span<const uint8_t> symbols, std::span<uint8_t> syndrome) const = 0;
 };
 
-/// A code that the encoder's half can undo.
+/// A code that the encoder's half can undo. Its last step only sorts the bits after the check.
 class InvertibleCode : public SyndromeCode {
  public:
   /// The word that has this whole syndrome.
   virtual void invert(std::span<const uint8_t> syndrome, std::span<uint8_t> symbols) const = 0;
+  /// encode() without that step, which can wait until the few bits that are needed are asked for.
+  virtual void encode_unsorted(std::span<const uint8_t> symbols,
+                               std::span<uint8_t> syndrome) const = 0;
+  /// For each bit after the check, its place among those bits when they are unsorted.
+  virtual std::span<const uint16_t> order() const = 0;
 };
 
 /// A code needs about `factor` times the bits of the polar code, and `extra` more for each word.

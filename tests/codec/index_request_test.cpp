@@ -14,7 +14,7 @@ struct HeldFrame {
       : buffer(encode(scene(64, 48, 3), preset, {"quality=" + std::to_string(quality)})),
         header(reader_of(buffer).header().coding),
         coded(groups_of(buffer).back().frames.back()),
-        frame(coded.bytes),
+        frame(open_segments(header, coded.record, coded.bytes)),
         layout(layout_of(header, coded.record, frame)),
         indices(recover_indices(header, layout, frame)) {}
 
@@ -60,6 +60,31 @@ TEST(IndexRequest, CompletesTheFrameFromAnyStageAndLeavesOutWhatIsKnown) {
       EXPECT_TRUE(quality < 8 || sizes.back() < sizes.front() / 2);
     }
   }
+}
+
+TEST(UnsortedFrame, AnswersWithTheCodesOwnSyndromesAndRefusesToBeShort) {
+  const HeldFrame held("live", 8);
+  ASSERT_TRUE(held.layout.is_unsorted());
+  const BandSet& set = held.layout.stages().back().sets[0];
+  ASSERT_GT(set.bits, 0);
+  Bits lowest_plane;
+  for (const BandId id : set.bands) {
+    for (const int index : held.indices[id.plane][id.band]) {
+      lowest_plane.push_back((index + held.layout.quantiser(id).bias) & 1);
+    }
+  }
+  const Word& word = set.words[0][0];
+  const SyndromeCode& code = shared_code("polar", word.shape);
+  Bits syndrome(code.syndrome_length());
+  code.encode(lowest_plane, syndrome);
+  EXPECT_EQ(held.frame.answer(std::array{Request{word.segment, 0, 7},
+                                         Request{word.segment, 7, syndrome.size() - 7}}),
+            syndrome);
+
+  const std::vector<size_t> limits(held.layout.segment_count(), kCheckBits);
+  const Bytes cut = encode_segments(held.header, held.layout, held.indices, limits);
+  EXPECT_THAT([&] { open_segments(held.header, held.coded.record, cut); },
+              testing::ThrowsMessage<DamageError>(testing::HasSubstr("too short")));
 }
 
 TEST(IndexRequest, CorrectsAStageThatWasDecodedWrongly) {
