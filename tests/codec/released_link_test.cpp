@@ -58,6 +58,10 @@ TEST(ReleasedLink, BothEndsStillSayTheSame) {
                       {.options = {{"revision", "2"}, {"max_requests", "1"}}});
   expect_conversation("v2-r2/partial", ".3.wzs",
                       {.options = {{"revision", "2"}, {"max_requests", "3"}}});
+  EXPECT_TRUE(std::ranges::any_of(decode(golden("v2-r2/partial.3.wzs")).reports,
+                                  [](const FrameReport& report) {
+                                    return report.bits.indices > 0 && report.bits.syndrome > 0;
+                                  }));
 }
 
 TEST(ReleasedLink, ItsDecoderIsOfferedFormat1AndOursFormat2) {
