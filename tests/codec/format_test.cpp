@@ -159,7 +159,9 @@ TEST(Format2, CarriesTheColoursAndTheClock) {
 TEST(Format2, EachGroupMayHaveItsOwnQp) {
   const Video video = scene(48, 32, 7, false);
   std::vector<Group> groups;
-  SequenceEncoder encoder(settings_of("default", {"key_qp=30"}), format_of(video), 1,
+  // Noise shaping would make each key frame depend on the QP of the one before.
+  const std::string unshaped = "key_noise_shaping=0";
+  SequenceEncoder encoder(settings_of("default", {"key_qp=30", unshaped}), format_of(video), 1,
                           [&](Group group) { groups.push_back(std::move(group)); });
   for (int k = 0; k < 7; ++k) {
     encoder.set_key_qp(k < 3 ? 42 : 18);
@@ -171,7 +173,8 @@ TEST(Format2, EachGroupMayHaveItsOwnQp) {
     EXPECT_GT(psnr_of(decoded.video[4 + kind].luma(), video[4 + kind].luma()),
               psnr_of(decoded.video[kind].luma(), video[kind].luma()) + 8);
   }
-  const Decoded fixed = decode(encode(video, "default", {"key_qp=18"}), {"enhance=false"});
+  const Decoded fixed =
+      decode(encode(video, "default", {"key_qp=18", unshaped}), {"enhance=false"});
   EXPECT_TRUE(decoded.video[6] == fixed.video[6]);
 
   FileHeader old = encoder.header();
