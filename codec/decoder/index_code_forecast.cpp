@@ -36,16 +36,17 @@ std::vector<Indices> predicted_indices(const FrameLayout& layout, FrameModel& mo
 
 /// Roughly in proportion to what a stage's indices cost. All passes count in the first.
 float weight_of(const Stage& stage, const std::vector<Indices>& indices) {
+  if (stage.passes_before > 0) return 0;
   int weight = 0;
   for (const BandSet& set : stage.sets) {
     for (const BandId id : set.bands) {
-      for (const int index : indices[id.plane][id.band])
-        weight += index != 0
-                      ? 2 + static_cast<int>(std::bit_width(static_cast<unsigned>(std::abs(index))))
-                      : 0;
+      for (const int index : indices[id.plane][id.band]) {
+        const auto size = static_cast<unsigned>(std::abs(index));
+        if (size > 0) weight += 2 + static_cast<int>(std::bit_width(size));
+      }
     }
   }
-  return stage.passes_before == 0 ? static_cast<float>(weight) : 0;
+  return static_cast<float>(weight);
 }
 
 }  // namespace

@@ -37,7 +37,7 @@ class WordForecasts {
   void refresh(FrameModel& model);
   NeedModel::Evidence evidence(size_t word) const;
 
-  /// Once the frame is decoded. Its excess of round trips is left to the caller.
+  /// Once the frame is decoded. Its `trips` are left to the caller.
   RequestHistory history() const;
 
  private:
