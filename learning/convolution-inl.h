@@ -38,8 +38,8 @@ HWY_INLINE Words saturate_pair(Words even, Words odd, bool rectify) {
   const hn::Repartition<uint8_t, Tag> bytes;
   alignas(16) static constexpr uint8_t kOrder[] = {0, 1, 8,  9,  2, 3, 10, 11,
                                                    4, 5, 12, 13, 6, 7, 14, 15};
-  const auto both =
-      hn::Max(hn::ReorderDemote2To(halves, even, odd), hn::Set(halves, rectify ? 0 : INT16_MIN));
+  auto both = hn::ReorderDemote2To(halves, even, odd);
+  if (rectify) both = hn::Max(both, hn::Zero(halves));
   return hn::BitCast(d, hn::TableLookupBytes(both, hn::LoadDup128(bytes, kOrder)));
 #else
   const Words least = hn::Set(d, rectify ? 0 : INT16_MIN);
@@ -61,6 +61,11 @@ HWY_INLINE Words multiply_pairs(Words a, Words b) {
 #endif
 }
 
+/// A Zen broadcasts a float as it loads it, but needs a vector unit for an integer.
+HWY_INLINE Words broadcast(const int32_t& word) {
+  return hn::BitCast(Tag(), hn::Set(hn::RebindToFloat<Tag>(), std::bit_cast<float>(word)));
+}
+
 /// Keeps GCC to the order as written. Left alone, it regroups the additions and runs out of
 /// registers, or alternates products and sums, which puts all the products in one queue of a Zen.
 HWY_INLINE void keep_order([[maybe_unused]] Words& a, [[maybe_unused]] Words& b) {
@@ -78,9 +83,7 @@ struct Sums {
     const Words second = hn::LoadU(d, in + hn::Lanes(d));
 #pragma GCC unroll 4
     for (int k = 0; k < kChannelGroup; ++k) {
-      // A Zen broadcasts a float as it loads it, but needs a vector unit for an integer.
-      const Words factors =
-          hn::BitCast(d, hn::Set(hn::RebindToFloat<Tag>(), std::bit_cast<float>(*weight++)));
+      const Words factors = broadcast(*weight++);
       Words a = multiply_pairs(first, factors);
       Words b = multiply_pairs(second, factors);
       keep_order(a, b);

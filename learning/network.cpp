@@ -1,54 +1,19 @@
 #include "learning/network.h"
 
 #include <algorithm>
-#include <array>
+#include <atomic>
 #include <bit>
 #include <optional>
 
 #include "support/error.h"
 #include "support/parallel.h"
 
-#undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "learning/network.cpp"
-#include <hwy/foreach_target.h>
-#include <hwy/highway.h>
-
-#include "support/exact_math-inl.h"
-
-HWY_BEFORE_NAMESPACE();
-namespace wzvc::HWY_NAMESPACE {
-
-void compand_values(const float* in, size_t count, float* out) {
-  for_each_vector(count, [=](auto d, size_t i) HWY_ATTR {
-    const auto x = hn::LoadU(d, in + i);
-    hn::StoreU(hn::CopySign(exact_log(d, hn::Abs(x) + hn::Set(d, 1)), x), d, out + i);
-  });
-}
-
-// A float's bits are a piecewise linear logarithm, and a cubic in the mantissa bends the pieces.
-void compand_quickly(const float* in, size_t count, float* out) {
-  for_each_vector(count, [=](auto d, size_t i) HWY_ATTR {
-    const hn::RebindToSigned<decltype(d)> di;
-    const auto x = hn::LoadU(d, in + i);
-    const auto one = hn::Set(d, 1);
-    const auto bits = hn::BitCast(di, hn::Abs(x) + one) - hn::BitCast(di, one);
-    const auto m = hn::Or(hn::BitCast(d, bits & hn::Set(di, 0x7FFFFF)), one) - one;
-    const auto bend = m * (one - m) * (hn::Set(d, 0.2931F) - m * hn::Set(d, 0.1104F));
-    const auto line = hn::ConvertTo(d, bits) * hn::Set(d, exact::kLn2 / (1 << 23));
-    hn::StoreU(hn::CopySignToAbs(line + bend, x), d, out + i);
-  });
-}
-
-}  // namespace wzvc::HWY_NAMESPACE
-HWY_AFTER_NAMESPACE();
-
-#if HWY_ONCE
 namespace wzvc {
 namespace {
 
-// Large grids go through in strips, which bounds the memory. Strips overlap, so they are not thin.
-constexpr int kStripPoints = 26000;
-constexpr int kLeastStripRows = 48;
+constexpr int kStripPoints = 352;
+/// A 3x3 layer reads a row on each side, so strips are not thinner than this.
+constexpr int kLeastStripRows = 4;
 
 // Takes a little-endian number off the front of `bytes`.
 uint32_t take(std::string_view& bytes, size_t size) {
@@ -80,105 +45,143 @@ Layer take_layer(std::string_view& bytes) {
 
 bool layers_fit(const std::vector<Layer>& layers) {
   if (layers.size() < 2 || layers.size() % 2 != 0) return false;
+  if (layers.front().side > 1 || layers.back().side > 1) return false;
   for (size_t k = 1; k < layers.size(); ++k) {
     if (layers[k].inputs != layers[k - 1].outputs) return false;
-    if (k % 2 == 0 && layers[k].outputs != layers[0].outputs) return false;
+    if (k % 2 == 0 && (layers[k].outputs != layers[0].outputs || layers[k].side > 1)) return false;
   }
   return true;
 }
 
-Activations to_activations(const Features& features, int channels) {
-  const Channels& planes = features.planes;
-  Activations strip(planes.width, planes.height, channels);
-  const size_t size = static_cast<size_t>(strip.width) * strip.height;
-  const auto rows = [&](int channel, Pooled<float>& room) -> const float* {
-    if (channel >= planes.count) {
-      room.assign(size, channel < channels ? features.constants[channel - planes.count] : 0);
-      return room.data();
-    }
-    const std::span<const float> values = planes[channel];
-    if (features.companding == Companding::kNone) return values.data();
-    room.resize(size);
-    compand(values, room, features.companding);
-    return room.data();
-  };
-  parallel_for((channels + 1) / 2, [&](int pair) {
-    std::array<Pooled<float>, 2> room;
-    strip.write(pair, rows(2 * pair, room[0]), rows(2 * pair + 1, room[1]));
-  });
-  return strip;
+std::vector<int> planes_in_use(const FeatureSource& features) {
+  std::vector<int> planes;
+  for (int plane = 0; plane < std::ssize(features.is_zero); ++plane) {
+    if (!features.is_zero[plane]) planes.push_back(plane);
+  }
+  return planes;
 }
+
+/// One run of a network. Its layers fall into phases, each from a 3x3 layer up to the next. A strip
+/// goes through a phase as soon as it and the strips beside it have been through the one before. So
+/// few strips are under way at once, no row is computed twice, and no thread waits for another.
+class Evaluation {
+ public:
+  Evaluation(std::span<const Layer> layers, const FeatureSource& features, int every,
+             const std::function<void(const OutputRows&)>& take)
+      : features_(features),
+        take_(take),
+        planes_(planes_in_use(features)),
+        first_(layers.front(), planes_, features.constants),
+        last_(every > 1 ? thinned_.emplace(layers.back(), every) : layers.back()),
+        rows_(Network::strip_rows(features.width)),
+        strip_count_((features.height + rows_ - 1) / rows_),
+        inputs_(strip_count_) {
+    pairs_.emplace_back();
+    for (size_t k = 1; k + 1 < layers.size(); k += 2) {
+      if (layers[k].side > 1) pairs_.emplace_back();
+      pairs_.back().push_back(&layers[k]);
+    }
+    strips_ = std::vector<Strip>(pairs_.size() * strip_count_);
+  }
+
+  void run() {
+    parallel_for(strip_count_, [&](int index) { advance(0, index); });
+  }
+
+ private:
+  /// A strip in one phase.
+  struct Strip {
+    std::optional<Activations> trunk;  // After it.
+    std::atomic<int> ready = 0;        // How many of the strips that it reads are there.
+    std::atomic<int> read = 0;         // How many of those that read it have done so.
+  };
+
+  Strip& strip(size_t phase, int index) { return strips_[phase * strip_count_ + index]; }
+  int first_near(int index) const { return std::max(index - 1, 0); }
+  int end_near(int index) const { return std::min(index + 2, strip_count_); }
+  int count_near(int index) const { return end_near(index) - first_near(index); }
+
+  void advance(size_t phase, int index) {
+    Activations trunk = phase == 0 ? begin(index) : with_border(phase - 1, index);
+    for (const Layer* pair : pairs_[phase]) {
+      Activations hidden(trunk.width, trunk.height, pair[0].outputs, Activations::kBare);
+      convolve(pair[0], trunk, Finish::kRectify, hidden);
+      convolve(pair[1], hidden, Finish::kAdd, trunk);
+    }
+    if (phase + 1 == pairs_.size()) return end(index, std::move(trunk));
+    strip(phase, index).trunk = std::move(trunk);
+    for (int near = first_near(index); near < end_near(index); ++near) {
+      if (++strip(phase + 1, near).ready == count_near(near)) advance(phase + 1, near);
+    }
+  }
+
+  Activations begin(int index) {
+    const Channels& planes = inputs_[index] =
+        features_.rows(index * rows_, std::min((index + 1) * rows_, features_.height));
+    const int count = first_.inputs;
+    Activations input(planes.width, planes.height, count, Activations::kBare);
+    for (int k = 0; k < count; k += 2) {
+      // An odd last channel has a partner with no weight.
+      input.write(k / 2, planes[planes_[k]].data(),
+                  planes[planes_[std::min(k + 1, count - 1)]].data(), features_.companding);
+    }
+    Activations trunk(planes.width, planes.height, first_.outputs, Activations::kBare);
+    convolve(first_, input, Finish::kStore, trunk);
+    return trunk;
+  }
+
+  Activations with_border(size_t phase, int index) {
+    const Activations& own = *strip(phase, index).trunk;
+    Activations trunk(own.width, own.height, first_.outputs);
+    trunk.copy_rows(own, 0, own.height, 0);
+    for (int near = first_near(index); near < end_near(index); ++near) {
+      Strip& other = strip(phase, near);
+      if (near < index) trunk.copy_rows(*other.trunk, rows_ - 1, 1, -1);
+      if (near > index) trunk.copy_rows(*other.trunk, 0, 1, trunk.height);
+      if (++other.read == count_near(near)) other.trunk.reset();
+    }
+    return trunk;
+  }
+
+  void end(int index, Activations trunk) {
+    Activations outputs(trunk.width, trunk.height, last_.outputs, Activations::kBare);
+    convolve(last_, trunk, Finish::kStore, outputs);
+    take_({index * rows_, outputs, inputs_[index]});
+    inputs_[index] = {};
+  }
+
+  const FeatureSource& features_;
+  const std::function<void(const OutputRows&)>& take_;
+  std::vector<int> planes_;
+  Layer first_;  // For those planes alone.
+  std::optional<Layer> thinned_;
+  const Layer& last_;
+  std::vector<std::vector<const Layer*>> pairs_;  // For each phase, the first layer of each pair.
+  int rows_;
+  int strip_count_;
+  std::vector<Channels> inputs_;
+  std::vector<Strip> strips_;
+};
 
 }  // namespace
 
-HWY_EXPORT(compand_values);
-HWY_EXPORT(compand_quickly);
-
-void compand(std::span<const float> values, std::span<float> companded, Companding how) {
-  const auto kernel = how == Companding::kQuick ? HWY_DYNAMIC_DISPATCH(compand_quickly)
-                                                : HWY_DYNAMIC_DISPATCH(compand_values);
-  kernel(values.data(), values.size(), companded.data());
-}
-
 Network::Network(std::string_view weights) {
-  while (!weights.empty()) {
-    layers_.push_back(take_layer(weights));
-    reach_ += layers_.back().side / 2;
-  }
+  while (!weights.empty()) layers_.push_back(take_layer(weights));
   if (!layers_fit(layers_)) fail("the layers in the weights file make no residual network");
 }
 
 int Network::strip_rows(int width) {
-  return std::max(kStripPoints / width, kLeastStripRows);
+  return std::max(kStripPoints / width / 2 * 2, kLeastStripRows);
 }
 
-void Network::run(const Features& features, const std::function<void(const OutputRows&)>& take,
+void Network::run(const FeatureSource& features, const std::function<void(const OutputRows&)>& take,
                   int every) const {
-  const Channels& planes = features.planes;
-  Features part = {{}, features.constants, features.companding};
-  const auto strip = [&](int top, int bottom) -> const Features& {
-    if (bottom - top == planes.height) return features;
-    part.planes = Channels(planes.count, planes.width, bottom - top, Uninitialised());
-    for (int channel = 0; channel < planes.count; ++channel) {
-      std::ranges::copy(planes.rows(channel, top, bottom), part.planes[channel].begin());
-    }
-    return part;
-  };
-  run(planes.width, planes.height, strip, take, every);
-}
-
-void Network::run(int width, int height, const std::function<const Features&(int, int)>& strip,
-                  const std::function<void(const OutputRows&)>& take, int every) const {
-  std::optional<Layer> thinned;
-  const Layer& last_layer = every > 1 ? thinned.emplace(layers_.back(), every) : layers_.back();
-  for (int first = 0; first < height; first += strip_rows(width)) {
-    const int last = std::min(first + strip_rows(width), height);
-    const int top = std::max(first - reach_, 0);
-    const Features& features = strip(top, std::min(last + reach_, height));
-    const int inputs = features.planes.count + static_cast<int>(features.constants.size());
-    if (inputs != layers_.front().inputs) {
-      fail("the weights expect {} features, not {}; train them again with scripts/train",
-           layers_.front().inputs, inputs);
-    }
-    const Activations outputs = run_strip(to_activations(features, inputs), last_layer);
-    take({features.planes, outputs, top, first, last - first});
+  const size_t inputs = features.is_zero.size() + features.constants.size();
+  if (std::cmp_not_equal(inputs, layers_.front().inputs)) {
+    fail("the weights expect {} features, not {}; train them again with scripts/train",
+         layers_.front().inputs, inputs);
   }
-}
-
-Activations Network::run_strip(const Activations& input, const Layer& last) const {
-  Activations trunk(input.width, input.height, layers_.front().outputs);
-  const auto widest =
-      std::ranges::max_element(layers_.begin(), layers_.end() - 1, {}, &Layer::outputs);
-  Activations other(input.width, input.height, std::max(widest->outputs, last.outputs));
-  std::vector<Convolution> all = {{layers_.data(), &input, Finish::kStore, &trunk}};
-  for (size_t k = 1; k + 1 < layers_.size(); k += 2) {
-    all.push_back({&layers_[k], &trunk, Finish::kRectify, &other});
-    all.push_back({&layers_[k + 1], &other, Finish::kAdd, &trunk});
-  }
-  all.push_back({&last, &trunk, Finish::kStore, &other});
-  convolve_all(all);
-  return other;
+  Evaluation(layers_, features, every, take).run();
 }
 
 }  // namespace wzvc
-#endif

@@ -2,13 +2,9 @@
 
 #include <algorithm>
 #include <array>
-#include <atomic>
-
-#include "support/parallel.h"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "learning/winograd.cpp"
-#include <hwy/cache_control.h>
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
 
@@ -19,7 +15,7 @@ namespace wzvc::HWY_NAMESPACE {
 
 #if HWY_TARGET == HWY_SCALAR || HWY_TARGET == HWY_EMU128
 bool convolve_rows(const Layer& /*layer*/, const Activations& /*input*/, bool /*rectify*/,
-                   int /*top*/, int /*bottom*/, Activations& /*output*/) {
+                   Activations& /*output*/) {
   return false;
 }
 #else
@@ -55,7 +51,6 @@ class TileBatch {
       Halves rows[4][4];
 #pragma GCC unroll 4
       for (int y = 0; y < 4; ++y) {
-        hwy::Prefetch(corner + y * pitch + 4 * kLanes);
         Halves in[4];
         split(corner + y * pitch, in[0], in[1]);
         split(corner + y * pitch + 2, in[2], in[3]);
@@ -107,7 +102,6 @@ class TileBatch {
 #pragma GCC unroll 2
       for (int y = 0; y < 2; ++y) {
         int32_t* out = output_.line(channel / 2) + point + y * output_.pitch;
-        hwy::Prefetch(out + 4 * kLanes);
         hn::StoreInterleaved2(saturate_pair(even[y][0], odd[y][0], rectify),
                               saturate_pair(even[y][1], odd[y][1], rectify), Tag(), out);
       }
@@ -141,8 +135,8 @@ class TileBatch {
       rows[1][x] = b - c - hn::Load(d, in + (12 + x) * product_stride_);
     }
     const auto finish = [&](Words fourfold) HWY_ATTR {
-      const Words sum = hn::ShiftRight<2>(fourfold) + hn::Set(d, layer_.biases[channel]);
-      return hn::ShiftRightSame(sum, layer_.shift);
+      return (hn::ShiftRight<2>(fourfold) + broadcast(layer_.biases[channel])) >>
+             broadcast(layer_.shift);
     };
 #pragma GCC unroll 2
     for (int y = 0; y < 2; ++y) {
@@ -161,16 +155,16 @@ class TileBatch {
   Pooled<int32_t> products_;  // By term, output and run.
 };
 
-bool convolve_rows(const Layer& layer, const Activations& input, bool rectify, int top, int bottom,
+bool convolve_rows(const Layer& layer, const Activations& input, bool rectify,
                    Activations& output) {
   constexpr int kRunWidth = 2 * kLanes;
   if (input.width < kRunWidth) return false;
   const int across = (input.width + kRunWidth - 1) / kRunWidth;
-  const int runs = across * ((bottom - top + 1) / 2);
+  const int runs = across * ((input.height + 1) / 2);
   // The last run of a row, and the last row of runs, overlap those before them.
   const auto start = [&](int run) {
     run = std::min(run, runs - 1);
-    return std::min(top + run / across * 2, bottom - 2) * input.pitch +
+    return std::min(run / across * 2, input.height - 2) * input.pitch +
            std::min(run % across * kRunWidth, input.width - kRunWidth);
   };
   TileBatch batch(layer, input, output);
@@ -180,7 +174,7 @@ bool convolve_rows(const Layer& layer, const Activations& input, bool rectify, i
     for (int k = 0; k < 2; ++k) batch.store(k, start(run + k), rectify);
   }
   for (int pair = 0; 2 * pair < layer.outputs; ++pair) {
-    for (int y = top; y < bottom; ++y) output.line(pair)[y * output.pitch + output.width] = 0;
+    for (int y = 0; y < input.height; ++y) output.line(pair)[y * output.pitch + output.width] = 0;
   }
   return true;
 }
@@ -195,7 +189,6 @@ namespace {
 
 HWY_EXPORT(convolve_rows);
 
-constexpr int kTaskRows = 4;
 /// Twice the usual transform of a filter, which makes it whole.
 constexpr std::array<std::array<int, 3>, 4> kFilterTransform = {
     {{2, 0, 0}, {1, 1, 1}, {1, -1, 1}, {0, 0, 2}}};
@@ -225,16 +218,7 @@ std::vector<int32_t> winograd_weights(const Layer& layer) {
 bool convolve_by_tiles(const Layer& layer, const Activations& input, Finish finish,
                        Activations& output) {
   if (layer.tile_weights.empty() || finish == Finish::kAdd || input.height < 2) return false;
-  const int tasks = std::max(input.height / kTaskRows, 1);
-  std::atomic<bool> done = true;
-  parallel_for(tasks, [&](int task) {
-    const int top = task * kTaskRows;
-    const int bottom = task + 1 < tasks ? top + kTaskRows : input.height;
-    const auto kernel = HWY_DYNAMIC_DISPATCH(convolve_rows);
-    if (done && !kernel(layer, input, finish == Finish::kRectify, top, bottom, output))
-      done = false;
-  });
-  return done;
+  return HWY_DYNAMIC_DISPATCH(convolve_rows)(layer, input, finish == Finish::kRectify, output);
 }
 
 }  // namespace wzvc

@@ -55,8 +55,8 @@ class FrameEnhancer {
         count_(static_cast<int>(settings.neighbours.size())),
         unit_(frame_.step / kUnitsPerStep),
         neighbours_(count_) {
-    const Pyramid own(to_float(frame_.picture->luma()), settings.search);
-    parallel_for(count_, [&](int k) {
+    const Pyramid own(to_float(frame_.picture->luma()), settings.search, Pyramid::kStill);
+    for_each_flow(frame_.picture->luma(), count_, [&](int k) {
       const auto [offset, kind] = settings.neighbours[k];
       Neighbour& neighbour = neighbours_[k];
       if (kind != EnhancerNeighbour::kLumaGuide) neighbour.frame = frame_at(window, offset);
@@ -66,7 +66,7 @@ class FrameEnhancer {
       neighbour.picture = is_enhanced ? neighbour.frame->enhanced : neighbour.frame->picture;
       const Pyramid other(to_float(neighbour.picture->luma()), settings.search);
       neighbour.flow = estimate_flow({own, other}, settings.fit);
-      neighbour.moved_luma = compensate(other.bordered, neighbour.flow, settings.search);
+      neighbour.moved_luma = compensate(*other.bordered, neighbour.flow, settings.search);
     });
   }
 
@@ -74,9 +74,10 @@ class FrameEnhancer {
     Frame result = *frame_.picture;
     const auto enhance_plane = [&](int plane) {
       FloatPlane picture = to_float(result.planes[plane]);
-      const EnhancerFeatures input = features(plane, picture);
-      if (watch) watch(plane, picture, input);
-      correct(input.features, picture);
+      const Differences differences = compare(plane, picture);
+      const FeatureSource source = features(plane, differences);
+      if (watch) watch(plane, picture, {source.whole(), unit_});
+      correct(source, picture);
       result.planes[plane] = to_samples(picture);
       return picture;
     };
@@ -91,6 +92,12 @@ class FrameEnhancer {
     const Frame* picture = nullptr;
     Flow flow;
     FloatPlane moved_luma;
+  };
+
+  /// From one plane, in units. Those of a neighbour that has no guess are empty.
+  struct Differences {
+    std::vector<FloatPlane> pixels;  // Each neighbour's, and then the local mean's, negated.
+    std::vector<FloatPlane> sizes;   // Of each neighbour's, around each cell.
   };
 
   // The input planes after the neighbours' differences.
@@ -112,42 +119,55 @@ class FrameEnhancer {
                       settings_.search);
   }
 
-  EnhancerFeatures features(int plane, const FloatPlane& picture) {
-    Channels planes(grid_planes() + kGridPlanes, picture.width / 2, picture.height / 2,
-                    Uninitialised());
+  Differences compare(int plane, const FloatPlane& picture) {
+    Differences result = {std::vector<FloatPlane>(count_ + 1), std::vector<FloatPlane>(count_)};
     parallel_for(count_ + 1, [&](int k) {
-      if (k < count_) return add_difference(k, guess(k, plane, picture), picture, planes);
-      add_cells(mix(picture, 1 / unit_, local_mean(picture), -1 / unit_), detail_planes(), planes);
-      add_grid(planes);
+      if (k == count_) {
+        result.pixels[k] = mix(picture, 1 / unit_, local_mean(picture), -1 / unit_);
+        return;
+      }
+      FloatPlane other = guess(k, plane, picture);
+      if (other.size() == 0) return;
+      result.pixels[k] = mix(other, 1 / unit_, picture, -1 / unit_);
+      std::ranges::transform(result.pixels[k].values, other.values.begin(),
+                             [](float value) { return 3 * std::abs(value); });
+      result.sizes[k] = blur(halve(other));
     });
-    return {{std::move(planes), constants(plane)}, unit_};
+    return result;
   }
 
-  void add_cells(const FloatPlane& values, int first, Channels& planes) const {
-    const std::span cells(planes[first].data(), kCellPixels * planes.band_size());
-    split_cells(values, cells);
-    compand(cells, cells, settings_.companding);
-  }
-
-  void add_difference(int k, const FloatPlane& guess, const FloatPlane& picture,
-                      Channels& planes) const {
-    const std::span<float> mismatch = planes[mismatch_planes() + k];
-    if (guess.size() == 0) {
-      std::fill_n(planes[kCellPixels * k].data(), kCellPixels * planes.band_size(), 0);
-      std::ranges::fill(mismatch, 0);
-      return;
+  /// The planes are companded here, since the multipliers apply to them as they are then.
+  FeatureSource features(int plane, const Differences& differences) const {
+    std::vector<bool> is_zero(grid_planes() + kGridPlanes);
+    for (int k = 0; k < count_; ++k) {
+      if (differences.sizes[k].size() > 0) continue;
+      std::fill_n(is_zero.begin() + kCellPixels * k, kCellPixels, true);
+      is_zero[mismatch_planes() + k] = true;
     }
-    FloatPlane difference = mix(guess, 1 / unit_, picture, -1 / unit_);
-    add_cells(difference, kCellPixels * k, planes);
-    for (float& value : difference.values) value = 3 * std::abs(value);
-    compand(blur(halve(difference)).values, mismatch, settings_.companding);
+    const auto write = [this, &differences](int top, Channels& planes) {
+      for (int k = 0; k <= count_; ++k) {
+        if (differences.pixels[k].size() == 0) continue;
+        const std::span cells(planes[kCellPixels * k].data(), kCellPixels * planes.band_size());
+        split_cells(differences.pixels[k], top, cells);
+        compand(cells, cells, settings_.companding);
+        if (k == count_) continue;
+        compand({differences.sizes[k].row(top), planes.band_size()}, planes[mismatch_planes() + k],
+                settings_.companding);
+      }
+      add_grid(top, planes);
+    };
+    const FloatPlane& detail = differences.pixels.back();
+    return {detail.width / 2, detail.height / 2, std::move(is_zero),
+            constants(plane), Companding::kNone, write};
   }
 
-  void add_grid(Channels& planes) const {
+  void add_grid(int top, Channels& planes) const {
     for (int k = 0; k < kGridPlanes; ++k) {
       float* out = planes[grid_planes() + k].data();
-      for (int y = 0, width = planes.width; y < planes.height; ++y) {
-        for (int x = 0; x < width; ++x) *out++ = (((k % 2 == 0 ? x : y) >> (k / 2)) & 1) - 0.5F;
+      const auto half = [bit = k / 2](int place) { return ((place >> bit) & 1) - 0.5F; };
+      for (int y = top, width = planes.width; y < top + planes.height; ++y, out += width) {
+        if (k % 2 == 1) std::fill_n(out, width, half(y));
+        for (int x = 0; k % 2 == 0 && x < width; ++x) out[x] = half(x);
       }
     }
   }
@@ -166,18 +186,20 @@ class FrameEnhancer {
     return constants;
   }
 
-  void correct(const Features& features, FloatPlane& picture) const {
-    const Channels& planes = features.planes;
-    Channels correction(kCellPixels, planes.width, planes.height, Uninitialised());
+  void correct(const FeatureSource& features, FloatPlane& picture) const {
     settings_.weights->network().run(features, [&](const OutputRows& rows) {
-      parallel_for(kCellPixels, [&](int pixel) {
-        rows.read(kCellPixels * count_ + pixel, correction[pixel]);
+      Channels correction(kCellPixels, features.width, rows.outputs.height, Uninitialised());
+      std::vector<Product> products;
+      for (int pixel = 0; pixel < kCellPixels; ++pixel) {
+        products = {{kCellPixels * count_ + pixel, nullptr}};
         for (int channel = pixel; channel < kCellPixels * count_; channel += kCellPixels) {
-          rows.add_products(channel, channel, correction[pixel]);
+          if (!features.is_zero[channel])
+            products.push_back({channel, rows.inputs[channel].data()});
         }
-      });
+        rows.outputs.sum_products(products, correction[pixel].data());
+      }
+      add_cells(correction.values, unit_, rows.top, picture);
     });
-    picture = mix(picture, 1, join_cells(correction.values, picture.width, picture.height), unit_);
   }
 
   const EnhancerSettings& settings_;

@@ -30,11 +30,10 @@ constexpr size_t kShardCount = 8;
 /// kAmpleBytes, idle ones make way for a new one, or the memory would be the sum over the steps.
 constexpr size_t kLargeSize = size_t{1} << 19;
 constexpr size_t kAmpleBytes = size_t{256} << 20;
-/// From a huge page up, buffers are mapped. The heap would keep the pages of those that are freed.
-constexpr size_t kMappedSize = size_t{2} << 20;
 
 void* allocate(size_t size) {
-  if (size < kMappedSize) return ::operator new(size, kAlignment);
+  // Large buffers are mapped, since the heap would keep the pages of those that are freed.
+  if (size < kLargeSize) return ::operator new(size, kAlignment);
   void* buffer = mmap(nullptr, size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
   if (buffer == MAP_FAILED) throw std::bad_alloc();
   madvise(buffer, size, MADV_HUGEPAGE);  // Only a hint, which saves page faults.
@@ -42,7 +41,7 @@ void* allocate(size_t size) {
 }
 
 void release(void* buffer, size_t size) {
-  if (size < kMappedSize) return ::operator delete(buffer, kAlignment);
+  if (size < kLargeSize) return ::operator delete(buffer, kAlignment);
   munmap(buffer, size);
 }
 

@@ -29,6 +29,15 @@ HWY_INLINE V exact_divide([[maybe_unused]] D d, V a, V b) {
 #endif
 }
 
+/// For values that fit. Highway's conversion also saturates, which on x86 takes three more steps.
+template <class D, class V>
+HWY_INLINE hn::Vec<D> truncate([[maybe_unused]] D d, V x) {
+#if HWY_ARCH_X86 && HWY_TARGET == HWY_AVX2
+  if constexpr (hn::MaxLanes(D()) == 8) return hn::Vec<D>{_mm256_cvttps_epi32(x.raw)};
+#endif
+  return hn::ConvertTo(d, x);
+}
+
 // Never MulAdd: it is fused on some targets and not on others.
 template <class D, class V, size_t kTerms>
 HWY_INLINE V polynomial(D d, V x, const std::array<float, kTerms>& terms) {
@@ -44,7 +53,7 @@ HWY_INLINE V exact_exp(D d, V x) {
   const V rounder = hn::Set(d, exact::kRounder);
   const V octaves = (x * hn::Set(d, exact::kLog2E) + rounder) - rounder;
   const V rest = (x - octaves * hn::Set(d, exact::kLn2High)) - octaves * hn::Set(d, exact::kLn2Low);
-  const auto power = hn::ShiftLeft<23>(hn::ConvertTo(di, octaves) + hn::Set(di, 127));
+  const auto power = hn::ShiftLeft<23>(truncate(di, octaves) + hn::Set(di, 127));
   return polynomial(d, rest, exact::kExpSeries) * hn::BitCast(d, power);
 }
 

@@ -37,16 +37,17 @@ HWY_INLINE void load_block_row(D d, const uint8_t* pixels, V* row) {
   }
 }
 
-template <class D, class In, class Out>
-HWY_INLINE void forward_run(D d, const Grid<In>& plane, int x, int y, BandArray<Out>& bands) {
+/// The blocks from `pixels` on. With fewer than all bands, the compiler drops most of the work.
+template <int kBands, class D, class In, class Out>
+HWY_INLINE void forward_run(D d, const In* pixels, size_t stride, Out* out, size_t band_size) {
   hn::Vec<D> block[kBandCount];
+#pragma GCC unroll 4
   for (int row = 0; row < kBlockSide; ++row) {
-    load_block_row(d, &plane.at(kBlockSide * x, kBlockSide * y + row), block + kBlockSide * row);
+    load_block_row(d, pixels + row * stride, block + kBlockSide * row);
   }
   forward_block(block);
-  Out* out = bands.values.data() + static_cast<size_t>(y) * bands.width + x;
-  const size_t band_size = bands.band_size();
-  for (int band = 0; band < kBandCount; ++band) {
+#pragma GCC unroll 16
+  for (int band = 0; band < kBands; ++band) {
     auto value = block[kZigzag[band]];
     if constexpr (hwy::IsFloat<Out>()) value = value * hn::Set(d, dct_scale(kZigzag[band]));
     hn::StoreU(value, d, out + band * band_size);
@@ -84,17 +85,23 @@ HWY_INLINE void for_each_run(int width, int height, const Run& run) {
   }
 }
 
-template <class Out, class In>
-BandArray<Out> forward_plane(const Grid<In>& plane) {
-  BandArray<Out> bands(kBandCount, plane.width / kBlockSide, plane.height / kBlockSide,
-                       Uninitialised());
+template <int kBands, class Out, class In>
+void forward_rows(const Grid<In>& plane, int top, BandArray<Out>& bands, int first) {
   for_each_run<Out>(bands.width, bands.height,
-                    [&](auto d, int x, int y) HWY_ATTR { forward_run(d, plane, x, y, bands); });
-  return bands;
+                    [pixels = plane.row(kBlockSide * top), out = bands[first].data(),
+                     width = static_cast<size_t>(bands.width),
+                     size = bands.band_size()](auto d, int x, int y) HWY_ATTR {
+                      const size_t stride = kBlockSide * width;
+                      forward_run<kBands>(d, pixels + kBlockSide * (y * stride + x), stride,
+                                          out + y * width + x, size);
+                    });
 }
 
 BandArray<int16_t> forward_integers(const Plane& plane) {
-  return forward_plane<int16_t>(plane);
+  BandArray<int16_t> bands(kBandCount, plane.width / kBlockSide, plane.height / kBlockSide,
+                           Uninitialised());
+  forward_rows<kBandCount>(plane, 0, bands, 0);
+  return bands;
 }
 
 Bands scale_integers(const BandArray<int16_t>& whole) {
@@ -110,8 +117,10 @@ Bands scale_integers(const BandArray<int16_t>& whole) {
   return bands;
 }
 
-Bands forward_floats(const FloatPlane& plane) {
-  return forward_plane<float>(plane);
+void forward_floats(const FloatPlane& plane, int top, int count, Bands& bands, int first) {
+  if (count == 1) return forward_rows<1>(plane, top, bands, first);
+  if (count <= 3) return forward_rows<3>(plane, top, bands, first);
+  forward_rows<kBandCount>(plane, top, bands, first);
 }
 
 FloatPlane inverse_plane(const Bands& bands) {
@@ -146,7 +155,13 @@ Bands forward_dct(const Plane& plane) {
 }
 
 Bands forward_dct(const FloatPlane& plane) {
-  return HWY_DYNAMIC_DISPATCH(forward_floats)(plane);
+  Bands bands(kBandCount, plane.width / kBlockSide, plane.height / kBlockSide, Uninitialised());
+  forward_dct(plane, 0, kBandCount, bands);
+  return bands;
+}
+
+void forward_dct(const FloatPlane& plane, int top, int count, Bands& bands, int first) {
+  HWY_DYNAMIC_DISPATCH(forward_floats)(plane, top, count, bands, first);
 }
 
 FloatPlane inverse_dct(const Bands& bands) {

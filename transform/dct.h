@@ -18,6 +18,9 @@ inline constexpr std::array<int, kBandCount> kZigzag = {0, 1,  4,  8,  5, 2,  3,
 /// plane's sides must be multiples of 4.
 Bands forward_dct(const Plane& plane);
 Bands forward_dct(const FloatPlane& plane);
+/// At least the first `count` bands of the rows of blocks from `top` on. They go into `bands` from
+/// band `first` on, where there must be room for all 16.
+void forward_dct(const FloatPlane& plane, int top, int count, Bands& bands, int first = 0);
 FloatPlane inverse_dct(const Bands& bands);
 /// The transform before its scaling, in whole numbers.
 BandArray<int16_t> integer_dct(const Plane& plane);

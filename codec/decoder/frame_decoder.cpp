@@ -28,6 +28,8 @@ class WordSource : public SyndromeSource {
     return received_->arrived(segment_);
   }
 
+  float price() const override { return requester_->price(); }
+
  private:
   size_t segment_;
   Requester* requester_;

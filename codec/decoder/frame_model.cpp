@@ -96,15 +96,15 @@ void FrameModel::refine_motion() {
   const bool searches_dc = search && has_only_dc;
   // A decoder that looks ahead has the other bands already, but must get the same picture.
   if (!searches_dc && planes_[0].believes_only_dc) estimate(0, 0, false);
-  partial_luma_ =
+  partial_luma_ = {
       searches_dc ? reconstruct_from_dc(prediction(0).estimate, bins, planes_[0].steps[0], *search)
-                  : reconstruct_partly(beliefs(0), bins);
+                  : reconstruct_partly(beliefs(0), bins)};
   motion_is_stale_ = false;
   for (PlaneState& state : planes_) {
     state.new_motion = true;
     state.prediction.reset();
   }
-  predictor_->refine(partial_luma_);
+  predictor_->refine(partial_luma_.picture);
 }
 
 const Prediction& FrameModel::prediction(int plane) {
@@ -117,7 +117,8 @@ const Prediction& FrameModel::prediction(int plane) {
 
 Evidence FrameModel::evidence_of(int plane) {
   const PlaneState& state = planes_[plane];
-  const bool has_luma = plane > 0 && partial_luma_.size() > 0;
+  const bool has_luma = plane > 0 && partial_luma_.picture.size() > 0;
+  if (has_luma) partial_luma_.prediction = &prediction(0);
   return {.plane = plane,
           .domain = task_->header->domain,
           .references = &task_->references,
@@ -128,8 +129,7 @@ Evidence FrameModel::evidence_of(int plane) {
           .key_step = h264_step(task_->record->qp, plane > 0),
           .bit_planes = state.bit_planes,
           .passes = passes_,
-          .luma = has_luma ? &partial_luma_ : nullptr,
-          .luma_prediction = has_luma ? &prediction(0) : nullptr};
+          .luma = has_luma ? &partial_luma_ : nullptr};
 }
 
 void FrameModel::estimate(int plane, int stage, bool only_dc) {

@@ -55,6 +55,7 @@ class FrameModel {
   /// As last refined, if the next frame's predictor can use it.
   Grid<MotionVector> motion_to_pass_on() const;
 
+  const Revision& revision() const { return *task_->revision; }
   /// Whether decoding one stage improves the beliefs about the next.
   bool learns() const { return uses_known_bands_ || task_->settings->refine; }
 
@@ -89,7 +90,7 @@ class FrameModel {
   std::unique_ptr<Predictor> predictor_;
   std::vector<PlaneState> planes_;
   bool motion_is_stale_ = false;
-  FloatPlane partial_luma_;  // What the motion was last refined with.
+  DecodedLuma partial_luma_;  // What the motion was last refined with.
   Plane side_information_;
 };
 

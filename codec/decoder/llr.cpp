@@ -17,13 +17,35 @@ namespace wzvc::HWY_NAMESPACE {
 constexpr float kProbabilityFloor = 1e-7F;
 constexpr float kTiny = 1e-30F;  // Makes two masses that underflowed count as equal.
 
+template <class D, class V>
+HWY_INLINE V llr_of(D d, V p0, V p1) {
+  const V floor = (p0 + p1) * hn::Set(d, kProbabilityFloor) + hn::Set(d, kTiny);
+  return exact_log(d, (p0 + floor) / (p1 + floor));
+}
+
 void llrs_of(const float* zero, const float* one, float* llrs, size_t count) {
   for_each_vector(count, [=](auto d, size_t i) HWY_ATTR {
-    const auto p0 = hn::LoadU(d, zero + i);
-    const auto p1 = hn::LoadU(d, one + i);
-    const auto floor = (p0 + p1) * hn::Set(d, kProbabilityFloor) + hn::Set(d, kTiny);
-    hn::StoreU(exact_log(d, (p0 + floor) / (p1 + floor)), d, llrs + i);
+    hn::StoreU(llr_of(d, hn::LoadU(d, zero + i), hn::LoadU(d, one + i)), d, llrs + i);
   });
+}
+
+void llrs_of_bit(const Bands& masses, const int32_t* known, int shift, float* llrs) {
+  const size_t size = masses.band_size();
+  const int bit = 1 << shift;
+  for_each_vector(
+      size, [=, count = masses.count, all = masses[0].data()](auto d, size_t i) HWY_ATTR {
+        const hn::RebindToSigned<decltype(d)> di;
+        auto zero = hn::Zero(d);
+        auto one = zero;
+        for (int residue = 0; residue < bit; ++residue) {
+          const auto fits = hn::RebindMask(d, hn::LoadU(di, known + i) == hn::Set(di, residue));
+          for (int level = residue; level < count; level += 2 * bit) {
+            zero = zero + hn::IfThenElseZero(fits, hn::LoadU(d, all + level * size + i));
+            one = one + hn::IfThenElseZero(fits, hn::LoadU(d, all + (level + bit) * size + i));
+          }
+        }
+        hn::StoreU(llr_of(d, zero, one), d, llrs + i);
+      });
 }
 
 void lowest_candidates(const int32_t* residues, const int32_t* side, Candidates c,
@@ -65,6 +87,7 @@ HWY_AFTER_NAMESPACE();
 namespace wzvc {
 
 HWY_EXPORT(llrs_of);
+HWY_EXPORT(llrs_of_bit);
 HWY_EXPORT(lowest_candidates);
 HWY_EXPORT(uncertainties);
 HWY_EXPORT(code_lengths);
@@ -89,6 +112,11 @@ float ordered_sum(const Pooled<float>& values) {
 
 void to_llrs(std::span<const float> zero, std::span<const float> one, std::span<float> llrs) {
   HWY_DYNAMIC_DISPATCH(llrs_of)(zero.data(), one.data(), llrs.data(), llrs.size());
+}
+
+void bit_llrs(const Bands& masses, std::span<const int32_t> known, int shift,
+              std::span<float> llrs) {
+  HWY_DYNAMIC_DISPATCH(llrs_of_bit)(masses, known.data(), shift, llrs.data());
 }
 
 void first_candidates(std::span<const int32_t> residues, std::span<const int32_t> side,

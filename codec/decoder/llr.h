@@ -3,11 +3,18 @@
 #include <cstdint>
 #include <span>
 
+#include "transform/bands.h"
+
 namespace wzvc {
 
 /// Writes the log-likelihood ratio (LLR) ln(zero / one) for each pair of probabilities, which need
 /// not sum to 1. No bit is believed to more than about 16, since a model's far tails are guesses.
 void to_llrs(std::span<const float> zero, std::span<const float> one, std::span<float> llrs);
+
+/// The LLRs of bit `shift` of each level, given the bits below it, which `known` holds. `masses`
+/// has a band for each level.
+void bit_llrs(const Bands& masses, std::span<const int32_t> known, int shift,
+              std::span<float> llrs);
 
 /// Levels that are `add` above a known residue, modulo `period`, and below `end`.
 struct Candidates {

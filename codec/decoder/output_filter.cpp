@@ -35,10 +35,12 @@ std::shared_ptr<const Frame> OutputFilter::filter(Neighbourhood& next) const {
   // The enhancer trusts a frame to be within a step of the truth, which a lost word breaks.
   if (report.type == FrameType::kLost || report.failed_words > 0) return nullptr;
   const auto start = std::chrono::steady_clock::now();
-  const auto watch = [&](int plane, const FloatPlane& decoded, const EnhancerFeatures& input) {
-    if (options_.observer == nullptr) return;
-    options_.observer->on_enhancer_input(report.index, plane, decoded, input);
-  };
+  EnhancerWatch watch;
+  if (options_.observer != nullptr && options_.observer->watches_enhancer()) {
+    watch = [&](int plane, const FloatPlane& decoded, const EnhancerFeatures& input) {
+      options_.observer->on_enhancer_input(report.index, plane, decoded, input);
+    };
+  }
   std::shared_ptr<const Frame> enhanced =
       std::make_shared<Frame>(enhance(next.window, settings_, watch));
   if (options_.settings.enhance) report.unfiltered = std::exchange(next.picture.frame, enhanced);

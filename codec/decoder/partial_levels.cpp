@@ -1,6 +1,7 @@
 #include "codec/decoder/partial_levels.h"
 
 #include <algorithm>
+#include <numeric>
 
 #include "codec/format/segments.h"
 #include "support/exact_math.h"
@@ -85,18 +86,42 @@ PartialLevels::PartialLevels(const FrameLayout& layout, const BandSet& set, Fram
     source.band = 0;
   }
   if (complete()) return;
-  side_levels_.resize(levels_.size());
-  Pooled<int16_t> indices(set.taken());
-  auto next = side_levels_.begin();
+  if (tabulates_levels()) {
+    parallel_for(static_cast<int>(sources_.size()), [&](size_t band) { tabulate(band); });
+  } else if (layout.lowest_plane_first()) {
+    side_levels_ = side_levels();
+  }
+}
+
+bool PartialLevels::tabulates_levels() const {
+  return layout_->lowest_plane_first() && !layout_->whole_symbols() &&
+         set_->bits <= model_->revision().tabulated_bits;
+}
+
+void PartialLevels::tabulate(size_t band) {
+  std::vector<int32_t> levels((size_t{1} << set_->bits) + 1);
+  std::iota(levels.begin(), levels.end(), 0);
+  const std::vector<float> zeros(levels.size());
+  std::vector<float> edges(levels.size());
+  lower_edges(layout_->quantiser(set_->bands[band]), levels, 0, zeros, edges);
+  Source& source = sources_[band];
+  source.masses = source.beliefs->masses_between(source.band, source.offset, edges);
+}
+
+Pooled<int32_t> PartialLevels::side_levels() const {
+  Pooled<int32_t> levels(levels_.size());
+  Pooled<int16_t> indices(set_->taken());
+  auto next = levels.begin();
   for (size_t band = 0; band < sources_.size(); ++band) {
     const Source& source = sources_[band];
-    const Quantiser& quantiser = layout.quantiser(set.bands[band]);
+    const Quantiser& quantiser = layout_->quantiser(set_->bands[band]);
     quantise(quantiser, source.beliefs->centre(source.band), source.offset, indices);
     next = std::transform(indices.begin(), indices.end(), next,
                           [bias = quantiser.bias, top = (1 << quantiser.bits) - 1](int index) {
                             return std::min(std::max(index + bias, 0), top);
                           });
   }
+  return levels;
 }
 
 std::span<const int32_t> PartialLevels::band_part(const Pooled<int32_t>& all, size_t band) const {
@@ -111,6 +136,9 @@ SoftInput PartialLevels::soft_input() const {
   const size_t stride = soft.bits == 0 ? 1 : value_count;
   soft.values.resize(set_->length() * stride);
   parallel_for(static_cast<int>(sources_.size()), [&](size_t band) {
+    const auto out = std::span(soft.values).subspan(band * size * stride, size * stride);
+    if (tabulates_levels())
+      return bit_llrs(sources_[band].masses, band_part(levels_, band), next_plane().shift, out);
     Masses masses(value_count);
     for (Pooled<float>& mass : masses) mass.resize(size);
     if (layout_->lowest_plane_first()) {
@@ -118,7 +146,6 @@ SoftInput PartialLevels::soft_input() const {
     } else {
       interval_masses(band, masses);
     }
-    const auto out = std::span(soft.values).subspan(band * size * stride, size * stride);
     if (soft.bits == 0) {
       to_llrs(masses[0], masses[1], out);
     } else {
@@ -172,7 +199,7 @@ void PartialLevels::residue_masses(size_t band, Masses& masses) const {
 
 std::vector<uint8_t> PartialLevels::side_plane() const {
   std::vector<uint8_t> symbols(set_->length());
-  std::ranges::transform(side_levels_, symbols.begin(), [plane = next_plane()](int level) {
+  std::ranges::transform(side_levels(), symbols.begin(), [plane = next_plane()](int level) {
     return (level >> plane.shift) & ((1 << plane.bits) - 1);
   });
   return symbols;
@@ -183,6 +210,8 @@ void PartialLevels::add_plane(std::span<const uint8_t> symbols) {
       levels_, symbols, levels_.begin(),
       [shift = next_plane().shift](int level, int symbol) { return level | symbol << shift; });
   ++known_planes_;
+  if (!complete()) return;
+  for (Source& source : sources_) source.masses = {};
 }
 
 void PartialLevels::store_indices(std::vector<Indices>& indices) const {

@@ -55,9 +55,13 @@ class PartialLevels {
     // In an interleaved pass, these hold what the others point to.
     std::unique_ptr<Beliefs> own_beliefs;
     Bands own_offset;
+    Bands masses;  // Of every level, if they are few.
   };
 
   std::span<const int32_t> band_part(const Pooled<int32_t>& all, size_t band) const;
+  bool tabulates_levels() const;
+  void tabulate(size_t band);
+  Pooled<int32_t> side_levels() const;
   void interval_masses(size_t band, Masses& masses) const;
   void residue_masses(size_t band, Masses& masses) const;
 

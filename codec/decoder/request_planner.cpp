@@ -15,7 +15,10 @@ namespace {
 /// No plan expects fewer round trips than this, or its last bits would be far too dear.
 constexpr float kLeastTrips = 1.1F;
 /// On training clips, plans expect so many round trips after the first for each that is made.
-constexpr float kExpectedPerMade = 1.4F;
+constexpr float kExpectedPerMade = 1.7F;
+/// The forecasts are fitted without a limit, where the steps of the requests blur what a word
+/// needs.
+constexpr float kSpreadShare = 0.85F;
 /// What a frame costs beside its words, mostly for its check.
 constexpr float kLeastFrameBits = 24;
 
@@ -30,7 +33,7 @@ struct Margins {
   size_t repair_bits;
 };
 constexpr Margins kBeforeWholeSyndromes = {0.7F, 0.6F, 5, 12};
-constexpr Margins kBeforeIndexCode = {1.3F, 1.0F, 2, 4};
+constexpr Margins kBeforeIndexCode = {1.3F, 1.2F, 2, 4};
 
 int most_requests(const FrameTask& task) {
   const int decided = task.record->decisions.max_requests;
@@ -108,6 +111,8 @@ class RequestPlanner : public Requester {
     received_.send();
   }
 
+  float price() const override { return price_; }
+
   RequestHistory finish() override {
     for (NeedSample& sample : watched_) {
       sample.needed = static_cast<float>(received_.arrived(sample.segment).size());
@@ -184,6 +189,7 @@ class RequestPlanner : public Requester {
       CountBelief belief = (*task_.revision->needs)(forecasts_.evidence(k));
       const float median = std::max(actual.from(fitted, belief.enough(0)), 0.0F);
       belief.centre = exact::log(median + CountBelief::kShift);
+      belief.spread *= kSpreadShare;
       needs.push_back({belief, static_cast<float>(received_.arrived(words[k].segment).size()),
                        static_cast<int>(words[k].stage - words[forecasts_.current()].stage)});
     }
@@ -195,15 +201,16 @@ class RequestPlanner : public Requester {
     if (bound_ > 0 && trips_left() == 2) {
       // The round trip after this one would have to take everything.
       want_repair_bits(forecasts_.current());
+      price_ = words[0].last_request_bits;
       return plan_last_but_one(words);
     }
-    float price = budget_ > 0 ? budget_price(words) : 0;
+    price_ = budget_ > 0 ? budget_price(words) : 0;
     if (bound_ > 0) {
       const float trips =
           margins().first_trips + margins().used_share * static_cast<float>(trips_left() - 2);
-      price = std::max(price, price_for_trips(words, std::max(trips, kLeastTrips)));
+      price_ = std::max(price_, price_for_trips(words, std::max(trips, kLeastTrips)));
     }
-    return plan_request(words, price);
+    return plan_request(words, price_);
   }
 
   float budget_price(std::span<const WordNeed> words) {
@@ -235,7 +242,8 @@ class RequestPlanner : public Requester {
   bool has_index_code_;
   std::optional<IndexCodeForecast> index_code_;  // Made at the first request.
   size_t stage_ = 0;
-  float first_price_ = 0;  // Of a round trip, in bits; 0 before the first.
+  float price_ = 0;  // Of a round trip, in bits, in the last plan; 0 before the first.
+  float first_price_ = 0;
   FrameModel* model_ = nullptr;
   size_t first_open_ = kFrameCheckSegment + 1;
   bool is_repairing_ = false;

@@ -33,6 +33,9 @@ class Requester {
   /// Gets at least `count` bits of a segment in one round trip, unless they are there already.
   virtual void request(size_t segment, size_t count) = 0;
 
+  /// As SyndromeSource::price().
+  virtual float price() const { return 0; }
+
   /// Call it once, when the frame is decoded.
   virtual RequestHistory finish() { return {}; }
 };

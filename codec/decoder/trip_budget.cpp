@@ -13,8 +13,7 @@ constexpr float kMostSaved = 4;
 
 /// A frame far from its references has more bits, and so more to lose by asking generously.
 float weight(const FrameRecord& record) {
-  const float root = std::sqrt(static_cast<float>(record.number - record.references[0]));
-  return root * std::sqrt(root);
+  return std::sqrt(static_cast<float>(record.number - record.references[0]));
 }
 
 }  // namespace

@@ -75,6 +75,8 @@ struct Revision {
   EnhancerSettings enhancer;
   MotionSettings motion;
   StageSchedule schedule;
+  /// With at most this many bit planes, the masses of all levels are found once for all of them.
+  int tabulated_bits = 0;
   StopRule stop_rule;
   RequestPolicy requests;
   /// If given, limited requests are planned from its forecasts, and `requests` is not used.

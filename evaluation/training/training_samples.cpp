@@ -82,7 +82,7 @@ void SampleWriter::on_enhancer_input(int64_t frame, int plane, const FloatPlane&
   if (!watches_enhancer()) return;
   const float gain = 1 / input.unit;
   Channels errors(kCellPixels, decoded.width / 2, decoded.height / 2);
-  split_cells(mix(original(frame, plane, decoded), gain, decoded, -gain), errors.values);
+  split_cells(mix(original(frame, plane, decoded), gain, decoded, -gain), 0, errors.values);
   const std::lock_guard lock(mutex_);
   write(Task::kEnhancer, plane, input.features, errors);
 }

@@ -25,12 +25,25 @@ class Beliefs {
   virtual void mass(int band, std::span<const float> low, std::span<const float> high,
                     std::span<float> probability) const = 0;
 
+  /// The masses between each two neighbouring `edges`, which ascend and count from `offset`. Each
+  /// is a band of the result.
+  virtual Bands masses_between(int band, std::span<const float> offset,
+                               std::span<const float> edges) const;
+
   /// The expected value of each coefficient, given that it lies between `low` and `high`.
   virtual void mean_within(int band, std::span<const float> low, std::span<const float> high,
                            std::span<float> mean) const = 0;
 
   /// The beliefs about these positions of a band, as the only band of new ones.
   virtual std::unique_ptr<Beliefs> part(int band, std::span<const int32_t> positions) const = 0;
+};
+
+/// For chroma, once motion has been refined: the luma as decoded, and as that motion predicts it.
+struct DecodedLuma {
+  FloatPlane picture;
+  const Prediction* prediction = nullptr;
+  /// The learned model keeps here how far each guess misses it, for both chroma planes.
+  std::vector<FloatPlane> errors = {};
 };
 
 /// All that the decoder knows of a plane at some point in decoding it.
@@ -51,9 +64,7 @@ struct Evidence {
   /// and the number of interleaved passes.
   std::span<const int> bit_planes = {};
   int passes = 1;
-  /// For chroma, once motion has been refined: the luma as decoded, and as that motion predicts it.
-  const FloatPlane* luma = nullptr;
-  const Prediction* luma_prediction = nullptr;
+  DecodedLuma* luma = nullptr;
   /// If true, the model may leave out its beliefs about every band but the first.
   bool first_band_suffices = false;
 };

@@ -10,7 +10,9 @@ namespace wzvc {
 
 inline constexpr int kCellPixels = 4;
 
-void split_cells(const FloatPlane& plane, std::span<float> cells);
-FloatPlane join_cells(std::span<const float> cells, int width, int height);
+/// These two cover as many rows of cells, from `top` on, as `cells` holds.
+void split_cells(const FloatPlane& plane, int top, std::span<float> cells);
+/// Adds each pixel of the cells, times `gain`, to the plane.
+void add_cells(std::span<const float> cells, float gain, int top, FloatPlane& plane);
 
 }  // namespace wzvc

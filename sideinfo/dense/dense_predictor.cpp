@@ -57,8 +57,8 @@ class DensePredictor : public Predictor {
   // Starting afresh does better than starting from the old flow, which `luma` was made with and
   // would only confirm.
   void refine(const FloatPlane& luma) override {
-    const Pyramid frame(luma, settings_->search);
-    parallel_for(sides(), [&](int side) {
+    const Pyramid frame(luma, settings_->search, Pyramid::kStill);
+    for_each_flow(frames_[0]->luma(), sides(), [&](int side) {
       const FlowProblem problem = {frame, *pyramids_[side]};
       flows_[side] = estimate_flow(problem, settings_->wide_window);
       if (const auto& fit = settings_->narrow_window) {
@@ -97,7 +97,7 @@ class DensePredictor : public Predictor {
       std::optional<BorderedPlane> chroma;
       if (plane > 0) chroma.emplace(to_float(frames_[side]->planes[plane]));
       const auto move = [&](size_t k) {
-        return compensate(chroma ? *chroma : pyramids_[side]->bordered, flows_[k],
+        return compensate(chroma ? *chroma : *pyramids_[side]->bordered, flows_[k],
                           settings_->search);
       };
       FloatPlane& kept = last_pairs_[plane][side];

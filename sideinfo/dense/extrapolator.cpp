@@ -36,7 +36,7 @@ class Extrapolator : public Predictor {
     std::optional<BorderedPlane> chroma;
     if (plane > 0) chroma.emplace(unmoved);
     const auto move = [&](const Flow& flow) {
-      return compensate(chroma ? *chroma : pyramid_.bordered, flow, settings_->search);
+      return compensate(chroma ? *chroma : *pyramid_.bordered, flow, settings_->search);
     };
     FloatPlane& guess = guesses_[plane];
     if (guess.size() == 0) guess = move(extrapolated_);
@@ -48,7 +48,7 @@ class Extrapolator : public Predictor {
   }
 
   void refine(const FloatPlane& luma) override {
-    const Pyramid frame(luma, settings_->search);
+    const Pyramid frame(luma, settings_->search, Pyramid::kStill);
     const FlowProblem problem = {frame, pyramid_};
     refined_ = {estimate_flow(problem, settings_->wide_window)};
     if (const auto& fit = settings_->narrow_window) {

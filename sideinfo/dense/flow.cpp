@@ -4,6 +4,8 @@
 #include <cmath>
 #include <numeric>
 
+#include "support/parallel.h"
+
 namespace wzvc {
 namespace {
 
@@ -15,21 +17,8 @@ float fade(const FlowProblem& problem, int level) {
 }
 
 FloatPlane move(const Pyramid& pyramid, int level, const Flow& flow, float factor) {
-  if (factor == 0) return pyramid.levels[level];
-  return level == 0 ? rough_warp(pyramid.bordered, flow, factor)
+  return level == 0 ? rough_warp(*pyramid.bordered, flow, factor)
                     : bilinear_warp(pyramid.packed[level - 1], flow, factor);
-}
-
-MovedPair move_pair(const FlowProblem& problem, int level, const Flow& flow) {
-  const FloatPlane& first = problem.first.levels[level];
-  MovedPair moved;
-  moved.flow = enlarge(flow, first.width, first.height);
-  moved.first = move(problem.first, level, moved.flow, -problem.time);
-  moved.second = level == 0 && problem.time == 0 && problem.first.search->short_filters
-                     ? warp_cells(problem.second.bordered, flow)
-                     : move(problem.second, level, moved.flow, 1 - problem.time);
-  moved.fade = fade(problem, level);
-  return moved;
 }
 
 Flow uniform_flow(const FloatPlane& picture, int x, int y) {
@@ -86,17 +75,27 @@ class CandidateSearch {
 Flow minimise(const FlowProblem& problem, int level, const FlowFit& fit, Flow flow) {
   const FlowSearch& search = *problem.first.search;
   const FlowEnergy energy = {search.noise, fit.smoothness, search.edge, fit.window};
+  const FloatPlane& still = problem.first.levels[level];
+  const float time = problem.time;
   for (int step = 0; step < fit.steps; ++step) {
-    flow = descend(flow, move_pair(problem, level, flow), energy, search.sweeps);
+    const Flow fine = enlarge(flow, still.width, still.height);
+    const FloatPlane first = time == 0 ? FloatPlane() : move(problem.first, level, fine, -time);
+    const FloatPlane second = level == 0 && time == 0 && search.short_filters
+                                  ? warp_cells(*problem.second.bordered, flow)
+                                  : move(problem.second, level, fine, 1 - time);
+    flow = descend(flow, {time == 0 ? still : first, second, fine, fade(problem, level)}, energy,
+                   search.sweeps);
   }
   return flow;
 }
 
 }  // namespace
 
-Pyramid::Pyramid(const FloatPlane& picture, const FlowSearch& flow_search)
-    : search(&flow_search), levels({picture}), bordered(picture) {
+Pyramid::Pyramid(FloatPlane picture, const FlowSearch& flow_search, Role role)
+    : search(&flow_search) {
+  if (role == kMoved) bordered.emplace(picture);
   FloatPlane level = halve(picture);
+  levels.push_back(std::move(picture));
   do {
     FloatPlane half = halve(level);
     const FloatPlane brightness = enlarge(blur(half), level.width, level.height);
@@ -127,6 +126,12 @@ Flow estimate_flow(const FlowProblem& problem, const FlowFit& fit) {
 
 Flow refine_flow(const FlowProblem& problem, const FlowFit& fit, Flow flow) {
   return minimise(problem, 0, fit, std::move(flow));
+}
+
+void for_each_flow(const Plane& picture, int count, const std::function<void(int)>& find) {
+  constexpr size_t kLargePixels = size_t{1280} * 720;
+  if (picture.size() <= kLargePixels) return parallel_for(count, find);
+  for (int k = 0; k < count; ++k) find(k);
 }
 
 Flow carry(const Flow& flow, float time) {

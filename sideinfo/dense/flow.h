@@ -1,5 +1,7 @@
 #pragma once
 
+#include <functional>
+#include <optional>
 #include <vector>
 
 #include "sideinfo/dense/flow_solver.h"
@@ -13,13 +15,16 @@ namespace wzvc {
 /// A picture prepared for matching: at full size and halved again and again. The halved levels
 /// lose part of their local brightness, so that shadows do not pass for motion.
 struct Pyramid {
+  /// The first picture of a flow at time 0 is never moved, and needs no border.
+  enum Role { kMoved, kStill };
+
   /// `flow_search` must outlive it, and be the same for two pyramids that are matched.
-  Pyramid(const FloatPlane& picture, const FlowSearch& flow_search);
+  Pyramid(FloatPlane picture, const FlowSearch& flow_search, Role role = kMoved);
 
   const FlowSearch* search;
   std::vector<FloatPlane> levels;
-  BorderedPlane bordered;           // Level 0.
-  std::vector<PackedPlane> packed;  // The levels from 1 on.
+  std::optional<BorderedPlane> bordered;  // Level 0.
+  std::vector<PackedPlane> packed;        // The levels from 1 on.
   float mean = 0;
 };
 
@@ -38,6 +43,11 @@ Flow estimate_flow(const FlowProblem& problem, const FlowFit& fit);
 
 /// Minimises the energy at full size only, from a flow that is already close.
 Flow refine_flow(const FlowProblem& problem, const FlowFit& fit, Flow flow);
+
+/// Calls `find(k)` for k from 0 to `count` - 1, where each finds a flow for `picture`. They run
+/// side by side, unless the picture is so large that each needs much memory and has work for many
+/// threads.
+void for_each_flow(const Plane& picture, int count, const std::function<void(int)>& find);
 
 /// A flow is known where it starts. This finds it `time` of the way along, by looking back.
 Flow carry(const Flow& flow, float time);

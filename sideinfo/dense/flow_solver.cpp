@@ -82,7 +82,8 @@ Quadratic linearise(const MovedPair& moved, const FlowEnergy& energy) {
 // The plane with a row of zeros above and below. Seen as one long line, every sample then has
 // four neighbours; the links that wrap around a row's end are given no weight.
 FloatPlane with_blank_rows(const FloatPlane& plane) {
-  FloatPlane result(plane.width, plane.height + 2);
+  FloatPlane result(plane.width, plane.height + 2, Uninitialised());
+  for (const int y : {0, result.height - 1}) std::fill_n(result.row(y), result.width, 0);
   std::ranges::copy(plane.values, result.row(1));
   return result;
 }
@@ -101,19 +102,22 @@ FloatPlane links(const Flow& flow, int right, int down, const FlowEnergy& energy
   return with_blank_rows(weights);
 }
 
-// The relaxation factor on the squares of one colour of a chessboard, and 0 on the others.
-FloatPlane chessboard(int width, int height, int colour) {
-  FloatPlane board(width, height);
-  for (int y = 0; y < height; ++y) {
-    for (int x = (y + colour) % 2; x < width; x += 2) board.at(x, y) = kOverRelaxation;
+// The relaxation factor on the squares of one colour of a chessboard, and 0 on the others. From the
+// second row on, it is the other colour's.
+FloatPlane chessboard(int width, int height) {
+  FloatPlane board(width, height + 1, Uninitialised());
+  for (int y = 0; y < 2; ++y) {
+    for (int x = 0; x < width; ++x) board.at(x, y) = (x + y) % 2 == 0 ? kOverRelaxation : 0;
   }
+  for (int y = 2; y <= height; ++y) std::copy_n(board.row(y % 2), width, board.row(y));
   return board;
 }
 
 // Adds the smoothness term's diagonal and the damping, and inverts each 2x2 matrix.
 Quadratic invert(const Quadratic& in, const Flow& flow, const float* across, const float* down) {
   const int width = flow.x.width;
-  Quadratic q = in;
+  const auto blank = [&] { return FloatPlane(width, flow.x.height, Uninitialised()); };
+  Quadratic q = {blank(), blank(), blank(), blank(), blank()};
   cover(static_cast<int>(flow.x.size()), [&](auto d, int i) HWY_ATTR {
     const auto load = [&](const FloatPlane& p) HWY_ATTR { return hn::LoadU(d, &p.values[i]); };
     const auto damping = hn::Set(d, kDamping);
@@ -142,13 +146,13 @@ Flow descend_flow(const Flow& flow, const MovedPair& moved, const FlowEnergy& en
   const float* down = down_links.row(1);
   const Quadratic q = invert(linearise(moved, energy), flow, across, down);
 
-  const std::array boards = {chessboard(width, height, 0), chessboard(width, height, 1)};
+  const FloatPlane boards = chessboard(width, height);
   Flow from = {with_blank_rows(flow.x), with_blank_rows(flow.y)};
   Flow to = from;
   for (int half = 0; half < 2 * sweeps; ++half) {
     cover(width * height,
           [=, u = from.x.row(1), v = from.y.row(1), new_u = to.x.row(1), new_v = to.y.row(1),
-           board = boards[half % 2].row(0), xx = q.xx.row(0), xy = q.xy.row(0), yy = q.yy.row(0),
+           board = boards.row(half % 2), xx = q.xx.row(0), xy = q.xy.row(0), yy = q.yy.row(0),
            x = q.x.row(0), y = q.y.row(0)](auto d, int i) HWY_ATTR {
             const auto at = [&](const float* values) HWY_ATTR { return hn::LoadU(d, values + i); };
             const auto pull = [&](const float* p) HWY_ATTR {
@@ -164,7 +168,8 @@ Flow descend_flow(const Flow& flow, const MovedPair& moved, const FlowEnergy& en
           });
     std::swap(from, to);
   }
-  Flow result = flow;
+  Flow result = {FloatPlane(width, height, Uninitialised()),
+                 FloatPlane(width, height, Uninitialised())};
   std::copy_n(from.x.row(1), flow.x.size(), result.x.row(0));
   std::copy_n(from.y.row(1), flow.y.size(), result.y.row(0));
   return result;

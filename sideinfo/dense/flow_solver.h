@@ -15,10 +15,10 @@ struct FlowEnergy {
 
 /// Two pictures, each moved by its share of a flow.
 struct MovedPair {
-  FloatPlane first;
-  FloatPlane second;
-  Flow flow;       // One vector for each pixel.
-  float fade = 0;  // How much brighter `second` is expected to be.
+  const FloatPlane& first;
+  const FloatPlane& second;
+  const Flow& flow;  // One vector for each pixel.
+  float fade = 0;    // How much brighter `second` is expected to be.
 };
 
 /// One Gauss-Newton step on the energy. `flow` has a vector for each 2x2 pixels of `moved`.

@@ -6,8 +6,8 @@
 
 namespace wzvc {
 
-/// A plane for quick bilinear sampling. Each word holds a pixel and those to the right of it, below
-/// it and diagonally below it, in 8 bits each, so one gather fetches all four.
+/// A plane for quick bilinear sampling. Each word holds a pixel and the two below it, in 8 bits
+/// each, so one load of neighbouring words fetches all that a cell of 2x2 samples needs.
 struct PackedPlane {
   /// Values are rounded, and held to this and the 255 above it.
   static constexpr float kLeast = -32;
@@ -16,7 +16,7 @@ struct PackedPlane {
 
   int width;
   int height;
-  Grid<int32_t> words;  // With the last row and column repeated.
+  Grid<int32_t> words;  // Past the edges, the last row and column are repeated.
 };
 
 /// Samples `source` at each pixel plus `factor` times its displacement.

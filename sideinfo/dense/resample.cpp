@@ -86,6 +86,10 @@ FloatPlane mix_planes(const FloatPlane& a, float a_weight, const FloatPlane& b, 
                     a, b);
 }
 
+FloatPlane distance_of_planes(const FloatPlane& a, const FloatPlane& b) {
+  return map_planes([](auto /*d*/, auto p, auto q) HWY_ATTR { return hn::Abs(p - q); }, a, b);
+}
+
 }  // namespace wzvc::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -110,6 +114,7 @@ HWY_EXPORT(halve_plane);
 HWY_EXPORT(enlarge_plane);
 HWY_EXPORT(blur_plane);
 HWY_EXPORT(mix_planes);
+HWY_EXPORT(distance_of_planes);
 
 FloatPlane halve(const FloatPlane& plane) {
   return HWY_DYNAMIC_DISPATCH(halve_plane)(plane);
@@ -133,6 +138,10 @@ FloatPlane shift(const FloatPlane& plane, int right, int down) {
 
 FloatPlane mix(const FloatPlane& a, float a_weight, const FloatPlane& b, float b_weight) {
   return HWY_DYNAMIC_DISPATCH(mix_planes)(a, a_weight, b, b_weight);
+}
+
+FloatPlane distance(const FloatPlane& a, const FloatPlane& b) {
+  return HWY_DYNAMIC_DISPATCH(distance_of_planes)(a, b);
 }
 
 Flow scale(const Flow& flow, float factor) {

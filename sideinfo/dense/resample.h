@@ -25,6 +25,8 @@ FloatPlane window(const FloatPlane& plane, int left, int top, int width, int hei
 FloatPlane shift(const FloatPlane& plane, int right, int down);
 /// a_weight * a + b_weight * b.
 FloatPlane mix(const FloatPlane& a, float a_weight, const FloatPlane& b, float b_weight);
+/// |a - b|.
+FloatPlane distance(const FloatPlane& a, const FloatPlane& b);
 Flow scale(const Flow& flow, float factor);
 
 }  // namespace wzvc

@@ -12,6 +12,7 @@
 #include <hwy/highway.h>
 
 #include "sideinfo/dense/plane_math-inl.h"
+#include "support/exact_math-inl.h"
 
 #ifndef WZVC_SIDEINFO_DENSE_WARP_ONCE
 #define WZVC_SIDEINFO_DENSE_WARP_ONCE
@@ -73,7 +74,7 @@ template <class D, class V>
 HWY_INLINE auto position(D d, V pixel, const float* displacement, float factor, int last) {
   const V moved = pixel + hn::LoadU(d, displacement) * hn::Set(d, factor);
   const V inside = hn::Min(hn::Max(moved, hn::Zero(d)), hn::Set(d, last));
-  return hn::ConvertTo(hn::RebindToSigned<D>(), inside * hn::Set(d, kPhases) + hn::Set(d, 0.5F));
+  return truncate(hn::RebindToSigned<D>(), inside * hn::Set(d, kPhases) + hn::Set(d, 0.5F));
 }
 
 // Gathers are slow, so the lanes run across the columns under one pixel's filter. Each column is
@@ -190,23 +191,28 @@ void warp_cell_rows(const BorderedPlane& source, const Flow& flow, int top, int 
   const int width = flow.x.width;
   const int stride = source.samples.width;
   const float* const origin = &source.samples.at(kFirstTap<kCellTaps>, kFirstTap<kCellTaps>);
-  Grid<int32_t> places(width, 2, Uninitialised());
-  int32_t* const from_x = places.row(0);
-  int32_t* const from_y = places.row(1);
+  // For each cell of a row, where its samples and its two filters start.
+  Grid<int32_t> starts(width, 3, Uninitialised());
+  int32_t* const corner = starts.row(0);
+  int32_t* const across = starts.row(1);
+  int32_t* const down = starts.row(2);
   for (int y = top; y < end; ++y) {
     cover(width, [&, u = flow.x.row(y), v = flow.y.row(y)](auto d, int x) HWY_ATTR {
       const hn::RebindToSigned<decltype(d)> di;
       const auto column = (hn::Iota(d, 0) + hn::Set(d, x)) * hn::Set(d, 2);
-      hn::StoreU(position(d, column, u + x, 1, source.width - 2), di, from_x + x);
-      hn::StoreU(position(d, hn::Set(d, 2 * y), v + x, 1, source.height - 2), di, from_y + x);
+      const auto from_x = position(d, column, u + x, 1, source.width - 2);
+      const auto from_y = position(d, hn::Set(d, 2 * y), v + x, 1, source.height - 2);
+      hn::StoreU(hn::ShiftRight<kPhaseBits>(from_y) * hn::Set(di, stride) +
+                     hn::ShiftRight<kPhaseBits>(from_x),
+                 di, corner + x);
+      hn::StoreU(hn::And(from_x, hn::Set(di, kPhases - 1)), di, across + x);
+      hn::StoreU(hn::And(from_y, hn::Set(di, kPhases - 1)), di, down + x);
     });
     float* const upper = result.row(2 * y);
     float* const lower = result.row(2 * y + 1);
     for (int x = 0; x < width; ++x) {
-      const Four cell =
-          filter_cell(origin + (from_y[x] >> kPhaseBits) * stride + (from_x[x] >> kPhaseBits),
-                      stride, kCellFilters[from_x[x] & (kPhases - 1)].data(),
-                      kCellFilters[from_y[x] & (kPhases - 1)].data());
+      const Four cell = filter_cell(origin + corner[x], stride, kCellFilters[across[x]].data(),
+                                    kCellFilters[down[x]].data());
       const hn::Full64<float> d2;
       hn::StoreU(hn::LowerHalf(cell), d2, upper + 2 * x);
       hn::StoreU(hn::UpperHalf(d2, cell), d2, lower + 2 * x);

@@ -16,10 +16,22 @@ void difference_kernel(const float* a, const float* b, float gain, float* out, s
   });
 }
 
-void magnitude_kernel(const float* values, float weight, float* sums, size_t count) {
+void magnitude_kernel(const float* values, int terms, size_t stride, float weight, float* sums,
+                      size_t count) {
   for_each_vector(count, [=](auto d, size_t i) HWY_ATTR {
-    const auto term = hn::Abs(hn::LoadU(d, values + i)) * hn::Set(d, weight);
-    hn::StoreU(hn::LoadU(d, sums + i) + term, d, sums + i);
+    auto sum = hn::Zero(d);
+    for (int k = 0; k < terms; ++k) {
+      sum = sum + hn::Abs(hn::LoadU(d, values + k * stride + i)) * hn::Set(d, weight);
+    }
+    hn::StoreU(sum, d, sums + i);
+  });
+}
+
+void texture_kernel(const float* values, float gain, float* scaled, float* sizes, size_t count) {
+  for_each_vector(count, [=](auto d, size_t i) HWY_ATTR {
+    const auto value = hn::LoadU(d, values + i) * hn::Set(d, gain);
+    hn::StoreU(value, d, scaled + i);
+    hn::StoreU(hn::Abs(value), d, sizes + i);
   });
 }
 
@@ -55,6 +67,7 @@ namespace wzvc {
 
 HWY_EXPORT(difference_kernel);
 HWY_EXPORT(magnitude_kernel);
+HWY_EXPORT(texture_kernel);
 HWY_EXPORT(bin_kernel);
 HWY_EXPORT(miss_kernel);
 
@@ -63,8 +76,15 @@ void scale_difference(std::span<const float> a, std::span<const float> b, float 
   HWY_DYNAMIC_DISPATCH(difference_kernel)(a.data(), b.data(), gain, out.data(), out.size());
 }
 
-void add_magnitudes(std::span<const float> values, float weight, std::span<float> sums) {
-  HWY_DYNAMIC_DISPATCH(magnitude_kernel)(values.data(), weight, sums.data(), sums.size());
+void sum_magnitudes(const float* values, int terms, size_t stride, float weight,
+                    std::span<float> sums) {
+  HWY_DYNAMIC_DISPATCH(magnitude_kernel)(values, terms, stride, weight, sums.data(), sums.size());
+}
+
+void describe_texture(std::span<const float> values, float gain, std::span<float> scaled,
+                      std::span<float> sizes) {
+  const auto kernel = HWY_DYNAMIC_DISPATCH(texture_kernel);
+  kernel(values.data(), gain, scaled.data(), sizes.data(), values.size());
 }
 
 void describe_bins(std::span<const float> guess, std::span<const float> low,

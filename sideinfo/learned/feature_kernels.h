@@ -9,8 +9,13 @@ namespace wzvc {
 void scale_difference(std::span<const float> a, std::span<const float> b, float gain,
                       std::span<float> out);
 
-/// sums += |values| weight.
-void add_magnitudes(std::span<const float> values, float weight, std::span<float> sums);
+/// The sum of |values| weight over so many runs of values, which start `stride` apart.
+void sum_magnitudes(const float* values, int terms, size_t stride, float weight,
+                    std::span<float> sums);
+
+/// scaled = values gain, and sizes = |scaled|.
+void describe_texture(std::span<const float> values, float gain, std::span<float> scaled,
+                      std::span<float> sizes);
 
 struct BinFeatures {
   std::span<float> distance;  // From the guess to the nearest point of the bin.

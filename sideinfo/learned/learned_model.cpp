@@ -5,7 +5,6 @@
 #include "learning/weights_file.h"
 #include "sideinfo/learned/logistic_mixture.h"
 #include "sideinfo/learned/noise_features.h"
-#include "support/parallel.h"
 
 namespace wzvc {
 namespace {
@@ -13,39 +12,30 @@ namespace {
 /// The network's outputs come in groups with a channel for each band: the multipliers of the
 /// blended groups, two shifts of the mean, two logarithms of a scale, and the log-odds of the first
 /// component.
-struct MixtureReader {
-  MixtureReader(const NoiseInput& features, int band_count) : input(features) {
-    for (Bands* bands : {means.data(), &means[1], log_scales.data(), &log_scales[1], &odds}) {
-      *bands = Bands(band_count, input.estimate.width, input.estimate.height, Uninitialised());
-    }
-  }
-
-  void read(const OutputRows& rows, int band) {
-    const std::span<float> blend = odds[band];  // Until the odds themselves are read.
-    std::fill(blend.data() + rows.begin(), blend.data() + rows.end(), 0);
-    const int bands = odds.count;
+void read_mixture(const OutputRows& rows, const NoiseInput& input, const std::vector<bool>& is_zero,
+                  int bands, LogisticMixture& mixture) {
+  const Activations& outputs = rows.outputs;
+  Channels values(6, outputs.width, outputs.height, Uninitialised());
+  const std::span<float> blend = values[5];
+  std::vector<Product> products;
+  for (int band = 0; band < bands; ++band) {
+    products.clear();
     int channel = band;
     for (int group = 0; group < input.blended_groups(); ++group, channel += bands) {
-      rows.add_products(channel, group * kBandCount + band, blend);
+      const int plane = group * kBandCount + band;
+      if (!is_zero[plane]) products.push_back({channel, rows.inputs[plane].data()});
     }
-    const std::span<const float> estimate = input.estimate[band];
-    const float unit = input.unit;
-    for (size_t k = 0; k < means.size(); ++k, channel += bands) {
-      const std::span<float> mean = means[k][band];
-      rows.read(channel, mean);
-      for (size_t i = rows.begin(), end = rows.end(); i < end; ++i) {
-        mean[i] = estimate[i] + (blend[i] + mean[i]) * unit;
-      }
-      rows.read(channel + 2 * bands, log_scales[k][band]);
-    }
-    rows.read(channel + 2 * bands, odds[band]);
+    outputs.sum_products(products, blend.data());
+    for (int k = 0; k < 5; ++k) outputs.read(channel + k * bands, values[k].data());
+    mixture.set(band, static_cast<size_t>(rows.top) * outputs.width,
+                {.estimate = input.estimate.rows(band, rows.top, rows.top + outputs.height),
+                 .blend = blend,
+                 .shifts = {values[0], values[1]},
+                 .log_scales = {values[2], values[3]},
+                 .log_odds = values[4],
+                 .unit = input.unit});
   }
-
-  const NoiseInput& input;
-  std::array<Bands, 2> means;
-  std::array<Bands, 2> log_scales;
-  Bands odds;
-};
+}
 
 class LearnedModel : public NoiseModel {
  public:
@@ -53,20 +43,15 @@ class LearnedModel : public NoiseModel {
 
   const Beliefs& estimate(const Evidence& evidence) override {
     beliefs_.reset();
-    FeatureMaker maker(evidence, learned_);
-    const NoiseInput& input = maker.input();
+    const FeatureMaker maker(evidence, learned_);
+    const FeatureSource source = maker.source();
     const int bands = evidence.first_band_suffices ? 1 : kBandCount;
-    MixtureReader mixture(input, bands);
+    beliefs_.emplace(bands, source.width, source.height, learned_.quick_math);
     const auto read = [&](const OutputRows& rows) {
-      parallel_for(bands, [&](int band) { mixture.read(rows, band); });
+      read_mixture(rows, maker.input(), source.is_zero, bands, *beliefs_);
     };
-    const auto strip = [&](int top, int bottom) -> const Features& {
-      return maker.rows(top, bottom);
-    };
-    learned_.weights->network().run(input.estimate.width, input.estimate.height, strip, read,
-                                    kBandCount / bands);
-    return beliefs_.emplace(std::move(mixture.means), std::move(mixture.log_scales),
-                            std::move(mixture.odds), input.unit, learned_.quick_math);
+    learned_.weights->network().run(source, read, kBandCount / bands);
+    return *beliefs_;
   }
 
  private:

@@ -1,7 +1,5 @@
 #include "sideinfo/learned/logistic_mixture.h"
 
-#include "support/parallel.h"
-
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "sideinfo/learned/logistic_mixture.cpp"
 #include <hwy/foreach_target.h>
@@ -98,10 +96,11 @@ HWY_INLINE V quick_exp2(D d, V x) {
   return hn::BitCast(d, hn::BitCast(di, power) + hn::ShiftLeft<23>(hn::BitCast(di, shifted)));
 }
 
+constexpr float kFar = 60;  // Octaves.
+
 // sigmoid(b) - sigmoid(a) = (e^b - e^a) / (1 + e^a) (1 + e^b). All far intervals get one mass.
 void quick_mixture_mass(const Components& components, size_t first, std::span<const float> low,
                         std::span<const float> high, std::span<float> out) {
-  constexpr float kFar = 60;  // Octaves.
   for_each_vector(out.size(), [&](auto d, size_t i) HWY_ATTR {
     const auto from = hn::LoadU(d, &low[i]);
     const auto to = hn::LoadU(d, &high[i]);
@@ -117,6 +116,42 @@ void quick_mixture_mass(const Components& components, size_t first, std::span<co
       sum = sum + hn::LoadU(d, &component.weight.values[first + i]) * mass;
     }
     hn::StoreU(hn::IfThenElseZero(from < to, sum), d, &out[i]);
+  });
+}
+
+// The same, with each edge's power shared by the bins on both sides. Far bins get no mass.
+void quick_masses_between(const Components& components, size_t first, std::span<const float> offset,
+                          std::span<const float> edges, float* masses) {
+  const auto from = [&](const Bands& bands) { return &bands.values[first]; };
+  const std::array means = {from(components[0].mean), from(components[1].mean)};
+  const std::array scales = {from(components[0].scale), from(components[1].scale)};
+  const std::array weights = {from(components[0].weight), from(components[1].weight)};
+  for_each_vector(offset.size(), [=](auto d, size_t i) HWY_ATTR {
+    using V = hn::Vec<decltype(d)>;
+    V origin[2], slope[2], power[2], tail[2];
+    const auto move_to = [&](float edge, size_t k) HWY_ATTR {
+      power[k] = quick_exp2(d, held(d, (hn::Set(d, edge) + origin[k]) * slope[k], -kFar, kFar));
+      tail[k] = hn::Set(d, 1) / (hn::Set(d, 1) + power[k]);
+    };
+#pragma GCC unroll 2
+    for (size_t k = 0; k < 2; ++k) {
+      origin[k] = hn::LoadU(d, &offset[i]) - hn::LoadU(d, means[k] + i);
+      slope[k] = hn::Set(d, exact::kLog2E) / hn::LoadU(d, scales[k] + i);
+      move_to(edges[0], k);
+    }
+    float* out = masses + i;
+    for (const float edge : edges.subspan(1)) {
+      V parts[2];
+#pragma GCC unroll 2
+      for (size_t k = 0; k < 2; ++k) {
+        const V low = power[k];
+        const V above_low = tail[k] * hn::LoadU(d, weights[k] + i);
+        move_to(edge, k);
+        parts[k] = (power[k] - low) * tail[k] * above_low;
+      }
+      hn::StoreU(hn::Max(parts[0] + parts[1], hn::Zero(d)), d, out);
+      out += offset.size();
+    }
   });
 }
 
@@ -179,24 +214,42 @@ void quick_mixture_mean(const Components& components, size_t first, std::span<co
   });
 }
 
-// On entry the scales hold their logarithms, and `centre` the log-odds.
-void finish_mixture(Components& components, int band, float unit, Bands& centre) {
-  const size_t first = band * centre.band_size();
-  for_each_vector(centre.band_size(), [&](auto d, size_t in_band) HWY_ATTR {
-    const size_t i = first + in_band;
-    auto log_odds = held(d, hn::LoadU(d, &centre.values[i]), -kMostOdds, kMostOdds);
-    auto mean = hn::Zero(d);
-    for (LogisticMixture::Component& component : components) {
-      float* scale = &component.scale.values[i];
-      const auto log_scale = held(d, hn::LoadU(d, scale), kLeastLogScale, kMostLogScale);
-      hn::StoreU(exact_exp(d, log_scale) * hn::Set(d, unit), d, scale);
-      const auto weight = exact_sigmoid(d, log_odds);
-      hn::StoreU(weight, d, &component.weight.values[i]);
-      mean = mean + weight * hn::LoadU(d, &component.mean.values[i]);
-      log_odds = hn::Neg(log_odds);
+template <bool kQuick>
+void finish(const LogisticMixture::Parameters& parameters, size_t first, Components& components,
+            float* centre) {
+  const auto from = [&](Bands& bands) { return &bands.values[first]; };
+  const std::array means = {from(components[0].mean), from(components[1].mean)};
+  const std::array scales = {from(components[0].scale), from(components[1].scale)};
+  const std::array weights = {from(components[0].weight), from(components[1].weight)};
+  for_each_vector(parameters.estimate.size(), [=, in = parameters](auto d, size_t i) HWY_ATTR {
+    const auto load = [&](std::span<const float> all) HWY_ATTR { return hn::LoadU(d, &all[i]); };
+    const auto unit = hn::Set(d, in.unit);
+    const auto exp = [&](auto x) HWY_ATTR {
+      return kQuick ? quick_exp2(d, x * hn::Set(d, exact::kLog2E)) : exact_exp(d, x);
+    };
+    const auto one = hn::Set(d, 1);
+    const auto log_odds = held(d, load(in.log_odds), -kMostOdds, kMostOdds);
+    const auto odds_against = exp(hn::Neg(log_odds));
+    const auto first_weight = one / (one + odds_against);
+    auto sum = hn::Zero(d);
+#pragma GCC unroll 2
+    for (size_t k = 0; k < 2; ++k) {
+      const auto mean = load(in.estimate) + (load(in.blend) + load(in.shifts[k])) * unit;
+      const auto log_scale = held(d, load(in.log_scales[k]), kLeastLogScale, kMostLogScale);
+      auto weight = first_weight;
+      if (k == 1) weight = kQuick ? first_weight * odds_against : one / (one + exp(log_odds));
+      hn::StoreU(mean, d, means[k] + i);
+      hn::StoreU(exp(log_scale) * unit, d, scales[k] + i);
+      hn::StoreU(weight, d, weights[k] + i);
+      sum = sum + weight * mean;
     }
-    hn::StoreU(mean, d, &centre.values[i]);
+    hn::StoreU(sum, d, centre + first + i);
   });
+}
+
+void finish_mixture(const LogisticMixture::Parameters& parameters, bool quick, size_t first,
+                    Components& components, float* centre) {
+  (quick ? finish<true> : finish<false>)(parameters, first, components, centre);
 }
 
 }  // namespace wzvc::HWY_NAMESPACE
@@ -207,20 +260,21 @@ namespace wzvc {
 
 HWY_EXPORT(mixture_mass);
 HWY_EXPORT(quick_mixture_mass);
+HWY_EXPORT(quick_masses_between);
 HWY_EXPORT(mixture_mean);
 HWY_EXPORT(quick_mixture_mean);
 HWY_EXPORT(finish_mixture);
 
-LogisticMixture::LogisticMixture(std::array<Bands, 2> means, std::array<Bands, 2> log_scales,
-                                 Bands odds, float unit, bool quick_math)
-    : centre_(std::move(odds)), quick_math_(quick_math) {
-  for (size_t k = 0; k < components_.size(); ++k) {
-    components_[k] = {std::move(means[k]), std::move(log_scales[k]),
-                      Bands(centre_.count, centre_.width, centre_.height, Uninitialised())};
-  }
-  parallel_for(centre_.count, [&](int band) {
-    HWY_DYNAMIC_DISPATCH(finish_mixture)(components_, band, unit, centre_);
-  });
+LogisticMixture::LogisticMixture(int bands, int width, int height, bool quick_math)
+    : centre_(bands, width, height, Uninitialised()), quick_math_(quick_math) {
+  const auto blank = [&] { return Bands(bands, width, height, Uninitialised()); };
+  for (Component& component : components_) component = {blank(), blank(), blank()};
+}
+
+void LogisticMixture::set(int band, size_t first, const Parameters& parameters) {
+  const auto kernel = HWY_DYNAMIC_DISPATCH(finish_mixture);
+  kernel(parameters, quick_math_, band * centre_.band_size() + first, components_,
+         centre_.values.data());
 }
 
 void LogisticMixture::mass(int band, std::span<const float> low, std::span<const float> high,
@@ -229,6 +283,16 @@ void LogisticMixture::mass(int band, std::span<const float> low, std::span<const
   const auto kernel =
       quick_math_ ? HWY_DYNAMIC_DISPATCH(quick_mixture_mass) : HWY_DYNAMIC_DISPATCH(mixture_mass);
   kernel(components_, first, low, high, probability);
+}
+
+Bands LogisticMixture::masses_between(int band, std::span<const float> offset,
+                                      std::span<const float> edges) const {
+  if (!quick_math_) return Beliefs::masses_between(band, offset, edges);
+  Bands masses(static_cast<int>(edges.size()) - 1, static_cast<int>(offset.size()), 1,
+               Uninitialised());
+  const auto kernel = HWY_DYNAMIC_DISPATCH(quick_masses_between);
+  kernel(components_, band * centre_.band_size(), offset, edges, masses.values.data());
+  return masses;
 }
 
 void LogisticMixture::mean_within(int band, std::span<const float> low, std::span<const float> high,

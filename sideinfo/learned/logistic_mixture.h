@@ -15,17 +15,31 @@ class LogisticMixture : public Beliefs {
     Bands weight;
   };
 
-  /// From each component's mean and the logarithm of its scale in `unit`s, and the log-odds of
-  /// the first component. With `quick_math`, masses and means take under half the time. A mass is
-  /// then good to 1% for an interval over a tenth of a scale wide and within 40 scales.
-  LogisticMixture(std::array<Bands, 2> means, std::array<Bands, 2> log_scales, Bands odds,
-                  float unit, bool quick_math = false);
+  /// Of a run of coefficients. A component's mean is the estimate plus the blend and its own shift.
+  struct Parameters {
+    std::span<const float> estimate;
+    std::span<const float> blend;  // In units, as are the shifts and the scales.
+    std::array<std::span<const float>, 2> shifts;
+    std::array<std::span<const float>, 2> log_scales;
+    std::span<const float> log_odds;  // Of the first component.
+    float unit = 1;
+  };
+
+  /// Every coefficient must then be set(). With `quick_math`, masses and means take under half the
+  /// time. A mass is then good to 1% for an interval over a tenth of a scale wide and within 40
+  /// scales.
+  LogisticMixture(int bands, int width, int height, bool quick_math);
   LogisticMixture(std::array<Component, 2> components, Bands centre, bool quick_math)
       : components_(std::move(components)), centre_(std::move(centre)), quick_math_(quick_math) {}
+
+  /// For the coefficients of a band from `first` on.
+  void set(int band, size_t first, const Parameters& parameters);
 
   std::span<const float> centre(int band) const override { return centre_[band]; }
   void mass(int band, std::span<const float> low, std::span<const float> high,
             std::span<float> probability) const override;
+  Bands masses_between(int band, std::span<const float> offset,
+                       std::span<const float> edges) const override;
   void mean_within(int band, std::span<const float> low, std::span<const float> high,
                    std::span<float> mean) const override;
   std::unique_ptr<Beliefs> part(int band, std::span<const int32_t> positions) const override;

@@ -19,12 +19,14 @@ constexpr float kTypicalKeyStep = 25;
 constexpr float kMisfitGain = 2;
 constexpr float kLumaGain = 4;
 constexpr int kUsualBitPlanes = 3;
+constexpr int kMissRows = 9;  // Of blocks, for each task that compares guesses with bins.
 
 bool has_bins(const Bins& bins, int band) {
   return bins.decoded[band] || band < bins.begun_bands;
 }
 
 float mean_of(std::span<const float> values) {
+  if (values.empty()) return 0;
   return std::accumulate(values.begin(), values.end(), 0.0F) / static_cast<float>(values.size());
 }
 
@@ -46,60 +48,60 @@ class FeatureMaker::State : public NoiseInput {
         in_passes_(learned.has_context && has_bins(bins_, 0) && !bins_.decoded[0]),
         has_offset_(std::ranges::any_of((*evidence.offset)[0], [](float dc) { return dc != 0; })),
         pictures_(1 + guesses),
-        misfits_((learned.has_context ? 3 : 2) * pictures_, estimate.width, estimate.height,
-                 Uninitialised()) {
-    make_wide_features();
-    features_.constants = constants();
-    features_.companding = learned.quick_math ? Companding::kQuick : Companding::kExact;
-  }
-
-  const Features& rows(int top, int bottom) {
-    if (top != top_ || bottom != bottom_) make_local_features(top, bottom);
-    const auto copy = [&](const Channels& from, int first) {
-      for (int k = 0; k < from.count; ++k)
-        std::ranges::copy(part(from, k), planes_[first + k].begin());
-    };
-    copy(misfits_, channel(NoiseGroup::kEnd));
-    copy(spread_dc_, channel(NoiseGroup::kBinDistance));
-    return features_;
-  }
-
- private:
-  void make_wide_features() {
+        misfits_((learned.has_context ? 3 : 2) * pictures_) {
+    for (int band = 0; band < kBandCount; ++band) {
+      if (is_known(band)) known_bands_ = band + 1;
+    }
     FloatPlane dc = plane_of(estimate[0]);
     for (float& value : dc.values) value *= gain_;
     dc_texture_ = mix(dc, 1, blur(dc), -1);
-    std::vector<FloatPlane> misses(pictures_, FloatPlane(dc.width, dc.height));
-    const int strip = Network::strip_rows(dc.width);
-    for (int top = 0; top < dc.height; top += strip) {
-      make_local_features(top, std::min(top + strip, dc.height));
-      parallel_for(pictures_, [&](int k) { add_misses_of(k - 1, misses[k]); });
-      std::ranges::copy(group(NoiseGroup::kBinDistance, 0), dc.row(top));
+    if (known_bands_ > 0) add_misfits();
+    if (learned_.has_context && evidence_.luma != nullptr) add_luma_misfits();
+  }
+
+  FeatureSource source() const {
+    std::vector<bool> is_zero(channel(NoiseGroup::kEnd));
+    for (int band = 0; band < kBandCount; ++band) {
+      is_zero[channel(NoiseGroup::kOffset, band)] = !has_offset_;
+      is_zero[channel(NoiseGroup::kBinDistance, band)] = !is_known(band) && spread_dc_.count == 0;
+      is_zero[channel(NoiseGroup::kBinMiddle, band)] = !is_known(band);
+      is_zero[channel(NoiseGroup::kBinWidth, band)] = !is_known(band);
     }
-    add_misfits(misses);
-    if (!learned_.has_context) return;
-    // The estimate's error is smooth, so the DC bins so far suggest it for what is still unknown.
-    if (has_bins(bins_, 0) && !has_bins(bins_, 1)) spread_dc_ = smooth_bands(fill_in(dc, known_));
-    if (evidence_.luma != nullptr) return add_luma_misfits();
-    for (int k = 0; k < pictures_; ++k) std::ranges::fill(misfits_[2 * pictures_ + k], 0);
+    for (const FloatPlane& misfit : misfits_) is_zero.push_back(misfit.size() == 0);
+    return {estimate.width,
+            estimate.height,
+            std::move(is_zero),
+            constants(),
+            learned_.quick_math ? Companding::kQuick : Companding::kExact,
+            [this](int top, Channels& planes) {
+              write({top, planes});
+            }};
   }
 
-  void make_local_features(int top, int bottom) {
-    top_ = top;
-    bottom_ = bottom;
-    planes_ = {};
-    planes_ = Channels(channel(NoiseGroup::kEnd) + misfits_.count, estimate.width, bottom - top,
-                       Uninitialised());
-    parallel_for(guesses, [&](int guess) { add_guess(guess); });
-    parallel_for(kBandCount, [&](int band) { add_band(band); });
-  }
+ private:
+  /// Some rows of the features.
+  struct Strip {
+    int top;
+    Channels& planes;
 
-  std::span<const float> part(const Bands& whole, int band) const {
-    return whole.rows(band, top_, bottom_);
-  }
+    std::span<const float> of(const Bands& whole, int band) const {
+      return whole.rows(band, top, top + planes.height);
+    }
+    template <class Whole>
+    auto of(Whole& whole) const {
+      return std::span(whole.row(top), planes.band_size());
+    }
+  };
 
-  std::span<const float> part(const FloatPlane& whole) const {
-    return {whole.row(top_), planes_.band_size()};
+  void write(const Strip& strip) const {
+    for (int guess = 0; guess < guesses; ++guess) {
+      add_guess(guess, kBandCount, strip, guess * kBandCount);
+    }
+    for (int band = 0; band < kBandCount; ++band) add_band(band, strip);
+    for (int k = 0; k < std::ssize(misfits_); ++k) {
+      if (misfits_[k].size() == 0) continue;
+      std::ranges::copy(strip.of(misfits_[k]), group(strip, NoiseGroup::kEnd, k).begin());
+    }
   }
 
   // Each is held to the range that training covers.
@@ -120,7 +122,9 @@ class FeatureMaker::State : public NoiseInput {
     return constants;
   }
 
-  std::span<float> group(NoiseGroup which, int band) { return planes_[channel(which, band)]; }
+  std::span<float> group(const Strip& strip, NoiseGroup which, int band) const {
+    return strip.planes[channel(which, band)];
+  }
 
   FloatPlane plane_of(std::span<const float> values) const {
     FloatPlane plane(estimate.width, estimate.height, Uninitialised());
@@ -146,117 +150,130 @@ class FeatureMaker::State : public NoiseInput {
     return evidence_.steps[band] > 0 && (in_passes_ ? has_bins(bins_, band) : bins_.decoded[band]);
   }
 
-  template <class T>
-  Bands transform_part(const Grid<T>& plane) const {
-    if (bottom_ - top_ == estimate.height) return forward_dct(plane);
-    Grid<T> rows(plane.width, kBlockSide * (bottom_ - top_), Uninitialised());
-    std::copy_n(plane.row(kBlockSide * top_), rows.size(), rows.row(0));
-    return forward_dct(rows);
-  }
-
-  void add_guess(int guess) {
-    const Bands bands = guess < learned_.hypotheses
-                            ? transform_part(hypothesis(*evidence_.prediction, guess))
-                            : transform_part(unmoved(guess, evidence_.plane));
-    for (int band = 0; band < kBandCount; ++band) {
-      scale_difference(bands[band], part(estimate, band), gain_,
-                       planes_[guess * kBandCount + band]);
-    }
-  }
-
-  void add_band(int band) {
-    const Bands& offset = *evidence_.offset;
-    if (has_offset_) {
-      scale_difference(part(offset, band), part(estimate, band), gain_,
-                       group(NoiseGroup::kOffset, band));
+  /// The first `bands` bands of a guess less the estimate, into the channels from `first` on.
+  void add_guess(int guess, int bands, const Strip& strip, int first) const {
+    if (guess < learned_.hypotheses) {
+      forward_dct(hypothesis(*evidence_.prediction, guess), strip.top, bands, strip.planes, first);
     } else {
-      std::ranges::fill(group(NoiseGroup::kOffset, band), 0);
+      const Plane& reference = unmoved(guess, evidence_.plane);
+      FloatPlane rows(reference.width, kBlockSide * strip.planes.height, Uninitialised());
+      std::copy_n(reference.row(kBlockSide * strip.top), rows.size(), rows.row(0));
+      forward_dct(rows, 0, bands, strip.planes, first);
     }
-    add_texture(band);
-    const std::span<float> disagreement = group(NoiseGroup::kDisagreement, band);
-    std::ranges::fill(disagreement, 0);
-    for (int k = 0; k < learned_.hypotheses; ++k) {
-      add_magnitudes(planes_[k * kBandCount + band], 0.5F, disagreement);
+    for (int band = 0; band < bands; ++band) {
+      const std::span<float> values = strip.planes[first + band];
+      scale_difference(values, strip.of(estimate, band), gain_, values);
     }
-    add_bins(band);
   }
 
-  void add_texture(int band) {
-    const std::span<float> texture = group(NoiseGroup::kTexture, band);
-    std::ranges::transform(part(estimate, band), texture.begin(),
-                           [gain = gain_](float value) { return value * gain; });
-    if (band == 0) std::ranges::copy(part(dc_texture_), texture.begin());
-    std::ranges::transform(texture, group(NoiseGroup::kTextureSize, band).begin(),
-                           [](float value) { return std::abs(value); });
+  void add_band(int band, const Strip& strip) const {
+    const auto out = [&](NoiseGroup which) { return group(strip, which, band); };
+    if (has_offset_) {
+      scale_difference(strip.of(*evidence_.offset, band), strip.of(estimate, band), gain_,
+                       out(NoiseGroup::kOffset));
+    }
+    describe_texture(band == 0 ? strip.of(dc_texture_) : strip.of(estimate, band),
+                     band == 0 ? 1 : gain_, out(NoiseGroup::kTexture),
+                     out(NoiseGroup::kTextureSize));
+    sum_magnitudes(strip.planes[band].data(), learned_.hypotheses,
+                   kBandCount * strip.planes.band_size(), 0.5F, out(NoiseGroup::kDisagreement));
+    if (is_known(band)) {
+      add_bins(
+          band, strip,
+          {out(NoiseGroup::kBinDistance), out(NoiseGroup::kBinMiddle), out(NoiseGroup::kBinWidth)});
+    }
+    if (spread_dc_.count > 0) {
+      std::ranges::copy(strip.of(spread_dc_, band), out(NoiseGroup::kBinDistance).begin());
+    }
   }
 
-  void add_bins(int band) {
-    const BinFeatures out = {group(NoiseGroup::kBinDistance, band),
-                             group(NoiseGroup::kBinMiddle, band),
-                             group(NoiseGroup::kBinWidth, band)};
-    if (!is_known(band)) {
-      for (const auto values : {out.distance, out.middle, out.width}) std::ranges::fill(values, 0);
-      return;
-    }
+  void add_bins(int band, const Strip& strip, const BinFeatures& out) const {
     // An outermost bin may be open on one side.
     const float reach = 2 * evidence_.steps[band];
-    describe_bins(part(estimate, band), part(bins_.low, band), part(bins_.high, band), reach, gain_,
-                  out);
+    describe_bins(strip.of(estimate, band), strip.of(bins_.low, band), strip.of(bins_.high, band),
+                  reach, gain_, out);
     if (!in_passes_) return;
     // Where a band has no bin yet, it has no width.
     for (const auto values : {out.middle, out.width}) {
-      std::ranges::transform(values, part(known_), values.begin(), std::multiplies());
+      std::ranges::transform(values, strip.of(known_), values.begin(), std::multiplies());
     }
   }
 
-  /// Adds how far a guess misses the known bins; guess -1 is the estimate.
-  void add_misses_of(int guess, FloatPlane& sums) {
-    const Pooled<float> zeros(guess < 0 ? planes_.band_size() : 0, 0);
-    for (int band = 0; band < kBandCount; ++band) {
-      if (!is_known(band)) continue;
-      add_misses(guess < 0 ? std::span(zeros) : std::as_const(planes_)[guess * kBandCount + band],
-                 group(NoiseGroup::kBinMiddle, band), group(NoiseGroup::kBinWidth, band),
-                 {sums.row(top_), planes_.band_size()});
+  /// Adds how far the estimate and each guess miss the known bins of some rows, and writes the
+  /// distances to those of the DC band.
+  void add_misses_of(int top, int bottom, std::vector<FloatPlane>& misses, FloatPlane& dc) const {
+    Channels planes(kBandCount + 2 * known_bands_, estimate.width, bottom - top, Uninitialised());
+    const Strip strip = {top, planes};
+    const auto middle = [&](int band) { return planes[kBandCount + 2 * band]; };
+    const auto width = [&](int band) { return planes[kBandCount + 2 * band + 1]; };
+    for (int band = 0; band < known_bands_; ++band) {
+      if (is_known(band))
+        add_bins(band, strip, {band == 0 ? strip.of(dc) : planes[0], middle(band), width(band)});
+    }
+    std::fill_n(planes.values.begin(), known_bands_ * planes.band_size(), 0);
+    for (int k = 0; k < pictures_; ++k) {
+      if (k > 0) add_guess(k - 1, known_bands_, strip, 0);
+      for (int band = 0; band < known_bands_; ++band) {
+        if (is_known(band))
+          add_misses(planes[band], middle(band), width(band), strip.of(misses[k]));
+      }
     }
   }
 
   // This tells which hypothesis to trust, as after a cut or beside an occlusion. A small network is
   // slow to learn such sums of products for itself.
-  void add_misfits(const std::vector<FloatPlane>& misses) {
+  void add_misfits() {
+    FloatPlane dc(estimate.width, estimate.height);
+    std::vector<FloatPlane> misses(pictures_, dc);
+    parallel_for((dc.height + kMissRows - 1) / kMissRows, [&](int strip) {
+      add_misses_of(strip * kMissRows, std::min((strip + 1) * kMissRows, dc.height), misses, dc);
+    });
     const auto misfit = [&](int k) { return in_passes_ ? fill_in(misses[k], known_) : misses[k]; };
     const FloatPlane own = misfit(0);
-    parallel_for(pictures_, [&](int k) {
+    parallel_for(pictures_ + 1, [&](int task) {
+      if (task == 0) return spread(dc);
+      const int k = task - 1;
       const FloatPlane excess =
           k == 0 ? mix(own, kMisfitGain, own, 0) : mix(misfit(k), kMisfitGain, own, -kMisfitGain);
       const FloatPlane half = halve(excess);
       const FloatPlane wide = enlarge(blur(halve(half)), half.width, half.height);
-      std::ranges::copy(blur(excess).values, misfits_[2 * k].begin());
-      std::ranges::copy(enlarge(wide, own.width, own.height).values, misfits_[2 * k + 1].begin());
+      misfits_[2 * k] = blur(excess);
+      misfits_[2 * k + 1] = enlarge(wide, own.width, own.height);
     });
+  }
+
+  // The estimate's error is smooth, so the DC bins so far suggest it for what is still unknown.
+  void spread(const FloatPlane& dc_distances) {
+    if (!learned_.has_context || !has_bins(bins_, 0) || has_bins(bins_, 1)) return;
+    spread_dc_ = smooth_bands(fill_in(dc_distances, known_));
   }
 
   // Chroma is hidden and uncovered where luma is, and so follows the same hypothesis.
   void add_luma_misfits() {
-    const Prediction& prediction = *evidence_.luma_prediction;
-    const auto luma_misfit = [&](const FloatPlane& guess) {
-      FloatPlane error = mix(guess, 1, *evidence_.luma, -1);
-      for (float& value : error.values) value = std::abs(value);
-      return halve(halve(halve(error)));
-    };
-    const FloatPlane own = luma_misfit(prediction.estimate);
+    std::vector<FloatPlane>& errors = evidence_.luma->errors;
+    if (errors.empty()) {
+      errors.resize(pictures_);
+      const Prediction& prediction = *evidence_.luma->prediction;
+      parallel_for(pictures_, [&](int k) {
+        const auto error = [&](const FloatPlane& guess) {
+          return halve(halve(halve(distance(guess, evidence_.luma->picture))));
+        };
+        if (k > learned_.hypotheses) {
+          errors[k] = error(to_float(unmoved(k - 1, 0)));
+        } else {
+          errors[k] = error(k == 0 ? prediction.estimate : hypothesis(prediction, k - 1));
+        }
+      });
+    }
     const float gain = kLumaGain * gain_;
-    std::ranges::copy(mix(own, gain, own, 0).values, misfits_[2 * pictures_].begin());
-    parallel_for(guesses, [&](int k) {
-      const FloatPlane other = k < learned_.hypotheses ? luma_misfit(hypothesis(prediction, k))
-                                                       : luma_misfit(to_float(unmoved(k, 0)));
-      std::ranges::copy(mix(other, gain, own, -gain).values,
-                        misfits_[2 * pictures_ + 1 + k].begin());
-    });
+    for (int k = 0; k < pictures_; ++k) {
+      misfits_[2 * pictures_ + k] = mix(errors[k], gain, errors[0], k == 0 ? 0 : -gain);
+    }
   }
 
   void add_context(std::vector<float>& constants) const {
-    Pooled<float> own_misfit(misfits_.band_size());
-    compand(misfits_[0], own_misfit);
+    Pooled<float> own_misfit(misfits_[0].size());
+    compand(misfits_[0].values, own_misfit);
     constants.insert(constants.end(),
                      {evidence_.references->is_forward() ? 1.0F : 0.0F, mean_of(known_.values),
                       evidence_.plane == 0 && known_.values[0] > 0 ? 1.0F : 0.0F,
@@ -274,18 +291,12 @@ class FeatureMaker::State : public NoiseInput {
   FloatPlane known_;  // 1 where the DC band has a bin.
   bool in_passes_;
   bool has_offset_;
-  int pictures_;  // The estimate and the guesses.
+  int pictures_;         // The estimate and the guesses.
+  int known_bands_ = 0;  // No band from this one on is known.
 
-  // Of the whole plane.
   FloatPlane dc_texture_;
-  Channels misfits_;
+  std::vector<FloatPlane> misfits_;  // Empty where all would be 0.
   Bands spread_dc_;
-
-  // Of the present strip.
-  int top_ = 0;
-  int bottom_ = 0;
-  Features features_;
-  Channels& planes_ = features_.planes;
 };
 
 FeatureMaker::FeatureMaker(const Evidence& evidence, const LearnedNoise& learned) {
@@ -301,13 +312,13 @@ const NoiseInput& FeatureMaker::input() const {
   return *state_;
 }
 
-const Features& FeatureMaker::rows(int top, int bottom) {
-  return state_->rows(top, bottom);
+FeatureSource FeatureMaker::source() const {
+  return state_->source();
 }
 
 NoiseFeatures noise_features(const Evidence& evidence, const LearnedNoise& learned) {
-  FeatureMaker maker(evidence, learned);
-  return {maker.input(), maker.rows(0, maker.input().estimate.height)};
+  const FeatureMaker maker(evidence, learned);
+  return {maker.input(), maker.source().whole()};
 }
 
 }  // namespace wzvc

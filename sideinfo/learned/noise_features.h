@@ -2,7 +2,7 @@
 
 #include <memory>
 
-#include "learning/network.h"
+#include "learning/features.h"
 #include "sideinfo/correlation/noise_model.h"
 #include "transform/dct.h"
 
@@ -48,8 +48,8 @@ class FeatureMaker {
 
   const NoiseInput& input() const;
 
-  /// The features of some rows of blocks, valid until the next call.
-  const Features& rows(int top, int bottom);
+  /// It must not outlive the maker.
+  FeatureSource source() const;
 
  private:
   class State;

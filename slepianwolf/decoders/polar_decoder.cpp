@@ -66,10 +66,15 @@ class PolarDecoder final : public WordDecoder {
         const int beam = tuning_.beam + 4 * std::min(word.caution, 4);
         // The last attempt has nothing to gain by giving up.
         result = last ? list_.search({tuning_.paths_without_feedback, beam})
-                      : list_.search({paths_for(word.entropy), beam, tuning_.termination_odds});
+                      : list_.search({paths_for(word.entropy), beam, tuning_.termination_odds,
+                                      tuning_.node_llrs, tuning_.least_paths});
       }
-      const Choice choice = choose(result, syndrome);
-      if (choice.weight > odds_wanted * choice.competitors) {
+      Choice choice = choose(result, syndrome);
+      if (!choice.has_odds(odds_wanted) && source.price() > tuning_.second_search_price) {
+        result = list_.search(second_search());
+        choice = choose(result, syndrome);
+      }
+      if (choice.has_odds(odds_wanted)) {
         write(choice.bits, symbols);
         return true;
       }
@@ -90,7 +95,16 @@ class PolarDecoder final : public WordDecoder {
     std::span<const uint16_t> bits;
     float weight = 0;
     float competitors = 0;
+
+    bool has_odds(float odds) const { return weight > odds * competitors; }
   };
+
+  PolarList::Limits second_search() const {
+    constexpr size_t kMostLlrs = size_t{1} << 22;  // Of all paths, which bounds the memory.
+    PolarList::Limits limits = tuning_.second_search;
+    limits.paths = std::min(limits.paths, kMostLlrs / std::bit_ceil(llrs_.size()));
+    return limits;
+  }
 
   size_t first_request(float entropy) const {
     const float bits = tuning_.first_slope * entropy +

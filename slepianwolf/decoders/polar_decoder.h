@@ -1,5 +1,6 @@
 #pragma once
 
+#include "slepianwolf/decoders/polar_list.h"
 #include "slepianwolf/decoders/word_decoder.h"
 
 namespace wzvc {
@@ -14,10 +15,16 @@ struct PolarTuning {
   size_t dense_paths = 64;
   size_t paths_without_feedback = 256;
   float dense_rate = 0.1F;
+  /// As in PolarList::Limits, except in the one attempt without feedback.
+  size_t node_llrs = 0;
+  size_t least_paths = 1;
   /// Paths this many nats behind the best are dropped.
   int beam = 14;
   /// A search terminates early when the odds against the list holding the word pass this.
   float termination_odds = 20;
+  /// Where a request has a price above this, a search that fails is followed by a longer one.
+  float second_search_price = 1e30F;
+  PolarList::Limits second_search = {};
   /// A word is accepted when the odds on it pass this. Each level of caution multiplies them.
   float acceptance_odds = 150;
   float acceptance_odds_per_caution = 256;

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <bit>
 #include <cstring>
+#include <utility>
 
 #include "slepianwolf/codes/polar_code.h"
 #include "support/exact_math.h"
@@ -125,6 +126,17 @@ PolarList::Result PolarList::search(const Limits& limits) {
   return result;
 }
 
+/// A large node costs much for each path, and the worse paths seldom win in the end.
+void PolarList::shorten_list(size_t node_size) {
+  const size_t most = std::max(limits_.node_llrs / node_size, limits_.least_paths);
+  if (limits_.node_llrs == 0 || survivors_.size() <= most) return;
+  std::ranges::sort(survivors_, {}, [&](uint16_t lane) { return std::pair(metrics_[lane], lane); });
+  for (const uint16_t lane : std::span(survivors_).subspan(most)) {
+    pruned_weight_ += weight_of(std::exchange(metrics_[lane], kPolarInfinity));
+  }
+  survivors_.resize(most);
+}
+
 /// Leaves each path's estimate of the node's inputs in bits(level, half, its lane).
 void PolarList::decode_node(int level, size_t block, Half half) {
   const auto frozen = std::span(frozen_).subspan(block, size_t{1} << level);
@@ -148,6 +160,7 @@ void PolarList::decode_node(int level, size_t block, Half half) {
   // Past the end of the word all is zero, so the second half may be a smaller node.
   const int second = level_of(std::min(words, blocks_ - block - words));
   const size_t second_words = size_t{1} << second;
+  shorten_list(second_words * kBlock);
   for (const uint16_t lane : survivors_) {
     const PolarLlr* in = llrs(level, slots_[lane].llrs[level]);
     kernels_.g_node(in, in + size, bits(below, kFirst, lane), llrs(second, lane),

@@ -26,6 +26,9 @@ class PolarList {
     int beam = 14;
     /// Terminate early when the pruned paths are this many times likelier than the list.
     float termination_odds = 1e30F;
+    /// If not 0, only as many paths go into a node as have this many LLRs in it, or `least_paths`.
+    size_t node_llrs = 0;
+    size_t least_paths = 1;
   };
 
   struct Candidate {
@@ -74,6 +77,7 @@ class PolarList {
   }
 
   void update_precoder_state(int level, Half half);
+  void shorten_list(size_t node_size);
   void decode_node(int level, size_t block, Half half);
   bool decode_rate_one(int level, Half half);
   void decode_block(size_t block, Half half);

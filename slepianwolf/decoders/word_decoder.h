@@ -23,6 +23,10 @@ class SyndromeSource {
   /// The prefix is longer than `count` when more had arrived already or round trips are being
   /// saved: use all of it. It is shorter only when there is no feedback and this is all there is.
   virtual std::span<const uint8_t> ask(size_t count) = 0;
+
+  /// What another request would cost beyond its bits, in bits. A decoder may work harder to save
+  /// it.
+  virtual float price() const { return 0; }
 };
 
 /// A word as the decoder knows it before any syndrome bit.

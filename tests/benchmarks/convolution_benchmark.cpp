@@ -1,8 +1,7 @@
-// The networks' layers on a QCIF frame, on one thread, beside oneDNN's. Items are multiplications,
-// counted as the direct method makes them.
+// The networks' layers on one strip of a CIF frame, on one thread, beside oneDNN's. Items are
+// multiplications, counted as the direct method makes them.
 
 #include <benchmark/benchmark.h>
-#include <tbb/task_arena.h>
 
 #include <oneapi/dnnl/dnnl.hpp>
 
@@ -21,8 +20,8 @@ struct Shape {
   int64_t products() const { return int64_t{weights()} * width * height; }
 };
 
-constexpr Shape kEnhancer = {3, 48, 48, 88, 72};
-constexpr Shape kNoiseModel = {1, 96, 96, 44, 36};
+constexpr Shape kEnhancer = {3, 48, 48, 176, 4};
+constexpr Shape kNoiseModel = {1, 96, 96, 88, 4};
 
 void convolution(benchmark::State& state, Shape shape) {
   const Layer layer(shape.side, std::vector(shape.outputs, 0.0F),
@@ -31,9 +30,7 @@ void convolution(benchmark::State& state, Shape shape) {
   const std::vector ones(shape.width * shape.height, 1.0F);
   for (int pair = 0; 2 * pair < shape.inputs; ++pair) input.write(pair, ones.data(), ones.data());
   Activations output(shape.width, shape.height, shape.outputs);
-  tbb::task_arena(1).execute([&] {
-    for (auto _ : state) convolve(layer, input, Finish::kRectify, output);
-  });
+  for (auto _ : state) convolve(layer, input, Finish::kRectify, output);
   state.SetItemsProcessed(state.iterations() * shape.products());
 }
 BENCHMARK_CAPTURE(convolution, 3x3, kEnhancer)->Unit(benchmark::kMicrosecond);

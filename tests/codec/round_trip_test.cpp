@@ -294,6 +294,23 @@ TEST(Llrs, EqualTheirDefinitionsOnEveryTarget) {
   });
 }
 
+TEST(Llr, OfABitWeighsTheLevelsThatAgreeWithTheBitsBelowIt) {
+  // Level k has the mass k + 1 everywhere.
+  Bands masses(8, 11, 1);
+  for (int level = 0; level < 8; ++level) std::ranges::fill(masses[level], level + 1);
+  const std::array<std::vector<double>, 3> odds = {
+      {{16.0 / 20}, {6.0 / 10, 8.0 / 12}, {1.0 / 5, 2.0 / 6, 3.0 / 7, 4.0 / 8}}};
+  on_every_simd_target([&] {
+    for (int shift = 0; shift < 3; ++shift) {
+      std::vector<int32_t> known(11);
+      for (int i = 0; i < 11; ++i) known[i] = i % (1 << shift);
+      std::vector<float> llrs(11);
+      bit_llrs(masses, known, shift, llrs);
+      for (int i = 0; i < 11; ++i) EXPECT_NEAR(llrs[i], std::log(odds[shift][known[i]]), 1e-5);
+    }
+  });
+}
+
 std::vector<Image> pull_all(Decoder& decoder) {
   std::vector<Image> images;
   while (auto image = decoder.pull()) images.push_back(*image);

@@ -23,7 +23,7 @@ Activations to_activations(const Channels& planes) {
 
 Channels to_channels(const Activations& grid, int count) {
   Channels planes(count, grid.width, grid.height);
-  for (int c = 0; c < count; ++c) grid.read(c, 0, grid.height, planes[c].data());
+  for (int c = 0; c < count; ++c) grid.read(c, planes[c].data());
   return planes;
 }
 
@@ -154,50 +154,87 @@ class RandomNetwork {
   std::vector<RealLayer> layers_;
 };
 
-Channels outputs_of(const Network& network, const Features& features, int count, int& strips) {
-  Channels outputs(count, features.planes.width, features.planes.height);
-  network.run(features, [&](const OutputRows& rows) {
-    ++strips;
-    for (int c = 0; c < count; ++c) rows.read(c, outputs[c]);
-  });
+FeatureSource source_of(const Channels& planes, std::vector<float> constants = {},
+                        Companding companding = Companding::kNone) {
+  const auto write = [&planes](int top, Channels& rows) {
+    for (int c = 0; c < planes.count; ++c) {
+      std::ranges::copy(planes.rows(c, top, top + rows.height), rows[c].begin());
+    }
+  };
+  return {planes.width,         planes.height, std::vector<bool>(planes.count),
+          std::move(constants), companding,    write};
+}
+
+Channels outputs_of(const Network& network, const FeatureSource& source, int count, int every = 1) {
+  Channels outputs(count, source.width, source.height, NAN);
+  const auto take = [&](const OutputRows& rows) {
+    for (int c = 0; c < count; ++c) rows.outputs.read(c, &outputs[c][rows.top * source.width]);
+  };
+  network.run(source, take, every);
   return outputs;
 }
 
+Channels random_planes(int count, int width, int height, double size, Random random) {
+  Channels planes(count, width, height);
+  planes.values = random_values(planes.values.size(), size, random);
+  return planes;
+}
+
 TEST(Network, FollowsRealArithmeticAcrossItsStrips) {
-  const RandomNetwork real({{1, 5, 8}, {3, 8, 4}, {1, 4, 8}, {3, 8, 12}, {3, 12, 8}, {1, 8, 4}});
-  Random random(2);
-  Features features = {Channels(3, 40, 830), {0.5F, -1}};
-  features.planes.values = random_values(features.planes.values.size(), 1, random);
-  Channels whole(5, 40, 830, 0.5F);
-  std::ranges::copy(features.planes.values, whole.values.begin());
-  std::ranges::fill(whole[4], -1);
-  const Channels expected = real.run(whole);
-  int strips = 0;
-  const Channels result = outputs_of(Network(real.file), features, 4, strips);
-  EXPECT_GT(strips, 1);
-  ASSERT_EQ(result.values.size(), expected.values.size());
-  for (size_t i = 0; i < result.values.size(); ++i) {
-    ASSERT_NEAR(result.values[i], expected.values[i], 0.01) << i;
+  const RandomNetwork real(
+      {{1, 5, 8}, {3, 8, 4}, {1, 4, 8}, {1, 8, 4}, {1, 4, 8}, {3, 8, 12}, {1, 12, 8}, {1, 8, 4}});
+  const int rows = Network::strip_rows(40);
+  for (const int height : {1, rows, rows + 1, 2 * rows, 30 * rows + 3}) {
+    const Channels planes = random_planes(3, 40, height, 1, Random(2));
+    Channels whole(5, 40, height, 0.5F);
+    std::ranges::copy(planes.values, whole.values.begin());
+    std::ranges::fill(whole[4], -1);
+    const Channels expected = real.run(whole);
+    const Channels result = outputs_of(Network(real.file), source_of(planes, {0.5F, -1}), 4);
+    for (size_t i = 0; i < result.values.size(); ++i) {
+      ASSERT_NEAR(result.values[i], expected.values[i], 0.01) << height << " rows, at " << i;
+    }
   }
 }
 
+TEST(Network, ZeroPlanesAndConstantsGiveWhatPlanesOfThoseValuesDo) {
+  const Network network(RandomNetwork({{1, 7, 8}, {3, 8, 4}, {1, 4, 8}, {1, 8, 4}}).file);
+  Channels whole = random_planes(7, 21, 19, 1, Random(6));
+  const std::vector<float> constants = {-0.3337F, 1000};  // The second saturates.
+  Channels planes(5, 21, 19);
+  std::copy_n(whole.values.begin(), planes.values.size(), planes.values.begin());
+  FeatureSource source = source_of(planes, constants);
+  for (const int k : {0, 1}) {
+    source.is_zero[3 * k] = true;
+    std::ranges::fill(whole[3 * k], 0);
+    std::ranges::fill(whole[5 + k], constants[k]);
+  }
+  on_every_simd_target(
+      [&] { EXPECT_EQ(outputs_of(network, source, 4), outputs_of(network, source_of(whole), 4)); });
+  EXPECT_TRUE(std::ranges::equal(source.whole().planes[3], whole[3]));
+}
+
 TEST(Network, CompandsItsPlanesAndWeighsItsOutputsOnEveryTarget) {
-  const RandomNetwork real({{1, 2, 4}, {3, 4, 4}});
-  Random random(3);
-  Features features = {Channels(2, 21, 3), {}, Companding::kExact};
-  features.planes.values = random_values(features.planes.values.size(), 20, random);
-  Channels companded = features.planes;
+  const RandomNetwork real({{1, 2, 4}, {1, 4, 4}});
+  const Channels planes = random_planes(2, 21, 3, 20, Random(3));
+  Channels companded = planes;
   for (float& value : companded.values) value = std::copysign(std::log1p(std::abs(value)), value);
   const Channels expected = real.run(companded);
-  const auto factors = features.planes[1];
-  on_every_simd_target([&] {
-    std::vector<float> sums(factors.size(), 7);
-    Network(real.file).run(features,
-                           [&](const OutputRows& rows) { rows.add_products(3, 1, sums); });
-    for (size_t i = 0; i < sums.size(); ++i) {
-      ASSERT_NEAR(sums[i], 7 + factors[i] * expected[3][i], 0.02 * (1 + std::abs(factors[i]))) << i;
-    }
-  });
+  for (const Companding how : {Companding::kExact, Companding::kQuick}) {
+    on_every_simd_target([&] {
+      std::vector<float> sums(planes.band_size());
+      Network(real.file).run(source_of(planes, {}, how), [&](const OutputRows& rows) {
+        const std::array<Product, 3> products = {
+            {{0, nullptr}, {3, rows.inputs[1].data()}, {2, rows.inputs[0].data()}}};
+        rows.outputs.sum_products(products, sums.data());
+      });
+      for (size_t i = 0; i < sums.size(); ++i) {
+        ASSERT_NEAR(sums[i],
+                    expected[0][i] + planes[1][i] * expected[3][i] + planes[0][i] * expected[2][i],
+                    0.004 * (1 + std::abs(planes[0][i]) + std::abs(planes[1][i])));
+      }
+    });
+  }
 }
 
 TEST(Network, QuickCompandingIsWithinAThousandthOnEveryTarget) {
@@ -213,16 +250,10 @@ TEST(Network, QuickCompandingIsWithinAThousandthOnEveryTarget) {
 }
 
 TEST(Network, ComputesSomeOutputsAloneAsItDoesAmongAll) {
-  const Network network(RandomNetwork({{1, 2, 4}, {3, 4, 16}}).file);
-  Random random(5);
-  Features features = {Channels(2, 21, 7), {}};
-  features.planes.values = random_values(features.planes.values.size(), 1, random);
-  int strips = 0;
-  const Channels all = outputs_of(network, features, 16, strips);
-  std::vector<float> third(all.band_size());
-  network.run(
-      features, [&](const OutputRows& rows) { rows.read(3, third); }, 4);
-  EXPECT_TRUE(std::ranges::equal(third, all[12]));
+  const Network network(RandomNetwork({{1, 2, 4}, {1, 4, 16}}).file);
+  const Channels planes = random_planes(2, 21, 7, 1, Random(5));
+  EXPECT_TRUE(std::ranges::equal(outputs_of(network, source_of(planes), 4, 4)[3],
+                                 outputs_of(network, source_of(planes), 16)[12]));
 }
 
 TEST(Network, RefusesWeightsThatDoNotFit) {
@@ -232,7 +263,8 @@ TEST(Network, RefusesWeightsThatDoNotFit) {
   EXPECT_THROW(Network(RandomNetwork({{2, 2, 4}, {1, 4, 4}}).file), Error);
   EXPECT_THROW(Network(RandomNetwork({{1, 2, 4}, {1, 8, 4}}).file), Error);
   EXPECT_THROW(Network(RandomNetwork({{1, 2, 4}, {1, 4, 3}}).file), Error);
-  EXPECT_THROW(Network(good).run({Channels(3, 1, 1), {}}, {}), Error);
+  EXPECT_THROW(Network(RandomNetwork({{1, 2, 4}, {3, 4, 4}}).file), Error);
+  EXPECT_THROW(Network(good).run(source_of(Channels(3, 1, 1)), {}), Error);
 }
 
 TEST(WeightsFile, ItsVersionAndBothHashesAreChecked) {

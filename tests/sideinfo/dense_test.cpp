@@ -60,12 +60,20 @@ TEST(Cells, HoldEachPixelInItsPlaceOnEveryTarget) {
   const FloatPlane plane = plane_of(38, 6, ramp);
   on_every_simd_target([&] {
     std::vector<float> cells(plane.size());
-    split_cells(plane, cells);
+    split_cells(plane, 0, cells);
     for (int i = 0; i < std::ssize(cells); ++i) {
       const int pixel = i / (19 * 3);
       EXPECT_EQ(cells[i], ramp(2 * (i % 19) + pixel % 2, 2 * (i / 19 % 3) + (pixel >> 1)));
     }
-    EXPECT_EQ(join_cells(cells, 38, 6), plane);
+    FloatPlane sum = plane;
+    add_cells(cells, 1, 0, sum);
+    EXPECT_EQ(sum, mix(plane, 2, plane, 0));
+    // The last row of cells alone.
+    const std::span last = std::span(cells).first(2 * 38);
+    split_cells(plane, 2, last);
+    add_cells(last, -2, 2, sum);
+    EXPECT_EQ(window(sum, 0, 4, 38, 2), FloatPlane(38, 2));
+    EXPECT_EQ(sum.at(37, 3), 2 * plane.at(37, 3));
   });
 }
 

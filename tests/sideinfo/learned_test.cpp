@@ -11,9 +11,23 @@
 namespace wzvc {
 namespace {
 
+/// So many equal coefficients, in the second of two bands.
+LogisticMixture mixture_of(int count, std::span<const float> means, std::span<const float> logs,
+                           float odds, float unit, bool quick) {
+  const auto all = [&](float value) { return std::vector(count, value); };
+  LogisticMixture mixture(2, count, 1, quick);
+  mixture.set(1, 0,
+              {.estimate = all(means[0] - 3 * unit),
+               .blend = all(1),
+               .shifts = {all(2), all(2 + (means[1] - means[0]) / unit)},
+               .log_scales = {all(logs[0]), all(logs[1])},
+               .log_odds = all(odds),
+               .unit = unit});
+  return mixture;
+}
+
 TEST(LogisticMixture, MassAndMeanEqualNumericalIntegration) {
   Random random(3);
-  const auto one = [](float value) { return Bands(1, 1, 1, value); };
   for (int trial = 0; trial < 200; ++trial) {
     const auto means = random_values(2, 3, random);
     const auto logs = random_values(2, 0.5, random);
@@ -33,20 +47,18 @@ TEST(LogisticMixture, MassAndMeanEqualNumericalIntegration) {
       mass += part;
       moment += part * x;
     }
-    const LogisticMixture mixture({one(means[0]), one(means[1])}, {one(logs[0]), one(logs[1])},
-                                  one(odds), 2);
+    const LogisticMixture mixture = mixture_of(1, means, logs, odds, 2, false);
     float result = 0;
-    mixture.mass(0, {&low, 1}, {&high, 1}, {&result, 1});
+    mixture.mass(1, {&low, 1}, {&high, 1}, {&result, 1});
     EXPECT_NEAR(result / mass, 1, 1e-3);
-    const LogisticMixture quick({one(means[0]), one(means[1])}, {one(logs[0]), one(logs[1])},
-                                one(odds), 2, true);
-    quick.mass(0, {&low, 1}, {&high, 1}, {&result, 1});
+    const LogisticMixture quick = mixture_of(1, means, logs, odds, 2, true);
+    quick.mass(1, {&low, 1}, {&high, 1}, {&result, 1});
     if (high - low > 0.5 && mass > 1e-15) {
       EXPECT_NEAR(result / mass, 1, 1e-2);
     }
-    mixture.mean_within(0, {&low, 1}, {&high, 1}, {&result, 1});
+    mixture.mean_within(1, {&low, 1}, {&high, 1}, {&result, 1});
     EXPECT_NEAR(result, moment / mass, 0.02 * (high - low) + 1e-4);
-    quick.mean_within(0, {&low, 1}, {&high, 1}, {&result, 1});
+    quick.mean_within(1, {&low, 1}, {&high, 1}, {&result, 1});
     if (high - low > 0.5 && mass > 1e-6) {
       EXPECT_NEAR(result, moment / mass, 0.05 * (high - low));
     }
@@ -54,20 +66,44 @@ TEST(LogisticMixture, MassAndMeanEqualNumericalIntegration) {
 }
 
 TEST(LogisticMixture, EmptyUnboundedAndRemoteIntervalsStayFinite) {
-  const Bands zeros(1, 3, 1);
   const std::vector<float> low = {7, -kUnbounded, 900};
   const std::vector<float> high = {7, kUnbounded, kUnbounded};
   std::vector<float> result(3);
   for (const bool quick : {false, true}) {
-    const LogisticMixture mixture({zeros, Bands(1, 3, 1, 4)}, {zeros, zeros}, zeros, 1, quick);
-    mixture.mass(0, low, high, result);
+    const auto mixture = mixture_of(3, std::array{0.0F, 4.0F}, std::array{0.0F, 0.0F}, 0, 1, quick);
+    mixture.mass(1, low, high, result);
     EXPECT_EQ(result[0], 0);
     EXPECT_FLOAT_EQ(result[1], 1);
     EXPECT_GT(result[2], 0);
-    mixture.mean_within(0, low, high, result);
+    mixture.mean_within(1, low, high, result);
     EXPECT_EQ(result[0], 7);
     EXPECT_NEAR(result[1], 2, 1e-4);
     EXPECT_NEAR(result[2], 901, 1e-2);  // The tail is exponential.
+  }
+}
+
+TEST(LogisticMixture, MassesBetweenEdgesEqualTheClosedFormOnEveryTarget) {
+  Random random(5);
+  const auto offset = random_values(19, 8, random);
+  const std::array edges = {-kUnbounded, -30.0F, -9.0F, 9.0F, 21.0F, kUnbounded};
+  const auto below = [](double x) {
+    return 0.5 / (1 + std::exp(-(x - 1) / 2)) + 0.5 / (1 + std::exp(-(x + 2) / (2 * std::exp(1))));
+  };
+  for (const bool quick : {false, true}) {
+    std::optional<Bands> first;
+    on_every_simd_target([&] {
+      const Bands masses =
+          mixture_of(19, std::array{1.0F, -2.0F}, std::array{0.0F, 1.0F}, 0, 2, quick)
+              .masses_between(1, offset, edges);
+      ASSERT_EQ(masses.count, 5);
+      for (int k = 0; k < 5 * 19; ++k) {
+        const double from = offset[k % 19];
+        EXPECT_NEAR(
+            masses.values[k] / (below(from + edges[k / 19 + 1]) - below(from + edges[k / 19])), 1,
+            0.01);
+      }
+      EXPECT_EQ(masses, first ? *first : first.emplace(masses));
+    });
   }
 }
 
@@ -79,14 +115,17 @@ TEST(FeatureKernels, EqualTheirDefinitionsOnEveryTarget) {
   std::vector<float> high(kCount);
   for (size_t i = 0; i < kCount; ++i) high[i] = i % 3 == 0 ? kUnbounded : low[i] + 4;
   on_every_simd_target([&] {
-    Bands out(6, kCount, 1, 1);
+    Bands out(8, kCount, 1, 1);
     scale_difference(guess, low, 3, out[0]);
-    add_magnitudes(guess, 0.5F, out[1]);
+    describe_texture(guess, 2, out[6], out[7]);
+    sum_magnitudes(out[0].data(), 2, 6 * kCount, 0.5F, out[1]);
     describe_bins(guess, low, high, 6, 2, {out[2], out[3], out[4]});
     add_misses(guess, out[3], out[4], out[5]);
     for (size_t i = 0; i < kCount; ++i) {
       EXPECT_EQ(out[0][i], (guess[i] - low[i]) * 3);
-      EXPECT_EQ(out[1][i], 1 + std::abs(guess[i]) / 2);
+      EXPECT_EQ(out[1][i], std::abs(out[0][i]) / 2 + std::abs(guess[i]));
+      EXPECT_EQ(out[6][i], 2 * guess[i]);
+      EXPECT_EQ(out[7][i], std::abs(2 * guess[i]));
       const float nearest = std::clamp(guess[i], low[i], high[i]);
       const float from = std::max(low[i], nearest - 6);
       const float to = std::min(high[i], nearest + 6);

@@ -146,6 +146,51 @@ TEST(PolarList, EveryTargetEqualsThePlainKernels) {
   on_every_simd_target([&] { EXPECT_EQ(search(polar_kernels()), expected); });
 }
 
+TEST(PolarList, APathDroppedBeforeALargeNodeCountsAsPruned) {
+  Random random(13);
+  int found = 0;
+  for (int trial = 0; trial < 20; ++trial) {
+    const UnevenWord word = uneven_word(4096, 0.02, random);
+    PolarList list = polar_list_for(word, word.ideal_bits * 1.1, polar_kernels());
+    const auto doubt = [&](const PolarList::Limits& limits) {
+      const PolarList::Result result = list.search(limits);
+      float listed = 0;
+      for (const PolarList::Candidate& candidate : result.candidates) listed += candidate.weight;
+      return result.pruned_weight / listed;
+    };
+    found += doubt({.node_llrs = 64}) > doubt({}) ? 1 : 0;
+    EXPECT_EQ(doubt({.node_llrs = 64, .least_paths = 32}), doubt({}));
+  }
+  EXPECT_GE(found, 17);
+}
+
+TEST(PolarDecoder, SearchesAgainOnlyWhereARequestIsDearAndSoDecodesMoreWordsWithout) {
+  struct PricedSyndrome : StoredSyndrome {
+    using StoredSyndrome::StoredSyndrome;
+    float price() const override { return bits; }
+    float bits = 0;
+  };
+  const PolarCode code({1584, 1});
+  const auto asking_words = [&](const PolarTuning& tuning, float price) {
+    Random random(14);
+    int count = 0;
+    for (int trial = 0; trial < 30; ++trial) {
+      const UnevenWord word = uneven_word(1584, 0.2, random);
+      PricedSyndrome source(code, word.bits);
+      source.bits = price;
+      source.ask(static_cast<size_t>(word.ideal_bits * 1.06));
+      std::vector<uint8_t> bits(word.bits.size());
+      make_tuned_polar_decoder(code, tuning)->decode(word.decoder_input(), source, bits);
+      EXPECT_EQ(bits, word.bits);
+      count += source.requests() > 1 ? 1 : 0;
+    }
+    return count;
+  };
+  const PolarTuning tuning = {.second_search_price = 6, .second_search = {.paths = 512}};
+  EXPECT_EQ(asking_words(tuning, 5), asking_words({}, 100));
+  EXPECT_LT(asking_words(tuning, 7), asking_words(tuning, 5));
+}
+
 TEST(PolarDecoder, SendsLittleMoreThanTheIdealLength) {
   Random random(5);
   double ideal = 0;

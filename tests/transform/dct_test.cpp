@@ -44,5 +44,19 @@ TEST(Dct, EveryTargetEqualsThePlainVersionAndInverts) {
   }
 }
 
+TEST(Dct, SomeBandsOfSomeRowsEqualThoseOfTheWhole) {
+  const FloatPlane plane = to_float(noise(44, 20));
+  const Bands whole = plain::forward_dct(plane);
+  for (const int count : {1, 2, 3, 4, kBandCount}) {
+    on_every_simd_target([&] {
+      Bands part(2 + kBandCount, 11, 3);
+      forward_dct(plane, 1, count, part, 2);
+      for (int band = 0; band < count; ++band) {
+        EXPECT_TRUE(std::ranges::equal(part[2 + band], whole.rows(band, 1, 4)));
+      }
+    });
+  }
+}
+
 }  // namespace
 }  // namespace wzvc
