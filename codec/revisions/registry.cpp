@@ -9,6 +9,7 @@ namespace wzvc {
 Revision revision_1();
 Revision revision_2();
 Revision revision_2_fast();
+Revision revision_2_fast_forward();
 Revision revision_2_live(Effort effort);
 
 uint32_t Revision::weights_hash() const {
@@ -16,8 +17,12 @@ uint32_t Revision::weights_hash() const {
 }
 
 std::span<const Revision> revisions() {
-  static const std::array all = {revision_1(), revision_2_live(Effort::kFast),
-                                 revision_2_live(Effort::kFull), revision_2_fast(), revision_2()};
+  static const std::array all = {revision_1(),
+                                 revision_2_live(Effort::kFast),
+                                 revision_2_live(Effort::kFull),
+                                 revision_2_fast_forward(),
+                                 revision_2_fast(),
+                                 revision_2()};
   return all;
 }
 
@@ -25,6 +30,7 @@ const Revision& find_revision(const DecoderSettings& settings, const CodingHeade
   const int newest = revisions().back().number;
   const int number = settings.revision == kNewest ? newest : settings.revision;
   for (const Revision& revision : revisions()) {
+    if (revision.forward_frames && !header.forward_frames) continue;
     if (revision.low_delay && !header.is_low_delay()) continue;
     if (revision.number == number && revision.effort == settings.effort) return revision;
   }

@@ -68,6 +68,8 @@ struct RequestPolicy {
 struct Revision {
   int number = 0;
   Effort effort = Effort::kFull;
+  /// Whether it is only for video that has forward frames.
+  bool forward_frames = false;
   /// Whether it is for video of forward frames alone, and shows each without waiting for the next.
   bool low_delay = false;
   int oldest_format = 0;  // That can name it in a received stream.
@@ -87,7 +89,7 @@ struct Revision {
   uint32_t weights_hash() const;
 };
 
-/// One for each revision, effort and delay. The last is the newest at full effort.
+/// The first that suits the video is taken. The last is the newest at full effort.
 std::span<const Revision> revisions();
 /// Throws an Error if the revision that the settings name does not exist, or lacks their effort.
 const Revision& find_revision(const DecoderSettings& settings, const CodingHeader& header);

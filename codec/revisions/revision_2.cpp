@@ -99,6 +99,17 @@ Revision revision_2_fast() {
   return revision;
 }
 
+/// Nearly every frame is then a Wyner-Ziv frame, so each has half the time that it has at a GOP
+/// of 2.
+Revision revision_2_fast_forward() {
+  Revision revision = revision_2_fast();
+  revision.forward_frames = true;
+  revision.polar.first_slope = 1.03F;
+  revision.polar.first_root = 0.5F;
+  revision.polar.step_root = 1.3F;
+  return revision;
+}
+
 Revision revision_2_live(Effort effort) {
   static const StoredNetwork noise(embedded::live_noise_weights_2(), 0xba0436be);
   static const StoredNetwork enhancer(embedded::live_enhancer_weights_2(), 0x792fd839);
