@@ -12,4 +12,9 @@ namespace wzvc {
 Frame shape_noise(const Frame& frame, const Frame& last, const Frame& last_decoded,
                   double strength);
 
+namespace plain {
+Frame shape_noise(const Frame& frame, const Frame& last, const Frame& last_decoded,
+                  double strength);
+}  // namespace plain
+
 }  // namespace wzvc

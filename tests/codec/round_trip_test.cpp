@@ -270,6 +270,26 @@ TEST(KeyFrames, NoiseShapingLeavesAloneWhatHasMoved) {
   EXPECT_TRUE(shape_noise(flat(160), flat(100), flat(92), 0.5) == flat(160));
 }
 
+TEST(NoiseShaping, EveryTargetEqualsThePlainVersion) {
+  Random random(9);
+  const auto near = [&](Frame frame, int most) {
+    for (Plane& plane : frame.planes) {
+      for (uint8_t& value : plane.values) {
+        value = std::clamp<int>(value + random.below(2 * most + 1) - most, 0, 255);
+      }
+    }
+    return frame;
+  };
+  for (const int error : {3, 255}) {
+    const Frame last = near(Frame(48, 32, true), 255);
+    const Frame decoded = near(last, error);
+    const Frame now = near(last, 6);
+    const Frame expected = plain::shape_noise(now, last, decoded, 1);
+    EXPECT_FALSE(expected == now);
+    on_every_simd_target([&] { EXPECT_TRUE(shape_noise(now, last, decoded, 1) == expected); });
+  }
+}
+
 TEST(Llrs, EqualTheirDefinitionsOnEveryTarget) {
   Random random(2);
   std::vector<float> zero(101);
