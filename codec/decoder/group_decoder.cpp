@@ -117,8 +117,13 @@ void GroupDecoder::decode_all(const std::vector<size_t>& places, bool frees_refe
 
 void GroupDecoder::decide(FrameRecord& record) const {
   record.decisions = options_.decide ? options_.decide(record) : RecordedDecisions();
-  if (pacer_ != nullptr)
-    record.decisions.quarter_trips = pacer_->quarter_trips(received_.length(), late_);
+  if (pacer_ == nullptr) return;
+  const RecordedDecisions paced = pacer_->decide(received_.length(), late_);
+  record.decisions.quarter_trips = paced.quarter_trips;
+  int& bound = record.decisions.max_requests;
+  const int asked = bound > 0 ? bound : options_.settings.max_requests;
+  if (paced.max_requests > 0 && (asked == 0 || paced.max_requests < asked))
+    bound = paced.max_requests;
 }
 
 /// The reference that was coded last. What a frame learns from it does not depend on the threads.

@@ -4,7 +4,7 @@
 #include <mutex>
 
 #include "codec/decoder/frame_report.h"
-#include "codec/format/header.h"
+#include "codec/format/frame_record.h"
 
 namespace wzvc {
 
@@ -12,18 +12,19 @@ namespace wzvc {
 /// the last frames took. Any thread may call it.
 class LinkPacer {
  public:
-  LinkPacer(const CodingHeader& header, bool frames_overlap)
-      : period_(1 / header.video.rate.value()), frames_overlap_(frames_overlap) {}
+  LinkPacer(const CodingHeader& header, bool frames_overlap);
 
   void note(const FrameReport& report);
 
-  /// A budget in quarters of a round trip, or 0 if there is time for any number. The frame is one
-  /// of a group of `length`, which had waited `late` seconds when its turn came.
-  int quarter_trips(int length, double late) const;
+  /// For a frame of a group of `length`, which had waited `late` seconds when its turn came. It
+  /// gets no budget if there is time for any number of round trips. One that is shown as soon as it
+  /// decodes also gets a bound, unless its deadline is far off.
+  RecordedDecisions decide(int length, double late) const;
 
  private:
   double period_;
   bool frames_overlap_;
+  bool has_deadlines_;
   mutable std::mutex mutex_;
   // Running means, in seconds.
   std::optional<double> round_trip_;

@@ -70,6 +70,7 @@ Revision lighter_revision_2() {
   revision.polar.node_llrs = 16384;
   revision.polar.least_paths = 2;
   revision.polar.beam = 10;
+  revision.polar.second_search_price = 25;
   revision.polar.second_search = {
       .paths = 128, .beam = 14, .termination_odds = 20, .node_llrs = 131072, .least_paths = 8};
   // Fewer and larger requests mean fewer searches.
