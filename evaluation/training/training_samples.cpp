@@ -79,7 +79,6 @@ void SampleWriter::on_evidence(int64_t frame, int /*stage*/, const Evidence& evi
 
 void SampleWriter::on_enhancer_input(int64_t frame, int plane, const FloatPlane& decoded,
                                      const EnhancerFeatures& input) {
-  if (!watches_enhancer()) return;
   const float gain = 1 / input.unit;
   Channels errors(kCellPixels, decoded.width / 2, decoded.height / 2);
   split_cells(mix(original(frame, plane, decoded), gain, decoded, -gain), 0, errors.values);

@@ -26,16 +26,18 @@ struct Quadratic {
   FloatPlane xx, xy, yy, x, y;
 };
 
+Quadratic unset_quadratic(int width, int height) {
+  const auto plane = [&] { return FloatPlane(width, height, Uninitialised()); };
+  return {plane(), plane(), plane(), plane(), plane()};
+}
+
 // Each vector's terms are the means over its 2x2 pixels, blurred once for each step of the window.
 Quadratic linearise(const MovedPair& moved, const FlowEnergy& energy) {
   const float noise = energy.noise;
   const BorderedPlane mean(mix(moved.first, 0.5F, moved.second, 0.5F));
   const int width = mean.width;
   const int stride = mean.samples.width;
-  const auto blank = [&] {
-    return FloatPlane((width + 1) / 2, (mean.height + 1) / 2, Uninitialised());
-  };
-  Quadratic q = {blank(), blank(), blank(), blank(), blank()};
+  Quadratic q = unset_quadratic((width + 1) / 2, (mean.height + 1) / 2);
   const std::array terms = {&q.xx, &q.xy, &q.yy, &q.x, &q.y};
   parallel_rows(q.x, [&](int y) HWY_ATTR {
     FloatPlane sums(width + 1, terms.size(), Uninitialised());
@@ -116,8 +118,7 @@ FloatPlane chessboard(int width, int height) {
 // Adds the smoothness term's diagonal and the damping, and inverts each 2x2 matrix.
 Quadratic invert(const Quadratic& in, const Flow& flow, const float* across, const float* down) {
   const int width = flow.x.width;
-  const auto blank = [&] { return FloatPlane(width, flow.x.height, Uninitialised()); };
-  Quadratic q = {blank(), blank(), blank(), blank(), blank()};
+  Quadratic q = unset_quadratic(width, flow.x.height);
   cover(static_cast<int>(flow.x.size()), [&](auto d, int i) HWY_ATTR {
     const auto load = [&](const FloatPlane& p) HWY_ATTR { return hn::LoadU(d, &p.values[i]); };
     const auto damping = hn::Set(d, kDamping);

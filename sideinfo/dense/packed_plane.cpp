@@ -27,7 +27,7 @@ HWY_INLINE hn::Vec<D> load_blocks(D d, const int32_t* words, const int32_t* star
   }
 }
 
-/// The words at each index, and the two to their right. Gathers would take twice as long.
+/// The words at each index, and the two to their right. Gathers are slower.
 template <class D, class V>
 HWY_INLINE void load_columns(D d, const int32_t* words, V index, V* columns) {
   if constexpr (hn::MaxLanes(D()) < 4) {

@@ -77,6 +77,16 @@ HWY_INLINE auto position(D d, V pixel, const float* displacement, float factor, 
   return truncate(hn::RebindToSigned<D>(), inside * hn::Set(d, kPhases) + hn::Set(d, 0.5F));
 }
 
+// Writes where the samples of each position start, and its two phases times kFilterSize.
+template <int kFilterSize, class D, class V>
+HWY_INLINE void store_starts(D di, V x, V y, int stride, int32_t* corner, int32_t* across,
+                             int32_t* down) {
+  hn::StoreU(hn::ShiftRight<kPhaseBits>(y) * hn::Set(di, stride) + hn::ShiftRight<kPhaseBits>(x),
+             di, corner);
+  hn::StoreU(hn::And(x, hn::Set(di, kPhases - 1)) * hn::Set(di, kFilterSize), di, across);
+  hn::StoreU(hn::And(y, hn::Set(di, kPhases - 1)) * hn::Set(di, kFilterSize), di, down);
+}
+
 // Gathers are slow, so the lanes run across the columns under one pixel's filter. Each column is
 // filtered vertically and weighted; the caller adds them up.
 template <int kTaps>
@@ -112,11 +122,7 @@ void warp_rows(const BorderedPlane& source, const Flow& flow, float factor, int 
       const hn::RebindToSigned<decltype(d)> di;
       const auto from_x = position(d, hn::Iota(d, 0) + hn::Set(d, x), u + x, factor, right);
       const auto from_y = position(d, hn::Set(d, y), v + x, factor, bottom);
-      hn::StoreU(hn::ShiftRight<kPhaseBits>(from_y) * hn::Set(di, stride) +
-                     hn::ShiftRight<kPhaseBits>(from_x),
-                 di, corner + x);
-      hn::StoreU(hn::And(from_x, hn::Set(di, kPhases - 1)) * hn::Set(di, kTaps), di, across + x);
-      hn::StoreU(hn::And(from_y, hn::Set(di, kPhases - 1)) * hn::Set(di, kTaps), di, down + x);
+      store_starts<kTaps>(di, from_x, from_y, stride, corner + x, across + x, down + x);
     });
     for (int x = 0; x < width; ++x) {
       weigh_columns<kTaps>(origin + corner[x], stride, filters + across[x], filters + down[x],
@@ -202,11 +208,7 @@ void warp_cell_rows(const BorderedPlane& source, const Flow& flow, int top, int 
       const auto column = (hn::Iota(d, 0) + hn::Set(d, x)) * hn::Set(d, 2);
       const auto from_x = position(d, column, u + x, 1, source.width - 2);
       const auto from_y = position(d, hn::Set(d, 2 * y), v + x, 1, source.height - 2);
-      hn::StoreU(hn::ShiftRight<kPhaseBits>(from_y) * hn::Set(di, stride) +
-                     hn::ShiftRight<kPhaseBits>(from_x),
-                 di, corner + x);
-      hn::StoreU(hn::And(from_x, hn::Set(di, kPhases - 1)), di, across + x);
-      hn::StoreU(hn::And(from_y, hn::Set(di, kPhases - 1)), di, down + x);
+      store_starts<1>(di, from_x, from_y, stride, corner + x, across + x, down + x);
     });
     float* const upper = result.row(2 * y);
     float* const lower = result.row(2 * y + 1);
