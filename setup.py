@@ -23,6 +23,7 @@ class BuildWithCmake(build_ext):
         target = Path(self.get_ext_fullpath(extension.name))
         target.parent.mkdir(parents=True, exist_ok=True)
         shutil.copy(folder / "python" / "wzvc" / target.name, target)
+        shutil.copytree(folder / "notices", target.parent / "notices", dirs_exist_ok=True)
 
 
 setup(version=re.findall(r"project\(wzvc VERSION (\S+)", (ROOT / "CMakeLists.txt").read_text())[0],

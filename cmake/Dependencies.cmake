@@ -40,7 +40,6 @@ if(NOT WZVC_DECODER)
   return()
 endif()
 
-find_package(TBB REQUIRED)
 find_package(nlohmann_json REQUIRED)
 # Debian ships OpenCV's CMake package only with every module, so find the few that we use.
 find_path(OPENCV_INCLUDE_DIR opencv2/core.hpp PATH_SUFFIXES opencv4 REQUIRED)
@@ -52,7 +51,6 @@ foreach(module core imgproc video)
     INTERFACE_INCLUDE_DIRECTORIES ${OPENCV_INCLUDE_DIR})
 endforeach()
 
-wzvc_check_version(oneTBB "${TBB_VERSION}" NEEDED 2021 TESTED 2021.8)
 wzvc_check_version(nlohmann/json "${nlohmann_json_VERSION}" TESTED 3.11)
 wzvc_header_version(version ${OPENCV_INCLUDE_DIR}/opencv2/core/version.hpp CV_VERSION)
 wzvc_check_version(OpenCV "${version}" NEEDED 4 TESTED 4.6)

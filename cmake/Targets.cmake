@@ -29,3 +29,20 @@ function(wzvc_embed target file symbol)
     COMMAND ${CMAKE_COMMAND} -DINPUT=${input} -DOUTPUT=${source} -DSYMBOL=${symbol} -P ${script})
   target_sources(${target} PRIVATE ${source})
 endfunction()
+
+# wzvc_embed_weights(TARGET FOLDERS)
+# Embeds the weights in the folders of learning/weights that match the pattern FOLDERS. The symbol
+# of revision-2/noise.wznn is noise_weights_2, and a folder without a number adds none.
+function(wzvc_embed_weights target folders)
+  set(place ${PROJECT_SOURCE_DIR}/learning/weights)
+  file(GLOB files CONFIGURE_DEPENDS RELATIVE ${place}
+    ${place}/${folders}/*.wznn ${place}/${folders}/*.weights)
+  foreach(file ${files})
+    cmake_path(GET file STEM symbol)
+    string(APPEND symbol _weights)
+    if(file MATCHES "-([0-9]+)/")
+      string(APPEND symbol _${CMAKE_MATCH_1})
+    endif()
+    wzvc_embed(${target} ${place}/${file} ${symbol})
+  endforeach()
+endfunction()

@@ -1,9 +1,9 @@
 wzvc_library(config LINKS wzvc_support)
-foreach(preset default discover sensor)
-  wzvc_embed(wzvc_config presets/${preset}.toml ${preset}_preset)
-  wzvc_embed(wzvc_config presets/format-1/${preset}.toml ${preset}_preset_1)
-endforeach()
-wzvc_embed(wzvc_config presets/live.toml live_preset)
-foreach(preset sensor live)
-  wzvc_embed(wzvc_config presets/no-feedback/${preset}.toml ${preset}_without_feedback)
+# presets/format-2/no-feedback/live.toml becomes embedded::format_2_no_feedback_live_preset().
+file(GLOB_RECURSE presets CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR}/presets
+  presets/*.toml)
+foreach(file ${presets})
+  string(REPLACE .toml _preset symbol ${file})
+  string(MAKE_C_IDENTIFIER ${symbol} symbol)
+  wzvc_embed(wzvc_config presets/${file} ${symbol})
 endforeach()

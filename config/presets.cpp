@@ -10,33 +10,43 @@ namespace wzvc {
 namespace embedded {
 using File = std::string_view();
 File default_preset, discover_preset, sensor_preset, live_preset;
-File default_preset_1, discover_preset_1, sensor_preset_1;
-File sensor_without_feedback, live_without_feedback;
+File no_feedback_sensor_preset, no_feedback_live_preset;
+File format_2_default_preset, format_2_discover_preset, format_2_sensor_preset,
+    format_2_live_preset;
+File format_2_no_feedback_sensor_preset, format_2_no_feedback_live_preset;
+File format_1_default_preset, format_1_discover_preset, format_1_sensor_preset;
 }  // namespace embedded
 
 namespace {
 
+using namespace embedded;
+
+/// A file for each format, or null where there is none.
+using Files = std::array<File*, kNewestFormat>;
+
 struct Preset {
   std::string_view name;
   DecoderFamily family;
-  std::array<embedded::File*, kNewestFormat> files;  // For each format; null if it has none.
-  embedded::File* arithmetic_coded = nullptr;        // What then differs, if anything.
+  Files files;
+  Files entropy_coded = {};  // What differs when every frame is entropy coded.
 };
 
 // The first gives every setting; the others say where they differ.
 constexpr std::array<Preset, 4> kPresets = {{
-    {"default", DecoderFamily::kLearned, {embedded::default_preset_1, embedded::default_preset}},
+    {"default",
+     DecoderFamily::kLearned,
+     {format_1_default_preset, format_2_default_preset, default_preset}},
     {"discover",
      DecoderFamily::kLaplacian,
-     {embedded::discover_preset_1, embedded::discover_preset}},
+     {format_1_discover_preset, format_2_discover_preset, discover_preset}},
     {"sensor",
      DecoderFamily::kLearned,
-     {embedded::sensor_preset_1, embedded::sensor_preset},
-     embedded::sensor_without_feedback},
+     {format_1_sensor_preset, format_2_sensor_preset, sensor_preset},
+     {nullptr, format_2_no_feedback_sensor_preset, no_feedback_sensor_preset}},
     {"live",
      DecoderFamily::kLearned,
-     {nullptr, embedded::live_preset},
-     embedded::live_without_feedback},
+     {nullptr, format_2_live_preset, live_preset},
+     {nullptr, format_2_no_feedback_live_preset, no_feedback_live_preset}},
 }};
 
 }  // namespace
@@ -66,22 +76,18 @@ Settings load_preset(std::string_view name, const std::function<void(Settings&)>
   overrides(settings);
   const int format = std::min(settings.encoder.format, newest_format);
   // The rates of syndromes sent unasked were fitted to the presets of format 1.
-  const bool guesses_rates = !settings.encoder.feedback && !settings.prefers_arithmetic_code();
+  const bool estimates_rates = !settings.encoder.feedback && !settings.prefers_entropy_coding();
   const Preset& preset = find_named(kPresets, name, "preset");
-  if (format == kNewestFormat && !guesses_rates) {
-    if (settings.encoder.feedback || preset.arithmetic_coded == nullptr) return settings;
-    settings = load_preset(name);
-    apply_config(settings, preset.arithmetic_coded(), name);
-    overrides(settings);
-    return settings;
-  }
-  if (format > 1 && preset.files[0] == nullptr) {
+  if (estimates_rates && format > 1 && preset.files[0] == nullptr) {
     fail<UsageError>(
         "without feedback, the preset '{}' sends no syndromes; keep its margin, code, quantiser "
         "and residual",
         name);
   }
-  settings = load_preset(name, guesses_rates ? 1 : format);
+  File* const changes =
+      settings.prefers_entropy_coding() ? preset.entropy_coded[format - 1] : nullptr;
+  settings = load_preset(name, estimates_rates ? 1 : format);
+  if (changes != nullptr) apply_config(settings, changes(), name);
   overrides(settings);
   settings.encoder.format = format;
   return settings;

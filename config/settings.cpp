@@ -1,7 +1,6 @@
 #include "config/settings.h"
 
 #include <fmt/ranges.h>
-#include <toml++/toml.h>
 
 #include <algorithm>
 #include <charconv>
@@ -9,9 +8,9 @@
 #include <functional>
 #include <sstream>
 
+#include "config/toml.h"
 #include "support/error.h"
 #include "support/names.h"
-#include "support/text_file.h"
 
 namespace wzvc {
 
@@ -30,9 +29,9 @@ toml::table parse_loosely(std::string_view text) {
   toml::table parsed;
   const auto parses_as = [&](auto number) {
     const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), number);
-    const bool whole = error == std::errc() && end == text.data() + text.size();
-    if (whole) parsed.insert("value", number);
-    return whole;
+    const bool parses = error == std::errc() && end == text.data() + text.size();
+    if (parses) parsed.insert("value", number);
+    return parses;
   };
   try {
     if (!parses_as(int64_t{}) && !parses_as(double{}))
@@ -52,18 +51,17 @@ bool read_integer(const toml::node& node, int low, int high, int& target) {
   return true;
 }
 
-/// `zero` is a word that stands for 0.
+/// `zero` is a keyword that stands for 0.
 Field integer(const char* name, int& target, int low, int high, const std::string& zero = "") {
-  return {
-      name,
-      fmt::format("a whole number from {} to {}{}", low, high, zero.empty() ? "" : ", or " + zero),
-      [=, &target](const toml::node& node) {
-        if (zero.empty() || node.value<std::string>() != zero) {
-          return read_integer(node, low, high, target);
-        }
-        target = 0;
-        return true;
-      }};
+  return {name,
+          fmt::format("an integer from {} to {}{}", low, high, zero.empty() ? "" : ", or " + zero),
+          [=, &target](const toml::node& node) {
+            if (zero.empty() || node.value<std::string>() != zero) {
+              return read_integer(node, low, high, target);
+            }
+            target = 0;
+            return true;
+          }};
 }
 
 Field number(const char* name, double& target, double low, double high) {
@@ -93,7 +91,7 @@ Field text(const char* name, std::string& target) {
   return exact_value(name, target, "text in quotes");
 }
 
-/// The n-th word stands for the value n.
+/// The n-th keyword stands for the value n.
 template <class T>
 Field choice(const char* name, T& target, const std::vector<std::string>& words) {
   return {name, fmt::format("one of {}", fmt::join(words, ", ")),
@@ -143,6 +141,7 @@ std::vector<Field> fields_of(EncoderSettings& s) {
       flag("luma_only", s.luma_only),
       text("code", s.code),
       choice("domain", s.pixel_domain, {"transform", "pixel"}),
+      choice("transform", s.transform, {"4x4", "8x8", "auto"}),
       integer("pixel_bits", s.pixel_bits, 1, 8, "auto"),
       choice("quantiser", s.quantiser, {"matrix", "dead-zone"}),
       choice("residual", s.residual, {"none", "keys", "neighbours"}),
@@ -151,7 +150,10 @@ std::vector<Field> fields_of(EncoderSettings& s) {
       number("step_growth", s.step_growth, 0.5, 2),
       number("forward_step_ratio", s.forward_step_ratio, 0.1, 16),
       number("chroma_step_ratio", s.chroma_step_ratio, 0.1, 16),
+      list("step_cascade", s.step_cascade, 0, 64, "a list of at most 64 numbers from 0 to 64",
+           [](const std::vector<int>& offsets) { return offsets.size() <= 64; }),
       number("rounding", s.rounding, 0, 0.5),
+      flag("brightness", s.brightness),
       list("stages", s.stages, 0, 15, "a rising list of bands up to 15 that starts with 0",
            [](const std::vector<int>& bands) {
              return !bands.empty() && bands[0] == 0 &&
@@ -159,6 +161,7 @@ std::vector<Field> fields_of(EncoderSettings& s) {
            }),
       integer("passes", s.passes, 1, kMaxPasses),
       flag("feedback", s.feedback),
+      integer("entropy_below", s.entropy_below, 0, 1000000000),
       number("margin", s.margin, 0.1, 100),
       number("bitrate", s.bitrate, 0, 1e6),
   };
@@ -249,10 +252,6 @@ void apply_config(Settings& settings, std::string_view toml, std::string_view na
       at_line(name, entry.second, [&] { assign(settings, side, entry.first, entry.second); });
     }
   }
-}
-
-void apply_config_file(Settings& settings, const std::filesystem::path& path) {
-  apply_config(settings, read_text_file(path), path.string());
 }
 
 void apply_setting(Settings& settings, Side side, std::string_view key, std::string_view value) {

@@ -11,7 +11,7 @@ namespace wzvc {
 
 inline constexpr int kAuto = 0;
 inline constexpr int kNewest = 0;
-inline constexpr int kNewestFormat = 2;
+inline constexpr int kNewestFormat = 3;
 inline constexpr int kMaxGop = 256;
 inline constexpr int kMaxPasses = 5;
 
@@ -19,6 +19,8 @@ inline constexpr int kMaxPasses = 5;
 enum class QuantiserKind : uint8_t { kMatrix, kDeadZone };
 enum class Residual : uint8_t { kNone, kKeys, kNeighbours };
 enum class Effort : uint8_t { kFull, kFast };
+
+enum class TransformSize : uint8_t { k4x4, k8x8, kByFrameSize };
 
 /// docs/settings.md says what each of these does. The presets in config/presets give the values.
 struct EncoderSettings {
@@ -36,6 +38,7 @@ struct EncoderSettings {
   bool luma_only = false;
   std::string code;
   bool pixel_domain = false;
+  TransformSize transform = TransformSize::k4x4;
   int pixel_bits = kAuto;
   QuantiserKind quantiser = QuantiserKind::kMatrix;
   Residual residual = Residual::kNone;
@@ -44,10 +47,13 @@ struct EncoderSettings {
   double step_growth = 0;
   double forward_step_ratio = 1;
   double chroma_step_ratio = 1;
+  std::vector<int> step_cascade;
   double rounding = 0;
+  bool brightness = false;
   std::vector<int> stages;
   int passes = 1;
   bool feedback = true;
+  int entropy_below = 0;
   double margin = 0;
   double bitrate = 0;  // In kbit/s; 0 keeps the steps of `quality`.
 
@@ -65,11 +71,12 @@ struct DecoderSettings {
   bool frame_check = false;
   bool enhance = false;
   int max_requests = 0;  // 0 for no limit.
-  int round_trips = 0;   // A mean for a frame; likewise.
+  int round_trips = 0;   // A mean for a frame; 0 for no limit.
   /// Whether, on a live link, a clock sets each frame's budget. A stream records the budgets.
   bool paces_link = false;
-  /// Whether a program that uses the library makes the guess at the luma. No file can set it.
-  bool outside_guess = false;
+  /// Whether a program that uses the library supplies the luma side information. No file can set
+  /// it.
+  bool external_side_info = false;
 
   bool operator==(const DecoderSettings&) const = default;
 };
@@ -84,8 +91,8 @@ struct Settings {
   DecoderSettings decoder;
 
   /// Without feedback an arithmetic code takes fewer bits than syndromes with a safe margin, and
-  /// loses nothing. A margin or another code is a wish for syndromes.
-  bool prefers_arithmetic_code() const {
+  /// loses nothing. A margin or another code selects syndromes.
+  bool prefers_entropy_coding() const {
     return !encoder.feedback && encoder.format > 1 && family == DecoderFamily::kLearned &&
            encoder.margin == 1 && encoder.code == "polar" &&
            encoder.quantiser == QuantiserKind::kDeadZone &&
@@ -105,11 +112,10 @@ Settings load_preset(std::string_view name, const std::function<void(Settings&)>
 
 /// Overrides settings with the [encoder] and [decoder] tables of a TOML text. `name` is for errors.
 void apply_config(Settings& settings, std::string_view toml, std::string_view name);
-void apply_config_file(Settings& settings, const std::filesystem::path& path);
 
 /// Overrides one setting with a value as typed on a command line.
 void apply_setting(Settings& settings, Side side, std::string_view key, std::string_view value);
-/// The same, for "KEY=VALUE".
+/// Like apply_setting(), for "KEY=VALUE".
 void apply_assignment(Settings& settings, Side side, std::string_view assignment);
 
 std::vector<std::string> setting_names(Side side);

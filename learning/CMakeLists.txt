@@ -1,1 +1,1 @@
-wzvc_library(learning LINKS wzvc_support TBB::tbb)
+wzvc_library(learning LINKS wzvc_support)

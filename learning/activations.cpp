@@ -22,7 +22,7 @@ void write_rows(const float* even, const float* odd, int pair, Activations& grid
     out[width] = 0;
     cover(width, [=](auto d, int x) HWY_ATTR {
       const hn::RebindToSigned<decltype(d)> di;
-      // Made positive, so that truncation rounds.
+      // The bias makes the value positive, so that truncation rounds it.
       const auto raised = [&](const float* in) HWY_ATTR {
         auto value = compand_vector<kHow>(d, hn::LoadU(d, in + x)) * hn::Set(d, kActivationScale);
         value = hn::Clamp(value, hn::Set(d, INT16_MIN), hn::Set(d, INT16_MAX));
@@ -47,7 +47,7 @@ HWY_INLINE auto load_channel(D d, const int32_t* line) {
   return hn::ConvertTo(d, half) * hn::Set(d, 1.0F / kActivationScale);
 }
 
-/// Writes each value of a channel, times its factor if there are any, plus its sum if so.
+/// Writes a channel's values, times `product.factors` if not null, plus `sums` if kAdds.
 template <bool kOdd, bool kAdds>
 void read_rows(const Activations& grid, const Product& product, const float* sums, float* out) {
   const int width = grid.width;
@@ -123,7 +123,7 @@ void Activations::read(int channel, float* values) const {
 }
 
 void Activations::sum_products(std::span<const Product> products, float* sums) const {
-  // Vectors overlap at the end of a row, so the sums go back and forth and are never in place.
+  // Vectors overlap at the end of a row, so adding in place would add twice. Two buffers alternate.
   Pooled<float> spare(static_cast<size_t>(width) * height);
   const float* so_far = nullptr;
   for (size_t k = 0; k < products.size(); ++k) {

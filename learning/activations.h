@@ -9,7 +9,7 @@
 
 namespace wzvc {
 
-/// An activation is a 16-bit number that stands for so many parts of 1.
+/// Activations are 16-bit fixed-point numbers in which this value stands for 1.
 inline constexpr int kActivationScale = 512;
 
 inline int32_t word_of(int low, int high) {
@@ -46,10 +46,10 @@ class Activations {
 
   /// Compands, rounds and saturates two channels.
   void write(int pair, const float* even, const float* odd, Companding how = Companding::kNone);
-  /// Copies `count` rows of a grid as wide and as deep. They may go into the border.
+  /// Copies `count` rows from a grid of equal width and channel count, possibly into the border.
   void copy_rows(const Activations& from, int first, int count, int to_row);
   void read(int channel, float* values) const;
-  /// Writes the sum of the products, in order. One without factors counts its channel once.
+  /// Writes the sum of the products, in order. A product with null factors has the factor 1.
   void sum_products(std::span<const Product> products, float* sums) const;
 
   const int32_t* line(int pair) const { return words_.data() + margin_ + (pair + 1) * stride; }

@@ -21,7 +21,7 @@ HWY_INLINE V compand_vector([[maybe_unused]] D d, V x) {
   } else if constexpr (kHow == Companding::kExact) {
     return hn::CopySign(exact_log(d, hn::Abs(x) + hn::Set(d, 1)), x);
   } else {
-    // A float's bits are a piecewise linear logarithm. A cubic in the mantissa bends the pieces.
+    // A float's bits are a piecewise linear logarithm. A cubic in the mantissa corrects it.
     const hn::RebindToSigned<D> di;
     const V one = hn::Set(d, 1);
     const auto bits = hn::BitCast(di, hn::Abs(x) + one) - hn::BitCast(di, one);

@@ -61,13 +61,13 @@ HWY_INLINE Words multiply_pairs(Words a, Words b) {
 #endif
 }
 
-/// A Zen broadcasts a float as it loads it, but needs a vector unit for an integer.
+/// An AMD Zen broadcasts a float as it loads it, but needs a vector unit for an integer.
 HWY_INLINE Words broadcast(const int32_t& word) {
   return hn::BitCast(Tag(), hn::Set(hn::RebindToFloat<Tag>(), std::bit_cast<float>(word)));
 }
 
-/// Keeps GCC to the order as written. Left alone, it regroups the additions and runs out of
-/// registers, or alternates products and sums, which puts all the products in one queue of a Zen.
+/// Stops GCC from reordering. Otherwise GCC regroups the additions and runs out of registers, or
+/// alternates products and sums, which puts all the products in one queue of a Zen.
 HWY_INLINE void keep_order([[maybe_unused]] Words& a, [[maybe_unused]] Words& b) {
 #if HWY_ARCH_X86 && HWY_TARGET <= HWY_SSSE3
   asm volatile("" : "+x"(a.raw), "+x"(b.raw));

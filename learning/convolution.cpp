@@ -86,21 +86,23 @@ namespace {
 constexpr int kMostShift = 15;
 
 int choose_shift(std::span<const float> biases, std::span<const float> weights) {
-  std::vector<double> reach(biases.size());  // The largest sum, in largest activations.
+  std::vector<double> largest_sums(biases.size());  // In units of the largest activation.
   double largest = 0;
   for (size_t i = 0; i < weights.size(); ++i) {
-    reach[i % reach.size()] += std::abs(weights[i]);
+    largest_sums[i % largest_sums.size()] += std::abs(weights[i]);
     largest = std::max<double>(largest, std::abs(weights[i]));
   }
-  for (size_t k = 0; k < reach.size(); ++k) {
-    reach[k] += std::abs(biases[k]) * kActivationScale / -INT16_MIN;
+  for (size_t k = 0; k < largest_sums.size(); ++k) {
+    largest_sums[k] += std::abs(biases[k]) * kActivationScale / -INT16_MIN;
   }
-  // Rounding may add a half to each weight, and as much is left for the bias and for Finish::kAdd.
+  // Rounding may add 1/2 to each weight. Four more halves are reserved for the bias and
+  // Finish::kAdd.
   const size_t terms = weights.size() / biases.size() + 4;
   const double room = UINT16_MAX - 0.5 * static_cast<double>(terms);
   for (int shift = kMostShift; shift > 0; --shift) {
     const auto fits = [&](double sum) { return sum * (1 << shift) <= room; };
-    if (largest * (1 << shift) <= INT16_MAX && std::ranges::all_of(reach, fits)) return shift;
+    if (largest * (1 << shift) <= INT16_MAX && std::ranges::all_of(largest_sums, fits))
+      return shift;
   }
   fail("a layer's weights are too large for 16-bit arithmetic; train them again");
 }
@@ -133,16 +135,18 @@ Layer::Layer(int kernel_side, std::span<const float> real_biases,
   tile_weights = winograd_weights(*this);
 }
 
-Layer::Layer(const Layer& whole, int every)
-    : side(whole.side), inputs(whole.inputs), outputs(whole.outputs / every), shift(whole.shift) {
-  if (outputs % kChannelGroup != 0) fail("{} outputs of a layer make no whole groups", outputs);
+Layer::Layer(const Layer& whole, OutputSubset subset)
+    : side(whole.side),
+      inputs(whole.inputs),
+      outputs((subset.count + kChannelGroup - 1) / kChannelGroup * kChannelGroup),
+      shift(whole.shift) {
   const size_t filter_size = whole.weights.size() / whole.outputs;
   const auto place = [&](size_t output, size_t k) {
     return (output / kChannelGroup * filter_size + k) * kChannelGroup + output % kChannelGroup;
   };
   weights.resize(outputs * filter_size);
   for (int output = 0; output < outputs; ++output) {
-    const int from = output * every;
+    const int from = std::min(output, subset.count - 1) * subset.every;
     biases.push_back(whole.biases[from]);
     for (size_t k = 0; k < filter_size; ++k)
       weights[place(output, k)] = whole.weights[place(from, k)];

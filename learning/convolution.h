@@ -11,6 +11,12 @@ namespace wzvc {
 /// A layer's output channels come in groups of this many.
 inline constexpr int kChannelGroup = 4;
 
+/// The outputs 0, `every`, 2 `every`, ... of a layer, which become its channels 0, 1, 2, ...
+struct OutputSubset {
+  int count;  // The last is repeated, up to a multiple of kChannelGroup.
+  int every;
+};
+
 /// A convolution in fixed point. Two 16-bit numbers for neighbouring input channels share each
 /// 32-bit word, the even channel in the low half, so that one instruction multiplies both.
 struct Layer {
@@ -18,8 +24,7 @@ struct Layer {
   /// as they can be while no input can make a sum overflow.
   Layer(int kernel_side, std::span<const float> real_biases, std::span<const float> real_weights);
 
-  /// The outputs 0, `every`, 2 `every`, ... of `whole`, which must make whole groups.
-  Layer(const Layer& whole, int every);
+  Layer(const Layer& whole, OutputSubset subset);
 
   /// The same sums as those of the 1x1 layer `whole`, from the inputs `kept` alone. Its last inputs
   /// are the `constants`, and all others are 0.

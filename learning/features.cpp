@@ -38,14 +38,15 @@ void compand(std::span<const float> values, std::span<float> companded, Compandi
 }
 
 Channels FeatureSource::rows(int top, int bottom) const {
-  Channels planes(static_cast<int>(is_zero.size()), width, bottom - top, Uninitialised());
+  Channels planes(static_cast<int>(is_zero.size()) + bypassing_planes, width, bottom - top,
+                  Uninitialised());
   write(top, planes);
   return planes;
 }
 
 Features FeatureSource::whole() const {
   Channels planes = rows(0, height);
-  for (int plane = 0; plane < planes.count; ++plane) {
+  for (int plane = 0; plane < std::ssize(is_zero); ++plane) {
     if (is_zero[plane]) std::ranges::fill(planes[plane], 0);
   }
   return {std::move(planes), constants};

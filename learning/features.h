@@ -11,24 +11,24 @@ namespace wzvc {
 /// Equally large planes, one for each channel.
 using Channels = BandArray<float>;
 
-/// How values are tamed on their way into a network; see compand().
+/// How values are compressed before they enter a network; see compand().
 enum class Companding : uint8_t {
   kNone,
   kExact,
   kQuick,  // In a third of the time, to within 0.001.
 };
 
-/// Writes sign(x) log(1 + |x|), which keeps small values and tames large ones. Safe in place.
+/// Writes sign(x) log(1 + |x|), which keeps small values and compresses large ones. Safe in place.
 void compand(std::span<const float> values, std::span<float> companded,
              Companding how = Companding::kExact);
 
-/// What a network is shown. The constants follow the planes as channels of one value.
+/// A network's input. Each constant is a further channel with one value everywhere.
 struct Features {
   Channels planes;
   std::vector<float> constants;
 };
 
-/// The same, made a few rows at a time, so that they are used while they are in the cache.
+/// Makes Features a few rows at a time, so that they are used while they are in the cache.
 struct FeatureSource {
   int width = 0;
   int height = 0;
@@ -38,6 +38,8 @@ struct FeatureSource {
   Companding companding = Companding::kNone;  // Of the planes.
   /// Writes the planes' rows from `top` on. Several threads may call it at once.
   std::function<void(int top, Channels& planes)> write;
+  /// It also writes this many planes that bypass the network, for the reader of its outputs.
+  int bypassing_planes = 0;
 
   Channels rows(int top, int bottom) const;
   /// Not companded.

@@ -6,7 +6,7 @@
 #include <optional>
 
 #include "support/error.h"
-#include "support/parallel.h"
+#include "support/threads/parallel.h"
 
 namespace wzvc {
 namespace {
@@ -66,13 +66,13 @@ std::vector<int> planes_in_use(const FeatureSource& features) {
 /// few strips are under way at once, no row is computed twice, and no thread waits for another.
 class Evaluation {
  public:
-  Evaluation(std::span<const Layer> layers, const FeatureSource& features, int every,
-             const std::function<void(const OutputRows&)>& take)
+  Evaluation(std::span<const Layer> layers, const FeatureSource& features,
+             std::optional<OutputSubset> subset, const std::function<void(const OutputRows&)>& take)
       : features_(features),
         take_(take),
         planes_(planes_in_use(features)),
         first_(layers.front(), planes_, features.constants),
-        last_(every > 1 ? thinned_.emplace(layers.back(), every) : layers.back()),
+        last_(subset ? thinned_.emplace(layers.back(), *subset) : layers.back()),
         rows_(Network::strip_rows(features.width)),
         strip_count_((features.height + rows_ - 1) / rows_),
         inputs_(strip_count_) {
@@ -91,9 +91,9 @@ class Evaluation {
  private:
   /// A strip in one phase.
   struct Strip {
-    std::optional<Activations> trunk;  // After it.
-    std::atomic<int> ready = 0;        // How many of the strips that it reads are there.
-    std::atomic<int> read = 0;         // How many of those that read it have done so.
+    std::optional<Activations> trunk;  // The phase's output.
+    std::atomic<int> ready = 0;        // How many of its input strips are finished.
+    std::atomic<int> read = 0;         // How many strips have read its output.
   };
 
   Strip& strip(size_t phase, int index) { return strips_[phase * strip_count_ + index]; }
@@ -153,7 +153,7 @@ class Evaluation {
   const FeatureSource& features_;
   const std::function<void(const OutputRows&)>& take_;
   std::vector<int> planes_;
-  Layer first_;  // For those planes alone.
+  Layer first_;  // Reduced to planes_.
   std::optional<Layer> thinned_;
   const Layer& last_;
   std::vector<std::vector<const Layer*>> pairs_;  // For each phase, the first layer of each pair.
@@ -175,13 +175,13 @@ int Network::strip_rows(int width) {
 }
 
 void Network::run(const FeatureSource& features, const std::function<void(const OutputRows&)>& take,
-                  int every) const {
+                  std::optional<OutputSubset> subset) const {
   const size_t inputs = features.is_zero.size() + features.constants.size();
   if (std::cmp_not_equal(inputs, layers_.front().inputs)) {
     fail("the weights expect {} features, not {}; train them again with scripts/train",
          layers_.front().inputs, inputs);
   }
-  Evaluation(layers_, features, every, take).run();
+  Evaluation(layers_, features, subset, take).run();
 }
 
 }  // namespace wzvc

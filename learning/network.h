@@ -1,6 +1,7 @@
 #pragma once
 
 #include <functional>
+#include <optional>
 #include <string_view>
 #include <vector>
 
@@ -18,17 +19,15 @@ struct OutputRows {
 
 /// A residual convolutional network: a first layer, then pairs of layers that each add
 /// second(relu(first(x))) to x, then a last layer. Only the first of a pair may be 3x3.
-/// learning/trainer/network.py is its twin.
+/// training/trainer/network.py must compute the same function.
 class Network {
  public:
   /// Reads the layers of a weights file; see WeightsHeader.
   explicit Network(std::string_view weights);
 
   /// Hands the outputs to `take` strip by strip, in any order and from several threads at once.
-  /// With `every` above 1 it computes only the outputs 0, `every`, 2 `every`, ..., as channels 0,
-  /// 1, 2.
   void run(const FeatureSource& features, const std::function<void(const OutputRows&)>& take,
-           int every = 1) const;
+           std::optional<OutputSubset> subset = std::nullopt) const;
 
   /// How many rows a strip has: few enough for all its channels to stay in a core's own cache.
   static int strip_rows(int width);

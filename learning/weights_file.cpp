@@ -2,6 +2,7 @@
 
 #include "support/crc32.h"
 #include "support/error.h"
+#include "support/fork_safe_mutex.h"
 
 namespace wzvc {
 namespace {
@@ -25,7 +26,8 @@ WeightsHeader read_weights_header(std::string_view file) {
 }
 
 const Network& StoredNetwork::network() const {
-  const std::lock_guard lock(mutex_);
+  static ForkSafeMutex mutex;
+  const std::lock_guard lock(mutex);
   if (network_) return *network_;
   const WeightsHeader header = read_weights_header(file_);
   const uint32_t actual =

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <cstdint>
-#include <mutex>
 #include <optional>
 #include <string_view>
 
@@ -36,7 +35,6 @@ class StoredNetwork {
  private:
   std::string_view file_;
   std::optional<uint32_t> needed_hash_;
-  mutable std::mutex mutex_;
   mutable std::optional<Network> network_;
 };
 

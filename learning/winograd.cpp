@@ -189,7 +189,7 @@ namespace {
 
 HWY_EXPORT(convolve_rows);
 
-/// Twice the usual transform of a filter, which makes it whole.
+/// Twice the usual filter transform, so that its entries are integers.
 constexpr std::array<std::array<int, 3>, 4> kFilterTransform = {
     {{2, 0, 0}, {1, 1, 1}, {1, -1, 1}, {0, 0, 2}}};
 

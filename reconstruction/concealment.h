@@ -7,21 +7,21 @@
 
 namespace wzvc {
 
-/// The best estimate of a band whose word failed. The words before it have left each coefficient
-/// some bins that it may still lie in; the estimate is its mean over all of them, by the beliefs.
+/// Estimates a band whose code block failed. The earlier code blocks leave each coefficient a set
+/// of possible bins, and the estimate is its conditional mean over those bins.
 class Concealment {
  public:
-  /// The beliefs outlive it.
-  Concealment(const Beliefs& beliefs, int band);
+  /// `distribution` must outlive this object.
+  Concealment(const ConditionalDistribution& distribution, int band);
 
   /// Adds one possible bin for each coefficient. Those of a coefficient must not overlap.
   void allow(std::span<const float> low, std::span<const float> high);
 
-  /// With no bin allowed, a coefficient stays at the centre of its beliefs.
+  /// With no bin allowed, a coefficient stays at the centre of its distribution.
   void estimate(std::span<float> values) const;
 
  private:
-  const Beliefs* beliefs_;
+  const ConditionalDistribution* distribution_;
   int band_;
   std::vector<double> masses_;
   std::vector<double> moments_;

@@ -5,8 +5,9 @@
 #include "sideinfo/dense/dc_search.h"
 #include "sideinfo/dense/spread.h"
 #include "sideinfo/dense/warp.h"
-#include "support/parallel.h"
+#include "support/threads/parallel.h"
 #include "transform/dct.h"
+#include "transform/dct8.h"
 
 namespace wzvc {
 namespace {
@@ -14,13 +15,18 @@ namespace {
 /// A value outside its bin is moved this share of the way into it, near where its mean would be.
 constexpr float kInset = 0.15F;
 
-FloatPlane picture_of(const Beliefs& beliefs, const Bins& bins, bool mean_everywhere) {
-  Bands bands(bins.low.count, bins.low.width, bins.low.height, Uninitialised());
-  parallel_for(bands.count, [&](int band) {
+Bands blank_like(const Bins& bins) {
+  return {bins.low.count, bins.low.width, bins.low.height, Uninitialised()};
+}
+
+/// Replaces the first `count` of `bands`, and transforms them.
+FloatPlane picture_of(const ConditionalDistribution& distribution, const Bins& bins,
+                      bool mean_everywhere, int count, Bands bands) {
+  parallel_for(count, [&](int band) {
     if (mean_everywhere || bins.decoded[band] || band < bins.begun_bands) {
-      beliefs.mean_within(band, bins.low[band], bins.high[band], bands[band]);
+      distribution.mean_within(band, bins.low[band], bins.high[band], bands[band]);
     } else {
-      std::ranges::copy(beliefs.centre(band), bands[band].begin());
+      std::ranges::copy(distribution.centre(band), bands[band].begin());
     }
   });
   return to_pixels(bands);
@@ -33,18 +39,24 @@ Bins unknown_bins(const Bands& like) {
           Bands(like.count, like.width, like.height, kUnbounded), std::vector<bool>(like.count)};
 }
 
-FloatPlane reconstruct(const Beliefs& beliefs, const Bins& bins) {
-  return picture_of(beliefs, bins, true);
+FloatPlane reconstruct(const ConditionalDistribution& distribution, const Bins& bins) {
+  return picture_of(distribution, bins, true, bins.low.count, blank_like(bins));
 }
 
-FloatPlane reconstruct_partly(const Beliefs& beliefs, const Bins& bins) {
-  return picture_of(beliefs, bins, false);
+FloatPlane reconstruct_partly(const ConditionalDistribution& distribution, const Bins& bins) {
+  return picture_of(distribution, bins, false, bins.low.count, blank_like(bins));
 }
 
-FloatPlane reconstruct_from_dc(const FloatPlane& guess, const Bins& bins, float step,
+FloatPlane reconstruct_low_bands(const ConditionalDistribution& distribution, const Bins& bins,
+                                 const FloatPlane& side_info) {
+  return picture_of(distribution, bins, false, kBandCount, forward_dct8(side_info));
+}
+
+FloatPlane reconstruct_from_dc(const FloatPlane& side_info, const Bins& bins, float step,
                                const DcSearch& search) {
   Bands bands =
-      forward_dct(warp_cells(BorderedPlane(guess), search_by_dc(guess, bins, step, search)));
+      to_bands(warp_cells(BorderedPlane(side_info), search_by_dc(side_info, bins, step, search)),
+               bins.low.count == kBandCount8 ? Domain::kDct8x8 : Domain::kDct4x4);
   FloatPlane change(bands.width, bands.height, Uninitialised());
   for (size_t i = 0; i < change.size(); ++i) {
     const float inset = (bins.high[0][i] - bins.low[0][i]) * kInset;
@@ -53,8 +65,8 @@ FloatPlane reconstruct_from_dc(const FloatPlane& guess, const Bins& bins, float 
     change.values[i] = inside - bands[0][i];
   }
   const Bands smooth = smooth_bands(fill_in(change, known_positions(bins, 0)));
-  std::ranges::transform(bands.values, smooth.values, bands.values.begin(), std::plus());
-  return inverse_dct(bands);
+  std::ranges::transform(smooth.values, bands.values, bands.values.begin(), std::plus());
+  return to_pixels(bands);
 }
 
 }  // namespace wzvc

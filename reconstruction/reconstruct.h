@@ -4,19 +4,23 @@
 
 namespace wzvc {
 
-/// Bins that say nothing, in the shape of `like`.
+/// Unbounded bins, in the shape of `like`.
 Bins unknown_bins(const Bands& like);
 
 /// The picture of least expected squared error: each coefficient is its mean within its bin.
-FloatPlane reconstruct(const Beliefs& beliefs, const Bins& bins);
+FloatPlane reconstruct(const ConditionalDistribution& distribution, const Bins& bins);
 
-/// The same for a frame still being decoded, with the bands to come at their centres.
-FloatPlane reconstruct_partly(const Beliefs& beliefs, const Bins& bins);
+/// Reconstructs a partly decoded frame. Undecoded bands take their distributions' centres.
+FloatPlane reconstruct_partly(const ConditionalDistribution& distribution, const Bins& bins);
 
-/// The same while only the DC band, or some passes of it, has bins. `guess` is moved to where they
-/// suggest, and then changed smoothly to lie within them, so that no block edges mislead a search
-/// for motion.
-FloatPlane reconstruct_from_dc(const FloatPlane& guess, const Bins& bins, float step,
+/// reconstruct_partly() for the low bands of the 8x8 transform. The high bands are `side_info`'s.
+FloatPlane reconstruct_low_bands(const ConditionalDistribution& distribution, const Bins& bins,
+                                 const FloatPlane& side_info);
+
+/// Reconstructs a frame in which only the DC band, or some passes of it, has bins. `side_info` is
+/// motion compensated to match the bins, and then corrected smoothly to lie within them, so that no
+/// block edges mislead a motion search.
+FloatPlane reconstruct_from_dc(const FloatPlane& side_info, const Bins& bins, float step,
                                const DcSearch& search);
 
 }  // namespace wzvc

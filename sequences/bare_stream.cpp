@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <utility>
 
 namespace wzvc {
 namespace {
@@ -105,12 +106,21 @@ std::optional<StreamStart> find_stream_start(std::string_view bytes) {
   return scan_annex_b(bytes).start;
 }
 
+std::string_view peek_further(InputFile& input, size_t seen, size_t most) {
+  return input.peek_some(std::min(seen + seen / 8 + 1, most),
+                         std::min(std::max(2 * seen, kFirstProbeBytes), most));
+}
+
 bool is_bare_stream(InputFile& input, size_t count) {
-  for (;; count *= 2) {
-    const std::string_view bytes = input.peek(count);
+  if (count == 0) return false;
+  for (size_t seen = 0;;) {
+    const std::string_view bytes =
+        peek_further(input, seen, seen < count ? count : kMaxLeadInBytes);
+    if (bytes.size() == std::exchange(seen, bytes.size())) return false;
     if (find_stream_start(bytes)) return true;
+    if (seen < count) continue;
     const bool between_key_frames = scan_annex_b(bytes).units > 0 && uses_high_bytes(bytes);
-    if (!between_key_frames || bytes.size() < count || count >= kMaxLeadInBytes) return false;
+    if (!between_key_frames) return false;
   }
 }
 

@@ -59,6 +59,7 @@ class DecodingReader : public CountingReader {
       : CountingReader(options), name_(std::move(name)), options_(options) {
     if (!options.pixel_format.empty())
       fail("a pixel format is for raw video, and {} states its own; drop that option", name_);
+    refuse_stride(options, name_);
   }
 
   /// `stated` describes the picture of `source`, which is surer than the container's header.
@@ -66,7 +67,7 @@ class DecodingReader : public CountingReader {
     const std::string conversion = conversion_notice(source.decoder.picture(), !options_.luma_only);
     if (!conversion.empty()) tell(options_, name_ + ": " + conversion);
     if (source.decoder.interlaced())
-      tell(options_, name_ + " is interlaced; coding it as whole frames");
+      warn(options_, name_ + " is interlaced; coding it as whole frames");
     format_ = settle_format(stated, path, name_, options_, kRateWithoutClock);
     converter_.emplace(stated, name_);
   }
@@ -79,7 +80,7 @@ class DecodingReader : public CountingReader {
                       source.demuxer.name(), format_.width, format_.height, own.width, own.height));
     }
     if (own.colour && !format_.colour && !options_.luma_only) {
-      tell_once(
+      warn_once(
           colour_told_,
           fmt::format("{} starts grey, so the colour that it has from frame {} on is left out; "
                       "convert it with ffmpeg -pix_fmt yuv420p first",
@@ -88,8 +89,8 @@ class DecodingReader : public CountingReader {
     const AVFrame& picture = source.decoder.picture();
     const Orientation orientation = source.decoder.orientation();
     if (orientation == Orientation()) return converter_->convert(picture, frame);
-    tell_once(orientation_told_,
-              fmt::format("{}: {}, as it asks", source.demuxer.name(), orientation.text()));
+    if (!std::exchange(orientation_told_, true))
+      tell(options_, fmt::format("{}: {}, as it asks", source.demuxer.name(), orientation.text()));
     shape_frame(stored_,
                 {.width = picture.width, .height = picture.height, .colour = format_.colour});
     converter_->convert(picture, stored_);
@@ -97,8 +98,8 @@ class DecodingReader : public CountingReader {
       orientation.apply(stored_.planes[p], frame.planes[p]);
   }
 
-  void tell_once(bool& told, const std::string& notice) const {
-    if (!std::exchange(told, true)) tell(options_, notice);
+  void warn_once(bool& told, const std::string& warning) const {
+    if (!std::exchange(told, true)) warn(options_, warning);
   }
 
   std::string name_;
@@ -117,7 +118,7 @@ class ContainerReader final : public DecodingReader {
                   const InputOptions& options)
       : DecodingReader(input->name(), options), source_(std::move(input), path, options) {
     if (const int64_t count = source_.decoder.lead_in(); count > 0) {
-      tell(options,
+      warn(options,
            fmt::format(
                "{} starts in mid-stream; leaving out the {} frames before its first whole one",
                name_, count));
@@ -127,14 +128,18 @@ class ContainerReader final : public DecodingReader {
     set_format(source_, stated, path);
   }
 
+  std::optional<Demuxer::Time> arrival() const override { return source_.decoder.arrival(); }
+
  private:
   /// 0:0 if the input does not say. Starts the clock if the frames may need time stamps.
   Ratio find_rate(const fs::path& path) {
     Demuxer& demuxer = source_.demuxer;
     AVRational rate = ffmpeg().av_guess_frame_rate(&demuxer.context(), &demuxer.stream(),
                                                    &source_.decoder.picture());
-    if (demuxer.lacks_clock())
-      return source_.decoder.states_rate() ? Ratio{rate.num, rate.den} : Ratio{0, 0};
+    const AVRational coded = source_.decoder.stated_rate();
+    // A pipe that was joined in mid-stream may have shown FFmpeg's probe no key frame.
+    if (coded.num > 0 && demuxer.stream().codecpar->width == 0) rate = coded;
+    if (demuxer.lacks_clock()) return coded.num > 0 ? Ratio{rate.num, rate.den} : Ratio{0, 0};
 
     const double guess = rate.num > 0 && rate.den > 0 ? av_q2d(rate) : 0;
     std::optional<MeasuredRate> measured =
@@ -162,10 +167,10 @@ class ContainerReader final : public DecodingReader {
   /// A file is read through once more, without decoding. A pipe can only be read a little ahead.
   std::vector<PacketTime> packet_times(const fs::path& path) {
     constexpr int64_t kPacketsAhead = 48;
-    constexpr double kSecondsAhead = 1;
+    constexpr double kSecondsAhead = 0.75;
     if (source_.demuxer.is_pipe()) return source_.demuxer.scan(kPacketsAhead, kSecondsAhead, true);
     InputOptions quiet = options_;
-    quiet.notice = nullptr;
+    quiet.notice = quiet.warning = nullptr;
     const int64_t most = options_.max_frames > 0
                              ? options_.max_frames + source_.decoder.lead_in() + kPacketsAhead
                              : INT64_MAX;
@@ -179,7 +184,7 @@ class ContainerReader final : public DecodingReader {
         clock_->advance(source_.demuxer.seconds(source_.decoder.picture().best_effort_timestamp));
     // A stream that breaks off lacks B frames between its last pictures.
     if (!clock_->steady() && !source_.decoder.damaged() && !source_.decoder.draining()) {
-      tell_once(variable_, fmt::format("{} has a variable frame rate from frame {} on, but stays "
+      warn_once(variable_, fmt::format("{} has a variable frame rate from frame {} on, but stays "
                                        "labelled {} frames a second",
                                        name_, frames_read(), rate_text(format_.rate)));
     }
@@ -198,7 +203,7 @@ class ContainerReader final : public DecodingReader {
     }
     if (source_.decoder.resumed() && !first_gap_) {
       first_gap_ = frames_read();
-      tell(options_,
+      warn(options_,
            fmt::format("{} is damaged at frame {}; leaving out frames up to the next key frame, "
                        "here and at any later damage",
                        name_, frames_read()));
@@ -224,7 +229,7 @@ class PicturesReader final : public DecodingReader {
     frames_stored_ = pictures_.count;
     if (pictures_.after_gap > 0 &&
         (options.max_frames == 0 || options.max_frames > pictures_.count)) {
-      tell(
+      warn(
           options,
           fmt::format("'{}' is missing, so the clip ends there and {} later pictures are left out; "
                       "number them without gaps",

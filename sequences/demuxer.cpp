@@ -17,12 +17,14 @@ namespace {
 namespace fs = std::filesystem;
 
 constexpr int kBufferBytes = 1 << 15;
-constexpr size_t kFirstProbeBytes = 2048;
 constexpr size_t kMostProbeBytes = size_t{1} << 20;
 
 struct Probe {
   const AVInputFormat* format = nullptr;
   int score = 0;
+
+  /// Whether the contents decided, so that more bytes need not be waited for.
+  bool is_sure() const { return format != nullptr && score > AVPROBE_SCORE_EXTENSION; }
 };
 
 Probe probe(std::string_view bytes, const fs::path& path) {
@@ -43,10 +45,27 @@ int64_t riff_length(std::string_view start) {
   return length >= INT32_MAX ? 0 : int64_t{length} + 8;
 }
 
+/// Whether the box after the file type is something other than the index.
+bool is_mp4_with_late_index(InputFile& input) {
+  const std::string_view start = input.peek(8);
+  if (start.size() < 8 || !start.ends_with("ftyp")) return false;
+  return !input.peek(static_cast<uint8_t>(start[3]) + 8).ends_with("moov");
+}
+
 /// Whether so many bytes are whole packets of a transport stream, in any of its three framings.
 bool is_whole_transport_packets(int64_t bytes) {
   // FFmpeg counts the parity bytes of one packet as the start of the next.
   return bytes % 188 == 0 || bytes % 192 == 0 || bytes % 204 == 0 || bytes % 204 == 16;
+}
+
+/// Whether a JPEG picture's end marker follows the start of its last scan.
+bool has_end_of_image(const AVPacket& packet) {
+  const std::string_view bytes(reinterpret_cast<const char*>(packet.data), packet.size);
+  return bytes.find("\xff\xd9", bytes.rfind("\xff\xda")) != std::string_view::npos;
+}
+
+bool is_video(const AVStream* stream) {
+  return stream->codecpar->codec_type == AVMEDIA_TYPE_VIDEO;
 }
 
 bool is_cover(const AVStream& stream) {
@@ -82,8 +101,14 @@ std::string list_of(const std::vector<AVStream*>& videos) {
 }  // namespace
 
 bool is_container(InputFile& input, const fs::path& path) {
-  const auto [format, score] =
-      probe(input.peek(input.size() ? kBufferBytes : kFirstProbeBytes), path);
+  const size_t most = input.size() ? kBufferBytes : kFirstProbeBytes;
+  Probe found;
+  for (size_t seen = 0; !found.is_sure();) {
+    const std::string_view bytes = input.peek_some(seen + 1, most);
+    found = probe(bytes, path);
+    if (bytes.size() == std::exchange(seen, bytes.size()) || seen == most) break;
+  }
+  const auto [format, score] = found;
   // FFmpeg's reader of raw video goes by the extension alone.
   if (format == nullptr || std::string_view(format->name) == "rawvideo") return false;
   return score >= AVPROBE_SCORE_EXTENSION ||
@@ -93,6 +118,7 @@ bool is_container(InputFile& input, const fs::path& path) {
 Demuxer::Demuxer(std::unique_ptr<InputFile> input, const fs::path& path, InputOptions options)
     : input_(std::move(input)), options_(std::move(options)) {
   open(path);
+  if (is_pipe()) wait_for_video();
   choose_stream();
 }
 
@@ -102,6 +128,7 @@ int Demuxer::read_input(void* self, uint8_t* bytes, int count) noexcept {
     const std::span<uint8_t> buffer(bytes, count);
     const size_t done =
         demuxer.fill_buffer_ ? demuxer.input_->read(buffer) : demuxer.input_->read_some(buffer);
+    demuxer.note_arrival(demuxer.input_->position());
     return done > 0 ? static_cast<int>(done) : AVERROR_EOF;
   } catch (...) {
     demuxer.read_failure_ = std::current_exception();
@@ -118,23 +145,31 @@ int64_t Demuxer::seek_input(void* self, int64_t offset, int whence) noexcept {
 }
 
 const AVInputFormat* Demuxer::find_start(const fs::path& path) {
-  for (size_t count = kFirstProbeBytes; count <= kMaxLeadInBytes; count *= 2) {
-    const std::string_view bytes = input_->peek(count);
-    if (count <= kMostProbeBytes && probe(bytes, path).score > AVPROBE_SCORE_RETRY) break;
-    if (const auto start = find_stream_start(bytes)) {
-      if (start->offset > 0) {
-        tell(options_,
-             fmt::format(
-                 "{} starts in mid-stream; leaving out the {} bytes before its first key frame",
-                 name(), start->offset));
-        std::vector<uint8_t> lead_in(start->offset);
-        input_->read(lead_in);
-      }
+  for (size_t seen = 0;;) {
+    const std::string_view bytes = peek_further(*input_, seen, kMaxLeadInBytes);
+    if (bytes.size() == std::exchange(seen, bytes.size())) return nullptr;
+    note_arrival(input_->position() + std::ssize(bytes));
+    const std::optional<StreamStart> start = find_stream_start(bytes);
+    // FFmpeg's other reader of JPEG pictures waits for whole blocks of a pipe.
+    if (start && start->offset == 0 && is_pipe())
       return ffmpeg().av_find_input_format(start->demuxer);
+    if (seen <= kMostProbeBytes) {
+      const Probe found = probe(bytes, path);
+      // Naming the format spares a pipe a second probe, which would wait for more bytes.
+      if (found.is_sure() || (seen >= kFirstProbeBytes && found.score > AVPROBE_SCORE_RETRY))
+        return is_pipe() ? found.format : nullptr;
     }
-    if (bytes.size() < count) break;
+    // The first bytes of a container may look like the end of a bare frame.
+    if (!start || (seen < kFirstProbeBytes && input_->peek(seen + 1).size() > seen)) continue;
+    if (start->offset > 0) {
+      warn(options_,
+           fmt::format(
+               "{} starts in mid-stream; leaving out the {} bytes before its first key frame",
+               name(), start->offset));
+      input_->skip(start->offset);
+    }
+    return ffmpeg().av_find_input_format(start->demuxer);
   }
-  return nullptr;
 }
 
 void Demuxer::open(const fs::path& path) {
@@ -142,9 +177,11 @@ void Demuxer::open(const fs::path& path) {
   origin_ = input_->position();
   riff_bytes_ = riff_length(input_->peek(8));
   // A camera's frames should not wait for a full buffer. But an MP4 on a pipe can seek only there.
-  fill_buffer_ = !is_pipe() || input_->peek(8).ends_with("ftyp");
-  io_.reset(ffmpeg().avio_alloc_context(static_cast<uint8_t*>(ffmpeg().av_malloc(kBufferBytes)),
-                                        kBufferBytes, 0, this, read_input, nullptr,
+  fill_buffer_ = !is_pipe() || is_mp4_with_late_index(*input_);
+  // FFmpeg keeps earlier bytes only while a whole block still fits, and headers may seek back.
+  const int buffer_bytes = fill_buffer_ ? kBufferBytes : 2 * kBufferBytes;
+  io_.reset(ffmpeg().avio_alloc_context(static_cast<uint8_t*>(ffmpeg().av_malloc(buffer_bytes)),
+                                        buffer_bytes, 0, this, read_input, nullptr,
                                         is_pipe() ? nullptr : seek_input));
   AVFormatContext* context = ffmpeg().avformat_alloc_context();
   context->pb = io_.get();
@@ -158,7 +195,10 @@ void Demuxer::open(const fs::path& path) {
     std::vector<AVDictionary*> limits(context->nb_streams);
     for (AVDictionary*& limit : limits)
       ffmpeg().av_dict_set_int(&limit, "max_pixels", kMaxPaddedPixels, 0);
+    if (is_pipe()) shorten_probe();
     status = ffmpeg().avformat_find_stream_info(context, limits.data());
+    // What a short probe has not found, the decoder learns from the first key frame.
+    if (is_pipe() && !read_failure_ && io_->eof_reached == 0) status = 0;
     for (AVDictionary*& limit : limits) ffmpeg().av_dict_free(&limit);
   }
   if (status < 0) {
@@ -170,11 +210,31 @@ void Demuxer::open(const fs::path& path) {
   notes_times_ = !lacks_clock();
 }
 
+void Demuxer::shorten_probe() {
+  context_->max_analyze_duration = AV_TIME_BASE / 2;
+  // A few frames show the rate of time stamps, and how far H.264 reorders its frames.
+  constexpr int kFewFrames = 3;
+  context_->fps_probe_size =
+      !lacks_clock() || is_format("h264") || is_format("m4v") ? kFewFrames : 0;
+}
+
+void Demuxer::wait_for_video() {
+  // FLV and program streams announce a stream only by its first packet, and sound may come first.
+  if ((context_->ctx_flags & AVFMTCTX_NOHEADER) == 0 ||
+      std::ranges::any_of(std::span(context_->streams, context_->nb_streams), is_video))
+    return;
+  while (!first_packet_ && input_->position() < context_->probesize) {
+    Owned<AVPacket> packet(ffmpeg().av_packet_alloc());
+    if (ffmpeg().av_read_frame(context_.get(), packet.get()) < 0) return;
+    if (is_video(context_->streams[packet->stream_index])) first_packet_ = std::move(packet);
+  }
+}
+
 void Demuxer::choose_stream() {
   const std::span<AVStream*> streams(context_->streams, context_->nb_streams);
   std::vector<AVStream*> videos;
   for (AVStream* stream : streams) {
-    if (stream->codecpar->codec_type == AVMEDIA_TYPE_VIDEO) videos.push_back(stream);
+    if (is_video(stream)) videos.push_back(stream);
   }
   const std::optional<int> asked = parse_video_stream(options_.video_stream);
   if (!videos.empty() && asked >= std::ssize(videos)) {
@@ -190,7 +250,7 @@ void Demuxer::choose_stream() {
     fail("{} holds a cover picture, but no video; name a video", name());
   if (!asked &&
       std::ranges::count_if(videos, [](const AVStream* video) { return !is_cover(*video); }) > 1) {
-    tell(options_,
+    warn(options_,
          fmt::format(
              "{} has several video streams ({}); taking {}, and --video-stream takes another",
              name(), list_of(videos), chosen - videos.begin()));
@@ -242,7 +302,8 @@ Owned<AVPacket> Demuxer::fetch() {
   while (!ended_) {
     ffmpeg().av_packet_unref(packet.get());
     const LogCapture log(context_.get());
-    const int status = ffmpeg().av_read_frame(context_.get(), packet.get());
+    const int status = first_packet_ ? 0 : ffmpeg().av_read_frame(context_.get(), packet.get());
+    if (first_packet_) packet = std::move(first_packet_);
     note_complaints(log);
     if (status < 0) {
       ended_ = true;
@@ -253,11 +314,13 @@ Owned<AVPacket> Demuxer::fetch() {
       ++packets_;
       note_time(*packet);
       if (packet->pos >= 0) last_position_ = packet->pos;
+      // Without Content-Length, the last part gets this flag because no full block follows it.
+      if (is_format("mpjpeg") && has_end_of_image(*packet)) packet->flags &= ~AV_PKT_FLAG_CORRUPT;
       // A transport stream sets this flag wherever its counter jumps, so the decoder must judge.
       if (is_format("mpegts") && (packet->flags & AV_PKT_FLAG_CORRUPT) != 0) {
         packet->flags &= ~AV_PKT_FLAG_CORRUPT;
         if (!std::exchange(break_told_, true)) {
-          tell(options_, fmt::format("{} has a break near frame {}, where recordings were joined "
+          warn(options_, fmt::format("{} has a break near frame {}, where recordings were joined "
                                      "or packets were lost; reading on",
                                      name(), packets_));
         }
@@ -266,6 +329,19 @@ Owned<AVPacket> Demuxer::fetch() {
     }
   }
   return nullptr;
+}
+
+void Demuxer::note_arrival(int64_t end) {
+  if (is_pipe() && (arrivals_.empty() || end > arrivals_.rbegin()->first))
+    arrivals_[end] = std::chrono::steady_clock::now();
+}
+
+std::optional<Demuxer::Time> Demuxer::arrival_of(const AVPacket& packet) {
+  if (arrivals_.empty()) return {};
+  auto holder = arrivals_.upper_bound(origin_ + packet.pos);
+  if (packet.pos < 0 || holder == arrivals_.end()) holder = std::prev(arrivals_.end());
+  arrivals_.erase(arrivals_.begin(), holder);
+  return holder->second;
 }
 
 void Demuxer::note_time(const AVPacket& packet) {
@@ -278,9 +354,9 @@ void Demuxer::note_time(const AVPacket& packet) {
 
 void Demuxer::note_other_stream(const AVPacket& packet) {
   if (packet.stream_index < streams_known_) return;
-  if (context_->streams[packet.stream_index]->codecpar->codec_type != AVMEDIA_TYPE_VIDEO) return;
+  if (!is_video(context_->streams[packet.stream_index])) return;
   streams_known_ = packet.stream_index + 1;
-  tell(options_,
+  warn(options_,
        fmt::format("{}: leaving out another video stream that starts near frame {}; if recordings "
                    "were joined, join them with FFmpeg's concat",
                    name(), packets_));
@@ -313,7 +389,7 @@ std::optional<std::string> Demuxer::fault_at_end(int status) const {
   if (is_format("mpegts") && last_position_ && !is_whole_transport_packets(end - *last_position_))
     return fmt::format("{} is cut short: it ends inside a packet", name());
   // Multipart JPEG ends in a boundary with no part after it, which its demuxer takes for an error.
-  if (is_format("mpjpeg") && io_->eof_reached != 0) return {};
+  if (is_format("mpjpeg") && io_->buf_ptr == io_->buf_end && input_->peek(1).empty()) return {};
   if (status == AVERROR_EOF && !complained_) return {};
   return fmt::format("{} is cut short or damaged: {}", name(),
                      ffmpeg_error_text(status == AVERROR_EOF ? AVERROR_INVALIDDATA : status));

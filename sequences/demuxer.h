@@ -1,8 +1,10 @@
 #pragma once
 
+#include <chrono>
 #include <deque>
 #include <exception>
 #include <filesystem>
+#include <map>
 #include <optional>
 #include <string>
 #include <vector>
@@ -10,7 +12,7 @@
 #include "sequences/ffmpeg_library.h"
 #include "sequences/frame_clock.h"
 #include "sequences/video_io.h"
-#include "support/input_file.h"
+#include "support/files/input_file.h"
 
 namespace wzvc {
 
@@ -20,8 +22,10 @@ inline constexpr int64_t kMaxPaddedPixels = 2 * int64_t{kMaxFramePixels};
 /// The packets of one video stream of an input.
 class Demuxer {
  public:
+  using Time = std::chrono::steady_clock::time_point;
+
   /// Throws unless FFmpeg finds video that it decodes. Of the options, only `video_stream` and
-  /// `notice` count.
+  /// the callbacks count.
   Demuxer(std::unique_ptr<InputFile> input, const std::filesystem::path& path,
           InputOptions options);
   Demuxer(const Demuxer&) = delete;
@@ -38,6 +42,8 @@ class Demuxer {
 
   /// Null at the end. A packet that is cut short has AV_PKT_FLAG_CORRUPT.
   Owned<AVPacket> read();
+  /// When a packet's first byte came out of a pipe. Ask in the order of read().
+  std::optional<Time> arrival_of(const AVPacket& packet);
   /// The times of the packets from the first key frame on, up to a number of them or a span of
   /// seconds. Call it once, and early. With `keep`, read() still returns these packets.
   std::vector<PacketTime> scan(int64_t most_packets, double most_seconds, bool keep);
@@ -52,10 +58,14 @@ class Demuxer {
   /// FFmpeg needs to be told.
   const AVInputFormat* find_start(const std::filesystem::path& path);
   void open(const std::filesystem::path& path);
+  /// FFmpeg's own limits would hold a camera's first picture back for five seconds or more.
+  void shorten_probe();
+  void wait_for_video();
   void choose_stream();
   bool is_format(const char* format) const;
   void note_complaints(const LogCapture& log);
   Owned<AVPacket> fetch();
+  void note_arrival(int64_t end);
   void note_time(const AVPacket& packet);
   void note_other_stream(const AVPacket& packet);
   std::optional<std::string> fault_at_end(int status) const;
@@ -70,6 +80,8 @@ class Demuxer {
   Owned<AVFormatContext> context_;
   AVStream* stream_ = nullptr;
   int streams_known_ = 0;
+  std::map<int64_t, Time> arrivals_;  // When the pipe had given the bytes before each position.
+  Owned<AVPacket> first_packet_;      // If wait_for_video() has read it.
   std::deque<Owned<AVPacket>> scanned_;
   std::vector<PacketTime> times_;
   bool notes_times_ = true;  // Until scan() has returned them.

@@ -48,7 +48,7 @@ std::string size_fault(FrameSize size, std::string_view what) {
 /// "1080p29.97".
 bool is_decimal_point(std::string_view word, std::string_view rest) {
   if (word.empty() || rest.empty() || !is_digit(word.back()) || !is_digit(rest[0])) return false;
-  return parse_whole_number(word) || (word.ends_with("23") && rest.starts_with('9')) ||
+  return parse_integer(word) || (word.ends_with("23") && rest.starts_with('9')) ||
          (word.ends_with("29") && rest.starts_with("97")) ||
          (word.ends_with("59") && rest.starts_with("94"));
 }
@@ -61,8 +61,8 @@ std::optional<FrameSize> size_in(std::string_view word) {
   }
   const size_t cross = word.find('x');
   if (cross == std::string_view::npos) return {};
-  const auto width = parse_whole_number(word.substr(0, cross));
-  const auto height = parse_whole_number(word.substr(cross + 1));
+  const auto width = parse_integer(word.substr(0, cross));
+  const auto height = parse_integer(word.substr(cross + 1));
   if (!width || !height) return {};
   return FrameSize{*width, *height};
 }
@@ -72,22 +72,22 @@ std::optional<Ratio> rate_in(std::string_view word) {
   if (word == "29.97") return Ratio{30000, 1001};
   if (word == "59.94") return Ratio{60000, 1001};
   const size_t mark = std::min(word.find_first_of("/:."), word.size());
-  std::optional<int> numerator = parse_whole_number(word.substr(0, mark));
+  std::optional<int> numerator = parse_integer(word.substr(0, mark));
   std::optional<int> denominator = 1;
   if (mark < word.size() && word[mark] == '.') {
     const std::string_view decimals = word.substr(mark + 1, 6);
     if (!std::ranges::all_of(word.substr(mark + 1), is_digit)) return {};
-    numerator = parse_whole_number(std::string(word.substr(0, mark)).append(decimals));
-    denominator = parse_whole_number("1" + std::string(decimals.size(), '0'));
+    numerator = parse_integer(std::string(word.substr(0, mark)).append(decimals));
+    denominator = parse_integer("1" + std::string(decimals.size(), '0'));
   } else if (mark < word.size()) {
-    denominator = parse_whole_number(word.substr(mark + 1));
+    denominator = parse_integer(word.substr(mark + 1));
   }
   if (!numerator || !denominator || *numerator == 0 || *denominator == 0) return {};
   const int common = std::gcd(*numerator, *denominator);
   return Ratio{*numerator / common, *denominator / common};
 }
 
-std::optional<int> parse_whole_number(std::string_view text) {
+std::optional<int> parse_integer(std::string_view text) {
   int number = 0;
   if (text.empty() || !std::ranges::all_of(text, is_digit)) return {};
   if (std::from_chars(text.data(), text.data() + text.size(), number).ec != std::errc()) return {};
@@ -115,11 +115,43 @@ Ratio parse_rate(std::string_view text) {
 }
 
 std::optional<int> parse_video_stream(std::string_view text) {
-  const auto number = parse_whole_number(text);
+  const auto number = parse_integer(text);
   if (!number && !text.empty())
     fail<UsageError>("--video-stream '{}' is no stream's number; the first video stream is 0",
                      text);
   return number;
+}
+
+size_t parse_stride(std::string_view text) {
+  const int bytes = parse_integer(text).value_or(0);
+  if (bytes == 0 && !text.empty()) {
+    fail<UsageError>(
+        "--stride '{}' is no number of bytes; give the length of a padded luma row, such as 192",
+        text);
+  }
+  return bytes;
+}
+
+void check_stride(size_t stride, FrameSize size, size_t row_bytes, size_t sample_bytes) {
+  // More than the largest frame takes in the widest layout.
+  constexpr size_t kMostPlaneBytes = size_t{1} << 28;
+  if (stride == 0) return;
+  if (stride < row_bytes) {
+    fail<UsageError>(
+        "--stride {} is less than the {} bytes that a row of {} pixels takes; give it in bytes, "
+        "and check --size and --pixel-format",
+        stride, row_bytes, size.width);
+  }
+  if (stride % sample_bytes != 0) {
+    fail<UsageError>(
+        "--stride {} must be a multiple of {}, the bytes of a sample in this pixel format", stride,
+        sample_bytes);
+  }
+  if (stride > kMostPlaneBytes / size.height) {
+    fail<UsageError>(
+        "--stride {} is too large for {} rows; give the bytes of one row, not of a frame", stride,
+        size.height);
+  }
 }
 
 std::string rate_text(Ratio rate) {
@@ -144,6 +176,16 @@ std::vector<std::string> words_of_name(const std::filesystem::path& path) {
 
 void tell(const InputOptions& options, const std::string& notice) {
   if (options.notice) options.notice(notice);
+}
+
+void warn(const InputOptions& options, const std::string& warning) {
+  if (options.warning) return options.warning(warning);
+  tell(options, warning);
+}
+
+void refuse_stride(const InputOptions& options, std::string_view name) {
+  if (!options.stride.empty())
+    fail("--stride is for raw video, which {} is not; drop that option", name);
 }
 
 VideoFormat settle_format(VideoFormat stated, const std::filesystem::path& path,

@@ -42,6 +42,7 @@ namespace wzvc {
   EACH(av_guess_sample_aspect_ratio) \
   EACH(av_image_fill_arrays) \
   EACH(av_image_get_buffer_size) \
+  EACH(av_image_get_linesize) \
   EACH(av_log_set_callback) \
   EACH(av_malloc) \
   EACH(av_match_ext) \

@@ -13,7 +13,8 @@ AVPixelFormat find_layout(const std::string& name) {
   const AVPixFmtDescriptor* layout = ffmpeg().av_pix_fmt_desc_get(format);
   if (layout == nullptr || (layout->flags & (AV_PIX_FMT_FLAG_HWACCEL | AV_PIX_FMT_FLAG_PAL)) != 0) {
     fail<UsageError>(
-        "unknown pixel format '{}'; choose from i420, yv12, nv12, nv21, grey, yuyv, uyvy, p010 and "
+        "unknown pixel format '{}'; --pixel-format takes i420, yv12, nv12, nv21, grey, yuyv, uyvy, "
+        "p010 and "
         "FFmpeg's names, such as yuv422p, yuv420p10le and rgb24",
         name);
   }
@@ -35,10 +36,20 @@ struct ForeignLayout::State {
   std::optional<PictureConverter> converter;
 };
 
-ForeignLayout::ForeignLayout(const std::string& layout, FrameSize size, const std::string& name)
+ForeignLayout::ForeignLayout(const std::string& layout, FrameSize size, size_t stride,
+                             const std::string& name)
     : state_(std::make_unique<State>()) {
   const AVPixelFormat pixels = find_layout(layout);
-  const int count = ffmpeg().av_image_get_buffer_size(pixels, size.width, size.height, 1);
+  const AVPixFmtDescriptor& parts = *ffmpeg().av_pix_fmt_desc_get(pixels);
+  const bool planar = (parts.flags & AV_PIX_FMT_FLAG_PLANAR) != 0;
+  const int sample_bytes = planar ? parts.comp[0].step : 1;
+  check_stride(stride, size, ffmpeg().av_image_get_linesize(pixels, size.width, 0), sample_bytes);
+  // Padded planes lie as those of a wider picture do. A single plane may have any stride.
+  const int row = static_cast<int>(stride);
+  const int width = planar && row > 0 ? row / sample_bytes : size.width;
+  const int count = !planar && row > 0
+                        ? row * size.height
+                        : ffmpeg().av_image_get_buffer_size(pixels, width, size.height, 1);
   if (count <= 0)
     fail("{} cannot be {}x{} {}; check --size", name, size.width, size.height, layout);
   state_->bytes.resize(count);
@@ -47,8 +58,9 @@ ForeignLayout::ForeignLayout(const std::string& layout, FrameSize size, const st
   picture.width = size.width;
   picture.height = size.height;
   if (layout.starts_with("yuvj")) picture.color_range = AVCOL_RANGE_JPEG;
-  ffmpeg().av_image_fill_arrays(picture.data, picture.linesize, state_->bytes.data(), pixels,
-                                size.width, size.height, 1);
+  ffmpeg().av_image_fill_arrays(picture.data, picture.linesize, state_->bytes.data(), pixels, width,
+                                size.height, 1);
+  if (!planar && row > 0) picture.linesize[0] = row;
   state_->converter.emplace(format(), name);
 }
 

@@ -5,7 +5,7 @@
 #include <string_view>
 
 #include "sequences/description.h"
-#include "support/input_file.h"
+#include "support/files/input_file.h"
 
 namespace wzvc {
 
@@ -16,8 +16,8 @@ std::string parse_pixel_format(std::string_view text);
 /// Raw frames in a layout that only FFmpeg converts: RGB, Bayer, big-endian and others.
 class ForeignLayout {
  public:
-  /// `name` names the input in errors.
-  ForeignLayout(const std::string& layout, FrameSize size, const std::string& name);
+  /// `stride` is as for PixelFormat::frame_bytes(). `name` names the input in errors.
+  ForeignLayout(const std::string& layout, FrameSize size, size_t stride, const std::string& name);
   ~ForeignLayout();
 
   /// Its rate is 0:0.

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+#include <utility>
 #include <vector>
 
 namespace wzvc {
@@ -28,9 +29,14 @@ void add_steps(std::span<const PacketTime> packets, bool by_shown, std::vector<S
   const bool reordered = !std::ranges::is_sorted(times);
   std::ranges::sort(times);
   const double all_seen_until = packets.back().decoded.value_or(times.back());
-  for (size_t i = 1; i < times.size(); ++i) {
-    if (times[i] > times[i - 1])
-      steps.push_back({times[i] - times[i - 1], reordered && times[i] > all_seen_until});
+  // Frames with the same time stamp share the time until the next one.
+  for (size_t first = 0, i = 1; i < times.size(); ++i) {
+    if (times[i] == times[first]) continue;
+    const size_t frames = i - first;
+    steps.insert(steps.end(), frames,
+                 {(times[i] - times[first]) / static_cast<double>(frames),
+                  reordered && times[i] > all_seen_until});
+    first = i;
   }
 }
 
@@ -99,13 +105,18 @@ std::optional<MeasuredRate> measure_rate(std::span<const PacketTime> packets, co
 }
 
 int64_t FrameClock::advance(std::optional<double> time) {
-  double step = period_;
-  if (time && previous_ && !base_.is_join(*time - *previous_)) step = *time - *previous_;
-  if (!time && previous_) time = *previous_ + step;
-  previous_ = time;
-  if (timestamp_ >= 0) elapsed_ = std::min(elapsed_ + step, kLongestClock);
-  steady_ = steady_ && base_.matches(step, period_);
-  timestamp_ = std::max<int64_t>(timestamp_ + 1, std::llround(elapsed_ * 1e6));
+  if (previous_ && (!time || time == previous_)) {
+    ++repeats_;
+  } else {
+    const auto frames = static_cast<double>(1 + std::exchange(repeats_, 0));
+    double step = frames * period_;
+    if (previous_ && !base_.is_join(*time - *previous_)) step = *time - *previous_;
+    previous_ = time;
+    if (timestamp_ >= 0) elapsed_ += step;
+    steady_ = steady_ && base_.matches(step / frames, period_);
+  }
+  const double shown = std::min(elapsed_ + static_cast<double>(repeats_) * period_, kLongestClock);
+  timestamp_ = std::max<int64_t>(timestamp_ + 1, std::llround(shown * 1e6));
   return timestamp_;
 }
 

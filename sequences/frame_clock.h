@@ -37,7 +37,7 @@ std::optional<MeasuredRate> measure_rate(std::span<const PacketTime> packets, co
 /// Makes one rising clock of the times of frames, in the order in which they are shown.
 class FrameClock {
  public:
-  /// A join, and a frame without a time, take `period`.
+  /// A join, and a frame without a time or with that of the frame before, take `period`.
   FrameClock(TimeBase base, double period) : base_(base), period_(period) {}
 
   /// In microseconds from the first frame.
@@ -49,7 +49,8 @@ class FrameClock {
   TimeBase base_;
   double period_;
   std::optional<double> previous_;
-  double elapsed_ = 0;
+  double elapsed_ = 0;   // Until `previous_`.
+  int64_t repeats_ = 0;  // The frames since then that had no time of their own.
   int64_t timestamp_ = -1;
   bool steady_ = true;
 };

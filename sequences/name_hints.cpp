@@ -107,10 +107,10 @@ void find_size_and_rate(const Words& words, NameHints& hints) {
 /// "10bit", "10bits", "10b", "10le" or "bit10".
 std::optional<int> depth_in(std::string_view word) {
   if (strip_suffix(word, {"bit", "bits"}) || strip_prefix(word, {"bitdepth", "bit"}))
-    return parse_whole_number(word);
+    return parse_integer(word);
   // "take_2b" states no depth.
   if (strip_suffix(word, {"b", "le", "bpc"}) && is_one_of(word, {"8", "10", "12", "14", "16"}))
-    return parse_whole_number(word);
+    return parse_integer(word);
   return {};
 }
 
@@ -142,7 +142,7 @@ bool read_chroma(std::string_view word, bool bare_allowed, LayoutWords& found) {
   if (!word.empty()) {
     const bool big_endian = strip_suffix(word, {"be"});
     std::optional<int> depth = depth_in(word);
-    if (!depth && planar) depth = parse_whole_number(word);
+    if (!depth && planar) depth = parse_integer(word);
     if (!depth) return false;
     found.set_depth(*depth);
     found.big_endian = big_endian;

@@ -20,7 +20,7 @@ std::optional<PicturePattern> PicturePattern::parse(const fs::path& path) {
     std::string& text = numbered ? pattern.suffix_ : pattern.prefix_;
     const size_t end = name[i] == '%' ? name.find_first_not_of("0123456789", i + 1) : i;
     if (name[i] == '%' && end != std::string::npos && name[end] == 'd') {
-      const auto digits = end == i + 1 ? 0 : parse_whole_number(name.substr(i + 1, end - i - 1));
+      const auto digits = end == i + 1 ? 0 : parse_integer(name.substr(i + 1, end - i - 1));
       if (numbered || !digits || *digits > kMostDigits) return {};
       numbered = true;
       pattern.digits_ = *digits;
@@ -40,7 +40,7 @@ fs::path PicturePattern::path_of(int64_t number) const {
 std::optional<int> PicturePattern::number_of(const std::string& name) const {
   const size_t fixed = prefix_.size() + suffix_.size();
   if (name.size() <= fixed) return {};
-  const auto number = parse_whole_number(name.substr(prefix_.size(), name.size() - fixed));
+  const auto number = parse_integer(name.substr(prefix_.size(), name.size() - fixed));
   return number && path_of(*number).filename() == name ? number : std::nullopt;
 }
 

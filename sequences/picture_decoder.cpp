@@ -13,6 +13,8 @@ namespace {
 
 // The frames before the first key frame count as a GOP of their own.
 constexpr int64_t kLeadIn = 0;
+// More than any decoder takes in between a packet and its picture.
+constexpr int64_t kMostPacketsHeld = 256;
 
 // Each picture carries the number of its packet. FFmpeg 6 changed how.
 #ifdef AV_CODEC_FLAG_COPY_OPAQUE
@@ -168,6 +170,8 @@ void PictureDecoder::send_next_packet() {
   // An empty packet repeats a frame, but would tell the decoder that the stream has ended.
   if (packet->size == 0) return;
   ++packet_;
+  if (const auto time = demuxer_.arrival_of(*packet)) arrivals_[packet_] = *time;
+  arrivals_.erase(packet_ - kMostPacketsHeld);
   if (intra_only_ || (packet->flags & AV_PKT_FLAG_KEY) != 0) {
     gops_[packet_] = {};
   } else if (gops_.rbegin()->first == kLeadIn && (packet->flags & AV_PKT_FLAG_DISCARD) == 0) {
@@ -237,6 +241,7 @@ bool PictureDecoder::accept_picture() {
   resumed_ = after_damage;
   // With intra refresh, the first whole picture comes some frames after the key frame.
   if (!shown_gop_ && key != kLeadIn && before_key_ > 0) lead_in_ = before_key_ + packet - key;
+  if (arrivals_.contains(packet)) arrival_ = arrivals_.at(packet);
   shown_gop_ = key;
   gops_.erase(gops_.begin(), own);
   return true;

@@ -19,9 +19,11 @@ class PictureDecoder {
   AVFrame& picture() const { return *picture_; }
   Orientation orientation() const { return orientation_; }
   bool interlaced() const;
+  /// When the current picture's packet arrived, if the input is a pipe.
+  std::optional<Demuxer::Time> arrival() const { return arrival_; }
 
-  /// Whether the compressed frames state a rate themselves.
-  bool states_rate() const { return context_->framerate.num > 0; }
+  /// The rate that the compressed frames state themselves; 0 if they state none.
+  AVRational stated_rate() const { return context_->framerate; }
   /// How many frames could not be shown because the input starts between key frames.
   int64_t lead_in() const { return lead_in_; }
   /// Whether damage has been met, perhaps in a frame that is still to be shown.
@@ -53,6 +55,8 @@ class PictureDecoder {
   Orientation stream_orientation_;
   Orientation orientation_;
   Gops gops_;
+  std::map<int64_t, Demuxer::Time> arrivals_;  // Of the latest packets, by their numbers.
+  std::optional<Demuxer::Time> arrival_;
   int64_t packet_ = 0;  // The number of the last one sent, from 1.
   int64_t before_key_ = 0;
   int64_t lead_in_ = 0;

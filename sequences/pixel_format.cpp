@@ -109,13 +109,19 @@ bool is_420(const PixelFormat& format) {
 
 }  // namespace
 
-size_t PixelFormat::frame_bytes(int width, int height) const {
+size_t PixelFormat::row_bytes(int width) const {
+  return is_packed() ? 4 * shrunk(width, 1) : sample_bytes() * width;
+}
+
+size_t PixelFormat::frame_bytes(int width, int height, size_t stride) const {
+  if (stride == 0) stride = row_bytes(width);
+  if (is_packed()) return stride * height;
+  width = static_cast<int>(stride) / sample_bytes();
   const size_t luma = static_cast<size_t>(width) * height;
   const size_t chroma = static_cast<size_t>(shrunk(width, shift_x)) * shrunk(height, shift_y);
-  if (order == Order::kYuyv || order == Order::kUyvy) return 4 * chroma;
   const size_t samples =
       order == Order::kGrey ? luma : (order == Order::kYuva ? 2 * luma : luma) + 2 * chroma;
-  return depth > 8 ? 2 * samples : samples;
+  return sample_bytes() * samples;
 }
 
 bool PixelFormat::is_native() const {
@@ -134,7 +140,7 @@ std::optional<PixelFormat> pixel_format_named(std::string_view name) {
     if (!name.starts_with(named.name)) continue;
     if (name.ends_with("le")) name.remove_suffix(2);
     if (name.size() <= named.name.size()) break;
-    named.format.depth = parse_whole_number(name.substr(named.name.size())).value_or(0);
+    named.format.depth = parse_integer(name.substr(named.name.size())).value_or(0);
     if (named.format.depth >= 8 && named.format.depth <= 16) return named.format;
     break;
   }
@@ -185,7 +191,7 @@ std::string layout_doubt(std::string_view bytes, const PixelFormat& format) {
     const int depth = bits < 1 << 10 ? 10 : 12;
     return fmt::format("its samples look {0}-bit, as in yuv420p{0}le", depth);
   }
-  if (format.order == Order::kYuyv || format.order == Order::kUyvy) return {};
+  if (format.is_packed()) return {};
   if (doubled || 2 * to_next > 3 * to_second + 16 * words) {
     return fmt::format("its bytes come in pairs, like {}",
                        high_aligned ? "those of 10-bit p010 or of a greater depth"
@@ -213,11 +219,12 @@ void convert_samples(std::span<const Samples, 3> components, const PixelFormat& 
   }
 }
 
-void convert_bytes(const uint8_t* bytes, const PixelFormat& format, SampleRange range,
-                   Frame& frame) {
-  const int step = format.depth > 8 ? 2 : 1;
-  const ptrdiff_t luma_row = step * frame.luma().width;
-  const ptrdiff_t row = step * shrunk(frame.luma().width, format.shift_x);
+void convert_bytes(const uint8_t* bytes, const PixelFormat& format, size_t stride,
+                   SampleRange range, Frame& frame) {
+  const int step = format.sample_bytes();
+  const auto luma_row =
+      static_cast<ptrdiff_t>(stride > 0 ? stride : format.row_bytes(frame.luma().width));
+  const ptrdiff_t row = step * shrunk(static_cast<int>(luma_row) / step, format.shift_x);
   const uint8_t* chroma = bytes + luma_row * frame.luma().height;
   std::array<Samples, 3> parts = {{{bytes, luma_row, step}}};
   switch (format.order) {
@@ -235,10 +242,10 @@ void convert_bytes(const uint8_t* bytes, const PixelFormat& format, SampleRange 
       parts[2] = {chroma + step, 2 * row, 2 * step};
       break;
     case Order::kYuyv:
-      parts = {{{bytes, 4 * row, 2}, {bytes + 1, 4 * row, 4}, {bytes + 3, 4 * row, 4}}};
+      parts = {{{bytes, luma_row, 2}, {bytes + 1, luma_row, 4}, {bytes + 3, luma_row, 4}}};
       break;
     case Order::kUyvy:
-      parts = {{{bytes + 1, 4 * row, 2}, {bytes, 4 * row, 4}, {bytes + 2, 4 * row, 4}}};
+      parts = {{{bytes + 1, luma_row, 2}, {bytes, luma_row, 4}, {bytes + 2, luma_row, 4}}};
       break;
   }
   if (format.order == Order::kYvu || format.order == Order::kNv21) std::swap(parts[1], parts[2]);

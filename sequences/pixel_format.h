@@ -21,7 +21,12 @@ struct PixelFormat {
   int depth = 8;    // Deeper samples take two bytes, the low one first.
   int padding = 0;  // Unused bits below each sample, as in P010.
 
-  size_t frame_bytes(int width, int height) const;
+  bool is_packed() const { return order == Order::kYuyv || order == Order::kUyvy; }
+  int sample_bytes() const { return depth > 8 ? 2 : 1; }
+  /// The bytes of a luma row without padding. In a packed format these include the chroma.
+  size_t row_bytes(int width) const;
+  /// A `stride` above 0 is the length of a padded luma row. Chroma rows are padded in proportion.
+  size_t frame_bytes(int width, int height, size_t stride = 0) const;
   /// Whether the bytes are a Frame's planes as they stand.
   bool is_native() const;
   bool operator==(const PixelFormat&) const = default;
@@ -52,8 +57,8 @@ void convert_samples(std::span<const Samples, 3> components, const PixelFormat& 
                      SampleRange range, Frame& frame);
 
 /// The same, from a frame's bytes as a file holds them.
-void convert_bytes(const uint8_t* bytes, const PixelFormat& format, SampleRange range,
-                   Frame& frame);
+void convert_bytes(const uint8_t* bytes, const PixelFormat& format, size_t stride,
+                   SampleRange range, Frame& frame);
 
 /// Gives `frame` the planes of `format`, keeping its memory if it has them already.
 void shape_frame(Frame& frame, const VideoFormat& format);

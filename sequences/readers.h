@@ -4,7 +4,7 @@
 #include <memory>
 
 #include "sequences/video_io.h"
-#include "support/input_file.h"
+#include "support/files/input_file.h"
 
 /// The readers that open_video() chooses between.
 namespace wzvc {

@@ -113,6 +113,7 @@ class SceneReader final : public CountingReader {
   explicit SceneReader(const InputOptions& options) : CountingReader(options) {
     if (!options.pixel_format.empty())
       fail("a pixel format is for raw video, not the built-in scene; drop that option");
+    refuse_stride(options, "the built-in scene");
     const FrameSize size = parse_size(options.size.empty() ? "qcif" : options.size);
     format_ = {.width = size.width,
                .height = size.height,

@@ -22,27 +22,29 @@ constexpr int kBytesChecked = 1 << 20;
 class UncompressedReader : public CountingReader {
  protected:
   UncompressedReader(std::unique_ptr<InputFile> input, const InputOptions& options)
-      : CountingReader(options), input_(std::move(input)) {}
+      : CountingReader(options), input_(std::move(input)), stride_(parse_stride(options.stride)) {}
 
   void set_format(const VideoFormat& stated, const PixelFormat& pixels, const fs::path& path,
                   const InputOptions& options) {
     format_ = settle_format(stated, path, input_->name(), options);
     pixels_ = pixels;
-    frame_bytes_ = pixels.frame_bytes(format_.width, format_.height);
+    check_stride(stride_, {format_.width, format_.height}, pixels.row_bytes(format_.width),
+                 pixels.is_packed() ? 1 : pixels.sample_bytes());
+    frame_bytes_ = pixels.frame_bytes(format_.width, format_.height, stride_);
     const std::string notice = conversion_notice(pixels, format_.colour);
     if (!notice.empty()) tell(options, input_->name() + ": " + notice);
   }
 
   /// Returns how many of the frame's bytes there were.
   size_t read_samples(Frame& frame) {
-    if (pixels_.is_native()) {
+    if (pixels_.is_native() && stride_ == 0) {
       size_t count = 0;
       for (Plane& plane : frame.planes) count += input_->read(plane.values);
       return count + input_->skip(frame_bytes_ - count);
     }
     stored_.resize(frame_bytes_);
     const size_t count = input_->read(stored_);
-    convert_bytes(stored_.data(), pixels_, format_.range, frame);
+    convert_bytes(stored_.data(), pixels_, stride_, format_.range, frame);
     return count;
   }
 
@@ -52,6 +54,7 @@ class UncompressedReader : public CountingReader {
   }
 
   std::unique_ptr<InputFile> input_;
+  size_t stride_;  // 0 if the rows are not padded.
   size_t frame_bytes_ = 0;
 
  private:
@@ -64,6 +67,7 @@ class Y4mReader final : public UncompressedReader {
   Y4mReader(std::unique_ptr<InputFile> input, const fs::path& path, const InputOptions& options)
       : UncompressedReader(std::move(input), options) {
     const std::string& name = input_->name();
+    refuse_stride(options, name);
     const std::string line = input_->read_line(kMaxY4mLineBytes);
     if (!line.ends_with('\n')) {
       fail("the Y4M header of {} has no end in {} bytes; the file is cut short or damaged", name,
@@ -76,7 +80,7 @@ class Y4mReader final : public UncompressedReader {
            options.pixel_format, name);
     }
     set_format(header.format, header.pixels, path, options);
-    if (header.interlaced) tell(options, name + " is interlaced; coding it as whole frames");
+    if (header.interlaced) warn(options, name + " is interlaced; coding it as whole frames");
     if (input_->peek(1).empty()) fail("{} has a Y4M header but no frames", name);
     if (const auto size = input_->size()) count_frames(*size);
   }
@@ -118,6 +122,7 @@ class RawReader final : public UncompressedReader {
     const FrameSize size = options.size.empty() ? size_from(hints) : parse_size(options.size);
     const std::string layout = layout_from(hints, options);
     description_ = fmt::format("{}x{} {}", size.width, size.height, layout);
+    if (stride_ > 0) description_ += fmt::format(" (stride {})", stride_);
     tell_assumptions(hints, options);
 
     if (const auto pixels = pixel_format_named(layout)) {
@@ -131,7 +136,7 @@ class RawReader final : public UncompressedReader {
                  *pixels, path, options);
       check_samples(*pixels, options);
     } else {
-      foreign_.emplace(layout, size, input_->name());
+      foreign_.emplace(layout, size, stride_, input_->name());
       format_ = settle_format(foreign_->format(), path, input_->name(), options);
       frame_bytes_ = foreign_->frame_bytes();
       if (const std::string notice = foreign_->notice(format_.colour); !notice.empty())
@@ -179,10 +184,19 @@ class RawReader final : public UncompressedReader {
 
   void check_samples(const PixelFormat& pixels, const InputOptions& options) {
     const int luma_bytes = std::min(format_.width * format_.height, kBytesChecked);
-    const std::string doubt = layout_doubt(input_->peek(luma_bytes), pixels);
+    std::string samples(input_->peek(luma_bytes));
+    if (stride_ > 0) samples = without_padding(samples, pixels.row_bytes(format_.width));
+    const std::string doubt = layout_doubt(samples, pixels);
     if (doubt.empty()) return;
-    tell(options, fmt::format("{} does not look like {}: {}; check --pixel-format", input_->name(),
+    warn(options, fmt::format("{} does not look like {}: {}; check --pixel-format", input_->name(),
                               description_, doubt));
+  }
+
+  /// Padding may hold any bytes, so it says nothing about the layout.
+  std::string without_padding(std::string_view rows, size_t row_bytes) const {
+    std::string samples;
+    for (size_t at = 0; at < rows.size(); at += stride_) samples += rows.substr(at, row_bytes);
+    return samples;
   }
 
   void count_frames(uint64_t bytes, const InputOptions& options) {
@@ -193,10 +207,10 @@ class RawReader final : public UncompressedReader {
         "{} is no whole number of {} frames: it holds {} of {} bytes each, and {} bytes more",
         input_->name(), description_, whole, frame_bytes_, bytes % frame_bytes_);
     if (options.max_frames <= 0 || options.max_frames > whole) {
-      fail("{}; check --size and the pixel format{}", fault,
+      fail("{}; check --size, --stride and the pixel format{}", fault,
            whole > 0 ? fmt::format(", or give --frames {} if it is only cut short", whole) : "");
     }
-    tell(options, fault);
+    warn(options, fault);
   }
 
   bool read_next(Frame& frame) override {

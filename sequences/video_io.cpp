@@ -12,11 +12,12 @@
 #include "sequences/pixel_format.h"
 #include "sequences/readers.h"
 #include "sequences/scene.h"
+#include "sequences/video_recording.h"
 #include "sequences/y4m.h"
 #include "support/error.h"
+#include "support/files/output_file.h"
+#include "support/files/output_path.h"
 #include "support/names.h"
-#include "support/output_file.h"
-#include "support/output_path.h"
 
 namespace wzvc {
 namespace {
@@ -26,14 +27,6 @@ namespace fs = std::filesystem;
 std::string extension_of(const fs::path& path) {
   const std::string extension = lower_case(path.extension().string());
   return extension.empty() ? extension : extension.substr(1);
-}
-
-/// A bad value is the same fault whatever the input turns out to be.
-void check_values(const InputOptions& options) {
-  if (!options.size.empty()) parse_size(options.size);
-  if (!options.rate.empty()) parse_rate(options.rate);
-  if (!options.pixel_format.empty()) parse_pixel_format(options.pixel_format);
-  parse_video_stream(options.video_stream);
 }
 
 void expect_one_stream(const InputOptions& options, std::string_view name) {
@@ -56,7 +49,8 @@ bool is_raw(InputFile& input, const fs::path& path, const InputOptions& options)
   const std::string extension = extension_of(path);
   // FFmpeg is not asked about these, since loading it is slow.
   if (std::ranges::count(kRawExtensions, extension) == 0 && !pixel_format_named(extension)) {
-    const bool described = !options.size.empty() || !options.pixel_format.empty();
+    const bool described =
+        !options.size.empty() || !options.pixel_format.empty() || !options.stride.empty();
     if (!(described || is_rgb_extension(extension)) || is_container(input, path)) return false;
   }
   constexpr size_t kBytesOfFile = 1 << 16;
@@ -66,8 +60,9 @@ bool is_raw(InputFile& input, const fs::path& path, const InputOptions& options)
 
 class UncompressedWriter final : public VideoWriter {
  public:
-  UncompressedWriter(const fs::path& path, const VideoFormat& format, bool y4m)
-      : file_(path), y4m_(y4m), plane_count_(format.colour ? 3 : 1) {
+  UncompressedWriter(const fs::path& path, const VideoFormat& format, bool y4m,
+                     const std::optional<Recording>& recording)
+      : file_(path, recording), y4m_(y4m), plane_count_(format.colour ? 3 : 1) {
     if (y4m) file_.write(y4m_header(format));
     // Whatever reads a .yuv file expects 4:2:0.
     if (!y4m && !format.colour) {
@@ -115,8 +110,16 @@ void CountingReader::fail_damaged(const std::string& cause) const {
   fail<DamageError>("{}; --frames {} reads only the whole frames before that", cause, frames_read_);
 }
 
+void check_input_options(const InputOptions& options) {
+  if (!options.size.empty()) parse_size(options.size);
+  if (!options.rate.empty()) parse_rate(options.rate);
+  if (!options.pixel_format.empty()) parse_pixel_format(options.pixel_format);
+  parse_video_stream(options.video_stream);
+  parse_stride(options.stride);
+}
+
 std::unique_ptr<VideoReader> open_video(const fs::path& path, const InputOptions& options) {
-  check_values(options);
+  check_input_options(options);
   if (path == kScenePath) {
     expect_one_stream(options, "the built-in scene");
     return open_scene(options);
@@ -157,7 +160,13 @@ bool looks_like_video(const fs::path& path) {
 }
 
 std::unique_ptr<VideoWriter> create_video(const fs::path& path, const VideoFormat& format,
-                                          const NoticeCallback& notice) {
+                                          const NoticeCallback& warning) {
+  return create_video(path, format, warning, std::nullopt);
+}
+
+std::unique_ptr<VideoWriter> create_video(const fs::path& path, const VideoFormat& format,
+                                          const NoticeCallback& warning,
+                                          const std::optional<Recording>& recording) {
   const std::string extension = extension_of(path);
   std::error_code ignored;
   const bool stream = is_written_directly(path);
@@ -167,9 +176,9 @@ std::unique_ptr<VideoWriter> create_video(const fs::path& path, const VideoForma
         path.string());
   }
   const bool y4m = extension != "yuv";
-  auto writer = std::make_unique<UncompressedWriter>(path, format, y4m);
-  if (notice && known_colours(format.colours) != ColourDescription()) {
-    notice(fmt::format(
+  auto writer = std::make_unique<UncompressedWriter>(path, format, y4m, recording);
+  if (warning && known_colours(format.colours) != ColourDescription()) {
+    warning(fmt::format(
         "{} cannot hold the video's colour description, {}; to restore it, give ffmpeg or ffplay "
         "-vf {}",
         y4m ? "Y4M" : "raw video", colours_text(format.colours), colours_filter(format)));

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <chrono>
 #include <filesystem>
 #include <functional>
 #include <memory>
@@ -19,9 +20,12 @@ struct InputOptions {
   std::string pixel_format;  // Of raw input: "i420", "yv12", "nv12", "grey", ...
   int64_t max_frames = 0;    // 0 for all.
   bool luma_only = false;
-  /// Told of each assumption and conversion, and of frames left out: also while they are read.
+  /// Told of each assumption and conversion: also while frames are read.
   NoticeCallback notice;
   std::string video_stream = {};  // Counts a container's video streams from 0, as FFmpeg's "v:0".
+  std::string stride = {};        // Of raw input: the bytes from one luma row to the next.
+  /// Told of all that may mean a wrong or missing picture. If it is empty, `notice` is told.
+  NoticeCallback warning = {};
 };
 
 class VideoReader {
@@ -32,7 +36,12 @@ class VideoReader {
   virtual std::optional<int64_t> frame_count() const = 0;
   /// Fills `frame`, reusing its memory. False at the end.
   virtual bool read(Frame& frame) = 0;
+  /// When the last frame came out of a compressed pipe. Such a frame may wait in the reader.
+  virtual std::optional<std::chrono::steady_clock::time_point> arrival() const { return {}; }
 };
+
+/// Throws a UsageError for an option whose value no video could have.
+void check_input_options(const InputOptions& options);
 
 /// Opens Y4M, raw YUV or whatever FFmpeg reads. "-" is standard input, and "scene:" is the
 /// built-in scene. An option with a bad value throws a UsageError.
@@ -55,9 +64,9 @@ class VideoWriter {
 };
 
 /// Writes raw planes to a .yuv file, and Y4M to a .y4m file or to "-". Neither holds a colour
-/// description, so `notice` is told how to restore one.
+/// description, so `warning` is told how to restore one.
 std::unique_ptr<VideoWriter> create_video(const std::filesystem::path& path,
                                           const VideoFormat& format,
-                                          const NoticeCallback& notice = {});
+                                          const NoticeCallback& warning = {});
 
 }  // namespace wzvc

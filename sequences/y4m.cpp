@@ -22,16 +22,15 @@ constexpr std::array<std::string_view, 3> kSitingTags = {"420jpeg", "420mpeg2", 
 }
 
 int number_in(const std::string& tag, std::string_view name) {
-  const auto number = parse_whole_number(tag.substr(1));
+  const auto number = parse_integer(tag.substr(1));
   if (!number) fail_tag(name, tag, fmt::format("a side is a number from 1 to {}", kMaxFrameSide));
   return *number;
 }
 
 Ratio ratio_in(const std::string& tag, std::string_view name) {
   const size_t colon = tag.find(':');
-  const auto numerator = parse_whole_number(tag.substr(1, colon - 1));
-  const auto denominator =
-      colon == std::string::npos ? 1 : parse_whole_number(tag.substr(colon + 1));
+  const auto numerator = parse_integer(tag.substr(1, colon - 1));
+  const auto denominator = colon == std::string::npos ? 1 : parse_integer(tag.substr(colon + 1));
   if (!numerator || !denominator) fail_tag(name, tag, "a ratio is written like 30000:1001");
   return {*numerator, *denominator};
 }

@@ -1,11 +1,11 @@
 #include "support/buffer_pool.h"
+#include "support/fork_safe_mutex.h"
 
 #include <sys/mman.h>
 
 #include <array>
 #include <atomic>
 #include <bit>
-#include <mutex>
 #include <new>
 #include <span>
 
@@ -29,7 +29,7 @@ constexpr size_t kShardCount = 8;
 /// Each step of a high-definition frame has large buffers of its own sizes. Once the pool holds
 /// kAmpleBytes, idle ones make way for a new one, or the memory would be the sum over the steps.
 constexpr size_t kLargeSize = size_t{1} << 19;
-constexpr size_t kAmpleBytes = size_t{256} << 20;
+constexpr size_t kAmpleBytes = size_t{192} << 20;
 
 void* allocate(size_t size) {
   // Large buffers are mapped, since the heap would keep the pages of those that are freed.
@@ -63,7 +63,7 @@ struct IdleBuffer {
 };
 
 struct alignas(kCacheLine) Shard {
-  std::mutex mutex;
+  ForkSafeMutex mutex;
   std::array<IdleBuffer*, kClassCount> idle{};
 };
 

@@ -16,7 +16,7 @@ inline constexpr float kExpLimit = 80;
 // ln 2 in two parts, so that a whole multiple of the first is exact.
 inline constexpr float kLn2High = 0.693359375F;
 inline constexpr float kLn2Low = -2.12194440e-4F;
-// Adding and then subtracting this rounds a float to the nearest whole number.
+// Adding and then subtracting this rounds a float to the nearest integer.
 inline constexpr float kRounder = 12582912.0F;
 inline constexpr int32_t kSqrtHalfBits = 0x3f3504f3;
 inline constexpr std::array<float, 6> kExpSeries = {1 / 120.0F, 1 / 24.0F, 1 / 6.0F,

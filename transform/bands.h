@@ -8,9 +8,9 @@
 
 namespace wzvc {
 
-/// One value for each coefficient of a plane, band after band. In the transform domain there are
-/// 16 bands in zigzag order, each a grid with one value for each 4x4 block. In the pixel domain
-/// there is one band: the plane itself.
+/// One value for each coefficient of a plane, band after band. The 4x4 transform has 16 bands and
+/// the 8x8 transform has 64, each a grid with one value for each block. In the pixel domain there
+/// is one band: the plane itself.
 template <class T>
 struct BandArray {
   int count = 0;

@@ -33,6 +33,20 @@ size_t pack_vectors(const uint8_t* bytes, int plane, uint8_t* packed, size_t cou
   return i;
 }
 
+/// Returns how many bytes it has unpacked.
+size_t unpack_vectors(const uint8_t* packed, int plane, uint8_t* bytes, size_t count) {
+  const hn::ScalableTag<uint8_t> d;
+  if (hn::Lanes(d) < 8) return 0;
+  const auto bit = hn::Set(d, static_cast<uint8_t>(1 << plane));
+  size_t i = 0;
+  // LoadMaskBits may read eight bytes however few lanes there are.
+  for (; i + std::max<size_t>(hn::Lanes(d), 64) <= count; i += hn::Lanes(d)) {
+    const auto set = hn::IfThenElseZero(hn::LoadMaskBits(d, packed + i / 8), bit);
+    hn::StoreU(hn::LoadU(d, bytes + i) | set, d, bytes + i);
+  }
+  return i;
+}
+
 }  // namespace wzvc::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -41,6 +55,7 @@ namespace wzvc {
 
 HWY_EXPORT(slice_band);
 HWY_EXPORT(pack_vectors);
+HWY_EXPORT(unpack_vectors);
 
 void slice_levels(std::span<const int16_t> indices, int bias, int shift, std::span<uint8_t> bytes) {
   HWY_DYNAMIC_DISPATCH(slice_band)(indices.data(), bias, shift, bytes.data(), indices.size());
@@ -50,6 +65,11 @@ void pack_plane(std::span<const uint8_t> bytes, int plane, std::span<uint8_t> pa
   const size_t done =
       HWY_DYNAMIC_DISPATCH(pack_vectors)(bytes.data(), plane, packed.data(), bytes.size());
   plain::pack_plane(bytes.subspan(done), plane, packed.subspan(done / 8));
+}
+
+void unpack_plane(std::span<const uint8_t> packed, int plane, std::span<uint8_t> bytes) {
+  size_t i = HWY_DYNAMIC_DISPATCH(unpack_vectors)(packed.data(), plane, bytes.data(), bytes.size());
+  for (; i < bytes.size(); ++i) bytes[i] |= ((packed[i / 8] >> (i % 8)) & 1) << plane;
 }
 
 void plain::pack_plane(std::span<const uint8_t> bytes, int plane, std::span<uint8_t> packed) {

@@ -11,6 +11,9 @@ void slice_levels(std::span<const int16_t> indices, int bias, int shift, std::sp
 /// Packs bit `plane` of each byte, eight to a byte, the first in the lowest bit. Spare bits are 0.
 void pack_plane(std::span<const uint8_t> bytes, int plane, std::span<uint8_t> packed);
 
+/// The inverse of pack_plane(). It sets bit `plane` of each byte, which must be 0 before.
+void unpack_plane(std::span<const uint8_t> packed, int plane, std::span<uint8_t> bytes);
+
 namespace plain {
 void pack_plane(std::span<const uint8_t> bytes, int plane, std::span<uint8_t> packed);
 }  // namespace plain

@@ -1,4 +1,4 @@
-// The butterflies of one 4x4 block, for floats or vectors. Included once for each SIMD target.
+// The scales and butterflies of the transforms. Included once for each SIMD target.
 #if defined(WZVC_TRANSFORM_DCT_INL_H) == defined(HWY_TARGET_TOGGLE)
 #ifdef WZVC_TRANSFORM_DCT_INL_H
 #undef WZVC_TRANSFORM_DCT_INL_H
@@ -8,8 +8,15 @@
 
 #include <hwy/highway.h>
 
+#include <algorithm>
+
+#include "transform/dct.h"
+#include "transform/dct8.h"
+
 HWY_BEFORE_NAMESPACE();
 namespace wzvc::HWY_NAMESPACE {
+
+namespace hn = hwy::HWY_NAMESPACE;
 
 /// What makes the coefficient at `place` orthonormal: the even basis vectors (1 1 1 1) and
 /// (1 -1 -1 1) have length 2, the odd ones (2 1 -1 -2) and (1 -2 2 -1) length sqrt(10).
@@ -19,12 +26,31 @@ constexpr float dct_scale(int place) {
   return odd_directions == 0 ? 0.25F : 0.1F;
 }
 
+/// What makes an integer coefficient orthonormal, in a transform with `band_count` bands.
+constexpr float integer_unit(int band_count, int band) {
+  return band_count == kBandCount8 ? kIntegerUnit8 : dct_scale(kZigzag[band]);
+}
+
+/// With the widest vectors that a row fills. A row of QCIF's chroma has only 22 blocks.
+template <class T, size_t kLanes = hn::MaxLanes(hn::ScalableTag<T>()), class Run>
+HWY_INLINE void for_each_run(int width, int height, const Run& run) {
+  const hn::CappedTag<T, kLanes> d;
+  const int lanes = static_cast<int>(hn::Lanes(d));
+  if constexpr (kLanes > 1) {
+    constexpr size_t kFewer = kLanes * sizeof(T) > 16 ? kLanes / 2 : 1;
+    if (width < lanes) return for_each_run<T, kFewer>(width, height, run);
+  }
+  for (int y = 0; y < height; ++y) {
+    // The last run overlaps the one before it rather than leave a tail.
+    for (int x = 0; x < width; x += lanes) run(d, std::min(x, width - lanes), y);
+  }
+}
+
 /// Loads values of integer_dct as those of forward_dct.
 template <class D>
-HWY_INLINE auto load_coefficients(D d, float scale, const int16_t* whole) {
-  namespace hn = hwy::HWY_NAMESPACE;
+HWY_INLINE auto load_coefficients(D d, float scale, const int16_t* integer) {
   const auto wide =
-      hn::PromoteTo(hn::RebindToSigned<D>(), hn::LoadU(hn::Rebind<int16_t, D>(), whole));
+      hn::PromoteTo(hn::RebindToSigned<D>(), hn::LoadU(hn::Rebind<int16_t, D>(), integer));
   return hn::ConvertTo(d, wide) * hn::Set(d, scale);
 }
 

@@ -11,7 +11,7 @@
 HWY_BEFORE_NAMESPACE();
 namespace wzvc::HWY_NAMESPACE {
 
-// Each lane holds one block, so a vector is a run of one band and no lane talks to another.
+// Each lane holds one block, so a vector is a run of one band and the lanes are independent.
 
 template <class D, class V>
 HWY_INLINE void load_block_row(D d, const float* pixels, V* row) {
@@ -70,21 +70,6 @@ HWY_INLINE void inverse_run(D d, const Bands& bands, int x, int y, FloatPlane& p
   }
 }
 
-/// With the widest vectors that a row fills. A row of QCIF's chroma has only 22 blocks.
-template <class T, size_t kLanes = hn::MaxLanes(hn::ScalableTag<T>()), class Run>
-HWY_INLINE void for_each_run(int width, int height, const Run& run) {
-  const hn::CappedTag<T, kLanes> d;
-  const int lanes = static_cast<int>(hn::Lanes(d));
-  if constexpr (kLanes > 1) {
-    constexpr size_t kFewer = kLanes * sizeof(T) > 16 ? kLanes / 2 : 1;
-    if (width < lanes) return for_each_run<T, kFewer>(width, height, run);
-  }
-  for (int y = 0; y < height; ++y) {
-    // The last run overlaps the one before it rather than leave a tail.
-    for (int x = 0; x < width; x += lanes) run(d, std::min(x, width - lanes), y);
-  }
-}
-
 template <int kBands, class Out, class In>
 void forward_rows(const Grid<In>& plane, int top, BandArray<Out>& bands, int first) {
   for_each_run<Out>(bands.width, bands.height,
@@ -104,12 +89,12 @@ BandArray<int16_t> forward_integers(const Plane& plane) {
   return bands;
 }
 
-Bands scale_integers(const BandArray<int16_t>& whole) {
-  Bands bands(kBandCount, whole.width, whole.height, Uninitialised());
-  for (int band = 0; band < kBandCount; ++band) {
-    const int16_t* in = whole[band].data();
+Bands scale_integers(const BandArray<int16_t>& integer) {
+  Bands bands(integer.count, integer.width, integer.height, Uninitialised());
+  for (int band = 0; band < integer.count; ++band) {
+    const int16_t* in = integer[band].data();
     float* out = bands[band].data();
-    const float scale = dct_scale(kZigzag[band]);
+    const float scale = integer_unit(integer.count, band);
     for_each_vector(bands.band_size(), [=](auto d, size_t i) HWY_ATTR {
       hn::StoreU(load_coefficients(d, scale, in + i), d, out + i);
     });
@@ -145,11 +130,12 @@ BandArray<int16_t> integer_dct(const Plane& plane) {
   return HWY_DYNAMIC_DISPATCH(forward_integers)(plane);
 }
 
-Bands to_orthonormal(const BandArray<int16_t>& whole) {
-  return HWY_DYNAMIC_DISPATCH(scale_integers)(whole);
+Bands to_orthonormal(const BandArray<int16_t>& integer) {
+  return HWY_DYNAMIC_DISPATCH(scale_integers)(integer);
 }
 
-// Twice the lanes and half the memory more than pay for the second pass.
+// The 16-bit transform has twice the lanes and half the memory traffic, which outweighs the extra
+// pass for scaling.
 Bands forward_dct(const Plane& plane) {
   return to_orthonormal(integer_dct(plane));
 }

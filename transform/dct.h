@@ -22,9 +22,10 @@ Bands forward_dct(const FloatPlane& plane);
 /// band `first` on, where there must be room for all 16.
 void forward_dct(const FloatPlane& plane, int top, int count, Bands& bands, int first = 0);
 FloatPlane inverse_dct(const Bands& bands);
-/// The transform before its scaling, in whole numbers.
+/// The transform before its scaling, in integers.
 BandArray<int16_t> integer_dct(const Plane& plane);
-Bands to_orthonormal(const BandArray<int16_t>& whole);
+/// For the integers of either transform.
+Bands to_orthonormal(const BandArray<int16_t>& integer);
 
 namespace plain {
 Bands forward_dct(const FloatPlane& plane);

@@ -11,31 +11,31 @@ HWY_BEFORE_NAMESPACE();
 namespace wzvc::HWY_NAMESPACE {
 
 template <class D>
-HWY_INLINE auto load_difference(D d, const float* values, const float* offset, size_t i) {
+HWY_INLINE auto load_difference(D d, const float* values, const float* zero_motion, size_t i) {
   const auto value = hn::LoadU(d, values + i);
-  return offset == nullptr ? value : value - hn::LoadU(d, offset + i);
+  return zero_motion == nullptr ? value : value - hn::LoadU(d, zero_motion + i);
 }
 
-void quantise_band(const Quantiser& quantiser, const float* values, const float* offset,
+void quantise_band(const Quantiser& quantiser, const float* values, const float* zero_motion,
                    int16_t* indices, size_t count) {
   const float inverse = 1 / quantiser.step;
   const float rounding = quantiser.rounding;
   for_each_vector(count, [=](auto d, size_t i) HWY_ATTR {
     const hn::RebindToSigned<decltype(d)> di;
     const hn::Rebind<int16_t, decltype(d)> d16;
-    const auto value = load_difference(d, values, offset, i);
+    const auto value = load_difference(d, values, zero_motion, i);
     const auto steps = value * hn::Set(d, inverse) + hn::CopySignToAbs(hn::Set(d, rounding), value);
     hn::StoreU(hn::DemoteTo(d16, hn::ConvertTo(di, steps)), d16, indices + i);
   });
 }
 
-float largest_in_band(const float* values, const float* offset, size_t count) {
+float largest_in_band(const float* values, const float* zero_motion, size_t count) {
   float largest = 0;
   size_t i = 0;
   const auto run = [&](auto d) HWY_ATTR {
     auto high = hn::Set(d, largest);
     for (; i + hn::Lanes(d) <= count; i += hn::Lanes(d)) {
-      high = hn::Max(high, hn::Abs(load_difference(d, values, offset, i)));
+      high = hn::Max(high, hn::Abs(load_difference(d, values, zero_motion, i)));
     }
     largest = hn::GetLane(hn::MaxOfLanes(d, high));
   };
@@ -54,8 +54,8 @@ void dequantise_band(float step, const int16_t* indices, float* values, size_t c
   });
 }
 
-void band_edges(const Quantiser& quantiser, const int32_t* levels, int add, const float* offset,
-                float* edges, size_t count) {
+void band_edges(const Quantiser& quantiser, const int32_t* levels, int add,
+                const float* zero_motion, float* edges, size_t count) {
   for_each_vector(count, [=, q = quantiser](auto d, size_t i) HWY_ATTR {
     const hn::RebindToSigned<decltype(d)> di;
     const auto level = hn::Clamp(hn::LoadU(di, levels + i) + hn::Set(di, add), hn::Zero(di),
@@ -65,7 +65,7 @@ void band_edges(const Quantiser& quantiser, const int32_t* levels, int add, cons
                                               hn::Set(d, 1 - q.rounding));
     const auto edge = hn::Clamp(steps * hn::Set(d, q.step) + hn::Set(d, q.shift),
                                 hn::Set(d, q.lowest), hn::Set(d, q.highest));
-    hn::StoreU(edge + hn::LoadU(d, offset + i), d, edges + i);
+    hn::StoreU(edge + hn::LoadU(d, zero_motion + i), d, edges + i);
   });
 }
 
@@ -93,15 +93,15 @@ HWY_EXPORT(band_edges);
 HWY_EXPORT(blend_values);
 
 void quantise(const Quantiser& quantiser, std::span<const float> values,
-              std::span<const float> offset, std::span<int16_t> indices) {
+              std::span<const float> zero_motion, std::span<int16_t> indices) {
   HWY_DYNAMIC_DISPATCH(quantise_band)
-  (quantiser, values.data(), offset.empty() ? nullptr : offset.data(), indices.data(),
+  (quantiser, values.data(), zero_motion.empty() ? nullptr : zero_motion.data(), indices.data(),
    values.size());
 }
 
-float largest_magnitude(std::span<const float> values, std::span<const float> offset) {
+float largest_magnitude(std::span<const float> values, std::span<const float> zero_motion) {
   return HWY_DYNAMIC_DISPATCH(largest_in_band)(
-      values.data(), offset.empty() ? nullptr : offset.data(), values.size());
+      values.data(), zero_motion.empty() ? nullptr : zero_motion.data(), values.size());
 }
 
 void add_dequantised(float step, std::span<const int16_t> indices, std::span<float> values) {
@@ -109,9 +109,9 @@ void add_dequantised(float step, std::span<const int16_t> indices, std::span<flo
 }
 
 void lower_edges(const Quantiser& quantiser, std::span<const int32_t> levels, int add,
-                 std::span<const float> offset, std::span<float> edges) {
+                 std::span<const float> zero_motion, std::span<float> edges) {
   HWY_DYNAMIC_DISPATCH(band_edges)
-  (quantiser, levels.data(), add, offset.data(), edges.data(), levels.size());
+  (quantiser, levels.data(), add, zero_motion.data(), edges.data(), levels.size());
 }
 
 Bands blend(const Bands& first, const Bands& second, const Blend& how) {

@@ -9,7 +9,7 @@
 #include "apps/common/signals.h"
 #include "sequences/numbered_pictures.h"
 #include "sequences/video_io.h"
-#include "support/output_path.h"
+#include "support/files/output_path.h"
 #include "support/stop.h"
 
 namespace wzvc {
@@ -35,7 +35,13 @@ int exit_code_of(const std::function<int()>& body) {
     log_error(error.what());
     return kExitUsage;
   } catch (const std::bad_alloc&) {
-    log_error("out of memory; use fewer --threads, a shorter --gop or smaller frames");
+    log_error(
+        "out of memory; use fewer --threads, or encode with a shorter --gop or smaller frames");
+  } catch (const std::system_error& error) {
+    // This is how std::async reports that it cannot start a thread.
+    const bool is_limit = error.code() == std::errc::resource_unavailable_try_again;
+    log_error(is_limit ? "cannot start a thread; raise the limit on memory or processes"
+                       : error.what());
   } catch (const std::exception& error) {
     log_error(error.what());
   }

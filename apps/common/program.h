@@ -30,8 +30,8 @@ void log_stop(int64_t frames);
 /// The files that open_video() reads for this name: itself, or each of its numbered pictures.
 std::vector<std::filesystem::path> files_of_video(const std::filesystem::path& path);
 
-/// Refuses to replace a video with `what`, which is none. A file that begins with `own_start` is an
-/// earlier result of the same kind.
+/// Refuses to replace a video with `what`, which is not a video. A file that begins with
+/// `own_start` is an earlier result of the same kind.
 void refuse_to_replace_video(const std::filesystem::path& output, std::string_view what,
                              std::string_view own_start);
 

@@ -8,7 +8,7 @@
 
 #include "apps/common/command_line.h"
 #include "config/settings.h"
-#include "support/text_file.h"
+#include "support/files/text_file.h"
 
 namespace wzvc {
 

@@ -2,7 +2,7 @@
 
 #include <string>
 
-#include "evaluation/training/training_samples.h"
+#include "training/networks/sample_writer.h"
 #include "wzvc/decoder_end.h"
 
 namespace wzvc {
@@ -17,6 +17,7 @@ struct DecodeJob {
   std::string stats;
   std::string reference;
   std::string reference_format;  // Its pixel format, if it is raw.
+  std::string reference_stride;
   std::string inspect;
   std::string samples;
   std::optional<SampleWriter::Task> samples_of;
@@ -24,8 +25,11 @@ struct DecodeJob {
   std::function<void(Settings&)> override_settings;
 };
 
-/// Refuses outputs that cannot or must not be written, before an encoder is troubled. Leaves
-/// nothing.
+/// Whether the input is a link or a pipe, which cannot be read again.
+bool is_recording(const DecodeJob& job);
+
+/// Refuses outputs that cannot or must not be written, before connecting to an encoder. Leaves no
+/// file behind.
 void check_files(const DecodeJob& job);
 
 /// Returns the exit code.

@@ -5,7 +5,7 @@
 #include "codec/revisions/revision.h"
 #include "slepianwolf/priors/source_prior.h"
 #include "support/error.h"
-#include "support/output_path.h"
+#include "support/files/output_path.h"
 #include "support/simd.h"
 
 namespace wzvc {
@@ -46,7 +46,7 @@ void check_names(SettingOptions& options) {
 int run(int argc, char** argv) {
   DecodeJob job;
   std::string simd = "auto";
-  CLI::App app("Decodes Wyner-Ziv video, asking for syndrome bits until each word decodes.",
+  CLI::App app("Decodes Wyner-Ziv video, asking for syndrome bits until each code block decodes.",
                "wzdec");
   app.set_version_flag("--version", version());
   auto* file = app.add_option("input", job.input,
@@ -75,6 +75,9 @@ int run(int argc, char** argv) {
   app.add_option("--pixel-format", job.reference_format, "Layout of a raw reference, as for wzenc")
       ->type_name("NAME")
       ->needs("--reference");
+  app.add_option("--stride", job.reference_stride, "Stride of a raw reference, as for wzenc")
+      ->type_name("BYTES")
+      ->needs("--reference");
   app.add_option("--inspect", job.inspect,
                  "Draw each frame's side information, motion, uncertainty and bits as PNGs")
       ->type_name("DIR");
@@ -86,12 +89,14 @@ int run(int argc, char** argv) {
   app.add_option_function<std::string>(
          "--samples-of",
          [&](const std::string& name) {
-           job.samples_of =
-               name == "noise" ? SampleWriter::Task::kNoise : SampleWriter::Task::kEnhancer;
+           using enum SampleWriter::Task;
+           job.samples_of = name == "noise"      ? kNoise
+                            : name == "enhancer" ? kPostFilter
+                                                 : kReconstruction;
          },
          "Save the samples of one network alone")
-      ->type_name("noise|enhancer")
-      ->check(CLI::IsMember({"noise", "enhancer"}).description(""))
+      ->type_name("noise|enhancer|reconstruction")
+      ->check(CLI::IsMember({"noise", "enhancer", "reconstruction"}).description(""))
       ->needs("--write-samples");
   SettingOptions settings(app, Side::kDecoder);
   add_settings(settings);

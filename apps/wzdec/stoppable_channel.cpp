@@ -31,8 +31,8 @@ class StoppableFrame final : public FrameChannel {
   Bits fetch(std::span<const Request> requests) override {
     return unless_stopped([&] { return inner_->fetch(requests); });
   }
-  Bytes fetch_index_code(const IndexRequest& request) override {
-    return unless_stopped([&] { return inner_->fetch_index_code(request); });
+  Bytes fetch_entropy_coded(const EntropyRequest& request) override {
+    return unless_stopped([&] { return inner_->fetch_entropy_coded(request); });
   }
   const StoredFrame* sent_unasked() const override { return inner_->sent_unasked(); }
   ByteSpan coded_indices() const override { return inner_->coded_indices(); }
@@ -45,10 +45,11 @@ class StoppableFrame final : public FrameChannel {
 
 class StoppableChannel final : public FeedbackChannel {
  public:
-  explicit StoppableChannel(FeedbackChannel& inner) : inner_(&inner) {}
+  StoppableChannel(FeedbackChannel& inner, Receipt& receipt) : inner_(&inner), receipt_(&receipt) {}
 
-  std::optional<IncomingGroup> next_group() override {
-    std::optional<IncomingGroup> incoming = unless_stopped([&] { return inner_->next_group(); });
+  std::optional<IncomingMiniGop> next_mini_gop() override {
+    std::optional<IncomingMiniGop> incoming =
+        unless_stopped([&] { return inner_->next_mini_gop(); });
     if (!incoming) return incoming;
     for (std::unique_ptr<FrameChannel>& frame : incoming->channels) {
       if (frame) frame = std::make_unique<StoppableFrame>(std::move(frame));
@@ -59,18 +60,27 @@ class StoppableChannel final : public FeedbackChannel {
     return stop_requested() ? std::nullopt : inner_->skip_damage();
   }
   const FileHeader& header() const override { return inner_->header(); }
-  void acknowledge(int count) override { inner_->acknowledge(count); }
-  void hang_up(bool whole) override { inner_->hang_up(whole); }
+  void acknowledge(int count) override {
+    if (!receipt_->is_withheld) inner_->acknowledge(count);
+  }
+  void hang_up(bool whole) override {
+    if (whole && is_remote()) {
+      receipt_->finished_link = inner_;
+    } else {
+      inner_->hang_up(whole);
+    }
+  }
   bool is_remote() const override { return inner_->is_remote(); }
 
  private:
   FeedbackChannel* inner_;
+  Receipt* receipt_;
 };
 
 }  // namespace
 
-std::unique_ptr<FeedbackChannel> make_stoppable(FeedbackChannel& channel) {
-  return std::make_unique<StoppableChannel>(channel);
+std::unique_ptr<FeedbackChannel> make_stoppable(FeedbackChannel& channel, Receipt& receipt) {
+  return std::make_unique<StoppableChannel>(channel, receipt);
 }
 
 }  // namespace wzvc

@@ -1,41 +1,58 @@
 #include "apps/wzenc/encode_job.h"
 
+#include "api/encoder_extras.h"
+#include "api/views.h"
 #include "apps/common/program.h"
 #include "apps/common/progress.h"
+#include "apps/common/recording.h"
 #include "apps/wzenc/encoder_stats.h"
 #include "apps/wzenc/live_job.h"
-#include "codec/api/encoder_extras.h"
-#include "codec/api/views.h"
+#include "codec/format/container.h"
 #include "support/stop.h"
 
 namespace wzvc {
 namespace {
 
 int encode_to_file(const EncodeJob& job, FrameSource& source) {
-  EncoderStats stats(job.stats, false);
+  EncoderStats stats(job.stats, false, source.is_pipe());
   std::optional<OutputFile> file;
   uint64_t size = 0;
   EncoderSetup setup = setup_of(job);
   setup.medium = Medium::kFile;
-  if (!job.stats.empty()) setup.on_frame = [&](const FrameStats& frame) { stats.add(frame); };
+  // The frames of a mini-GOP are reported in order, after all of its bytes have been sent. So the
+  // first flush writes the mini-GOP, and the last leaves the right end mark.
+  const auto keep_frame = [&](const FrameStats& frame) {
+    file->flush(end_mark(frame.number + 1));
+    stats.add(frame);
+  };
+  if (source.is_pipe() || !job.stats.empty()) setup.on_frame = keep_frame;
   // The first bytes come only once the settings have been accepted.
   setup.send = [&](const uint8_t* bytes, size_t count) {
-    if (!file) file.emplace(job.output);
+    if (!file) file.emplace(job.output, recording_if(source.is_pipe()));
     file->write(std::span(bytes, count));
     size += count;
   };
   EncoderEnd encoder(setup, {source.format(), job.settings_up_to});
   Progress progress("frames");
   int64_t frames = 0;
-  for (Frame frame; source.read(frame) && encoder.push(view_of(frame));) {
-    file->flush();
-    ++frames;
-    progress.update(frames, source.fraction(frames));
+  try {
+    for (Frame frame; source.read(frame) && encoder.push(view_of(frame));) {
+      if (!setup.on_frame) file->flush();
+      ++frames;
+      progress.update(frames, source.fraction(frames));
+    }
+    if (frames == 0) throw Stopped();
+    encoder.finish();
+    file->close();
+  } catch (const std::exception& error) {
+    if (!source.is_pipe() || stats.frames() == 0) throw;
+    log_error(fmt::format("{}. {} frames were kept.", error.what(), stats.frames()));
+    stats.close(std::max<int64_t>(frames - stats.frames(), 0));
+    return kExitPartial;
   }
-  if (frames == 0) throw Stopped();
-  encoder.finish();
+  stats.close(0);
   file->commit();
-  stats.commit(0);
+  stats.commit();
   const double duration = static_cast<double>(frames) / source.format().rate.value();
   log_notice(fmt::format(
       "{} frames in {:.2f} s; {}", frames, progress.seconds(),
@@ -43,7 +60,8 @@ int encode_to_file(const EncodeJob& job, FrameSource& source) {
           ? fmt::format("the buffer holds {} bytes, of which wzdec will ask for a part", size)
           : fmt::format("{} bytes, {:.2f} kbit/s", size,
                         static_cast<double>(size) * 8 / duration / 1000)));
-  return report_end(source, frames);
+  const int code = report_end(source, frames);
+  return stats.has_failed() ? kExitPartial : code;
 }
 
 }  // namespace

@@ -18,11 +18,11 @@ struct EncodeJob {
   double timeout = 30;
   int threads = 1;
   Settings settings;
-  /// The same, for a decoder that knows no format after this one.
+  /// The settings for a decoder whose newest format is `format`.
   std::function<Settings(int format)> settings_up_to;
 };
 
-/// All of it that does not depend on the video or on where the bytes go.
+/// The part of the setup that does not depend on the video or on where the bytes go.
 EncoderSetup setup_of(const EncodeJob& job);
 
 /// Returns the exit code.

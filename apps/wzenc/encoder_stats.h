@@ -1,10 +1,12 @@
 #pragma once
 
-#include <exception>
+#include <deque>
+#include <functional>
+#include <mutex>
 #include <optional>
 #include <string>
 
-#include "support/output_file.h"
+#include "support/files/output_file.h"
 #include "support/percentiles.h"
 #include "wzvc/ends.h"
 
@@ -13,20 +15,33 @@ namespace wzvc {
 /// Sums up the frames for the last line, and writes the JSON of `wzenc --stats` frame by frame.
 class EncoderStats {
  public:
-  /// With an empty `path` it writes nothing.
-  EncoderStats(const std::string& path, bool is_live);
+  /// With an empty `path` it writes nothing. The statistics of a link or a pipe are a recording.
+  EncoderStats(const std::string& path, bool is_live, bool from_pipe);
 
-  /// A failure to write is kept for commit(), so that it costs no video.
+  /// Call it before each push to a link, with the time that the frame has waited in the reader.
+  /// That time counts towards the frame's delay. add() may run on another thread.
+  void note_input(double seconds_held);
+  /// Forgets the frames that were pushed and never acknowledged.
+  void drop_inputs();
   void add(const FrameStats& frame);
   int64_t frames() const { return frames_; }
   std::string link_summary() const;
   /// `lost_frames` were read and reached no decoder.
-  void commit(int64_t lost_frames);
+  void close(int64_t lost_frames);
+  void commit();
+  /// If a recording's statistics cannot be written, that is logged and the video goes on.
+  bool has_failed() const { return has_failed_; }
 
  private:
+  void use_file(const std::function<void()>& use);
+  double take_seconds_held();
+
+  std::mutex held_mutex_;
+  std::deque<double> seconds_held_;
   std::optional<OutputFile> file_;
-  std::exception_ptr failure_;
   bool is_live_;
+  bool is_recording_;
+  bool has_failed_ = false;
   int64_t frames_ = 0;
   int64_t wz_frames_ = 0;
   int64_t round_trips_ = 0;

@@ -1,24 +1,13 @@
 #include "apps/wzenc/frame_source.h"
 
-#include <sys/stat.h>
-#include <unistd.h>
-
 #include <utility>
 
 #include "apps/common/program.h"
+#include "apps/common/recording.h"
 #include "apps/common/signals.h"
 #include "support/stop.h"
 
 namespace wzvc {
-namespace {
-
-bool names_a_pipe(const std::string& path) {
-  struct stat status = {};
-  return (path == "-" ? fstat(STDIN_FILENO, &status) : stat(path.c_str(), &status)) == 0 &&
-         !S_ISREG(status.st_mode);
-}
-
-}  // namespace
 
 FrameSource::FrameSource(const EncodeJob& job)
     : name_(job.input), is_pipe_(names_a_pipe(job.input)) {
@@ -72,24 +61,34 @@ RewindableSource::~RewindableSource() {
 
 bool RewindableSource::read(Frame& frame, const std::function<void()>& while_waiting) {
   if (position_ == kept_.size()) {
-    if (released_ && !arriving_.valid()) return source_->read(frame);
+    if (released_ && !arriving_.valid()) {
+      const bool has_frame = source_->read(frame);
+      arrival_ = source_->arrival();
+      return has_frame;
+    }
     start_reading();
     while (arriving_.wait_for(kStopCheckInterval) != std::future_status::ready) while_waiting();
-    std::optional<Frame> next = arriving_.get();
+    std::optional<Kept> next = arriving_.get();
     if (!next) return false;
     kept_.push_back(std::move(*next));
   }
-  frame = kept_[position_++];
+  frame = kept_[position_].frame;
+  arrival_ = kept_[position_++].arrival;
   if (released_) release();
   return true;
 }
 
+double RewindableSource::seconds_held() const {
+  if (!arrival_) return 0;
+  return std::chrono::duration<double>(std::chrono::steady_clock::now() - *arrival_).count();
+}
+
 void RewindableSource::start_reading() {
   if (arriving_.valid()) return;
-  arriving_ = std::async(std::launch::async, [source = source_]() -> std::optional<Frame> {
+  arriving_ = std::async(std::launch::async, [source = source_]() -> std::optional<Kept> {
     Frame next;
     if (!source->read(next)) return {};
-    return next;
+    return Kept{std::move(next), source->arrival()};
   });
 }
 

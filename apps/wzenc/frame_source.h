@@ -1,5 +1,6 @@
 #pragma once
 
+#include <chrono>
 #include <deque>
 #include <functional>
 #include <future>
@@ -10,15 +11,19 @@
 
 namespace wzvc {
 
+using Arrival = std::optional<std::chrono::steady_clock::time_point>;
+
 /// The whole frames of the input, up to its end, its first damage or a stop.
 class FrameSource {
  public:
   explicit FrameSource(const EncodeJob& job);
 
   const VideoFormat& format() const { return reader_->format(); }
-  /// As a camera is.
+  /// True for a camera, for example.
   bool is_pipe() const { return is_pipe_; }
   bool read(Frame& frame);
+  /// As VideoReader::arrival().
+  Arrival arrival() const { return reader_->arrival(); }
   /// The share of the input that `frames` are, if its length is known.
   std::optional<double> fraction(int64_t frames) const;
   /// Why the frames ended early, unless it was a stop.
@@ -48,6 +53,8 @@ class RewindableSource {
   /// Until release(), calls `while_waiting` now and then if the input is slow. That may throw, and
   /// no frame is lost.
   bool read(Frame& frame, const std::function<void()>& while_waiting);
+  /// How long ago the last frame that was read came out of a compressed pipe; otherwise 0.
+  double seconds_held() const;
   /// Goes back to the first frame. Not after release().
   void rewind() { position_ = 0; }
   /// Stops keeping frames.
@@ -57,13 +64,19 @@ class RewindableSource {
   bool drop_arrived(int64_t& dropped);
 
  private:
+  struct Kept {
+    Frame frame;
+    Arrival arrival;
+  };
+
   void start_reading();
 
   FrameSource* source_;
-  std::deque<Frame> kept_;
+  std::deque<Kept> kept_;
+  Arrival arrival_;
   size_t position_ = 0;
   bool released_ = false;
-  std::future<std::optional<Frame>> arriving_;
+  std::future<std::optional<Kept>> arriving_;
 };
 
 }  // namespace wzvc

@@ -2,16 +2,26 @@
 
 #include <fmt/ranges.h>
 
+#include "api/transport/live_server.h"
 #include "apps/common/program.h"
 #include "apps/common/progress.h"
 #include "apps/common/signals.h"
 #include "apps/wzenc/encoder_stats.h"
 #include "codec/encoder/coding_header.h"
-#include "codec/transport/live_server.h"
 #include "support/stop.h"
 
 namespace wzvc {
 namespace {
+
+/// The encoder knows the preset that the decoder starts from, but not the decoder's own options.
+std::string advice_for_late_decoder(const FileHeader& header) {
+  const bool feedback = header.coding.feedback;
+  const bool is_paced = load_preset(header.coding.preset, header.format).decoder.paces_link;
+  return fmt::format(
+      "if wzdec does not have {} yet, add that; otherwise {}send smaller or fewer frames",
+      feedback && !is_paced ? "--round-trips auto or --effort fast" : "--effort fast",
+      feedback ? "encode with --no-feedback, or " : "");
+}
 
 class LiveJob {
  public:
@@ -19,7 +29,7 @@ class LiveJob {
       : job_(job),
         source_(source),
         frames_(source),
-        stats_(job.stats, true),
+        stats_(job.stats, true, source.is_pipe()),
         setup_(setup_of(job)),
         extras_{source.format(), job.settings_up_to} {
     setup_.on_frame = [this](const FrameStats& frame) { stats_.add(frame); };
@@ -43,11 +53,17 @@ class LiveJob {
 
  private:
   void listen() {
-    listener_ = Listener::open(parse_address(job_.listen));
+    const Address asked = parse_address(job_.listen);
+    listener_ = Listener::open(asked);
     if (!listener_->is_loopback()) {
       log_warning(
           "the link has no authentication and no encryption: whoever connects first gets the "
           "video. Listen on loopback behind an SSH tunnel instead");
+    } else if (!names_loopback(asked)) {
+      log_warning(
+          fmt::format("'{}' means loopback here, so no other machine can connect; to let them, "
+                      "give --listen 0.0.0.0:{}",
+                      asked.host, asked.port));
     }
     std::vector<std::string> names;
     for (const Address& address : listener_->addresses()) names.push_back(address_text(address));
@@ -82,6 +98,7 @@ class LiveJob {
     for (Frame frame; read(frame);) {
       ++pushed_;
       warn_if_behind();
+      stats_.note_input(frames_.seconds_held());
       server_->push(frame);
       progress.update(pushed_, source_.fraction(pushed_));
     }
@@ -104,8 +121,9 @@ class LiveJob {
     if (!source_.is_pipe() || server_->end().has_room() || std::exchange(has_warned_, true)) return;
     log_warning(fmt::format(
         "the decoder is {} frames behind, so the input has to wait, and a camera will drop frames; "
-        "try wzdec --round-trips auto and --effort fast, or smaller or fewer frames",
-        pushed_ - 1 - server_->end().frames_delivered()));
+        "{}",
+        pushed_ - 1 - server_->end().frames_delivered(),
+        advice_for_late_decoder(make_header(job_.settings, source_.format()))));
   }
 
   bool goes_on_after(const DamageError& loss) {
@@ -131,12 +149,14 @@ class LiveJob {
     bytes_sent_ += server_->connection().bytes_sent();
     bytes_received_ += server_->connection().bytes_received();
     server_.reset();
+    stats_.drop_inputs();
     return delivered;
   }
 
   int end(bool is_cut) {
     exit_normally_after_stop();
-    stats_.commit(lost_frames_);
+    stats_.close(lost_frames_);
+    stats_.commit();
     if (is_cut) return kExitPartial;
     const double seconds = static_cast<double>(stats_.frames()) / source_.format().rate.value();
     log_notice(
@@ -145,8 +165,10 @@ class LiveJob {
                     seconds > 0 ? static_cast<double>(bytes_sent_) * 8 / seconds / 1000 : 0,
                     stats_.link_summary()));
     const int code = report_end(source_, stats_.frames());
-    if (lost_frames_ == 0) return code;
-    log_error(fmt::format("{} frames were lost while no decoder was there", lost_frames_));
+    if (!is_rejoining_) return stats_.has_failed() ? kExitPartial : code;
+    log_error(lost_frames_ > 0
+                  ? fmt::format("{} frames were lost while no decoder was there", lost_frames_)
+                  : "a decoder left before the end, and may not have kept its last frames");
     return kExitPartial;
   }
 

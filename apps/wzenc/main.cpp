@@ -1,13 +1,13 @@
 #include <fmt/ranges.h>
 
+#include "api/transport/connection.h"
 #include "apps/common/setting_options.h"
 #include "apps/wzenc/encode_job.h"
 #include "codec/encoder/coding_header.h"
-#include "codec/link/connection.h"
 #include "slepianwolf/codes/syndrome_code.h"
 #include "support/error.h"
+#include "support/files/output_path.h"
 #include "support/names.h"
-#include "support/output_path.h"
 #include "support/simd.h"
 
 namespace wzvc {
@@ -30,7 +30,7 @@ void add_settings(SettingOptions& settings) {
                   "With --listen or --no-feedback: keep to this many kbit/s, in place of -q");
   settings.option("--margin", "margin", "FACTOR",
                   "With --no-feedback: sends syndromes, with their bits scaled by this; more means "
-                  "fewer failed words");
+                  "fewer failed code blocks");
 }
 
 int run(int argc, char** argv) {
@@ -46,7 +46,8 @@ int run(int argc, char** argv) {
   auto* output =
       app.add_option("-o,--output", job.output, "The buffer to write")->type_name("BUFFER.wzb");
   auto* listen = app.add_option("--listen", job.listen,
-                                "Serve one decoder over TCP, on loopback unless a host is named")
+                                "Serve one decoder over TCP, on loopback unless a host is named; "
+                                "0.0.0.0 is every IPv4 address")
                      ->type_name("[HOST:]PORT")
                      ->excludes(output);
   app.add_option("--timeout", job.timeout,
@@ -68,6 +69,9 @@ int run(int argc, char** argv) {
   app.add_option("--pixel-format", input.pixel_format,
                  "Layout of raw input: i420, yv12, nv12, grey and others")
       ->type_name("NAME");
+  app.add_option("--stride", input.stride,
+                 "Bytes from one luma row to the next, if raw input has padded rows")
+      ->type_name("BYTES");
   app.add_option("--video-stream", input.video_stream,
                  "Which video stream of a container to take, from 0 (FFmpeg's choice)")
       ->type_name("N");
@@ -75,7 +79,7 @@ int run(int argc, char** argv) {
       ->type_name("N")
       ->transform(decimal())
       ->check(CLI::Range(int64_t{1}, int64_t{1} << 40).description(""));
-  app.add_option("--threads", job.threads, "Threads; more than one adds a GOP of delay (1)")
+  app.add_option("--threads", job.threads, "Threads; more than one adds a mini-GOP of delay (1)")
       ->type_name("N")
       ->transform(decimal())
       ->check(CLI::Range(1, 1024).description(""));
@@ -120,6 +124,7 @@ int run(int argc, char** argv) {
   if (!job.listen.empty()) parse_address(job.listen);
   input.luma_only = job.settings.encoder.luma_only;
   input.notice = log_notice;
+  input.warning = log_warning;
   return run_job(job);
 }
 

@@ -2,10 +2,11 @@
 #include "apps/common/progress.h"
 #include "apps/common/signals.h"
 #include "evaluation/experiments/experiment.h"
-#include "evaluation/process.h"
+#include "evaluation/runs/process.h"
 #include "support/error.h"
+#include "support/files/output_path.h"
 #include "support/names.h"
-#include "support/output_path.h"
+#include "training/small_models/commands.h"
 
 namespace wzvc {
 namespace {
@@ -26,7 +27,7 @@ void add_options(CLI::App& command, Experiment::Kind kind, Lab& lab) {
         ->required();
     command.add_option("--clips", lab.clip_paths,
                        "Video files, or folders of them (default: the built-in scene)");
-    command.add_flag("--quick", lab.quick, "A short run, with wide error bars");
+    command.add_flag("--quick", lab.quick, "A short run, with wide error bars or none");
   }
   command.add_option("--seed", lab.seed, "The seed of all random draws (default: 1)")
       ->transform(decimal());
@@ -38,6 +39,10 @@ void add_options(CLI::App& command, Experiment::Kind kind, Lab& lab) {
       ->check(CLI::Range(1, 1 << 30));
   command.add_option("--size", lab.input_options.size, "Frame size of raw video: WxH, qcif or cif");
   command.add_option("--fps", lab.input_options.rate, "Frame rate of raw video");
+  command.add_option("--pixel-format", lab.input_options.pixel_format,
+                     "Layout of raw video, as for wzenc");
+  command.add_option("--stride", lab.input_options.stride,
+                     "Bytes from one luma row to the next, if raw video has padded rows");
   command.add_flag_callback(
       "--quiet", [] { set_quiet(true); }, "Print only results, warnings and errors");
 }
@@ -48,14 +53,16 @@ int run(int argc, char** argv) {
   app.require_subcommand(1);
   app.footer("`wzlab EXPERIMENT --help` lists an experiment's options.");
   Lab lab;
-  for (const Experiment& experiment : experiments()) {
+  std::vector<Experiment> commands(experiments().begin(), experiments().end());
+  commands.insert(commands.end(), kFitCommands.begin(), kFitCommands.end());
+  for (const Experiment& experiment : commands) {
     CLI::App* command =
         app.add_subcommand(std::string(experiment.name), std::string(experiment.summary));
     add_options(*command->group("Experiments"), experiment.kind, lab);
   }
   const Experiment* chosen = nullptr;
   if (argc > 1 && argv[1][0] != '-')
-    chosen = checking_options([&] { return &find_named(experiments(), argv[1], "experiment"); });
+    chosen = checking_options([&] { return &find_named(commands, argv[1], "experiment"); });
   if (const auto code = parse_command_line(app, argc, argv)) return *code;
   if (chosen == nullptr) return kExitUsage;
 
@@ -63,6 +70,7 @@ int run(int argc, char** argv) {
   check_distinct(files_of_video(lab.input), {lab.output});
   if (!lab.out.empty()) make_folder(lab.out);
   lab.input_options.notice = log_notice;
+  lab.input_options.warning = log_warning;
   lab.input_options.max_frames = lab.frames;
   if (chosen->kind == Experiment::Kind::kTransmission) finish_on_stop();
   std::optional<Progress> bar;

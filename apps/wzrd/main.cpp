@@ -4,8 +4,9 @@
 #include "apps/wzrd/sweep_job.h"
 #include "evaluation/rd/anchor_jobs.h"
 #include "evaluation/rd/report.h"
-#include "support/output_path.h"
-#include "support/text_file.h"
+#include "evaluation/rd/sweep_values.h"
+#include "support/files/output_path.h"
+#include "support/files/text_file.h"
 
 namespace wzvc {
 namespace {
@@ -98,10 +99,15 @@ int run(int argc, char** argv) {
 
   if (!compared.empty()) {
     const BdMethod method = chosen_bd_method(choices);
+    const std::string measure = value_of(choices, "bd-quality");
     choices.erase("bd-method");
+    choices.erase("bd-quality");
     if (choices.empty() && sweep_file.empty())
-      return compare_files(compared[0], compared[1], method);
-    log_error("--bd compares two files, and takes no clips and no option but --bd-method");
+      return compare_files(compared[0], compared[1], method,
+                           measure == "y" ? std::string(kPsnr) : measure);
+    log_error(
+        "--bd compares two files, and takes no clips and no option but --bd-method and "
+        "--bd-quality");
     return kExitUsage;
   }
   if (!sweep_file.empty()) choices.merge(parse_sweep_file(read_text_file(sweep_file), sweep_file));

@@ -10,8 +10,8 @@
 #include "evaluation/rd/curve_file.h"
 #include "evaluation/rd/report.h"
 #include "support/error.h"
+#include "support/files/output_file.h"
 #include "support/names.h"
-#include "support/output_file.h"
 
 namespace wzvc {
 namespace {
@@ -189,7 +189,9 @@ int print_jobs(const Sweep& sweep, bool slurm) {
 bool is_all_done(const Sweep& sweep, const std::vector<fs::path>& others) {
   PointStore store(sweep);
   return std::ranges::all_of(sweep.jobs, [&](const Job& job) {
-    const auto has_it = [&](const fs::path& folder) { return store.load(job, folder).has_value(); };
+    const auto has_it = [&](const fs::path& folder) {
+      return store.load(job, folder) || store.has_withdrawn(job, folder);
+    };
     return has_it(sweep.out) || std::ranges::any_of(others, has_it);
   });
 }
@@ -203,6 +205,7 @@ int merge_jobs(const Sweep& sweep, const std::vector<fs::path>& others) {
   Measurements measurements;
   std::vector<size_t> missing;
   std::set<std::string> builds;
+  std::set<std::string> withdrawn;
   for (const Job& job : sweep.jobs) {
     std::optional<Measurement>& found = measurements.emplace_back();
     for (const fs::path& other : others) {
@@ -210,7 +213,14 @@ int merge_jobs(const Sweep& sweep, const std::vector<fs::path>& others) {
     }
     if (found) store.save(job, *found);
     if (!found) found = store.load(job, sweep.out);
-    if (!found) missing.push_back(measurements.size());
+    const auto is_withdrawn = [&](const fs::path& folder) {
+      return store.has_withdrawn(job, folder);
+    };
+    if (!found && (is_withdrawn(sweep.out) || std::ranges::any_of(others, is_withdrawn))) {
+      withdrawn.insert(job.curve);
+    } else if (!found) {
+      missing.push_back(measurements.size());
+    }
     if (found && !job.anchor) builds.insert(found->build);
   }
   if (!missing.empty()) {
@@ -220,6 +230,13 @@ int merge_jobs(const Sweep& sweep, const std::vector<fs::path>& others) {
         missing.size(), sweep.jobs.size(), missing[0], name_of(sweep, sweep.jobs[missing[0] - 1]));
   }
   std::vector<std::string> notes;
+  for (const std::string& curve : withdrawn) {
+    notes.push_back(fmt::format(
+        "leaving out the stored points of {}: they come from an older anchor without intra "
+        "macroblocks, which needed too many bits; drop --merge to measure them again",
+        curve));
+    log_warning(notes.back());
+  }
   if (builds.size() > 1) {
     notes.push_back(
         fmt::format("the points come from {} different builds of the codec", builds.size()));
@@ -229,9 +246,9 @@ int merge_jobs(const Sweep& sweep, const std::vector<fs::path>& others) {
   return 0;
 }
 
-int compare_files(const fs::path& anchor, const fs::path& test, BdMethod method) {
-  const CurveFile anchors = read_curves(anchor);
-  const CurveFile tests = read_curves(test);
+int compare_files(const fs::path& anchor, const fs::path& test, BdMethod method,
+                  const std::string& measure) {
+  const auto [anchors, tests] = read_curves_to_compare(anchor, test, measure);
   for (const std::string& warning : anchors.warnings + tests.warnings) log_warning(warning);
   warn_of_missing_clips(anchors, anchor, tests);
   warn_of_missing_clips(tests, test, anchors);

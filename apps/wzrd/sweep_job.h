@@ -24,8 +24,8 @@ bool is_all_done(const Sweep& sweep, const std::vector<std::filesystem::path>& o
 /// Writes the results from jobs done in the sweep's folder or in `others`, and runs none.
 int merge_jobs(const Sweep& sweep, const std::vector<std::filesystem::path>& others);
 
-/// Prints the BD figures between two CSV files.
+/// Prints the BD figures between two CSV files, in the quality `measure` unless that is empty.
 int compare_files(const std::filesystem::path& anchor, const std::filesystem::path& test,
-                  BdMethod method);
+                  BdMethod method, const std::string& measure);
 
 }  // namespace wzvc

@@ -1,16 +1,15 @@
 #include "codec/channel/file_channel.h"
 
-#include "codec/format/segments.h"
 #include "support/error.h"
 
 namespace wzvc {
 namespace {
 
-/// The encoder's end: any bit can be asked for.
+/// A frame in a buffer, which can answer any request.
 class BufferedFrame : public FrameChannel {
  public:
   BufferedFrame(CodedFrame frame, const CodingHeader& header)
-      : frame_(open_segments(header, frame.record, std::move(frame.bytes))),
+      : frame_(header, frame.record, std::move(frame.bytes)),
         record_(std::move(frame.record)),
         coding_(&header) {}
 
@@ -19,26 +18,28 @@ class BufferedFrame : public FrameChannel {
     return fetch({&next, 1});
   }
   Bits fetch(std::span<const Request> requests) override { return frame_.answer(requests); }
-  Bytes fetch_index_code(const IndexRequest& request) override {
-    return index_code_of(*coding_, record_, frame_, request);
+  Bytes fetch_entropy_coded(const EntropyRequest& request) override {
+    return answer_entropy_request(record_, frame_, request);
   }
-  const StoredFrame* sent_unasked() const override { return coding_->feedback ? nullptr : &frame_; }
+  const StoredFrame* sent_unasked() const override {
+    return coding_->feedback ? nullptr : &frame_.stored();
+  }
 
  private:
-  StoredFrame frame_;
+  HeldFrame frame_;
   FrameRecord record_;
   const CodingHeader* coding_;
   size_t header_read_ = 0;
 };
 
-/// It has no header and no syndromes.
-class ArithmeticFrame : public FrameChannel {
+/// An entropy-coded frame has no frame header and no syndromes.
+class EntropyCodedFrame : public FrameChannel {
  public:
-  explicit ArithmeticFrame(Bytes bytes) : bytes_(std::move(bytes)) {}
+  explicit EntropyCodedFrame(Bytes bytes) : bytes_(std::move(bytes)) {}
 
-  Bits header(size_t /*length*/) override { return fetch({}); }
+  Bits header(size_t /*length*/) override { return {}; }
   Bits fetch(std::span<const Request> /*requests*/) override {
-    fail<DamageError>("bits were asked of an arithmetic coded frame");
+    fail<DamageError>("bits were asked of an entropy-coded frame");
   }
   ByteSpan coded_indices() const override { return bytes_; }
 
@@ -49,7 +50,8 @@ class ArithmeticFrame : public FrameChannel {
 /// A recording of the answers, in order. The requests need no recording: the decoder repeats them.
 class RecordedFrame : public FrameChannel {
  public:
-  explicit RecordedFrame(Bytes bytes) : bytes_(std::move(bytes)) {}
+  explicit RecordedFrame(CodedFrame frame)
+      : bytes_(std::move(frame.bytes)), is_entropy_coded_(frame.record.entropy_coded) {}
 
   Bits header(size_t length) override { return take(length); }
 
@@ -59,15 +61,22 @@ class RecordedFrame : public FrameChannel {
     return take(count);
   }
 
-  Bytes fetch_index_code(const IndexRequest& /*request*/) override {
+  Bytes fetch_entropy_coded(const EntropyRequest& /*request*/) override {
     const size_t start = (std::exchange(position_, 8 * bytes_.size()) + 7) / 8;
     return {bytes_.begin() + static_cast<ptrdiff_t>(start), bytes_.end()};
+  }
+
+  /// Only the check of external side information may come before them.
+  ByteSpan coded_indices() const override {
+    if (!is_entropy_coded_) return {};
+    if (position_ / 8 == bytes_.size()) fail<DamageError>("a Wyner-Ziv frame is empty");
+    return ByteSpan(bytes_).subspan(position_ / 8);
   }
 
   bool takes_any_request() const override { return false; }
 
   void close() override {
-    if ((position_ + 7) / 8 != bytes_.size()) fail_to_replay("more");
+    if (!is_entropy_coded_ && (position_ + 7) / 8 != bytes_.size()) fail_to_replay("more");
   }
 
  private:
@@ -87,6 +96,7 @@ class RecordedFrame : public FrameChannel {
   }
 
   Bytes bytes_;
+  bool is_entropy_coded_;
   size_t position_ = 0;
 };
 
@@ -97,13 +107,15 @@ class ContainerChannel : public FeedbackChannel {
 
   const FileHeader& header() const override { return reader_.header(); }
 
-  std::optional<IncomingGroup> next_group() override {
-    std::optional<Group> group = reader_.next();
-    if (!group) return std::nullopt;
-    return IncomingGroup(std::move(*group), [&](CodedFrame frame) -> std::unique_ptr<FrameChannel> {
-      if (header().decoder) return std::make_unique<RecordedFrame>(std::move(frame.bytes));
-      return open_stored_frame(std::move(frame), header().coding);
-    });
+  std::optional<IncomingMiniGop> next_mini_gop() override {
+    std::optional<MiniGop> mini_gop = reader_.next();
+    if (!mini_gop) return std::nullopt;
+    return IncomingMiniGop(std::move(*mini_gop),
+                           [&](CodedFrame frame) -> std::unique_ptr<FrameChannel> {
+                             if (header().decoder)
+                               return std::make_unique<RecordedFrame>(std::move(frame));
+                             return open_stored_frame(std::move(frame), header().coding);
+                           });
   }
 
   std::optional<int64_t> skip_damage() override { return reader_.skip_damage(); }
@@ -115,9 +127,9 @@ class ContainerChannel : public FeedbackChannel {
 }  // namespace
 
 std::unique_ptr<FrameChannel> open_stored_frame(CodedFrame frame, const CodingHeader& header) {
-  if (header.is_arithmetic_coded()) {
+  if (header.is_entropy_coded() || frame.record.entropy_coded) {
     if (frame.bytes.empty()) fail<DamageError>("a Wyner-Ziv frame is empty");
-    return std::make_unique<ArithmeticFrame>(std::move(frame.bytes));
+    return std::make_unique<EntropyCodedFrame>(std::move(frame.bytes));
   }
   return std::make_unique<BufferedFrame>(std::move(frame), header);
 }

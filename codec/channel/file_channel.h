@@ -12,7 +12,7 @@ std::unique_ptr<FrameChannel> open_stored_frame(CodedFrame frame, const CodingHe
 std::unique_ptr<FeedbackChannel> open_byte_channel(ContainerReader::Source source,
                                                    std::string name);
 
-/// The same for bytes in memory, which must outlive the channel.
+/// Like open_byte_channel(), for bytes in memory, which must outlive the channel.
 std::unique_ptr<FeedbackChannel> open_memory_channel(ByteSpan bytes);
 ContainerReader::Source memory_source(ByteSpan bytes);
 

@@ -3,7 +3,8 @@
 #include <functional>
 
 #include "codec/channel/feedback_channel.h"
-#include "codec/decoder/observer.h"
+#include "codec/decoder/model/observer.h"
+#include "codec/decoder/request_pacer.h"
 #include "sideinfo/prediction/predictor.h"
 
 namespace wzvc {
@@ -14,17 +15,14 @@ struct DecodeOptions {
   /// After damage, repeat a picture for the frames that are lost and go on from the next intact
   /// key frame.
   bool conceal = false;
-  /// Decode on the caller's thread, and use no task that would outlive a wait for the channel: a
+  /// Decode on the caller's thread, with no task running during a wait for the channel, because a
   /// fiber may yield there.
   bool one_at_a_time = false;
   DecoderObserver* observer = nullptr;
-  /// With `settings.outside_guess`: the guess at a frame's luma, of the video's own size. Asked
-  /// from any thread.
-  std::function<FloatPlane(const FrameRecord&, const References&)> guess = {};
-  /// If given, asked just before each Wyner-Ziv frame is decoded with feedback, from any thread. It
-  /// may look at a clock: a received stream of format 2 records its answers, and a replay uses
-  /// them.
-  std::function<RecordedDecisions(const FrameRecord&)> decide = {};
+  /// With `settings.external_side_info`: returns the side information for a frame's luma, unpadded.
+  /// Called from any thread.
+  std::function<FloatPlane(const FrameRecord&, const References&)> external = {};
+  RequestPacer* pacer = nullptr;  // May be null.
 };
 
 }  // namespace wzvc

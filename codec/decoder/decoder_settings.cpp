@@ -9,10 +9,19 @@
 #include "support/error.h"
 
 namespace wzvc {
+namespace {
+
+/// Revisions older than the 8x8 transform have no learned model for it.
+bool lacks_network(const DecoderSettings& settings, const CodingHeader& header) {
+  return header.domain == Domain::kDct8x8 && find_noise_model(settings.noise_model).is_learned &&
+         !find_revision(settings, header).is_for_8x8;
+}
+
+}  // namespace
 
 DecoderSettings choose_settings(const FileHeader& header,
                                 const std::function<void(Settings&)>& overrides,
-                                bool outside_guess) {
+                                bool external_side_info) {
   Settings settings;
   blame_the_input([&] {
     settings = load_preset(header.coding.preset, header.format);
@@ -24,28 +33,31 @@ DecoderSettings choose_settings(const FileHeader& header,
   }
   if (find_code(header.coding.code).needs_frame_check) settings.decoder.frame_check = true;
   if (header.decoder) settings.decoder = *header.decoder;
-  if (header.decoder && header.decoder->outside_guess != outside_guess) {
+  if (header.decoder && header.decoder->external_side_info != external_side_info) {
     throw UsageError(
-        outside_guess
+        external_side_info
             ? "the stream was received with the decoder's own side information, and replays only "
               "with that; to try a function, decode the buffer"
             : "the stream was received with a function for its side information, and replays only "
               "with the same function; give it as side_info in Python, or side_information in C++");
   }
-  settings.decoder.outside_guess = outside_guess;
-  if (outside_guess) settings.decoder.refine = false;
+  settings.decoder.external_side_info = external_side_info;
+  if (external_side_info) settings.decoder.refine = false;
   if (overrides) overrides(settings);
   if (overrides && !find_predictor(settings.decoder.side_info).refines) {
-    // The preset's refinement goes with its side information, unless the user asks for it again.
+    // This predictor cannot refine. Drop the preset's `refine`, but keep an explicit override.
     settings.decoder.refine = false;
     overrides(settings);
   }
   const Revision& revision = find_revision(settings.decoder, header.coding);
   settings.decoder.revision = revision.number;
+  if (!header.decoder && lacks_network(settings.decoder, header.coding)) {
+    settings.decoder.noise_model = fallback_noise_model().name;
+  }
   if (header.decoder) {
     DecoderSettings recorded = *header.decoder;
-    recorded.enhance = settings.decoder.enhance;        // It changes no request.
-    recorded.paces_link = settings.decoder.paces_link;  // Nor does this, in a replay.
+    recorded.enhance = settings.decoder.enhance;        // The post-filter changes no request.
+    recorded.paces_link = settings.decoder.paces_link;  // A replay is not paced.
     if (recorded != settings.decoder) {
       fail<UsageError>(
           "a received stream replays only with the settings that made its requests; to try "
@@ -73,7 +85,7 @@ void check_replayable(const DecoderSettings& settings, const CodingHeader& heade
 }
 
 void check_settings(const DecoderSettings& settings, const CodingHeader& header) {
-  if (find_revision(settings, header).needs == nullptr && settings.round_trips > 0) {
+  if (!find_revision(settings, header).can_plan_requests() && settings.round_trips > 0) {
     fail<UsageError>(
         "decoder revision {} has no --round-trips; use --max-requests, or a later revision",
         settings.revision);
@@ -88,13 +100,18 @@ void check_settings(const DecoderSettings& settings, const CodingHeader& header)
         "--side-info dense",
         settings.side_info);
   }
-  if (settings.refine && settings.outside_guess) {
+  if (settings.refine && settings.external_side_info) {
     fail<UsageError>("a function's side information cannot be refined; leave out refine");
   }
   if (noise.is_learned && header.domain == Domain::kPixel) {
     fail<UsageError>(
         "the learned noise model knows only DCT bands, and this video is coded in the pixel "
         "domain; use --noise-model laplace-coefficient");
+  }
+  if (lacks_network(settings, header)) {
+    fail<UsageError>(
+        "decoder revision {} has no learned model of the 8x8 transform; use a later revision",
+        settings.revision);
   }
   if (prior.make != nullptr && code.whole_symbols) {
     fail<UsageError>(
@@ -117,7 +134,7 @@ void check_settings(const DecoderSettings& settings, const CodingHeader& header)
 FileHeader received_header(const FileHeader& source, const DecoderSettings& settings) {
   if (!source.coding.feedback) return {source.format, source.coding};
   const Revision& revision = find_revision(settings, source.coding);
-  const int oldest = settings.outside_guess ? 2 : 1;
+  const int oldest = settings.external_side_info ? 2 : 1;
   FileHeader header = {std::max({source.format, revision.oldest_format, oldest}), source.coding,
                        settings, revision.weights_hash()};
   header.decoder->revision = revision.number;

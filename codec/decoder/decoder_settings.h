@@ -10,7 +10,7 @@ namespace wzvc {
 /// received stream has its own, and refuses overrides that would change a request.
 DecoderSettings choose_settings(const FileHeader& header,
                                 const std::function<void(Settings&)>& overrides = {},
-                                bool outside_guess = false);
+                                bool external_side_info = false);
 
 /// Throws an Error if a stream received with these settings might not replay elsewhere.
 void check_replayable(const DecoderSettings& settings, const CodingHeader& header);

@@ -1,38 +1,37 @@
 #include "codec/decoder/sequence_decoder.h"
 
-#include <tbb/global_control.h>
-#include <tbb/parallel_pipeline.h>
-#include <tbb/task_arena.h>
-
 #include <algorithm>
 #include <atomic>
 
-#include "codec/decoder/group_decoder.h"
-#include "codec/decoder/output_filter.h"
+#include "codec/decoder/mini_gop_decoder.h"
+#include "codec/decoder/output/post_filter_stage.h"
 #include "codec/format/container.h"
-#include "codec/format/padding.h"
+#include "codec/frame/padding.h"
 #include "support/error.h"
+#include "support/threads/pipeline.h"
+#include "support/threads/thread.h"
+#include "support/threads/thread_pool.h"
 
 namespace wzvc {
 namespace {
 
-/// Over a link a frame mostly waits for answers, so this many are kept under way, each on its own
-/// thread, as far as kRemotePixels of them allow.
+/// On a link a frame mostly waits for answers, so up to this many frames are decoded at once, each
+/// on its own thread, within a total of kRemotePixels.
 constexpr int kRemoteFrames = 24;
 constexpr int kRemotePixels = 24 * 176 * 144 * 2;
 /// From this size up, a frame with dense motion takes hundreds of megabytes, and has work enough
 /// for two threads.
 constexpr int kLargePixels = 1280 * 720;
 
-/// One group on its way through the pipeline.
-struct Gop {
-  int64_t skipped = 0;                  // Frames lost to damage just before it.
-  std::optional<GroupDecoder> decoder;  // Nothing at the end, and after a fault.
+/// One mini-GOP on its way through the pipeline.
+struct Slot {
+  int64_t skipped = 0;                    // Frames lost to damage just before it.
+  std::optional<MiniGopDecoder> decoder;  // Nothing at the end, and after a fault.
   std::optional<DamageError> damage;
   std::vector<Neighbourhood> ready;
 };
 
-/// Reads groups in order, decodes several at once, and delivers their frames in order.
+/// Reads mini-GOPs in order, decodes several at once, and delivers their frames in order.
 class Pipeline {
  public:
   Pipeline(FeedbackChannel& channel, const DecodeOptions& options, const DecodeSinks& sinks)
@@ -42,61 +41,40 @@ class Pipeline {
         options_(options),
         sinks_(sinks),
         keys_(header_),
-        filter_(header_, options),
-        window_(filter_.reach_back(), filter_.reach_ahead()) {
-    const bool can_plan = find_revision(options.settings, header_).needs != nullptr;
-    if (options.settings.paces_link && channel.is_remote() && can_plan)
-      pacer_.emplace(header_, !options.one_at_a_time);
-  }
+        filter_(header_, options.settings, options.observer),
+        window_(filter_.frames_back(), filter_.frames_ahead()) {}
 
   DecodeSummary run_one_at_a_time() {
-    for (Gop gop; !read_all_;) {
+    for (Slot slot; !read_all_;) {
       hang_up_on_error([&] {
-        read(gop);
-        decode_history(gop);
-        decode_rest(gop);
-        collect(gop);
-        enhance_ready(gop);
-        deliver(gop);
+        read(slot);
+        decode_history(slot);
+        decode_rest(slot);
+        collect(slot);
+        post_filter_ready(slot);
+        deliver(slot);
       });
     }
     channel_.hang_up(!summary_.damage);
     return summary_;
   }
 
-  DecodeSummary run(size_t gops_under_way) {
-    using tbb::filter_mode;
-    // oneTBB does not destroy the items that wait in a pipeline when an exception ends it, so they
-    // are owned here. They leave in order, which frees a slot before its turn comes again.
-    std::vector<Gop> slots(gops_under_way);
-    size_t started = 0;
-    const auto step = [this](filter_mode mode, void (Pipeline::*work)(Gop&)) {
-      return tbb::make_filter<Gop*, Gop*>(mode, [this, work](Gop* gop) {
-        // While it waits for its own tasks, a thread must not take up reading: that may block
-        // until this very group is acknowledged.
-        hang_up_on_error([&] { tbb::this_task_arena::isolate([&] { (this->*work)(*gop); }); });
-        return gop;
-      });
+  DecodeSummary run(size_t mini_gops_under_way) {
+    std::vector<Slot> slots(mini_gops_under_way);
+    const auto step = [&](bool in_order, void (Pipeline::*work)(Slot&)) {
+      return PipelineStep{in_order, [this, work, &slots](size_t slot) {
+                            hang_up_on_error([&] { (this->*work)(slots[slot]); });
+                          }};
     };
-    const auto source = [&](tbb::flow_control& control) {
-      Gop* gop = &slots[started++ % slots.size()];
-      if (read_all_) {
-        control.stop();
-      } else {
-        hang_up_on_error([&] { read(*gop); });
-      }
-      return gop;
+    const auto source = [&](size_t slot) {
+      hang_up_on_error([&] { read(slots[slot]); });
+      return !read_all_;
     };
-    tbb::parallel_pipeline(
-        gops_under_way,
-        tbb::make_filter<void, Gop*>(filter_mode::serial_in_order, source) &
-            step(filter_mode::serial_in_order, &Pipeline::decode_history) &
-            step(filter_mode::parallel, &Pipeline::decode_rest) &
-            step(filter_mode::serial_in_order, &Pipeline::collect) &
-            step(filter_.keeps_order() ? filter_mode::serial_in_order : filter_mode::parallel,
-                 &Pipeline::enhance_ready) &
-            step(filter_mode::serial_in_order, &Pipeline::deliver) &
-            tbb::make_filter<Gop*, void>(filter_mode::parallel, [](Gop* /*gop*/) {}));
+    run_pipeline(
+        mini_gops_under_way, source,
+        {step(true, &Pipeline::decode_history), step(false, &Pipeline::decode_rest),
+         step(true, &Pipeline::collect), step(filter_.keeps_order(), &Pipeline::post_filter_ready),
+         step(true, &Pipeline::deliver)});
     channel_.hang_up(!summary_.damage);
     return summary_;
   }
@@ -113,74 +91,73 @@ class Pipeline {
     }
   }
 
-  void read(Gop& gop) {
-    if (!stopped_) read_group(gop);
-    read_all_ = !gop.decoder;
+  void read(Slot& slot) {
+    if (!stopped_) read_mini_gop(slot);
+    read_all_ = !slot.decoder;
   }
 
-  void read_group(Gop& gop) {
+  void read_mini_gop(Slot& slot) {
     while (true) {
       bool has_arrived = false;
       try {
-        std::optional<IncomingGroup> incoming = channel_.next_group();
+        std::optional<IncomingMiniGop> incoming = channel_.next_mini_gop();
         has_arrived = incoming.has_value();
         if (incoming) {
-          gop.decoder.emplace(header_, options_, std::move(*incoming), keys_, history_,
-                              pacer_ ? &*pacer_ : nullptr);
+          slot.decoder.emplace(header_, options_, std::move(*incoming), keys_, history_);
         }
         return;
       } catch (const DamageError& error) {
-        if (!gop.damage) gop.damage = error;
+        if (!slot.damage) slot.damage = error;
       }
-      // A group that passed its checksum and still will not decode is no accident of transport.
+      // Conceal only transport damage, not a mini-GOP that passed its checksum but fails to decode.
       const auto lost = options_.conceal && !has_arrived ? channel_.skip_damage() : std::nullopt;
       if (!lost) return;
-      gop.skipped += *lost;
+      slot.skipped += *lost;
     }
   }
 
-  void decode(Gop& gop, void (GroupDecoder::*part)()) {
-    if (stopped_) gop.decoder.reset();
+  void decode(Slot& slot, void (MiniGopDecoder::*part)()) {
+    if (stopped_) slot.decoder.reset();
     try {
-      if (gop.decoder) (*gop.decoder.*part)();
+      if (slot.decoder) (*slot.decoder.*part)();
     } catch (const DamageError& error) {
-      gop.damage = error;
-      gop.decoder.reset();
+      slot.damage = error;
+      slot.decoder.reset();
     }
   }
 
-  void decode_history(Gop& gop) {
-    if (history_is_broken_) gop.decoder.reset();
-    decode(gop, &GroupDecoder::decode_history);
-    history_is_broken_ = !gop.decoder;
+  void decode_history(Slot& slot) {
+    if (history_is_broken_) slot.decoder.reset();
+    decode(slot, &MiniGopDecoder::decode_history);
+    history_is_broken_ = !slot.decoder;
   }
 
-  void decode_rest(Gop& gop) { decode(gop, &GroupDecoder::decode_rest); }
+  void decode_rest(Slot& slot) { decode(slot, &MiniGopDecoder::decode_rest); }
 
-  void collect(Gop& gop) {
+  void collect(Slot& slot) {
     if (stopped_) return;
-    if (!summary_.damage && gop.damage) {
-      summary_.damage = gop.damage->what();
-      summary_.damage_kind = gop.damage->kind();
+    if (!summary_.damage && slot.damage) {
+      summary_.damage = slot.damage->what();
+      summary_.damage_kind = slot.damage->kind();
     }
-    std::vector<Picture> pictures(gop.skipped);
-    for (Picture& picture : pictures) picture.report.type = FrameType::kLost;
-    const bool is_last = !gop.decoder;
+    std::vector<Picture> pictures(slot.skipped);
+    for (Picture& picture : pictures) picture.report.type = PictureType::kLost;
+    const bool is_last = !slot.decoder;
     if (!is_last) {
-      const Group& received = gop.decoder->received();
-      std::ranges::move(gop.decoder->take_pictures(framing_bits(stream_header_, received)),
+      const MiniGop& received = slot.decoder->received();
+      std::ranges::move(slot.decoder->take_pictures(framing_bits(stream_header_, received)),
                         std::back_inserter(pictures));
       if (sinks_.received) sinks_.received(received);
       channel_.acknowledge(received.length());
-      gop.decoder.reset();
+      slot.decoder.reset();
     }
     show(std::move(pictures));
-    gop.ready = window_.take_ready(is_last);
+    slot.ready = window_.take_ready(is_last);
     stopped_ = is_last;
-    if (is_last && gop.damage) channel_.hang_up(false);
+    if (is_last && slot.damage) channel_.hang_up(false);
   }
 
-  /// A lost frame repeats the picture before it, or at the very start, the first that there is.
+  /// A lost frame repeats the previous picture, or the first decoded one at the start of the video.
   void show(std::vector<Picture> pictures) {
     for (const Picture& picture : pictures) {
       if (!last_shown_) last_shown_ = picture.frame;
@@ -188,7 +165,7 @@ class Pipeline {
     if (!last_shown_) return;
     for (Picture& picture : pictures) {
       picture.report.index = shown_++;
-      if (picture.report.type == FrameType::kLost) {
+      if (picture.report.type == PictureType::kLost) {
         picture.frame = last_shown_;
         ++summary_.lost_frames;
       }
@@ -197,11 +174,11 @@ class Pipeline {
     }
   }
 
-  void enhance_ready(Gop& gop) { filter_.apply(gop.ready); }
+  void post_filter_ready(Slot& slot) { filter_.apply(slot.ready); }
 
-  void deliver(Gop& gop) {
+  void deliver(Slot& slot) {
     const VideoFormat& video = header_.video;
-    for (Neighbourhood& next : gop.ready) {
+    for (Neighbourhood& next : slot.ready) {
       FrameReport& report = next.picture.report;
       Plane& side = report.side_information;
       if (side.size() > 0) side = resize_plane(side, video.width, video.height);
@@ -210,10 +187,10 @@ class Pipeline {
       sinks_.frame(std::move(frame), std::move(report));
       ++summary_.frames;
     }
-    gop.skipped = 0;
-    gop.decoder.reset();
-    gop.damage.reset();
-    gop.ready.clear();
+    slot.skipped = 0;
+    slot.decoder.reset();
+    slot.damage.reset();
+    slot.ready.clear();
   }
 
   FeedbackChannel& channel_;
@@ -221,20 +198,19 @@ class Pipeline {
   FileHeader stream_header_;
   const DecodeOptions& options_;
   const DecodeSinks& sinks_;
-  std::optional<LinkPacer> pacer_;
 
-  // Of the reading step.
+  // State of the reading step.
   KeyDecoder keys_;
   ReferenceFrames history_;
   bool read_all_ = false;
-  // Of the later steps.
+  // State of the later steps.
   bool history_is_broken_ = false;
   std::shared_ptr<const Frame> last_shown_;
   int64_t shown_ = 0;
-  OutputFilter filter_;
+  PostFilterStage filter_;
   OutputWindow window_;
   DecodeSummary summary_;
-  std::atomic<bool> stopped_ = false;  // The last group that will be delivered has been collected.
+  std::atomic<bool> stopped_ = false;  // Set once the last mini-GOP has been collected.
 };
 
 }  // namespace
@@ -245,24 +221,22 @@ DecodeSummary decode_sequence(FeedbackChannel& channel, const DecodeOptions& opt
   check_settings(options.settings, header);
   if (options.one_at_a_time) return Pipeline(channel, options, sinks).run_one_at_a_time();
   const int pixels = header.padded_width() * header.padded_height();
-  int threads = options.threads > 0 ? options.threads : tbb::this_task_arena::max_concurrency();
+  int threads = options.threads > 0 ? options.threads : core_count();
   if (channel.is_remote() && options.threads == 0) {
-    // One more, for the thread that waits for the next GOP.
+    // One more, for the thread that waits for the next mini-GOP.
     const int waiting = header.is_low_delay() ? 1 : std::min(kRemoteFrames, kRemotePixels / pixels);
     threads = std::max(threads, waiting) + 1;
   }
-  std::optional<tbb::global_control> more_than_cores;
-  if (threads > tbb::this_task_arena::max_concurrency()) {
-    more_than_cores.emplace(tbb::global_control::max_allowed_parallelism, threads);
-  }
-  // Short GOPs take unequal times, so some wait their turn. Long ones have work for many threads.
-  size_t gops_under_way = header.max_gop <= 4 ? 2 * threads + 2 : std::min(threads, 4) + 1;
+  // Short mini-GOPs take unequal times, so queue extra ones. A long one occupies many threads.
+  size_t mini_gops_under_way = header.max_gop <= 4 ? 2 * threads + 2 : std::min(threads, 4) + 1;
   const bool is_heavy = options.settings.refine || options.settings.enhance;
   if (pixels >= kLargePixels && is_heavy && !channel.is_remote()) {
-    gops_under_way = std::min<size_t>(gops_under_way, (threads + 1) / 2);
+    mini_gops_under_way = std::min<size_t>(mini_gops_under_way, (threads + 1) / 2);
+    // A chain of P frames decodes one frame at a time. The post-filter can run beside that.
+    if (header.is_low_delay()) ++mini_gops_under_way;
   }
-  return tbb::task_arena(threads).execute(
-      [&] { return Pipeline(channel, options, sinks).run(gops_under_way); });
+  const ThreadPool pool(threads);
+  return Pipeline(channel, options, sinks).run(mini_gops_under_way);
 }
 
 }  // namespace wzvc

@@ -2,9 +2,10 @@
 
 #include <algorithm>
 #include <cmath>
+#include <tuple>
 
+#include "codec/encoder/band_grouping.h"
 #include "codec/encoder/rate_control.h"
-#include "codec/encoder/split_choice.h"
 #include "slepianwolf/codes/syndrome_code.h"
 #include "support/error.h"
 
@@ -15,6 +16,14 @@ constexpr double kMaxStepRatio = 16;
 
 int to_thousandths(double value) {
   return static_cast<int>(std::lround(value * 1000));
+}
+
+/// In a small picture, detail is too fine for the 8x8 transform to save bits.
+bool wants_8x8(const EncoderSettings& settings, const VideoFormat& video) {
+  constexpr int64_t kCifPixels = int64_t{352} * 288;
+  if (settings.transform != TransformSize::kByFrameSize)
+    return settings.transform == TransformSize::k8x8;
+  return settings.format >= 3 && int64_t{video.width} * video.height > kCifPixels;
 }
 
 void check_combination(const Settings& all) {
@@ -33,15 +42,20 @@ void check_combination(const Settings& all) {
         "--bitrate moves the steps of the dead-zone quantiser, and DISCOVER's matrices have none; "
         "use --preset live, sensor or default");
   }
-  for (const auto& [name, is_set] : {std::pair("passes", settings.passes != 1),
-                                     {"bitrate", settings.bitrate != 0},
-                                     {"agreement", settings.agreement != 0},
-                                     {"key_interval", settings.key_interval != 1},
-                                     {"forward_step_ratio", settings.forward_step_ratio != 1},
-                                     {"chroma_step_ratio", settings.chroma_step_ratio != 1}}) {
-    if (is_set && settings.format == 1) {
-      fail<UsageError>("format 1 cannot hold the setting '{}'; leave it out, or use format 2",
-                       name);
+  for (const auto& [name, is_set, oldest_format] :
+       {std::tuple("passes", settings.passes != 1, 2),
+        {"bitrate", settings.bitrate != 0, 2},
+        {"agreement", settings.agreement != 0, 2},
+        {"key_interval", settings.key_interval != 1, 2},
+        {"forward_step_ratio", settings.forward_step_ratio != 1, 2},
+        {"chroma_step_ratio", settings.chroma_step_ratio != 1, 2},
+        {"brightness", settings.brightness, 3},
+        {"transform", settings.transform == TransformSize::k8x8, 3},
+        {"step_cascade", !settings.step_cascade.empty(), 3},
+        {"entropy_below", settings.entropy_below != 0, 3}}) {
+    if (is_set && settings.format < oldest_format) {
+      fail<UsageError>("format {} cannot hold the setting '{}'; leave it out, or use format {}",
+                       settings.format, name, oldest_format);
     }
   }
 }
@@ -69,7 +83,7 @@ FileHeader make_header(const Settings& all, const VideoFormat& video) {
                      settings.format, code.name, code.oldest_format);
   }
   header.code = settings.pixel_domain && !code.on_pixels.empty() ? code.on_pixels : code.name;
-  header.domain = settings.pixel_domain ? Domain::kPixel : Domain::kTransform;
+  header.domain = settings.pixel_domain ? Domain::kPixel : Domain::kDct4x4;
   header.quantiser = settings.quantiser;
   header.residual = settings.residual;
   header.agreement = to_thousandths(settings.agreement);
@@ -83,16 +97,22 @@ FileHeader make_header(const Settings& all, const VideoFormat& video) {
   header.forward_step_ratio = to_thousandths(settings.forward_step_ratio);
   header.chroma_step_ratio = to_thousandths(settings.chroma_step_ratio);
   header.rounding = to_thousandths(settings.rounding);
-  header.splits = make_splits(settings);
-  header.compact_frame_headers = header.whole_references = settings.format > 1;
+  header.compact_frame_headers = header.integer_references = settings.format > 1;
   header.feedback = settings.feedback;
-  // No frame may be coded against one that can lose a word.
-  const bool has_chains = settings.feedback || all.prefers_arithmetic_code();
+  // A user who names another code wants to see that code at work.
+  header.mixed_coding = settings.entropy_below > 0 && settings.code == "polar";
+  header.step_cascade.assign(settings.step_cascade.begin(), settings.step_cascade.end());
+  // A frame that can lose a code block must not be a reference.
+  const bool has_chains = settings.feedback || all.prefers_entropy_coding();
   if (!has_chains && header.residual == Residual::kNeighbours) header.residual = Residual::kKeys;
+  // The other quantisers and residuals were designed for 4x4 blocks.
+  if (wants_8x8(settings, video) && header.has_integer_references())
+    header.domain = Domain::kDct8x8;
+  header.band_groupings = make_band_groupings(settings, header.domain);
   // A fixed GOP is a distance between key frames.
-  header.forward_frames = settings.key_interval > 1 && settings.gop == kAuto && has_chains;
-  // The setting is relative to the frames that end groups, and the header's ratio to key frames.
-  const double end_ratio = header.forward_frames ? settings.forward_step_ratio : 1;
+  header.p_frames = settings.key_interval > 1 && settings.gop == kAuto && has_chains;
+  // The setting is relative to the frames that end mini-GOPs, and the header's ratio to key frames.
+  const double end_ratio = header.p_frames ? settings.forward_step_ratio : 1;
   header.step_ratio = to_thousandths(std::min(settings.step_ratio * end_ratio, kMaxStepRatio));
   check_limits(header);  // The size first: the limit on the GOP follows from it.
   header.max_gop =

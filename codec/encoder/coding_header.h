@@ -4,7 +4,7 @@
 
 namespace wzvc {
 
-/// The header that these settings give, but for the key frames' parameter sets. Throws a UsageError
+/// The header that these settings give, without the key frames' parameter sets. Throws a UsageError
 /// for settings that make no sense together.
 FileHeader make_header(const Settings& settings, const VideoFormat& video);
 

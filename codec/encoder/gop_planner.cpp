@@ -10,7 +10,8 @@ constexpr int kRowStep = 4;
 // A cut is a large change that is also a sudden one; fast motion builds up over frames.
 constexpr double kCutActivity = 20;
 constexpr double kCutJump = 3;
-// Motion has started or stopped when the activity is this far from that of a GOP of some length.
+// Motion has started or stopped when the activity differs this much from the mean of a mini-GOP
+// that has at least kSettledLength frames.
 constexpr double kChangeFactor = 1.7;
 constexpr double kChangeFloor = 0.5;
 constexpr int kSettledLength = 12;
@@ -37,8 +38,9 @@ GopPlanner::Ends GopPlanner::plan(const Plane& luma, const Plane& previous) {
     const double now = activity(luma, previous);
     ends.cut = now > kCutActivity && now > kCutJump * last_activity_.value_or(now);
     last_activity_ = now;
-    // Every frame of a GOP is coded against both its ends, so what appears in the last frames, or
-    // leaves in the first, would show in the offsets of all the others.
+    // Every frame of a mini-GOP is predicted from both of its ends. An object that appears in the
+    // last frames, or leaves in the first, would spoil the zero-motion prediction of all the
+    // others.
     const double usual = spent_ / std::max(length_, 1);
     const bool has_changed =
         length_ >= kSettledLength &&

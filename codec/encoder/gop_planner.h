@@ -6,15 +6,15 @@
 
 namespace wzvc {
 
-/// Decides, frame by frame and with no look-ahead, where the groups end.
+/// Decides, frame by frame and with no look-ahead, where the mini-GOPs end.
 class GopPlanner {
  public:
-  /// A GOP ends at `max_length` frames. With a `budget` it ends sooner: at a scene cut, or once
-  /// the activity of its frames adds up to the budget.
+  /// A mini-GOP ends at `max_length` frames. With a `budget` it ends sooner: at a scene cut, or
+  /// once the activity of its frames adds up to the budget.
   GopPlanner(int max_length, std::optional<double> budget)
       : max_length_(max_length), budget_(budget) {}
 
-  /// Whether a group ends with the previous frame, and with this one.
+  /// Whether a mini-GOP ends with the previous frame, and with this one.
   struct Ends {
     bool previous = false;
     bool current = false;

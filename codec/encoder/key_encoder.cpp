@@ -6,10 +6,12 @@
 
 #include <algorithm>
 #include <array>
+#include <cerrno>
+#include <new>
 #include <sstream>
 
 #include "codec/encoder/x264_lock.h"
-#include "codec/format/padding.h"
+#include "codec/frame/padding.h"
 #include "support/error.h"
 #include "support/names.h"
 
@@ -23,14 +25,14 @@ Bytes unit_bytes(const x264_nal_t& unit) {
   return {unit.p_payload + kPrefixSize, unit.p_payload + unit.i_payload};
 }
 
-/// Encoder references are made from decoded key frames, and so are the rates chosen without
+/// Reconstructed references are made from decoded key frames, and so are the rates chosen without
 /// feedback.
 bool needs_picture(const CodingHeader& header) {
   return header.residual != Residual::kNone || !header.feedback;
 }
 
-void apply_options(x264_param_t& param, const std::string& options) {
-  // Only what trades effort for compression: the rest would break the codec's own rules.
+void apply_options(x264_param_t& param, const std::string& options, int format) {
+  // Only options that trade time for compression. The others would break the codec's own rules.
   static const std::vector<std::string> allowed = {
       "subme", "trellis", "cabac", "8x8dct", "partitions", "deblock", "deadzone-intra"};
   std::istringstream list(options);
@@ -45,11 +47,16 @@ void apply_options(x264_param_t& param, const std::string& options) {
       fail<UsageError>("x264 refuses '{}' in key_options; see x264 --fullhelp for its values",
                        option);
     }
+    // x264 applies `partitions` only to P and B slices. Formats 1 and 2 keep the bytes that they
+    // were released with, on which it has no effect.
+    if (name == "partitions" && format >= 3) {
+      param.analyse.intra = param.analyse.inter & (X264_ANALYSE_I4x4 | X264_ANALYSE_I8x8);
+    }
   }
 }
 
-x264_param_t parameters(const CodingHeader& header, const std::string& speed,
-                        const std::string& options) {
+x264_param_t parameters(const CodingHeader& header, const EncoderSettings& settings) {
+  const std::string& speed = settings.key_speed;
   std::vector<std::string> speeds;
   for (const char* const* name = x264_preset_names; *name != nullptr; ++name) {
     speeds.emplace_back(*name);
@@ -58,7 +65,7 @@ x264_param_t parameters(const CodingHeader& header, const std::string& speed,
 
   x264_param_t param;
   x264_param_default_preset(&param, speed.c_str(), "psnr,zerolatency");
-  apply_options(param, options);
+  apply_options(param, settings.key_options, settings.format);
   const VideoFormat& video = header.video;
   // H.264 crops 4:2:0 pictures in pairs of pixels.
   param.i_width = (video.width + 1) / 2 * 2;
@@ -109,16 +116,18 @@ Frame copy_picture(const x264_image_t& image, const VideoFormat& video) {
 
 }  // namespace
 
-KeyEncoder::KeyEncoder(CodingHeader& header, const std::string& speed, const std::string& options)
+KeyEncoder::KeyEncoder(CodingHeader& header, const EncoderSettings& settings)
     : header_(&header), encoder_(nullptr, x264_encoder_close) {
-  x264_param_t param = parameters(header, speed, options);
+  x264_param_t param = parameters(header, settings);
   {
     const std::lock_guard lock(x264_open_mutex());
+    errno = 0;  // x264 gives no cause for a failure, but malloc does.
     encoder_.reset(x264_encoder_open(&param));
   }
   x264_nal_t* units = nullptr;
   int count = 0;
   if (!encoder_ || x264_encoder_headers(encoder_.get(), &units, &count) < 0) {
+    if (errno == ENOMEM) throw std::bad_alloc();
     fail("x264 cannot code {}x{} key frames with these settings; check key_options",
          header.video.width, header.video.height);
   }
@@ -130,9 +139,9 @@ KeyEncoder::KeyEncoder(CodingHeader& header, const std::string& speed, const std
 }
 
 Bytes KeyEncoder::encode(const Frame& frame, int qp, Frame& decoded) {
-  if (qp < 1 || qp > 51 || std::abs(qp - header_->key_qp) > kQpReach) {
-    fail("a key QP of {} is out of reach; keep it from 1 to 51, and within {} of the first", qp,
-         kQpReach);
+  if (qp < 1 || qp > 51 || std::abs(qp - header_->key_qp) > kQpRange) {
+    fail("a key QP of {} is out of range; keep it from 1 to 51, and within {} of the first", qp,
+         kQpRange);
   }
   x264_picture_t input;
   x264_picture_init(&input);
@@ -148,6 +157,7 @@ Bytes KeyEncoder::encode(const Frame& frame, int qp, Frame& decoded) {
   x264_picture_t output;
   x264_nal_t* units = nullptr;
   int count = 0;
+  errno = 0;
   if (x264_encoder_encode(encoder_.get(), &units, &count, &input, &output) > 0) {
     for (const x264_nal_t& unit : std::span(units, count)) {
       if (unit.i_type != NAL_SLICE_IDR) continue;
@@ -157,6 +167,7 @@ Bytes KeyEncoder::encode(const Frame& frame, int qp, Frame& decoded) {
       return unit_bytes(unit);
     }
   }
+  if (errno == ENOMEM) throw std::bad_alloc();
   fail("x264 failed on key frame {}; it may be out of memory", count_ - 1);
 }
 

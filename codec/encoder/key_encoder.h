@@ -12,15 +12,14 @@ namespace wzvc {
 /// Codes key frames as H.264 IDR pictures with libx264.
 class KeyEncoder {
  public:
-  static constexpr int kQpReach = 19;
+  static constexpr int kQpRange = 19;
 
-  /// Fills in the header's parameter sets. `speed` is an x264 preset, and `options` further x264
-  /// settings as "name=value:name=value".
-  KeyEncoder(CodingHeader& header, const std::string& speed, const std::string& options);
+  /// Fills in the header's parameter sets.
+  KeyEncoder(CodingHeader& header, const EncoderSettings& settings);
 
-  /// Returns the slice of a padded frame, coded at exactly `qp`, which is within kQpReach of the
+  /// Returns the slice of a padded frame, coded at exactly `qp`, which is within kQpRange of the
   /// header's. If the header has a residual or no feedback, `decoded` becomes the picture that a
-  /// decoder will see, padded likewise.
+  /// decoder will see, also padded.
   Bytes encode(const Frame& frame, int qp, Frame& decoded);
 
  private:

@@ -9,11 +9,11 @@
 namespace wzvc {
 namespace {
 
-/// The rate falls by this many nats for each step of the QP.
+/// The natural logarithm of the rate falls by this much for each step of the QP.
 constexpr float kRateSlope = 0.135F;
-/// An excess is paid back over this time, or over the next group if that is longer.
+/// An excess is paid back over this time, or over the next mini-GOP if that is longer.
 constexpr double kRepaySeconds = 2;
-/// What the content and the cost of an index were so long ago counts 1 / e as much.
+/// The time constant of the running averages of the content and of the bits for an index.
 constexpr double kMemorySeconds = 1;
 /// The QP moves by at most 1 in this time, so that the eye does not see it move. At the start, and
 /// when the rate is far off, it may move in every frame.
@@ -33,17 +33,18 @@ double rate_factor(int qp_change) {
 
 }  // namespace
 
-RateControl::RateControl(const CodingHeader& header, double kbps, int key_interval)
-    : fps_(header.video.rate.value()),
+RateControl::RateControl(const FileHeader& header, double kbps, int key_interval)
+    : format_(header.format),
+      fps_(header.coding.video.rate.value()),
       frame_bits_(1000 * kbps / fps_),
       key_interval_(key_interval),
-      first_qp_(header.key_qp),
-      qp_(header.key_qp),
+      first_qp_(header.coding.key_qp),
+      qp_(header.coding.key_qp),
       wz_bits_(frame_bits_),
       wz_indices_(frame_bits_ / kFirstBitsForIndex) {}
 
 int RateControl::first_qp(const VideoFormat& video, double kbps) {
-  // Middling content takes a fifth of a bit for a pixel at this QP.
+  // Typical content takes a fifth of a bit for a pixel at this QP.
   constexpr float kUsualQp = 29;
   const double per_pixel = 1000 * kbps / video.rate.value() / video.width / video.height;
   const float qp = kUsualQp - exact::log(static_cast<float>(per_pixel / 0.2)) / (2 * kRateSlope);
@@ -72,26 +73,28 @@ int RateControl::choose_qp(int length) {
   auto most = static_cast<int>(static_cast<double>(since_change_) / (kSecondsForStep * fps_));
   if (static_cast<double>(frames_) < fps_ || std::abs(wanted - qp_) > kFarOff)
     most = std::max(most, length);
-  most = std::min(most, length > 1 ? kFarOff : 1);
-  // Not for less than most of a step, or it would go back and forth.
+  // A long mini-GOP gives few chances to correct the rate. Format 2 keeps its released bytes.
+  const int largest = format_ >= 3 ? std::max(kFarOff, length / 4) : kFarOff;
+  most = std::min(most, length > 1 ? largest : 1);
+  // Hysteresis: the QP moves only if it is at least 1 / 1.4 of a step off.
   const auto change =
       static_cast<int>(std::clamp<double>(std::trunc((wanted - qp_) * 1.4), -most, most));
   const auto distance = static_cast<int>(std::lround(std::abs(wanted - qp_)));
   const int free = qp_ + std::clamp(change, -distance, distance);
-  const int next = std::clamp(free, std::max(first_qp_ - KeyEncoder::kQpReach, 1),
-                              std::min(first_qp_ + KeyEncoder::kQpReach, 51));
+  const int next = std::clamp(free, std::max(first_qp_ - KeyEncoder::kQpRange, 1),
+                              std::min(first_qp_ + KeyEncoder::kQpRange, 51));
   is_at_limit_ = next != free || (is_at_limit_ && next == qp_);
   if (next != qp_) since_change_ = 0;
   return qp_ = next;
 }
 
-void RateControl::note_coded(const Group& group) {
-  const double kept = exact::exp(static_cast<float>(-group.length() / (kMemorySeconds * fps_)));
+void RateControl::note_coded(const MiniGop& mini_gop) {
+  const double kept = exact::exp(static_cast<float>(-mini_gop.length() / (kMemorySeconds * fps_)));
   usual_key_bits_ *= kept;
   usual_indices_ *= kept;
   usual_frames_ *= kept;
-  since_key_ += group.length();
-  for (const CodedFrame& frame : group.frames) {
+  since_key_ += mini_gop.length();
+  for (const CodedFrame& frame : mini_gop.frames) {
     const double to_first_qp = rate_factor(first_qp_ - frame.record.qp);
     Pending& pending = pending_[frame.record.number];
     if (frame.record.kind == FrameKind::kKey) {
@@ -105,7 +108,7 @@ void RateControl::note_coded(const Group& group) {
     usual_indices_ += pending.indices * to_first_qp;
     ++usual_frames_;
   }
-  frames_ += group.length();
+  frames_ += mini_gop.length();
 }
 
 void RateControl::note_sent(int64_t number, size_t bytes) {

@@ -4,26 +4,26 @@
 #include <map>
 #include <optional>
 
-#include "codec/format/group.h"
+#include "codec/format/mini_gop.h"
 
 namespace wzvc {
 
 /// Moves the QP, and with it every step, so that the bits on the wire keep to a rate. With feedback
-/// a frame's cost is known only once the decoder is done with it. Until then it is foreseen from
+/// a frame's cost is known only once the decoder is done with it. Until then it is estimated from
 /// its number of indices that are not 0, to which it is nearly proportional.
 class RateControl {
  public:
   /// `key_interval` is the usual distance between key frames.
-  RateControl(const CodingHeader& header, double kbps, int key_interval);
+  RateControl(const FileHeader& header, double kbps, int key_interval);
 
-  /// A QP to start from, for want of anything coded.
+  /// A QP to start from, before anything has been coded.
   static int first_qp(const VideoFormat& video, double kbps);
 
-  /// For the next group, which has so many frames.
+  /// The QP for the next mini-GOP, which has `length` frames.
   int choose_qp(int length);
 
-  void note_coded(const Group& group);
-  /// All that has gone out for a frame that was noted as coded.
+  void note_coded(const MiniGop& mini_gop);
+  /// Reports all bytes sent for a frame that note_coded() has seen.
   void note_sent(int64_t number, size_t bytes);
 
   /// Whether the last QP was held at the end of its range, so that the rate cannot be met.
@@ -37,9 +37,10 @@ class RateControl {
   };
 
   double bits_for_index() const { return wz_bits_ / wz_indices_; }
-  /// Bits spent and foreseen, over those allowed so far.
+  /// The bits spent or estimated so far, minus the bits allowed.
   double excess() const;
 
+  int format_;
   double fps_;
   double frame_bits_;  // The target.
   int key_interval_;
@@ -53,10 +54,10 @@ class RateControl {
   int64_t since_key_ = 0;
   double last_key_bits_ = 0;
 
-  // Sums that forget, over the Wyner-Ziv frames whose cost is known.
+  // Exponentially decaying sums, over the Wyner-Ziv frames whose cost is known.
   double wz_bits_;
   double wz_indices_;
-  // Likewise over all coded frames, as they would have been at the first QP.
+  // Decaying sums over all coded frames, scaled to the first QP.
   double usual_key_bits_ = 0;
   double usual_indices_ = 0;
   double usual_frames_ = 0;

@@ -1,12 +1,12 @@
 #pragma once
 
-#include <mutex>
+#include "support/fork_safe_mutex.h"
 
 namespace wzvc {
 
 /// Hold it round x264_encoder_open(), which fills tables that all encoders share.
-inline std::mutex& x264_open_mutex() {
-  static std::mutex mutex;
+inline ForkSafeMutex& x264_open_mutex() {
+  static ForkSafeMutex mutex;
   return mutex;
 }
 

@@ -23,8 +23,8 @@ void put_number(Bytes& out, uint64_t value);
 void put_sized(Bytes& out, ByteSpan bytes);
 size_t number_size(uint64_t value);
 
-/// Takes a number from the front of `bytes`. Nothing, and `bytes` as it was, if none is there
-/// whole.
+/// Takes a number from the front of `bytes`. If the number is incomplete, returns nothing and
+/// leaves `bytes` unchanged.
 std::optional<uint64_t> take_number(ByteSpan& bytes);
 
 /// Reads what put_number and put_sized wrote. Throws DamageError rather than pass the end.

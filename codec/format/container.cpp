@@ -8,21 +8,33 @@ namespace wzvc {
 namespace {
 
 constexpr size_t kSignatureSize = 4;
-/// How far ahead a group may claim to be and still be believed after damage.
+/// How far ahead a mini-GOP may claim to be and still be believed after damage.
 constexpr uint32_t kMaxLostFrames = 1 << 16;
 
-/// The last chunk: a group of no frames.
+/// The last chunk: a mini-GOP of no frames.
 bool is_end_mark(ByteSpan payload) {
   return payload.size() == 1 && payload[0] == 0;
 }
 
+/// Folding the frame number into the check costs no bits. It catches a chunk that is out of place,
+/// and tells a reader that has skipped damage where it is.
+void put_check(Bytes& bytes, uint32_t crc, int64_t frames) {
+  put_crc(bytes, crc ^ static_cast<uint32_t>(frames));
+}
+
 }  // namespace
 
-std::vector<size_t> framing_bits(const FileHeader& header, const Group& group) {
+Bytes end_mark(int64_t frames) {
+  Bytes chunk = {1, 0};  // Its length, and a mini-GOP of no frames.
+  put_check(chunk, crc32(chunk), frames);
+  return chunk;
+}
+
+std::vector<size_t> framing_bits(const FileHeader& header, const MiniGop& mini_gop) {
   Bytes payload;
-  std::vector<size_t> bits = write_group(header, group, payload);
+  std::vector<size_t> bits = write_mini_gop(header, mini_gop, payload);
   size_t shared = 8 * (number_size(payload.size()) + payload.size() + kCrcSize);
-  for (size_t k = 0; k < bits.size(); ++k) shared -= bits[k] + 8 * group.frames[k].bytes.size();
+  for (size_t k = 0; k < bits.size(); ++k) shared -= bits[k] + 8 * mini_gop.frames[k].bytes.size();
   bits[0] += shared;
   return bits;
 }
@@ -35,24 +47,24 @@ ContainerWriter::ContainerWriter(const FileHeader& header, Sink sink)
   write_chunk(write_header(header));
 }
 
-void ContainerWriter::write(const Group& group) {
+void ContainerWriter::write(const MiniGop& mini_gop) {
   payload_.clear();
-  write_group(header_, group, payload_);
+  write_mini_gop(header_, mini_gop, payload_);
   write_chunk(payload_);
-  frames_ += group.length();
+  frames_ += mini_gop.length();
 }
 
 void ContainerWriter::finish() {
-  write_chunk(Bytes{0});
+  const Bytes mark = end_mark(frames_);
+  sink_(mark);
+  size_ += mark.size();
 }
 
 void ContainerWriter::write_chunk(ByteSpan payload) {
   Bytes length;
   put_number(length, payload.size());
-  // Folding the frame number into the check costs no bits. It catches a chunk that is out of
-  // place, and tells a reader that has skipped damage where it is.
   Bytes trailer;
-  put_crc(trailer, crc32(payload, crc32(length)) ^ static_cast<uint32_t>(frames_));
+  put_check(trailer, crc32(payload, crc32(length)), frames_);
   for (const ByteSpan part : {ByteSpan(length), payload, ByteSpan(trailer)}) {
     sink_(part);
     size_ += part.size();
@@ -75,7 +87,7 @@ ContainerReader::ContainerReader(Source source, std::string name)
     fail(kind_in_input(error), "cannot decode {}: {}", name_, error.what());
   }
   consume(chunk->size);
-  max_chunk_ = header_.coding.max_group_size();
+  max_chunk_ = header_.coding.max_mini_gop_size();
 }
 
 void ContainerReader::read_signature() {
@@ -99,12 +111,13 @@ void ContainerReader::read_signature() {
   consume(kSignatureSize);
 }
 
-std::optional<Group> ContainerReader::next() {
+std::optional<MiniGop> ContainerReader::next() {
   const auto chunk = peek_chunk();
   if (!chunk && ran_out_) {
-    fail<DamageError>(ErrorKind::kCutShort,
-                      "{} is cut short after {} frames (byte {}); copy it again", name_, frames_,
-                      position_);
+    fail<DamageError>(
+        ErrorKind::kCutShort,
+        "{} is cut short after {} frames (byte {}): its recording or its transfer was interrupted",
+        name_, frames_, position_);
   }
   if (!chunk || frame_number_in_check(*chunk) != static_cast<uint32_t>(frames_)) {
     fail<DamageError>("{} is damaged after {} frames (byte {}): a checksum fails; copy it again",
@@ -119,10 +132,10 @@ std::optional<Group> ContainerReader::next() {
     return std::nullopt;
   }
   refused_ = position_;
-  Group group = read_group(header_, chunk->payload, frames_);
+  MiniGop mini_gop = read_mini_gop(header_, chunk->payload, frames_);
   consume(chunk->size);
-  frames_ += group.length();
-  return group;
+  frames_ += mini_gop.length();
+  return mini_gop;
 }
 
 std::optional<int64_t> ContainerReader::skip_damage() {
@@ -134,7 +147,7 @@ std::optional<int64_t> ContainerReader::skip_damage() {
     }
     const uint32_t lost = frame_number_in_check(*chunk) - static_cast<uint32_t>(frames_);
     if (lost >= kMaxLostFrames) continue;
-    // An intact group that next() has refused would be refused again.
+    // An intact mini-GOP that next() has refused would be refused again.
     if (position_ == refused_) continue;
     // Two bytes look like an end mark too often to trust one that is not at the end.
     if (is_end_mark(chunk->payload) && fill(chunk->size + 1)) continue;

@@ -4,16 +4,19 @@
 #include <optional>
 #include <string>
 
-#include "codec/format/group.h"
 #include "codec/format/header.h"
+#include "codec/format/mini_gop.h"
 
 /// The framing that buffers and received streams share: a signature, then chunks, each with a
 /// length and a CRC-32. docs/file-formats.md has the details.
 namespace wzvc {
 
-/// For each frame of a group, the bits that a file spends on it beyond its own bytes. What the
-/// whole group shares goes to the first.
-std::vector<size_t> framing_bits(const FileHeader& header, const Group& group);
+/// For each frame of a mini-GOP, the bits that a file spends on it beyond its own bytes. What the
+/// whole mini-GOP shares goes to the first.
+std::vector<size_t> framing_bits(const FileHeader& header, const MiniGop& mini_gop);
+
+/// What ContainerWriter::finish() writes after so many frames.
+Bytes end_mark(int64_t frames);
 
 class ContainerWriter {
  public:
@@ -22,7 +25,7 @@ class ContainerWriter {
   /// Writes the start of a received stream if the header names a decoder, and else of a buffer.
   ContainerWriter(const FileHeader& header, Sink sink);
 
-  void write(const Group& group);
+  void write(const MiniGop& mini_gop);
   /// Writes the mark that tells a whole file from a cut one.
   void finish();
   /// Bytes written so far.
@@ -47,10 +50,10 @@ class ContainerReader {
   ContainerReader(Source source, std::string name);
 
   const FileHeader& header() const { return header_; }
-  /// Nothing after the last group. Throws DamageError if the file is cut or damaged here.
-  std::optional<Group> next();
-  /// After a DamageError: moves to the next intact key frame's group, and returns how many frames
-  /// lie between. Nothing if there is none.
+  /// Nothing after the last mini-GOP. Throws DamageError if the file is cut or damaged here.
+  std::optional<MiniGop> next();
+  /// After a DamageError: moves to the next intact key frame's mini-GOP, and returns how many
+  /// frames lie between. Nothing if there is none.
   std::optional<int64_t> skip_damage();
   /// Bytes consumed so far.
   uint64_t position() const { return position_; }
@@ -76,7 +79,7 @@ class ContainerReader {
   uint64_t position_ = 0;
   uint64_t max_chunk_ = kMaxHeaderSize;  // Until the header tells the size of a frame.
   int64_t frames_ = 0;
-  uint64_t refused_ = 0;  // Where next() last began to read a group.
+  uint64_t refused_ = 0;  // Where next() last began to read a mini-GOP.
   bool at_end_ = false;   // The source has no more.
   bool ran_out_ = false;  // The last chunk looked at runs past the end.
 };

@@ -22,7 +22,7 @@ void plan_between(int64_t before, int64_t after, FrameRecord record,
   record.number = (before + after) / 2;
   record.references = {before, after};
   records.push_back(record);
-  ++record.level;
+  ++record.temporal_layer;
   plan_between(before, record.number, record, records);
   plan_between(record.number, after, record, records);
 }
@@ -37,8 +37,9 @@ float FrameRecord::later_share() const {
 
 float dead_zone_step(const CodingHeader& header, const FrameRecord& record, bool chroma) {
   float step = h264_step(record.qp, chroma) *
-               thousandths(record.is_forward() ? header.forward_step_ratio : header.step_ratio);
-  for (int level = 0; level < record.level; ++level) step *= thousandths(header.step_growth);
+               thousandths(record.is_p_frame() ? header.forward_step_ratio : header.step_ratio);
+  for (int layer = 0; layer < record.temporal_layer; ++layer)
+    step *= thousandths(header.step_growth);
   if (chroma) step *= thousandths(header.chroma_step_ratio);
   if (record.step_offset != 0) {
     step *= exact::exp(static_cast<float>(record.step_offset) * (exact::kLn2 / 16));
@@ -46,13 +47,16 @@ float dead_zone_step(const CodingHeader& header, const FrameRecord& record, bool
   return std::clamp(step, kSmallestStep, kLargestStep);
 }
 
-std::vector<FrameRecord> plan_group(const CodingHeader& header, int64_t first, int length,
-                                    FrameKind last_kind) {
+std::vector<FrameRecord> plan_mini_gop(const CodingHeader& header, int64_t first, int length,
+                                       FrameKind last_kind) {
   const int64_t last = first + length - 1;
   FrameRecord record = {
       .number = last, .kind = last_kind, .qp = header.key_qp, .quality = header.quality};
   if (last_kind == FrameKind::kWynerZiv) record.references = {first - 1};
   std::vector<FrameRecord> records = {record};
+  if (const Bytes& cascade = header.step_cascade; record.is_p_frame() && !cascade.empty()) {
+    records[0].step_offset = cascade[last % std::ssize(cascade)];
+  }
   record.kind = FrameKind::kWynerZiv;
   plan_between(first - 1, last, record, records);
   return records;

@@ -1,10 +1,12 @@
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <optional>
 #include <vector>
 
 #include "codec/format/header.h"
+#include "transform/brightness.h"
 
 namespace wzvc {
 
@@ -15,12 +17,7 @@ enum class FrameKind : uint8_t { kKey, kWynerZiv };
 /// clock. The received stream records it.
 struct RecordedDecisions {
   int max_requests = 0;   // In place of the setting, unless 0.
-  int quarter_trips = 0;  // Likewise: the frame's budget, in quarters of a round trip.
-  /// Bit s is set if the decoder passed over every word of stage s. Only for a frame whose indices
-  /// no other frame needs.
-  int64_t passed_stages = 0;
-
-  bool passes_over(size_t stage) const { return ((passed_stages >> stage) & 1) != 0; }
+  int quarter_trips = 0;  // The budget in quarters of a round trip, unless 0.
 
   bool operator==(const RecordedDecisions&) const = default;
 };
@@ -30,19 +27,23 @@ struct FrameRecord {
   int64_t number = 0;  // In display order.
   FrameKind kind = FrameKind::kKey;
   /// The numbers of the frames that it is predicted from: none for a key frame, an earlier one for
-  /// a *forward* frame, or an earlier and a later one.
+  /// a P frame, or an earlier and a later one.
   std::vector<int64_t> references = {};
-  /// Its level in the hierarchy: 0 for the middle of a group, 1 for the middles of its halves.
-  int level = 0;
+  /// 0 for the middle of a mini-GOP, 1 for the middles of its halves.
+  int temporal_layer = 0;
   int qp = 1;       // Of a key frame's slice. A Wyner-Ziv frame's step follows from it.
   int quality = 1;  // Picks DISCOVER's matrix.
   /// Scales the dead-zone step, in sixteenths of an octave.
   int step_offset = 0;
+  /// What is applied to the luma of each reference before the frame is predicted from it.
+  std::array<Brightness, 2> brightness = {};
+  /// With CodingHeader::has_mixed_coding(): whether its indices are entropy coded and sent unasked.
+  bool entropy_coded = false;
   std::optional<int64_t> timestamp = std::nullopt;  // As in Frame.
   RecordedDecisions decisions = {};
 
-  bool is_forward() const { return references.size() == 1; }
-  /// The share of the later reference in a blend by nearness.
+  bool is_p_frame() const { return references.size() == 1; }
+  /// The share of the later reference in a blend weighted by temporal distance.
   float later_share() const;
 
   bool operator==(const FrameRecord&) const = default;
@@ -53,7 +54,7 @@ float dead_zone_step(const CodingHeader& header, const FrameRecord& record, bool
 
 /// The GOP rule. The records of the `length` frames from number `first` on, in coding order: the
 /// last frame, and then the others by halving, with the earlier half before the later.
-std::vector<FrameRecord> plan_group(const CodingHeader& header, int64_t first, int length,
-                                    FrameKind last_kind);
+std::vector<FrameRecord> plan_mini_gop(const CodingHeader& header, int64_t first, int length,
+                                       FrameKind last_kind);
 
 }  // namespace wzvc

@@ -11,7 +11,8 @@
 namespace wzvc {
 namespace {
 
-constexpr size_t kMaxSplits = 16;
+constexpr size_t kMaxBandGroupings = 16;
+constexpr uint64_t kMostStages = INT64_MAX;
 constexpr int kMaxHistory = 16;
 constexpr int kRevisionField = 53;
 
@@ -34,7 +35,7 @@ void visit_coding(Header& h, Visitor& visit) {
   visit.number(18, "colour matrix", h.video.colours.matrix, 0, 255);
   visit.bytes(7, "preset", h.preset);
   visit.bytes(9, "code", h.code);
-  visit.number(11, "domain", h.domain, 0, 1);
+  visit.number(11, "domain", h.domain, 0, 2);
   visit.number(13, "quantiser", h.quantiser, 0, 1);
   visit.number(15, "residual", h.residual, 0, 2);
   visit.number(17, "quality", h.quality, 1, 8);
@@ -43,17 +44,19 @@ void visit_coding(Header& h, Visitor& visit) {
   visit.number(23, "step ratio", h.step_ratio, 100, 16000);
   visit.number(25, "step growth", h.step_growth, 500, 2000);
   visit.number(27, "rounding", h.rounding, 0, 500);
-  visit.bytes(29, "splits", h.splits);
+  visit.bytes(29, "band groupings", h.band_groupings);
   visit.number(31, "longest GOP", h.max_gop, 1, kMaxGop);
   visit.number(33, "feedback", h.feedback, 0, 1);
   visit.bytes(35, "SPS", h.sequence_parameters);
   visit.bytes(37, "PPS", h.picture_parameters);
   visit.number(39, "forward step ratio", h.forward_step_ratio, 100, 16000);
   visit.number(41, "chroma step ratio", h.chroma_step_ratio, 100, 16000);
-  visit.number(43, "use of forward frames", h.forward_frames, 0, 1);
+  visit.number(43, "use of P frames", h.p_frames, 0, 1);
   visit.number(45, "code of frame headers", h.compact_frame_headers, 0, 1);
   visit.number(49, "agreement", h.agreement, 0, 16000);
-  visit.number(51, "arithmetic of the references", h.whole_references, 0, 1);
+  visit.number(51, "arithmetic of the references", h.integer_references, 0, 1);
+  visit.number(77, "use of mixed coding", h.mixed_coding, 0, 1);
+  visit.bytes(79, "step cascade", h.step_cascade);
   visit.number(47, "history", h.history, 1, kMaxHistory);
 }
 
@@ -72,10 +75,11 @@ void visit_decoder(Header& h, Visitor& visit) {
   visit.number(20, "enhance", d.enhance, 0, 1);
   visit.number(71, "most requests", d.max_requests, 0, 100000);
   visit.number(73, "mean round trips", d.round_trips, 0, 100000);
-  visit.number(75, "use of outside guesses", d.outside_guess, 0, 1);
+  visit.number(75, "use of external side information", d.external_side_info, 0, 1);
 }
 
-// Format 1 has these fields in this order, and in place of the splits, one number for the stages.
+// Format 1 has these fields in this order, and in place of the band groupings, one number for the
+// stages.
 constexpr std::array kFormat1Coding = {1,  3,  5,  2,  4,  6,  8,  10, 12, 7,  9,  11, 13,
                                        15, 17, 19, 21, 23, 25, 27, 29, 31, 33, 35, 37};
 constexpr std::array kFormat1Decoder = {kRevisionField, 59, 61, 63, 65, 67, 69, 20, 71};
@@ -91,9 +95,9 @@ FileHeader implied_header(int format, bool received_stream) {
   coding.residual = Residual::kNeighbours;
   coding.step_ratio = coding.step_growth = 1000;
   coding.max_gop = 2;
-  coding.compact_frame_headers = coding.whole_references = format > 1;
+  coding.compact_frame_headers = coding.integer_references = format > 1;
   if (received_stream) {
-    header.decoder = {.revision = 2,
+    header.decoder = {.revision = std::max(format, 2),
                       .side_info = "dense",
                       .refine = true,
                       .noise_model = "learned",
@@ -123,16 +127,16 @@ struct FieldWriter {
   void bytes(int field, const char* /*name*/, const T& value) {
     fields[field] = Bytes(value.begin(), value.end());
   }
-  void bytes(int field, const char* /*name*/, const std::vector<Split>& splits) {
+  void bytes(int field, const char* /*name*/, const std::vector<BandGrouping>& band_groupings) {
     Bytes out;
-    for (const Split& split : splits) {
-      put_number(out, split.luma_stages);
-      put_number(out, split.chroma_stages);
-      put_number(out, split.passes.size());
-      for (const Pattern pass : split.passes) put_number(out, pass);
+    for (const BandGrouping& band_grouping : band_groupings) {
+      put_number(out, band_grouping.luma_stages);
+      put_number(out, band_grouping.chroma_stages);
+      put_number(out, band_grouping.passes.size());
+      for (const SubsamplingLattice pass : band_grouping.passes) put_number(out, pass);
     }
     fields[field] = out;
-    if (format == 1) fields[field] = static_cast<uint64_t>(splits.at(0).luma_stages);
+    if (format == 1) fields[field] = band_groupings.at(0).luma_stages;
   }
 };
 
@@ -156,17 +160,18 @@ struct FieldReader {
     }
     value.assign(read.begin(), read.end());
   }
-  void bytes(int field, const char* /*name*/, std::vector<Split>& splits) {
+  void bytes(int field, const char* /*name*/, std::vector<BandGrouping>& band_groupings) {
     if (std::holds_alternative<uint64_t>(fields.at(field))) {
-      return number(field, "stages", splits.at(0).luma_stages, 1, UINT16_MAX);
+      return number(field, "stages", band_groupings.at(0).luma_stages, 1, UINT16_MAX);
     }
-    splits.clear();
+    band_groupings.clear();
     for (ByteReader in(std::get<Bytes>(fields.at(field)), "the header"); !in.rest().empty();) {
-      Split& split = splits.emplace_back();
-      split.luma_stages = static_cast<int>(in.number(UINT16_MAX));
-      split.chroma_stages = static_cast<int>(in.number(UINT16_MAX));
-      split.passes.resize(in.number(15));
-      for (Pattern& pass : split.passes) pass = static_cast<Pattern>(in.number(UINT16_MAX));
+      BandGrouping& band_grouping = band_groupings.emplace_back();
+      band_grouping.luma_stages = in.number(kMostStages);
+      band_grouping.chroma_stages = in.number(kMostStages);
+      band_grouping.passes.resize(in.number(15));
+      for (SubsamplingLattice& pass : band_grouping.passes)
+        pass = static_cast<SubsamplingLattice>(in.number(UINT16_MAX));
     }
   }
 };
@@ -178,12 +183,12 @@ Fields fields_of(const FileHeader& header) {
   return std::move(writer.fields);
 }
 
-void check_split(const Split& split) {
-  if (split.luma_stages % 2 == 0 || split.chroma_stages % 2 == 0) {
+void check_band_grouping(const BandGrouping& band_grouping) {
+  if (band_grouping.luma_stages % 2 == 0 || band_grouping.chroma_stages % 2 == 0) {
     fail("the first stage must start at band 0");
   }
-  Pattern covered = 0;
-  for (const Pattern pass : split.passes) {
+  SubsamplingLattice covered = 0;
+  for (const SubsamplingLattice pass : band_grouping.passes) {
     if (pass == 0 || (pass & covered) != 0 || (pass | covered) == kEveryPosition) {
       fail("each pass of a stage needs positions of its own");
     }
@@ -198,7 +203,7 @@ int CodingHeader::gop_limit() const {
       std::min<int64_t>(kMaxGop, kMaxGopPixels / (int64_t{padded_width()} * padded_height())));
 }
 
-uint64_t CodingHeader::max_group_size() const {
+uint64_t CodingHeader::max_mini_gop_size() const {
   return (uint64_t{16} * padded_width() * padded_height() + 65536) * max_gop;
 }
 
@@ -214,8 +219,11 @@ void check_limits(const CodingHeader& header) {
     fail("a GOP of {} is over the limit of {} frames at {}x{}; use a shorter --gop", header.max_gop,
          header.gop_limit(), video.width, video.height);
   }
-  check_range("number of splits", std::ssize(header.splits), 1, kMaxSplits);
-  std::ranges::for_each(header.splits, check_split);
+  check_range("number of band groupings", std::ssize(header.band_groupings), 1, kMaxBandGroupings);
+  std::ranges::for_each(header.band_groupings, check_band_grouping);
+  if (header.domain == Domain::kDct8x8 && !header.has_integer_references()) {
+    fail("the 8x8 transform needs the dead-zone quantiser and the residual 'neighbours'");
+  }
   blame_the_input([&] { find_code(header.code); });
 }
 

@@ -11,23 +11,23 @@
 
 namespace wzvc {
 
-/// The most padded luma pixels that one group may hold: 128 frames of 1080p.
+/// The most padded luma pixels that one mini-GOP may hold: 128 frames of 1080p.
 inline constexpr int64_t kMaxGopPixels = int64_t{1} << 28;
 
 inline constexpr size_t kMaxHeaderSize = 4096;
 
 /// A set of positions in a band, as a pattern that repeats every 4x4 of them: bit 4 y + x.
-using Pattern = uint16_t;
-inline constexpr Pattern kEveryPosition = 0xFFFF;
+using SubsamplingLattice = uint16_t;
+inline constexpr SubsamplingLattice kEveryPosition = 0xFFFF;
 
 /// One way to cut a Wyner-Ziv frame into stages.
-struct Split {
-  int luma_stages = 1;    // Bit b is set if a stage starts at band b.
-  int chroma_stages = 1;  // Likewise; the two chroma planes share their stages.
+struct BandGrouping {
+  uint64_t luma_stages = 1;    // Bit b is set if a stage starts at band b.
+  uint64_t chroma_stages = 1;  // As luma_stages; both chroma planes share them.
   /// The first luma stage goes in interleaved passes: these, and a last one for what is left.
-  std::vector<Pattern> passes = {};
+  std::vector<SubsamplingLattice> passes = {};
 
-  bool operator==(const Split&) const = default;
+  bool operator==(const BandGrouping&) const = default;
 };
 
 /// What holds for every frame. Fractions are in thousandths, so that they survive a file.
@@ -35,21 +35,23 @@ struct CodingHeader {
   VideoFormat video;
   std::string preset;  // Names the decoder settings to start from.
   std::string code;
-  Domain domain = Domain::kTransform;
+  Domain domain = Domain::kDct4x4;
   QuantiserKind quantiser = QuantiserKind::kMatrix;
   Residual residual = Residual::kNone;
   int agreement = 0;  // As in Blend.
-  /// Whether the encoder references are 16-bit integers. See has_whole_references().
-  bool whole_references = false;
+  /// Whether the reconstructed references are 16-bit integers. See has_integer_references().
+  bool integer_references = false;
   int pixel_bits = 1;
   int rounding = 0;
   /// Each Wyner-Ziv frame names one of these.
-  std::vector<Split> splits = {Split()};
+  std::vector<BandGrouping> band_groupings = {BandGrouping()};
   /// Whether a frame's numbers of bit planes have a code of variable length.
   bool compact_frame_headers = false;
   bool feedback = true;
-  int max_gop = 1;  // The most frames in a group.
-  /// How many frames before its own group a frame may refer to.
+  /// Whether each Wyner-Ziv frame says if it is entropy coded. See has_mixed_coding().
+  bool mixed_coding = false;
+  int max_gop = 1;  // The most frames in a mini-GOP.
+  /// How many frames before its own mini-GOP a frame may refer to.
   int history = 1;
   Bytes sequence_parameters;  // The H.264 SPS and PPS of the key frames.
   Bytes picture_parameters;
@@ -61,24 +63,28 @@ struct CodingHeader {
   int step_growth = 0;
   int forward_step_ratio = 1000;
   int chroma_step_ratio = 1000;
-  bool forward_frames = false;  // Whether a group usually ends in one, and not in a key frame.
+  bool p_frames = false;  // Whether a mini-GOP usually ends in a P frame.
+  /// The step offsets of successive P frames, which repeat. Frame n takes entry n modulo its size.
+  Bytes step_cascade;
 
   int padded_width() const { return (video.width + 15) / 16 * 16; }
   int padded_height() const { return (video.height + 15) / 16 * 16; }
   int plane_count() const { return video.colour ? 3 : 1; }
   /// Whether each frame is coded as it arrives, from the one before.
-  bool is_low_delay() const { return max_gop == 1 && forward_frames; }
+  bool is_low_delay() const { return max_gop == 1 && p_frames; }
 
-  bool has_whole_references() const {
-    return whole_references && domain == Domain::kTransform &&
+  bool has_integer_references() const {
+    return integer_references && domain != Domain::kPixel &&
            quantiser == QuantiserKind::kDeadZone && residual == Residual::kNeighbours;
   }
   /// Whether a Wyner-Ziv frame holds the code of index_coding.h, in place of syndromes.
-  bool is_arithmetic_coded() const { return !feedback && has_whole_references(); }
-  /// The longest group that kMaxGopPixels allows at this size.
+  bool is_entropy_coded() const { return !feedback && has_integer_references(); }
+  /// Whether, with feedback, the encoder may entropy code a frame and send it unasked.
+  bool has_mixed_coding() const { return mixed_coding && feedback && has_integer_references(); }
+  /// The longest mini-GOP that kMaxGopPixels allows at this size.
   int gop_limit() const;
-  /// More bytes than any code can fill a group with.
-  uint64_t max_group_size() const;
+  /// More bytes than any code can fill a mini-GOP with.
+  uint64_t max_mini_gop_size() const;
 
   bool operator==(const CodingHeader&) const = default;
 };

@@ -24,11 +24,15 @@ enum Field : uint8_t {
   kReferenceCount = 7,
   kDistanceBefore = 9,
   kDistanceAfter = 11,
-  kPassedStages = 13,
   kQuality = 15,
-  kLevel = 17,
+  kTemporalLayer = 17,
   kNumber = 19,
   kMaxRequests = 21,
+  // From format 3 on.
+  kGainBefore = 23,
+  kOffsetBefore = 25,
+  kGainAfter = 27,
+  kOffsetAfter = 29,
 };
 using Values = std::map<uint64_t, int64_t>;
 
@@ -42,10 +46,13 @@ Values values_of(const FrameRecord& record) {
           {kReferenceCount, std::ssize(references)},
           {kDistanceBefore, references.empty() ? 0 : record.number - references[0]},
           {kDistanceAfter, references.size() < 2 ? 0 : references[1] - record.number},
-          {kPassedStages, record.decisions.passed_stages},
           {kQuality, record.quality},
-          {kLevel, record.level},
-          {kNumber, record.number}};
+          {kTemporalLayer, record.temporal_layer},
+          {kNumber, record.number},
+          {kGainBefore, record.brightness[0].gain},
+          {kOffsetBefore, record.brightness[0].offset},
+          {kGainAfter, record.brightness[1].gain},
+          {kOffsetAfter, record.brightness[1].offset}};
 }
 
 std::optional<FrameRecord> record_of(const Values& values) {
@@ -60,14 +67,20 @@ std::optional<FrameRecord> record_of(const Values& values) {
   record.kind = count == 0 ? FrameKind::kKey : FrameKind::kWynerZiv;
   if (count > 0) record.references.push_back(record.number - get(kDistanceBefore, 1, INT32_MAX));
   if (count > 1) record.references.push_back(record.number + get(kDistanceAfter, 1, INT32_MAX));
-  record.level = static_cast<int>(get(kLevel, 0, RecordCoder::kMaxLevel));
+  record.temporal_layer = static_cast<int>(get(kTemporalLayer, 0, RecordCoder::kMaxLevel));
   record.qp = static_cast<int>(get(kQp, 1, 51));
   record.quality = static_cast<int>(get(kQuality, 1, 8));
   record.step_offset = static_cast<int>(get(kStepOffset, -255, 255));
   if (const int64_t time = get(kTimestamp, 0, kMaxTimestamp)) record.timestamp = time - 1;
   record.decisions.max_requests = static_cast<int>(get(kMaxRequests, 0, 100000));
   record.decisions.quarter_trips = static_cast<int>(get(kQuarterTrips, 0, 100000));
-  record.decisions.passed_stages = get(kPassedStages, 0, kMaxTimestamp);
+  const auto brightness = [&](Field gain, Field offset) {
+    return Brightness{
+        static_cast<int>(get(gain, -Brightness::kMaxGain, Brightness::kMaxGain)),
+        static_cast<int>(get(offset, -Brightness::kMaxOffset, Brightness::kMaxOffset))};
+  };
+  record.brightness = {brightness(kGainBefore, kOffsetBefore),
+                       brightness(kGainAfter, kOffsetAfter)};
   return good ? std::optional(record) : std::nullopt;
 }
 
@@ -78,10 +91,10 @@ int order_for(uint64_t size) {
 }  // namespace
 
 RecordCoder::RecordCoder(const CodingHeader& header, int64_t first, int length)
-    : plan_(
-          plan_group(header, first, length,
-                     header.forward_frames && first > 0 ? FrameKind::kWynerZiv : FrameKind::kKey)),
-      last_(plan_[0]) {
+    : plan_(plan_mini_gop(header, first, length,
+                          header.p_frames && first > 0 ? FrameKind::kWynerZiv : FrameKind::kKey)),
+      last_(plan_[0]),
+      has_mixed_coding_(header.has_mixed_coding()) {
   size_orders_.fill(kFirstSizeOrder);
 }
 
@@ -92,20 +105,23 @@ FrameRecord RecordCoder::prediction() const {
   record.timestamp = last_.timestamp;
   record.decisions.max_requests = last_.decisions.max_requests;
   record.decisions.quarter_trips = last_.decisions.quarter_trips;
-  record.step_offset = step_offsets_[record.level];
+  if (next_ > 0) record.step_offset = step_offsets_[record.temporal_layer];
   return record;
 }
 
 void RecordCoder::note(const FrameRecord& record) {
   last_ = record;
   ++next_;
-  if (record.references.size() == 2) step_offsets_[record.level] = record.step_offset;
+  if (record.references.size() == 2) step_offsets_[record.temporal_layer] = record.step_offset;
 }
 
 void RecordCoder::write(const FrameRecord& record, Bits& bits) {
   const Values expected = values_of(prediction());
   Values changes = values_of(record);
-  if (record_of(changes) != record) fail("frame {} has a field out of range", record.number);
+  std::optional<FrameRecord> stored = record_of(changes);
+  const bool has_flag = has_mixed_coding_ && record.kind == FrameKind::kWynerZiv;
+  if (stored && has_flag) stored->entropy_coded = record.entropy_coded;
+  if (stored != record) fail("frame {} has a field out of range", record.number);
   std::erase_if(changes,
                 [&](const auto& field) { return field.second == expected.at(field.first); });
   put_golomb(bits, changes.size());
@@ -114,6 +130,7 @@ void RecordCoder::write(const FrameRecord& record, Bits& bits) {
     put_golomb(bits, field - std::exchange(least, field + 1), 1);
     put_golomb(bits, fold_sign(value - expected.at(field)) - 1, 1);
   }
+  if (has_flag) bits.push_back(record.entropy_coded ? 1 : 0);
   note(record);
 }
 
@@ -134,7 +151,11 @@ std::optional<FrameRecord> RecordCoder::read(BitReader& bits) {
     }
   }
   std::optional<FrameRecord> record = record_of(values);
-  if (record) note(*record);
+  if (!record) return std::nullopt;
+  if (has_mixed_coding_ && record->kind == FrameKind::kWynerZiv) {
+    record->entropy_coded = bits.field(1) != 0;
+  }
+  note(*record);
   return record;
 }
 

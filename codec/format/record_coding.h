@@ -7,9 +7,9 @@
 
 namespace wzvc {
 
-/// Writes or reads the records of one group of format 2, in coding order. Each is stored as the
+/// Writes or reads the records of one mini-GOP of format 2, in coding order. Each is stored as the
 /// fields in which it differs from the GOP rule and from the records before it, so that the usual
-/// one takes one bit. Groups stand alone, so that reading can go on after damage.
+/// one takes one bit. Mini-GOPs stand alone, so that reading can go on after damage.
 class RecordCoder {
  public:
   RecordCoder(const CodingHeader& header, int64_t first, int length);
@@ -27,12 +27,13 @@ class RecordCoder {
  private:
   FrameRecord prediction() const;
   void note(const FrameRecord& record);
-  /// A frame is about as large as the last one of its level.
-  int& size_order() { return size_orders_[last_.level]; }
+  /// A frame is about as large as the last one of its temporal layer.
+  int& size_order() { return size_orders_[last_.temporal_layer]; }
 
   std::vector<FrameRecord> plan_;
   size_t next_ = 0;
   FrameRecord last_;
+  bool has_mixed_coding_;
   std::array<int, kMaxLevel + 1> step_offsets_ = {};
   std::array<int, kMaxLevel + 1> size_orders_;
 };

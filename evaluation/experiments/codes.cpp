@@ -40,31 +40,31 @@ struct Point {
   std::vector<double> rates = {};
   double requests = 0;
   double seconds = 0;
-  int wrong_words = 0;
+  int wrong_code_blocks = 0;
 
   static constexpr size_t kTotals = 3;
   Samples packed() const {
-    Samples all = {requests, seconds, static_cast<double>(wrong_words)};
+    Samples all = {requests, seconds, static_cast<double>(wrong_code_blocks)};
     all.insert(all.end(), rates.begin(), rates.end());
     return all;
   }
   void unpack(const Samples& all) {
     requests = all.at(0);
     seconds = all.at(1);
-    wrong_words = static_cast<int>(all.at(2));
+    wrong_code_blocks = static_cast<int>(all.at(2));
     rates.assign(all.begin() + kTotals, all.end());
   }
 };
 
-Point measure(Point point, size_t words, uint64_t seed) {
+Point measure(Point point, size_t code_blocks, uint64_t seed) {
   const SyndromeCode& code = shared_code(point.code, {point.length, 1});
-  const auto decoder = make_word_decoder(point.code, code);
+  const auto decoder = make_code_block_decoder(point.code, code);
   const double crossover = crossover_of_entropy(point.channel.entropy);
   const auto entropy = static_cast<float>(point.channel.entropy * point.length);
-  Random random(seed);  // Every code meets the same words.
+  Random random(seed);  // Every code meets the same code blocks.
   std::vector<uint8_t> bits(point.length);
   std::vector<uint8_t> decoded(point.length);
-  for (size_t word = 0; word < words; ++word) {
+  for (size_t code_block = 0; code_block < code_blocks; ++code_block) {
     for (uint8_t& bit : bits) bit = random.below(2);
     std::vector<float> soft_input = observe(bits, crossover, random);
     if (find_code(point.code).whole_symbols) {
@@ -78,7 +78,7 @@ Point measure(Point point, size_t words, uint64_t seed) {
     point.seconds += thread_seconds() - start;
     point.rates.push_back(static_cast<double>(syndrome.bits_sent()) / point.length);
     point.requests += syndrome.requests();
-    point.wrong_words += decoded != bits ? 1 : 0;
+    point.wrong_code_blocks += decoded != bits ? 1 : 0;
   }
   return point;
 }
@@ -87,11 +87,11 @@ void plot_length(const Lab& lab, size_t length, std::span<const Point> points) {
   Plot rates(fmt::format("Rate at length {}", length), "Conditional entropy",
              "Bits sent / entropy");
   Plot times(fmt::format("Decoding time at length {}", length), "Conditional entropy",
-             {"CPU ms a word", Scale::kLog});
+             {"CPU ms a code block", Scale::kLog});
   for (const Point& point : points) {
     if (point.length != length) continue;
     const double entropy = point.channel.entropy;
-    const auto [rate, low, high] = estimate_mean(point.rates);
+    const auto [rate, low, high] = estimate_mean(point.rates, kNotNegative);
     rates.series(point.code).add(entropy, {rate / entropy, low / entropy, high / entropy});
     times.series(point.code).add(entropy, 1000 * point.seconds / point.rates.size());
   }
@@ -117,26 +117,26 @@ void run_codes(const Lab& lab) {
   }
   const auto results =
       measure_points(lab, "decoding with each code", "", points.size(), [&](size_t k) {
-        const size_t words = lab.quick ? kQuickWords : kBitsAtAPoint / points[k].length;
-        return measure(points[k], words, lab.seed).packed();
+        const size_t code_blocks = lab.quick ? kQuickWords : kBitsAtAPoint / points[k].length;
+        return measure(points[k], code_blocks, lab.seed).packed();
       });
   for (size_t k = 0; k < points.size(); ++k) points[k].unpack(results[k]);
 
   Table table({"code", "length", "entropy", "rate", "OpenDVC", "requests", "CPU ms", "words",
                "wrong words"});
   for (const Point& point : points) {
-    const size_t words = point.rates.size();
+    const size_t code_blocks = point.rates.size();
     table.add({point.code,
                point.length,
                point.channel.entropy,
-               {estimate_mean(point.rates), 3},
+               {estimate_mean(point.rates, kNotNegative), 3},
                {point.length == kPeerLength ? point.channel.peer_rate : NAN, 3},
-               {point.requests / words, 1},
-               1000 * point.seconds / words,
-               words,
-               point.wrong_words});
+               {point.requests / code_blocks, 1},
+               1000 * point.seconds / code_blocks,
+               code_blocks,
+               point.wrong_code_blocks});
   }
-  lab.report("codes", "Bits sent for each bit of a word, check included", table);
+  lab.report("codes", "Bits sent for each bit of a code block, check included", table);
   for (const size_t length : lengths) plot_length(lab, length, points);
 }
 

@@ -5,10 +5,11 @@
 #include <algorithm>
 
 #include "evaluation/output/escape.h"
-#include "evaluation/process.h"
+#include "evaluation/runs/process.h"
+#include "evaluation/runs/standard_clip.h"
 #include "sequences/description.h"
 #include "sequences/scene.h"
-#include "support/output_file.h"
+#include "support/files/output_file.h"
 
 namespace wzvc {
 namespace {
@@ -39,7 +40,7 @@ std::vector<Clip> Lab::clips(const ClipRequest& request) const {
   std::vector<fs::path> paths;
   for (const fs::path& path : clip_paths) {
     for (const fs::path& video : fs::is_directory(path)
-                                     ? chosen_from(path, request.names, input_options.notice)
+                                     ? chosen_from(path, request.names, input_options.warning)
                                      : std::vector{path}) {
       paths.push_back(video);
     }
@@ -56,9 +57,23 @@ std::vector<Clip> Lab::clips(const ClipRequest& request) const {
   std::vector<Clip> found;
   for (const fs::path& path : paths) {
     Clip& clip = found.emplace_back(open_clip(path, options));
+    if (request.test_conditions) {
+      recognise_standard_clip(clip, options.max_frames,
+                              [&](const std::string& text) { note(text); });
+    }
     if (frames == 0 && request.odd_frames && clip.frames % 2 == 0) clip.shorten(clip.frames - 1);
   }
   return found;
+}
+
+bool Lab::has_published_frames(const Clip& clip) const {
+  const std::string difference = difference_from_published(clip);
+  if (clip.conditions != nullptr && !difference.empty()) {
+    note(fmt::format(
+        "{}: leaving out the paper's figures, which are for the whole clip at 15 Hz: {}", clip.name,
+        difference));
+  }
+  return difference.empty();
 }
 
 void Lab::report(const std::string& name, const std::string& title, const Table& table) const {

@@ -8,9 +8,9 @@
 #include <string_view>
 #include <vector>
 
-#include "evaluation/clip.h"
 #include "evaluation/output/plot.h"
 #include "evaluation/output/table.h"
+#include "evaluation/runs/clip.h"
 
 /// The frame of wzlab. A new experiment is a function `void run_NAME(const Lab&)` in a file of
 /// its own, and one line in registry.cpp. Its long work goes through points.h.
@@ -28,6 +28,8 @@ struct ClipRequest {
   /// Unless --frames is given, an even number of frames loses one, so that GOP 2 ends on a key
   /// frame.
   bool odd_frames = true;
+  /// Whether the experiment follows DISCOVER's test conditions on the standard clips.
+  bool test_conditions = true;
 };
 
 /// What the user asked of an experiment, and the place for its results.
@@ -49,6 +51,10 @@ struct Lab {
 
   /// The user's clips, or the built-in scene if there are none.
   std::vector<Clip> clips(const ClipRequest& request = {}) const;
+
+  /// Whether a paper's figures for a standard clip are for these frames. If it is a standard clip
+  /// and they are not, the user is told why.
+  bool has_published_frames(const Clip& clip) const;
 
   /// Prints the table under its title, and writes it to NAME.csv.
   void report(const std::string& name, const std::string& title, const Table& table) const;

@@ -8,12 +8,12 @@
 #include <algorithm>
 #include <array>
 
-#include "evaluation/codec_point.h"
 #include "evaluation/experiments/points.h"
 #include "evaluation/experiments/symmetric_channel.h"
+#include "evaluation/runs/codec_point.h"
 #include "slepianwolf/codes/edge_growth.h"
 #include "slepianwolf/decoders/belief_propagation.h"
-#include "slepianwolf/decoders/word_decoder.h"
+#include "slepianwolf/decoders/code_block_decoder.h"
 #include "support/error.h"
 #include "transform/dct.h"
 #include "transform/domain.h"
@@ -61,7 +61,7 @@ void report_entropy_rate(const Lab& lab) {
     }
     table.add({{p, 3},
                {binary_entropy(p), 3},
-               {estimate_mean(samples), 3},
+               {estimate_mean(samples, kZeroToOne), 3},
                p == 0.299F ? 0.5 : kNoValue});
   }
   lab.report("gilbert-elliott-entropy", "Conditional entropy rate of the paper's source", table);
@@ -81,7 +81,7 @@ ParityMatrix peg_matrix(Random& random) {
   return {kLength, 1, std::move(edges)};
 }
 
-/// Decodes one word, with a step of EM before each iteration if there is a source.
+/// Decodes one code block, with a step of EM before each iteration if there is a source.
 double error_rate(const ParityMatrix& matrix, const Bits& bits, std::span<const float> channel,
                   SourcePrior* source) {
   constexpr float kUnit = BeliefPropagation::kLlrUnit;
@@ -105,7 +105,7 @@ double error_rate(const ParityMatrix& matrix, const Bits& bits, std::span<const 
       used[n] += changes[n];
     }
     propagation.add_to_llrs(changes);
-    // EM goes on after the word is found, for the sake of the estimates.
+    // EM goes on after the code block is found, for the sake of the estimates.
     const bool done = propagation.iterate() == 0 && source == nullptr;
     propagation.read_posteriors(posteriors);
     if (done) break;
@@ -127,15 +127,15 @@ void report_decoding(const Lab& lab) {
   constexpr std::array kNames = {"p0", "p1", "t10", "t01"};
   Random random(lab.seed);
   const ParityMatrix matrix = peg_matrix(random);
-  const size_t words = lab.quick ? 4 : 200;
+  const size_t code_blocks = lab.quick ? 4 : 200;
   Table table({"H(p)", "BER, standard", "BER with EM: paper", "its conditions", "our defaults",
                "p0", "p1", "t10", "t01"});
   Plot errors("Figure 3: a PEG code of rate 1/2", "H(p)", {"Bit error rate", Scale::kLog});
   Plot estimates("Figure 3: estimated parameters", "H(p)", {"Probability", Scale::kLog});
   for (const double entropy : kEntropies) {
     const std::string title = fmt::format("Figure 3, H(p) = {}", entropy);
-    // For each word: the four parameters, then each decoder's error rate.
-    const auto samples = repeat_trial(lab, title, words, [&](Random& own) {
+    // For each code block: the four parameters, then each decoder's error rate.
+    const auto samples = repeat_trial(lab, title, code_blocks, [&](Random& own) {
       const Bits bits = kPapersSource.draw(kLength, own);
       const std::vector<float> channel = observe(bits, crossover_of_entropy(entropy), own);
       GilbertElliottSource source(kPapersStart, kLikelihoods);
@@ -147,8 +147,7 @@ void report_decoding(const Lab& lab) {
       return Samples{p0, p1, t10, t01, standard, unweighted, weighted};
     });
     const auto errors_of = [&](size_t k, const char* name) {
-      Estimate rate = estimate_mean(samples[kNames.size() + k]);
-      rate.low = std::max(rate.low, 0.0);
+      const Estimate rate = estimate_mean(samples[kNames.size() + k], kZeroToOne);
       errors.series(name).add(entropy, rate);
       return Cell::scientific(rate);
     };
@@ -158,8 +157,8 @@ void report_decoding(const Lab& lab) {
                                               : "",
                              errors_of(1, "Gilbert-Elliott EM"), errors_of(2, "with our weight")};
     for (int k = 0; k < 4; ++k) {
-      row.emplace_back(estimate_mean(samples[k]), 3);
-      estimates.series(kNames[k]).add(entropy, estimate_mean(samples[k]));
+      row.emplace_back(estimate_mean(samples[k], kZeroToOne), 3);
+      estimates.series(kNames[k]).add(entropy, estimate_mean(samples[k], kZeroToOne));
       Series& truth = estimates.series(fmt::format("true {}", kNames[k]), Stroke::kDashed);
       truth.colour = estimates.series(kNames[k]).colour;
       truth.add(entropy, parameters(kPapersSource)[k]);
@@ -201,7 +200,7 @@ void report_runs(const Lab& lab, const Clip& clip, Table& table) {
   const Plane luma = load_frames(clip)[clip.frames / 2].luma();
   if (std::min(luma.width, luma.height) < kBlockSide)
     fail("{}: the frames are too small", clip.name);
-  const Bands bands = to_bands(luma, Domain::kTransform);
+  const Bands bands = to_bands(luma, Domain::kDct4x4);
   const int planes = matrix_bits(8, 0);
   std::vector<int16_t> levels(bands.band_size());
   quantise(Quantiser::uniform(planes, 1024, 0), bands[0], {}, levels);
@@ -232,8 +231,9 @@ void report_runs(const Lab& lab, const Clip& clip, Table& table) {
   lab.report("gilbert-elliott-runs-" + clip.name, plot);
 }
 
-double paper_saving(const Clip& clip) {
-  const std::string_view name = clip.conditions != nullptr ? clip.conditions->clip : "";
+double paper_saving(const Lab& lab, const Clip& clip) {
+  if (!lab.has_published_frames(clip)) return kNoValue;
+  const std::string_view name = clip.conditions->clip;
   return name == "hall" ? 2.73 : name == "foreman" ? 4 : name == "soccer" ? 10.14 : kNoValue;
 }
 
@@ -277,7 +277,7 @@ void report_savings(const Lab& lab, const Clip& clip, Table& table) {
     };
     table.add({clip.name,
                qualities[point],
-               {qualities[point] == 8 ? paper_saving(clip) : kNoValue, 1},
+               {qualities[point] == 8 ? paper_saving(lab, clip) : kNoValue, 1},
                saving(papers, 1),
                saving(ours, 1),
                saving(papers, 2),

@@ -6,10 +6,10 @@
 #include <array>
 #include <cmath>
 
-#include "evaluation/digest.h"
 #include "evaluation/experiments/points.h"
-#include "evaluation/metrics.h"
-#include "evaluation/psnr_averages.h"
+#include "evaluation/metrics/picture_quality.h"
+#include "evaluation/metrics/psnr_averages.h"
+#include "evaluation/runs/digest.h"
 #include "sideinfo/correlation/noise_model.h"
 #include "sideinfo/prediction/symmetric_predictor.h"
 #include "slepianwolf/codes/turbo_code.h"
@@ -81,10 +81,10 @@ std::vector<Frame> whole_blocks(const Clip& clip) {
 /// A Wyner-Ziv frame quantised to 2^bits levels, and what the decoder believes of it.
 class PixelFrame {
  public:
-  PixelFrame(const Plane& original, const FloatPlane& guess, const Beliefs& beliefs, int bits,
-             TurboCode::Layout layout)
+  PixelFrame(const Plane& original, const FloatPlane& side_info,
+             const ConditionalDistribution& soft_input, int bits, TurboCode::Layout layout)
       : original_(original),
-        guess_(guess),
+        side_info_(side_info),
         bits_(bits),
         block_(kTurboSymbolBlockBits / bits),
         probabilities_(original.size() << bits),
@@ -97,7 +97,7 @@ class PixelFrame {
       // The outer bins take the tails, so that the probabilities sum to 1.
       const std::vector low(mass.size(), value == 0 ? -kUnbounded : edge(value));
       const std::vector high(mass.size(), value + 1 == 1 << bits ? kUnbounded : edge(value + 1));
-      beliefs.mass(0, low, high, mass);
+      soft_input.mass(0, low, high, mass);
       for (size_t i = 0; i < mass.size(); ++i) probabilities_[(i << bits) + value] = mass[i];
     }
   }
@@ -110,12 +110,13 @@ class PixelFrame {
       const size_t length = code.shape().length;
       StoredSyndrome sent(code, std::span(symbols_).subspan(start, length),
                           std::lround(code_rate * length * bits_));
-      const SoftWord word = {std::span(probabilities_).subspan(start << bits_, length << bits_)};
+      const SoftCodeBlock code_block = {
+          std::span(probabilities_).subspan(start << bits_, length << bits_)};
       make_turbo_symbol_decoder(code, {hyper_trellis})
-          ->decode(word, sent, std::span(decoded).subspan(start, length));
+          ->decode(code_block, sent, std::span(decoded).subspan(start, length));
     }
     // Aaron and Girod's reconstruction, which the paper takes over: the nearest value in the bin.
-    FloatPlane picture = guess_;
+    FloatPlane picture = side_info_;
     for (size_t i = 0; i < decoded.size(); ++i) {
       const int lowest = decoded[i] << (8 - bits_);
       picture.values[i] = std::clamp<float>(picture.values[i], lowest, lowest + (255 >> bits_));
@@ -127,7 +128,7 @@ class PixelFrame {
   float edge(int value) const { return static_cast<float>(value << (8 - bits_)) - 0.5F; }
 
   const Plane& original_;
-  const FloatPlane& guess_;
+  const FloatPlane& side_info_;
   int bits_;
   size_t block_;
   std::vector<uint8_t> symbols_;
@@ -141,19 +142,19 @@ Samples measure_frame(std::span<const Frame> frames, const char* predictor,
                       const Conditions& conditions) {
   const Plane& original = frames[1].luma();
   const References references = {&frames[0], &frames[2]};
-  const auto guesser = conditions.search_range > 0
-                           ? make_symmetric_search(references, conditions.search_range)
-                           : find_predictor(predictor).make(references, {});
-  const Prediction prediction = guesser->predict(0);
+  const auto method = conditions.search_range > 0
+                          ? make_symmetric_search(references, conditions.search_range)
+                          : find_predictor(predictor).make(references, {});
+  const Prediction prediction = method->predict(0);
   Samples errors = {mean_squared_error(original, to_samples(prediction.estimate))};
-  Evidence evidence;
-  evidence.domain = Domain::kPixel;
-  evidence.references = &references;
-  evidence.prediction = &prediction;
+  ModelInput model_input;
+  model_input.domain = Domain::kPixel;
+  model_input.references = &references;
+  model_input.prediction = &prediction;
   const auto model = find_noise_model("laplace-band").make({});
-  const Beliefs& beliefs = model->estimate(evidence);
+  const ConditionalDistribution& soft_input = model->estimate(model_input);
   for (const int bits : kSymbolBits) {
-    const PixelFrame frame(original, prediction.estimate, beliefs, bits, conditions.layout);
+    const PixelFrame frame(original, prediction.estimate, soft_input, bits, conditions.layout);
     for (const double rate : kCodeRates) {
       for (const bool hyper : {true, false}) errors.push_back(frame.decoded_error(rate, hyper));
     }
@@ -232,8 +233,9 @@ void compare(const Clip& clip, const Figure& figure, std::span<const Errors> err
 void run_hyper_trellis(const Lab& lab) {
   Table gains({"clip", "side information", "dB", "paper", "its conditions", "our defaults",
                "its conditions, mean of PSNRs", "its conditions, wide search"});
-  for (const Clip& clip :
-       lab.clips({.names = {"foreman qcif 15", "foreman qcif 30"}, .frames = 400})) {
+  for (const Clip& clip : lab.clips({.names = {"foreman qcif 15", "foreman qcif 30"},
+                          .frames = 400,
+                          .test_conditions = false})) {
     const std::vector<Frame> frames = whole_blocks(clip);
     const std::string source = digest_of(clip);
     for (const Figure& figure : kFigures) {
@@ -254,7 +256,8 @@ void run_hyper_trellis(const Lab& lab) {
       compare(clip, figure, errors, gains);
     }
   }
-  lab.report("hyper-trellis", "What the hyper-trellis gains; the paper has Foreman", gains);
+  lab.report("hyper-trellis", "What the hyper-trellis gains; the paper has 400 frames of Foreman",
+             gains);
 }
 
 }  // namespace wzvc

@@ -10,12 +10,12 @@
 #include <map>
 #include <utility>
 
-#include "evaluation/codec_point.h"
-#include "evaluation/digest.h"
 #include "evaluation/experiments/points.h"
-#include "evaluation/metrics.h"
-#include "evaluation/process.h"
-#include "evaluation/transmission/exit_chart.h"
+#include "evaluation/experiments/transmission/exit_chart.h"
+#include "evaluation/metrics/picture_quality.h"
+#include "evaluation/runs/codec_point.h"
+#include "evaluation/runs/digest.h"
+#include "evaluation/runs/process.h"
 #include "support/error.h"
 #include "support/names.h"
 #include "support/stop.h"
@@ -88,7 +88,7 @@ void measure_gains(const Lab& lab, const Clip& clip, const std::vector<Frame>& f
     };
     std::vector<Cell> row = {clip.name, levels[k]};
     for (size_t r = 0; r < kReceivers.size(); ++r) {
-      const Estimate mean = estimate_mean(psnrs(r));
+      const Estimate mean = estimate_mean(psnrs(r), kNotNegative);
       row.emplace_back(mean.value);
       plot.series(kReceivers[r].name).add(levels[k], mean);
     }
@@ -114,8 +114,8 @@ void chart_exit(const Lab& lab, const Clip& clip, const std::vector<Frame>& fram
                         const std::vector<ExitChart::Point>& points) -> Series& {
     Series& series = plot.series(name, stroke);
     for (const ExitChart::Point& point : points) {
-      const double to_channel = point.to_channel[kWordsAtOnce - plane];
-      const double to_source = point.to_source[kWordsAtOnce - plane];
+      const double to_channel = point.to_channel[kCodeBlocksAtOnce - plane];
+      const double to_source = point.to_source[kCodeBlocksAtOnce - plane];
       series.add(to_channel, to_source);
       table.add({clip.name, name, {to_channel, 4}, {to_source, 4}});
     }
@@ -143,7 +143,8 @@ void run_mrf(const Lab& lab) {
   for (const Clip& clip : lab.clips({.names = {"akiyo cif", "hall cif", "foreman cif", "stefan"},
                           .frames = 30,
                           .quick_frames = 3,
-                          .odd_frames = false})) {
+                          .odd_frames = false,
+                          .test_conditions = false})) {
     if (clip.frames < 2) fail("{}: this experiment needs at least 2 frames", clip.name);
     const std::vector<Frame> frames = load_frames(clip);
     measure_gains(lab, clip, frames, gains, readings);
@@ -151,7 +152,10 @@ void run_mrf(const Lab& lab) {
   }
   lab.report("mrf-exit", "EXIT charts at 0 dB; plane 1 is the highest", charts);
   lab.report("mrf", "PSNR after a noisy link", gains);
-  lab.report("mrf-gains", "Figure 5: dB that the joint decoder gains over BCJR alone", readings);
+  lab.report(
+      "mrf-gains",
+      "Figure 5: dB that the joint decoder gains over BCJR alone; the paper has 30 CIF frames",
+      readings);
 }
 
 void run_mrf_prior(const Lab& lab) {

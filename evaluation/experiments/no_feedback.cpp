@@ -6,7 +6,7 @@
 #include <array>
 
 #include "evaluation/experiments/experiment.h"
-#include "evaluation/metrics.h"
+#include "evaluation/metrics/picture_quality.h"
 #include "evaluation/rd/anchors.h"
 #include "evaluation/rd/bd.h"
 #include "support/names.h"
@@ -62,13 +62,13 @@ void run_no_feedback(const Lab& lab) {
         two_way[k] = run_codec_point(clip, options);
         one_way[k] = run_codec_point(clip, options + Arguments{"--no-feedback"});
       });
-      double words = 0;
+      double code_blocks = 0;
       double failed = 0;
       double least = kNoValue;
       for (size_t k = 0; k < kQualities.size(); ++k) {
         const Summary wz = one_way[k].summary(FrameSet::kWz);
         const Summary asked = two_way[k].summary(FrameSet::kWz);
-        words += wz.words;
+        code_blocks += wz.words;
         failed += wz.failed_words;
         least = std::fmin(least, least_gain(one_way[k]));
         points.add({clip.name, preset, kQualities[k], wz.kbps, asked.kbps, wz.psnr[0],
@@ -79,7 +79,7 @@ void run_no_feedback(const Lab& lab) {
         return Cell(bd_rate(other, ours, BdMethod::kPiecewise).value, 1);
       };
       totals.add({clip.name, preset, against(curve_of(preset, two_way, plot)), against(intra),
-                  100 * failed / words, least});
+                  100 * failed / code_blocks, least});
     }
     lab.report("no-feedback-" + clip.name, plot);
   }

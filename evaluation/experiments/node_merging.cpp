@@ -6,8 +6,8 @@
 #include <algorithm>
 #include <array>
 
-#include "evaluation/codec_point.h"
 #include "evaluation/experiments/points.h"
+#include "evaluation/runs/codec_point.h"
 
 namespace wzvc {
 namespace {
@@ -33,7 +33,7 @@ PaperRow paper_row(const Clip& clip, size_t point) {
                                                  {60.70, 31.90, 2.8, 8.6},
                                                  {93.53, 33.16, 2.0, 9.8},
                                                  {211.75, 38.65, 1.2, 9.8}}};
-  const std::string_view name = clip.conditions != nullptr ? clip.conditions->clip : "";
+  const std::string_view name = clip.conditions->clip;
   if (name == "hall") return kHall[point];
   return name == "foreman" ? kForeman[point] : PaperRow();
 }
@@ -48,8 +48,8 @@ struct Tables {
 };
 
 /// `wz` has one point for each of kCodes.
-void add_rows(const Clip& clip, size_t point, std::span<const WzPoint> wz, Tables& tables) {
-  const PaperRow paper = paper_row(clip, point);
+void add_rows(const Clip& clip, size_t point, std::span<const WzPoint> wz, const PaperRow& paper,
+              Tables& tables) {
   const auto before_saving = [&](double per_cent) { return paper.kbps / (1 - per_cent / 100); };
   const bool same = std::ranges::all_of(wz, [&](const WzPoint& p) { return p.psnr == wz[0].psnr; });
   tables.rates.add({clip.name,
@@ -65,7 +65,7 @@ void add_rows(const Clip& clip, size_t point, std::span<const WzPoint> wz, Table
                     before_saving(paper.against_splitting),
                     wz[kTurbo].kbps,
                     before_saving(paper.against_turbo),
-                    {wz[kMerge].words_a_second, 0},
+                    {wz[kMerge].code_blocks_a_second, 0},
                     same ? "yes" : "no"});
   const auto saving = [&](Code code, Code over) { return Cell(wz[code].saving_over(wz[over]), 1); };
   tables.savings.add({clip.name,
@@ -94,14 +94,16 @@ void run_node_merging(const Lab& lab) {
       }
     }
     const std::vector<WzPoint> results = measure_codec(lab, clip, runs);
+    const bool has_published_frames = lab.has_published_frames(clip);
     Plot plot(fmt::format("{}: Wyner-Ziv frames", clip.name), "kbit/s", "PSNR (dB)");
     for (size_t point = 0; point < points; ++point) {
       const auto wz = std::span(results).subspan(point * kCodes.size(), kCodes.size());
       for (size_t code = 0; code < kCodes.size(); ++code)
         plot.series(kCodes[code]).add(wz[code].kbps, wz[code].psnr);
-      if (const PaperRow paper = paper_row(clip, point); !std::isnan(paper.kbps))
+      const PaperRow paper = has_published_frames ? paper_row(clip, point) : PaperRow();
+      if (!std::isnan(paper.kbps))
         plot.series("paper", Stroke::kDashed).add(paper.kbps, paper.psnr);
-      add_rows(clip, point, wz, tables);
+      add_rows(clip, point, wz, paper, tables);
     }
     lab.report("node-merging-" + clip.name, plot);
   }

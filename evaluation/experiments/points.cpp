@@ -7,10 +7,10 @@
 #include <mutex>
 #include <optional>
 
-#include "evaluation/codec_point.h"
-#include "evaluation/digest.h"
+#include "evaluation/runs/codec_point.h"
+#include "evaluation/runs/digest.h"
 #include "support/error.h"
-#include "support/output_file.h"
+#include "support/files/output_file.h"
 
 namespace wzvc {
 namespace {

@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "evaluation/experiments/experiment.h"
-#include "evaluation/process.h"
+#include "evaluation/runs/process.h"
 #include "support/random.h"
 
 /// How an experiment does its long work: in parallel, with progress, and so that it resumes after a
@@ -43,7 +43,7 @@ struct CodecRun {
 struct WzPoint {
   double kbps = 0;
   double psnr = 0;  // Of the luma. Runs that recover the same indices have exactly the same.
-  double words_a_second = 0;
+  double code_blocks_a_second = 0;
 
   /// In per cent of the baseline's rate.
   double saving_over(const WzPoint& baseline) const { return 100 * (1 - kbps / baseline.kbps); }

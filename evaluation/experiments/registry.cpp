@@ -7,9 +7,6 @@ void run_codes(const Lab& lab);
 void run_gilbert_elliott(const Lab& lab);
 void run_node_merging(const Lab& lab);
 void run_hyper_trellis(const Lab& lab);
-void run_fit_rates(const Lab& lab);
-void run_fit_needs(const Lab& lab);
-void run_fit_indices(const Lab& lab);
 void run_no_feedback(const Lab& lab);
 void run_uncertain_correlation(const Lab& lab);
 void run_mrf(const Lab& lab);
@@ -22,15 +19,11 @@ std::span<const Experiment> experiments() {
       {"codes", "Rate against conditional entropy, and decoding time, of every code", run_codes},
       {"node-merging", "The node-merging LDPC code against LDPCA and turbo codes, on video",
        run_node_merging},
-      {"gilbert-elliott", "Decoding with a hidden Markov source, on synthetic words and on video",
+      {"gilbert-elliott", "Decoding with a hidden Markov source, on synthetic bits and on video",
        run_gilbert_elliott},
       {"hyper-trellis", "Pixel-domain turbo decoding, on whole symbols and on marginalised bits",
        run_hyper_trellis},
       {"no-feedback", "What coding without feedback costs", run_no_feedback},
-      {"fit-needs", "Fits the models of how many bits a word needs", run_fit_needs},
-      {"fit-indices", "Fits the arithmetic coder that frames take without feedback",
-       run_fit_indices},
-      {"fit-rates", "Fits the rates without feedback of discover and of format 1", run_fit_rates},
       {"uncertain-correlation", "Non-binary LDPC decoding that estimates the correlation by EM",
        run_uncertain_correlation},
       {"mrf", "Video over a noisy link with the 3D-MRF decoder: PSNR and EXIT charts", run_mrf},

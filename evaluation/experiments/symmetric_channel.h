@@ -6,7 +6,7 @@
 
 #include "support/random.h"
 
-/// The binary symmetric channel, as the side information of synthetic words.
+/// The binary symmetric channel, as the side information of synthetic code blocks.
 namespace wzvc {
 
 inline double binary_entropy(double p) {

@@ -35,18 +35,26 @@ bool can_show(const Axis& axis, double value) {
 /// Maps an axis's values to pixels, and chooses its limits and ticks at round numbers.
 class AxisMap {
  public:
-  AxisMap(const Axis& axis, const std::vector<double>& values, double from, double to)
+  /// The axis covers `values`. It grows towards the `bar_ends` by at most half their range on each
+  /// side, so that one long error bar cannot flatten the curves.
+  AxisMap(const Axis& axis, const std::vector<double>& values, const std::vector<double>& bar_ends,
+          double from, double to)
       : log_(axis.scale == Scale::kLog), from_(from), to_(to) {
     if (!values.empty()) {
       low_ = scaled(std::ranges::min(values));
       high_ = scaled(std::ranges::max(values));
+    }
+    if (!bar_ends.empty()) {
+      const double room = high_ > low_ ? (high_ - low_) / 2 : HUGE_VAL;
+      low_ = std::clamp(scaled(std::ranges::min(bar_ends)), low_ - room, low_);
+      high_ = std::clamp(scaled(std::ranges::max(bar_ends)), high_, high_ + room);
     }
     if (axis.low) low_ = scaled(*axis.low);
     if (axis.high) high_ = scaled(*axis.high);
     if (high_ - low_ <= 1e-9 * std::max(std::abs(low_), 1e-20)) {
       const double margin = log_ || low_ == 0 ? 0.5 : 0.1 * std::abs(low_);
       high_ = low_ + margin;
-      low_ -= margin;
+      if (log_ || low_ != 0) low_ -= margin;
     }
     const std::vector<double> ticks = log_ ? log_ticks() : linear_ticks();
     const double slack = 1e-9 * (high_ - low_);
@@ -149,8 +157,10 @@ std::string draw(const Series& series, const AxisMap& x_axis, const AxisMap& y_a
     markers += marker(x, y, fmt::format("{}: {:.5g}, {:.5g}", series.name, value, estimate.value));
     if (!words.empty()) markers += label(x + 6, y - 4, words, R"(stroke="none" font-size="11")");
     if (estimate.low < estimate.high) {
-      bars += fmt::format("M{:.1f} {:.1f}h6h-3V{:.1f}h-3h6", x - 3, y_axis.pixel(estimate.low),
-                          y_axis.pixel(estimate.high));
+      // A bar that goes on past the axis has no cap there.
+      const auto cap = [&](double end) { return y_axis.contains(end) ? "h-3h6h-3" : ""; };
+      bars += fmt::format("M{:.1f} {:.1f}{}V{:.1f}{}", x, y_axis.pixel(estimate.low),
+                          cap(estimate.low), y_axis.pixel(estimate.high), cap(estimate.high));
     }
   }
   std::string text = fmt::format("<g class=\"series\" stroke=\"{0}\" fill=\"{1}\">\n", colour,
@@ -198,19 +208,21 @@ Series& Plot::series(const std::string& name, Stroke stroke) {
 std::string Plot::svg() const {
   std::vector<double> xs;
   std::vector<double> ys;
+  std::vector<double> bar_ends;
   double width = kLeft + 1.3 * width_of(title);
   for (const Series& one : series_) {
     width = std::max(width, kLegendLeft + 46 + width_of(one.name));
     for (const auto& [value, estimate, words] : one.points) {
       if (!can_show(x, value) || !can_show(y, estimate.value)) continue;
       xs.push_back(value);
-      for (const double end : {estimate.value, estimate.low, estimate.high}) {
-        if (can_show(y, end)) ys.push_back(end);
+      ys.push_back(estimate.value);
+      for (const double end : {estimate.low, estimate.high}) {
+        if (can_show(y, end)) bar_ends.push_back(end);
       }
     }
   }
-  const AxisMap x_axis(x, xs, kLeft, kRight);
-  const AxisMap y_axis(y, ys, kBottom, kTop);
+  const AxisMap x_axis(x, xs, {}, kLeft, kRight);
+  const AxisMap y_axis(y, ys, bar_ends, kBottom, kTop);
   const double height = std::max(kBottom + 50, kTop + kLegendRow * (series_.size() + 1.0));
 
   std::string text = fmt::format(

@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "evaluation/confidence.h"
+#include "evaluation/metrics/confidence.h"
 
 namespace wzvc {
 

@@ -101,7 +101,7 @@ std::string Table::csv() const {
   return is_ascii ? text : "\xef\xbb\xbf" + text;
 }
 
-std::string Table::latex() const {
+std::string Table::latex_with_notes(const std::vector<std::string>& notes) const {
   std::string text = "\\begin{tabular}{";
   for (size_t column = 0; column < columns_.size(); ++column)
     text += is_numeric(column) ? 'r' : 'l';
@@ -115,6 +115,10 @@ std::string Table::latex() const {
       text += (column == 0 ? "" : " & ") + cell;
     }
     text += row == 0 || row + 1 == lines.size() ? " \\\\\n\\hline\n" : " \\\\\n";
+  }
+  for (const std::string& note : notes) {
+    text += fmt::format("\\multicolumn{{{}}}{{p{{0.9\\linewidth}}}}{{\\footnotesize {}}} \\\\\n",
+                        columns_.size(), escape_latex(note));
   }
   return text + "\\end{tabular}\n";
 }

@@ -5,7 +5,7 @@
 #include <string_view>
 #include <vector>
 
-#include "evaluation/confidence.h"
+#include "evaluation/metrics/confidence.h"
 
 namespace wzvc {
 
@@ -43,7 +43,9 @@ class Table {
   /// characters, while scripts are better off without it.
   std::string csv() const;
   /// A `tabular` that needs no package.
-  std::string latex() const;
+  std::string latex() const { return latex_with_notes({}); }
+  /// The same with notes under its last line, so that they go wherever the table does.
+  std::string latex_with_notes(const std::vector<std::string>& notes) const;
   std::string html() const;
 
  private:

@@ -1,11 +1,10 @@
 #include "evaluation/rd/anchor_filter.h"
 
-#include <tbb/task_arena.h>
-
 #include <algorithm>
 
-#include "codec/decoder/output_filter.h"
-#include "codec/format/padding.h"
+#include "codec/decoder/output/post_filter_stage.h"
+#include "codec/frame/padding.h"
+#include "support/threads/thread_pool.h"
 #include "transform/quantiser.h"
 
 namespace wzvc {
@@ -19,11 +18,11 @@ int filter_file(const fs::path& from, const fs::path& to, const PointResult& res
   const auto reader = open_video(from);
   CodingHeader header;
   header.video = reader->format();
-  header.forward_frames = low_delay;
+  header.p_frames = low_delay;
   header.max_gop = low_delay ? 1 : 2;
-  const DecodeOptions options = {.settings = load_preset("default").decoder};
-  OutputFilter filter(header, options);
-  OutputWindow window(filter.reach_back(), filter.reach_ahead());
+  const DecoderSettings settings = load_preset("default").decoder;
+  PostFilterStage filter(header, settings, nullptr);
+  OutputWindow window(filter.frames_back(), filter.frames_ahead());
   const auto writer = create_video(to, header.video);
   const auto write_ready = [&](bool at_end) {
     std::vector<Neighbourhood> ready = window.take_ready(at_end);
@@ -34,14 +33,14 @@ int filter_file(const fs::path& from, const fs::path& to, const PointResult& res
   };
   FrameReport report;
   for (Frame frame; reader->read(frame); ++report.index) {
-    report.type = result.frames[report.index].key ? FrameType::kKey : FrameType::kWynerZiv;
+    report.type = result.frames[report.index].key ? PictureType::kKey : PictureType::kWynerZiv;
     report.step = strength * h264_step(std::clamp(qps[report.index], 1, 51), false);
     window.add({std::make_shared<Frame>(pad_frame(frame, header)), report});
     write_ready(false);
   }
   write_ready(true);
   writer->commit();
-  return filter.reach_ahead();
+  return filter.frames_ahead();
 }
 
 }  // namespace
@@ -55,11 +54,9 @@ void filter_anchor(const TemporaryFolder& folder, std::span<const int> qps, bool
   fs::copy_file(decoded, best);
   PointResult trial = result;
   const double delay = result.delay_frames;
+  const ThreadPool alone(1);  // Other points are measured on the other cores.
   for (const float strength : {0.4F, 0.7F, 1.2F}) {
-    // Other points are measured on the other cores.
-    trial.delay_frames = delay + tbb::task_arena(1).execute([&] {
-      return filter_file(plain, decoded, result, qps, strength, low_delay);
-    });
+    trial.delay_frames = delay + filter_file(plain, decoded, result, qps, strength, low_delay);
     measure_quality(folder, trial.frames);
     if (trial.summary().psnr[0] <= result.summary().psnr[0]) continue;
     result = trial;

@@ -12,8 +12,9 @@
 #include <optional>
 
 #include "codec/encoder/x264_lock.h"
-#include "codec/format/padding.h"
+#include "codec/frame/padding.h"
 #include "evaluation/rd/anchor_filter.h"
+#include "evaluation/rd/zero_motion.h"
 #include "support/error.h"
 
 namespace wzvc {
@@ -24,7 +25,6 @@ using Kind = Anchor::Kind;
 constexpr int kStartCodeBytes = 3;
 constexpr int kBFrameQpOffset = 2;
 constexpr int kMaxQp = 51;
-constexpr int kGrey = 128;
 
 constexpr std::array<Anchor, 17> kAnchors = {
     {{"intra", "x264 intra", Kind::kIntra, 0},
@@ -177,27 +177,16 @@ class X264 {
   Timing time_;
 };
 
-/// `frame` plus `sign` times the amount by which `other` exceeds mid grey.
-Frame add_offset_frame(Frame frame, const Frame& other, int sign) {
-  for (size_t p = 0; p < frame.planes.size(); ++p) {
-    std::ranges::transform(
-        frame.planes[p].values, other.planes[p].values, frame.planes[p].values.begin(),
-        [&](int a, int b) { return std::clamp(a + sign * (b - kGrey), 0, 255); });
-  }
-  return frame;
-}
-
-/// x264 cannot switch its motion search off. So a frame's difference from the one before is coded
-/// as a P frame whose reference is flat grey, where every vector predicts the same.
-CodedFrame code_difference(X264& encoder, const Frame& frame, const Frame& previous) {
+CodedFrame code_zero_motion(X264& encoder, const Frame& frame, const Frame& previous, int qp) {
   Frame grey = frame;
   for (Plane& plane : grey.planes) std::ranges::fill(plane.values, kGrey);
-  encoder.encode(grey, X264_TYPE_IDR);
-  std::optional<CodedFrame> coded =
-      encoder.encode(add_offset_frame(frame, previous, -1), X264_TYPE_P);
-  if (!coded) fail("x264 held back a frame that the zero-motion anchor needs at once");
-  coded->picture = add_offset_frame(previous, coded->picture, 1);
-  return *coded;
+  CodedPicture best = code_without_motion(frame, previous, qp, [&](const Frame& picture) {
+    encoder.encode(grey, X264_TYPE_IDR);
+    std::optional<CodedFrame> coded = encoder.encode(picture, X264_TYPE_P);
+    if (!coded) fail("x264 held back a frame that the zero-motion anchor needs at once");
+    return CodedPicture{coded->bytes, std::move(coded->picture)};
+  });
+  return {.qp = qp, .bytes = best.bytes, .picture = std::move(best.picture)};
 }
 
 std::optional<CodedFrame> code_ibi(X264& encoder, const Frame& frame, int index, bool last,
@@ -223,6 +212,17 @@ Timing time_whole_run(const std::filesystem::path& source, const AnchorPoint& po
           clock_seconds(CLOCK_THREAD_CPUTIME_ID) - start.cpu_seconds};
 }
 
+std::string describe(const AnchorPoint& point, std::string_view zero_motion_method) {
+  std::string text =
+      fmt::format("x264 --preset {} --tune {}", point.anchor.preset, tunes_of(point.anchor));
+  for (const auto& [name, value] : settings_of(point)) text += fmt::format(" --{} {}", name, value);
+  if (point.anchor.kind == Kind::kIbi)
+    text += fmt::format(" --open-gop, B frames at QP +{}", kBFrameQpOffset);
+  if (point.anchor.kind == Kind::kZeroMotion)
+    text += fmt::format(", {}, GOP {}", zero_motion_method, point.gop);
+  return point.filtered ? text + ", then wzvc's post-filter" : text;
+}
+
 }  // namespace
 
 std::span<const Anchor> anchors() {
@@ -230,14 +230,12 @@ std::span<const Anchor> anchors() {
 }
 
 std::string describe_anchor(const AnchorPoint& point) {
-  std::string text =
-      fmt::format("x264 --preset {} --tune {}", point.anchor.preset, tunes_of(point.anchor));
-  for (const auto& [name, value] : settings_of(point)) text += fmt::format(" --{} {}", name, value);
-  if (point.anchor.kind == Kind::kIbi)
-    text += fmt::format(" --open-gop, B frames at QP +{}", kBFrameQpOffset);
-  if (point.anchor.kind == Kind::kZeroMotion)
-    text += fmt::format(", on frame differences, GOP {}", point.gop);
-  return point.filtered ? text + ", then wzvc's output filter" : text;
+  return describe(point, "each macroblock intra or as its difference from the previous frame");
+}
+
+std::optional<std::string> describe_withdrawn_anchor(const AnchorPoint& point) {
+  if (point.anchor.kind != Kind::kZeroMotion) return {};
+  return describe(point, "on frame differences");
 }
 
 std::string anchor_version() {
@@ -282,7 +280,7 @@ PointResult run_anchor_point(const Clip& clip, const AnchorPoint& point,
       coded = code_ibi(encoder, frame, index, index + 1 == clip.frames, point);
     } else if (point.anchor.kind == Kind::kZeroMotion) {
       coded = index % point.gop == 0 ? encoder.encode(frame, X264_TYPE_IDR)
-                                     : code_difference(encoder, frame, previous);
+                                     : code_zero_motion(encoder, frame, previous, point.qp);
       if (coded) coded->index = index;
     } else {
       coded = encoder.encode(frame, X264_TYPE_AUTO);
@@ -291,7 +289,7 @@ PointResult run_anchor_point(const Clip& clip, const AnchorPoint& point,
   }
   while (encoder.has_delayed_frames()) collect(encoder.flush());
   writer->commit();
-  // The zero-motion anchor also codes a grey frame for each P frame, so its time means nothing.
+  // The zero-motion anchor codes each P frame several times, so its time means nothing.
   result.encoder = point.anchor.kind == Kind::kZeroMotion ? result.decoder : encoder.time();
   if (point.anchor.is_as_run()) result.encoder = time_whole_run(folder / kSourceFile, point);
   measure_quality(folder, result.frames);

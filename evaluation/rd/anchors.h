@@ -1,10 +1,11 @@
 #pragma once
 
+#include <optional>
 #include <span>
 #include <string>
 #include <string_view>
 
-#include "evaluation/codec_point.h"
+#include "evaluation/runs/codec_point.h"
 
 /// The H.264 codecs that wzrd compares with, through libx264.
 namespace wzvc {
@@ -28,11 +29,15 @@ struct AnchorPoint {
   Anchor anchor;
   int gop = 0;
   int qp = 0;             // Or the CRF.
-  bool filtered = false;  // By our output filter.
+  bool filtered = false;  // By our post-filter.
 };
 
 /// The point's settings as options of the x264 program, and in words where it has none.
 std::string describe_anchor(const AnchorPoint& point);
+
+/// What describe_anchor() gave in versions whose anchor of this name was wrong, if there were any.
+/// It finds their stored points, which must not be used.
+std::optional<std::string> describe_withdrawn_anchor(const AnchorPoint& point);
 
 /// Changes when libx264 does.
 std::string anchor_version();

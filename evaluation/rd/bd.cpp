@@ -5,8 +5,9 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <functional>
 
-#include "evaluation/metrics.h"
+#include "evaluation/metrics/picture_quality.h"
 
 namespace wzvc {
 namespace {
@@ -100,14 +101,22 @@ Cubic fit_cubic(const std::vector<Knot>& knots) {
 std::string make_knots(const Curve& curve, Abscissa abscissa, std::vector<Knot>& knots) {
   std::vector<RdPoint> points = curve.points;
   for (const RdPoint& point : points) {
-    if (point.psnr >= kLosslessPsnr) return "has a lossless point; leave that point out";
+    if (curve.measure == kPsnr && point.psnr >= kLosslessPsnr)
+      return "has a lossless point; leave that point out";
     if (!std::isfinite(point.psnr) || !std::isfinite(point.rate) || point.rate <= 0)
-      return "has a point without a positive rate or without a PSNR; leave that point out";
+      return fmt::format(
+          "has a point without a positive rate or without its {}; leave that point out",
+          curve.measure);
   }
   std::ranges::sort(points, {}, &RdPoint::rate);
   points.erase(std::unique(points.begin(), points.end()), points.end());
   if (points.size() < kMinBdPoints)
     return fmt::format("has too few points: {} of the {} needed", points.size(), kMinBdPoints);
+  if (points.back().psnr < points.front().psnr &&
+      std::ranges::is_sorted(points, std::greater(), &RdPoint::psnr)) {
+    return fmt::format("falls in {} as the rate rises; give a measure in which higher is better",
+                       curve.measure);
+  }
   for (size_t i = 0; i < points.size(); ++i) {
     const auto [rate, psnr] = points[i];
     if (i > 0 && (psnr <= points[i - 1].psnr || std::log(rate) <= std::log(points[i - 1].rate))) {
@@ -127,6 +136,15 @@ BdFigure mean_difference(const Curve& anchor, const Curve& test, BdMethod method
             fmt::format("'{}' is in {} and '{}' in {}; give both in one unit", anchor.name,
                         rate_unit_name(anchor.unit), test.name, rate_unit_name(test.unit))};
   }
+  if (!same_measure(anchor.measure, test.measure)) {
+    return {kNoValue, fmt::format("'{}' is in {} and '{}' in {}; give both in one quality measure",
+                                  anchor.name, anchor.measure, test.name, test.measure)};
+  }
+  if (anchor.frame_count > 0 && test.frame_count > 0 && anchor.frame_count != test.frame_count) {
+    return {kNoValue,
+            fmt::format("'{}' is of {} frames and '{}' of {}; measure both on the same frames",
+                        anchor.name, anchor.frame_count, test.name, test.frame_count)};
+  }
   const std::array curves = {&anchor, &test};
   std::array<std::vector<Knot>, 2> knots;
   for (size_t c = 0; c < 2; ++c) {
@@ -138,10 +156,12 @@ BdFigure mean_difference(const Curve& anchor, const Curve& test, BdMethod method
   const double shorter =
       std::min(knots[0].back().x - knots[0].front().x, knots[1].back().x - knots[1].front().x);
   const bool on_psnr = abscissa == Abscissa::kPsnr;
+  // Other measures have scales of their own, so only the fraction applies to them.
+  const double least_quality = test.measure == kPsnr ? kMinPsnrOverlap : 0;
   if (high - low <
-      std::max(kMinOverlapFraction * shorter, on_psnr ? kMinPsnrOverlap : kMinLogRateOverlap)) {
+      std::max(kMinOverlapFraction * shorter, on_psnr ? least_quality : kMinLogRateOverlap)) {
     return {kNoValue, fmt::format("the curves overlap too little in {}; add points to one of them",
-                                  on_psnr ? "PSNR" : "rate")};
+                                  on_psnr ? test.measure : "rate")};
   }
 
   std::array<double, 2> areas = {};
@@ -157,7 +177,10 @@ BdFigure mean_difference(const Curve& anchor, const Curve& test, BdMethod method
       areas[c] += piece.integral_to(high) - piece.integral_to(low);
     }
   }
-  return {(areas[1] - areas[0]) / (high - low), {}};
+  const double difference = (areas[1] - areas[0]) / (high - low);
+  if (std::isfinite(difference)) return {difference, {}};
+  return {kNoValue,
+          fmt::format("the values of {} are too large or too small; rescale them", test.measure)};
 }
 
 }  // namespace

@@ -3,8 +3,9 @@
 #include <string>
 #include <vector>
 
-#include "evaluation/codec_point.h"
+#include "evaluation/rd/quality_measure.h"
 #include "evaluation/rd/rate_unit.h"
+#include "evaluation/runs/codec_point.h"
 
 /// Bjøntegaard's differences between two rate-distortion curves.
 namespace wzvc {
@@ -14,7 +15,7 @@ inline constexpr size_t kMinBdPoints = 4;
 
 struct RdPoint {
   double rate = 0;  // In its curve's unit.
-  double psnr = 0;
+  double psnr = 0;  // Or its curve's other measure of quality.
 
   bool operator==(const RdPoint&) const = default;
 };
@@ -25,6 +26,8 @@ struct Curve {
   std::string clip = {};        // Empty if unknown.
   FrameSet frames = FrameSet::kAll;
   RateUnit unit = RateUnit::kKbps;
+  std::string measure = std::string(kPsnr);  // Of quality. Higher must be better.
+  int frame_count = 0;                       // Of the whole clip; 0 if unknown.
 };
 
 enum class BdMethod : uint8_t {
@@ -38,10 +41,11 @@ struct BdFigure {
   std::string problem;
 };
 
-/// How many percent more bits `test` needs than `anchor`, over the PSNRs that both reach.
+/// How many percent more bits `test` needs than `anchor`, over the qualities that both reach.
 BdFigure bd_rate(const Curve& anchor, const Curve& test, BdMethod method);
 
-/// How many dB `test` lies above `anchor`, over the rates that both reach.
+/// How far `test` lies above `anchor`, in dB or in the unit of their measure, over the rates that
+/// both reach.
 BdFigure bd_psnr(const Curve& anchor, const Curve& test, BdMethod method);
 
 }  // namespace wzvc

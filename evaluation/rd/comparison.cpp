@@ -7,6 +7,7 @@
 #include <set>
 
 #include "evaluation/rd/curve_file.h"
+#include "evaluation/runs/standard_clip.h"
 #include "support/names.h"
 
 namespace wzvc {
@@ -20,9 +21,11 @@ bool any_frame(const MeasuredCurve& curve, const auto& test) {
   });
 }
 
-/// Whether key and WZ frames take turns, as they did for DISCOVER's published points.
-bool has_gop_2(const MeasuredCurve& curve) {
+/// Whether key and WZ frames take turns and the key frames have the standard QPs, as for DISCOVER's
+/// published points. Better key frames would lower the WZ rate.
+bool is_coded_as_published(const MeasuredCurve& curve) {
   return std::ranges::all_of(curve.points, [](const MeasuredPoint& point) {
+    if (point.job->has_own_key_qp) return false;
     const std::vector<FrameResult>& frames = point.result().frames;
     for (size_t index = 0; index + 1 < frames.size(); ++index) {
       if (frames[index].key != (index % 2 == 0)) return false;
@@ -37,21 +40,32 @@ BdRow make_row(const Curve& anchor, const Curve& test, BdMethod method) {
           test.name,
           anchor.name,
           bd_rate(anchor, test, method),
-          bd_psnr(anchor, test, method)};
+          bd_psnr(anchor, test, method),
+          test.measure};
 }
 
-void add_overlays(const Sweep& sweep, ClipResults& results, std::vector<std::string>& notes) {
+void add_published_points(ClipResults& results, Comparison& comparison) {
   const Clip& clip = *results.clip;
-  if (clip.conditions != nullptr && !clip.conditions->published_wz.empty() && !clip.format.colour) {
-    Curve& published =
-        results.overlays.emplace_back(Curve{kPublished, {}, clip.name, FrameSet::kWz});
-    for (const auto& [kbps, psnr] : clip.conditions->published_wz)
-      published.points.push_back({kbps, psnr});
-    notes.push_back(
-        fmt::format("{}: DISCOVER's points were measured on its own copy of the whole clip, "
-                    "at GOP 2, so the comparison with these {} frames is approximate",
-                    clip.name, clip.frames));
+  if (clip.conditions == nullptr || clip.conditions->published_wz.empty()) return;
+  if (const std::string difference = difference_from_published(clip); !difference.empty()) {
+    comparison.notes.push_back(fmt::format(
+        "{}: no comparison with DISCOVER's points, which are for the luma of the whole clip at "
+        "15 Hz: {}",
+        clip.name, difference));
+    return;
   }
+  Curve& published = results.overlays.emplace_back(Curve{kPublished, {}, clip.name, FrameSet::kWz});
+  for (const auto& [kbps, psnr] : clip.conditions->published_wz)
+    published.points.push_back({kbps, psnr});
+  results.has_published = true;
+  comparison.add_caveat(fmt::format(
+      "{}: DISCOVER's points were measured on its own copy of the whole clip, at GOP 2 "
+      "and with its key-frame QPs, so the comparison with these {} frames is approximate",
+      clip.name, clip.frames));
+}
+
+void add_overlays(const Sweep& sweep, ClipResults& results) {
+  const Clip& clip = *results.clip;
   for (Curve curve : sweep.overlays) {
     if (curve.clip != clip.name) continue;
     const auto is_taken = [&] {
@@ -65,7 +79,7 @@ void add_overlays(const Sweep& sweep, ClipResults& results, std::vector<std::str
   }
 }
 
-void choose_quality(const Sweep& sweep, ClipResults& results, std::vector<std::string>& notes) {
+void choose_quality(const Sweep& sweep, ClipResults& results, Comparison& comparison) {
   results.weighs_colour = sweep.weighs_colour && results.clip->format.colour;
   results.uses_mean_error = std::ranges::any_of(results.measured, [&](const MeasuredCurve& curve) {
     return any_frame(curve, [&](const FrameResult& frame) {
@@ -73,9 +87,10 @@ void choose_quality(const Sweep& sweep, ClipResults& results, std::vector<std::s
     });
   });
   if (!results.uses_mean_error) return;
-  notes.push_back(results.clip->name +
-                  ": some frames are lossless and count as 100 dB in the mean PSNR, so its BD "
-                  "figures use the PSNR of the mean error");
+  comparison.add_caveat(
+      results.clip->name +
+      ": some frames are lossless and count as 100 dB in the mean PSNR, so its BD "
+      "figures use the PSNR of the mean error");
 }
 
 void add_bd_rows(ClipResults results, BdMethod method, Comparison& comparison) {
@@ -100,7 +115,11 @@ void add_bd_rows(ClipResults results, BdMethod method, Comparison& comparison) {
     }
     results.weighs_colour = false;  // An overlay has only the luma's PSNR.
     for (const Curve& overlay : results.overlays) {
-      if (overlay.name != kPublished || has_gop_2(ours)) add(overlay, &overlay);
+      const bool is_published = results.has_published && &overlay == results.overlays.data();
+      if (is_published && !is_coded_as_published(ours)) continue;
+      add(overlay, &overlay);
+      if (is_published)
+        comparison.bd.back().caveat = "approximate: DISCOVER used its own copy of the clip";
     }
     results.weighs_colour = weighs_colour;
     const MeasuredCurve& first = results.measured.front();
@@ -118,6 +137,7 @@ void add_bd_rows(ClipResults results, BdMethod method, Comparison& comparison) {
 
 Curve ClipResults::curve_of(const MeasuredCurve& curve, FrameSet set, bool unfiltered) const {
   Curve result = {curve.name, {}, clip->name, set};
+  result.frame_count = clip->frames;
   for (const MeasuredPoint& point : curve.points) {
     const Summary sum =
         unfiltered ? point.result().unfiltered().summary(set) : point.result().summary(set);
@@ -129,8 +149,17 @@ Curve ClipResults::curve_of(const MeasuredCurve& curve, FrameSet set, bool unfil
 }
 
 std::string BdRow::note() const {
-  if (rate.problem.empty() || rate.problem == psnr.problem) return psnr.problem;
-  return psnr.problem.empty() ? rate.problem : rate.problem + ". Also, " + psnr.problem;
+  std::string text;
+  for (const std::string& part :
+       {rate.problem, psnr.problem == rate.problem ? "" : psnr.problem, caveat}) {
+    if (!part.empty()) text += (text.empty() ? "" : ". Also, ") + part;
+  }
+  return text;
+}
+
+void Comparison::add_caveat(const std::string& text) {
+  notes.push_back(text);
+  caveats.push_back(text);
 }
 
 Comparison compare(const Sweep& sweep, const Measurements& measurements) {
@@ -146,8 +175,9 @@ Comparison compare(const Sweep& sweep, const Measurements& measurements) {
     curves.back().points.push_back({&job, &*measurement});
   }
   for (ClipResults& results : comparison.clips) {
-    add_overlays(sweep, results, comparison.notes);
-    choose_quality(sweep, results, comparison.notes);
+    add_published_points(results, comparison);
+    add_overlays(sweep, results);
+    choose_quality(sweep, results, comparison);
     add_bd_rows(results, sweep.method, comparison);
   }
   return comparison;
@@ -180,20 +210,26 @@ bool any_note(const std::vector<BdRow>& rows) {
 }
 
 Table bd_table(const std::vector<BdRow>& rows, bool with_notes) {
-  std::vector<std::string> columns = {"clip",    "frames",      "curve",
-                                      "against", "BD-rate (%)", "BD-PSNR (dB)"};
+  const bool in_psnr = rows.empty() || rows[0].measure == kPsnr;
+  std::vector<std::string> columns = {
+      "clip",
+      "frames",
+      "curve",
+      "against",
+      in_psnr ? "BD-rate (%)" : fmt::format("BD-rate at equal {} (%)", rows[0].measure),
+      in_psnr ? "BD-PSNR (dB)" : "BD-" + rows[0].measure};
   if (with_notes) columns.emplace_back("note");
   const bool any_filter =
       std::ranges::any_of(rows, [](const BdRow& row) { return !std::isnan(row.unfiltered_rate); });
   if (any_filter) columns.emplace_back("unfiltered BD-rate (%)");
   Table table(columns);
-  const auto cell = [&](const BdFigure& figure) {
-    return figure.problem.empty() || with_notes ? Cell(figure.value) : Cell("n/a");
+  const auto cell = [&](const BdFigure& figure, int decimals) {
+    return figure.problem.empty() || with_notes ? Cell(figure.value, decimals) : Cell("n/a");
   };
   for (const BdRow& row : rows) {
-    std::vector<Cell> cells = {row.clip,       frame_set_name(row.frames),
-                               row.curve,      row.anchor,
-                               cell(row.rate), cell(row.psnr)};
+    std::vector<Cell> cells = {row.clip,          frame_set_name(row.frames),
+                               row.curve,         row.anchor,
+                               cell(row.rate, 2), cell(row.psnr, in_psnr ? 2 : 4)};
     if (with_notes) cells.emplace_back(row.note());
     if (any_filter) cells.emplace_back(row.unfiltered_rate);
     table.add(cells);

@@ -32,6 +32,7 @@ struct ClipResults {
   const Clip* clip;
   std::vector<MeasuredCurve> measured;  // Ours first.
   std::vector<Curve> overlays;          // Published points and the user's.
+  bool has_published = false;           // The first overlay is DISCOVER's.
   /// One lossless frame, such as a black one, would swamp a mean of PSNRs.
   bool uses_mean_error = false;
   bool weighs_colour = false;
@@ -47,11 +48,13 @@ struct BdRow {
   std::string curve;
   std::string anchor;
   BdFigure rate;
-  BdFigure psnr;
-  /// The BD-rate with neither curve's output filter, if ours has one. Not for a filtered anchor.
+  BdFigure psnr;  // The gain in `measure`.
+  std::string measure = std::string(kPsnr);
+  /// The BD-rate with neither curve's post-filter, if ours has one. Not for a filtered anchor.
   double unfiltered_rate = kNoValue;
+  std::string caveat = {};
 
-  /// Why a figure is missing.
+  /// Why a figure is missing, and the caveat.
   std::string note() const;
 };
 
@@ -59,7 +62,11 @@ struct BdRow {
 struct Comparison {
   std::vector<ClipResults> clips;
   std::vector<BdRow> bd;
-  std::vector<std::string> notes;  // Caveats to show beside the figures.
+  std::vector<std::string> notes;  // To show beside the figures.
+  /// The notes that qualify a BD figure, and so belong wherever the table is printed.
+  std::vector<std::string> caveats;
+
+  void add_caveat(const std::string& text);
 };
 
 /// Compares each curve of our codec with each anchor, each overlay and the first of ours.
@@ -79,7 +86,7 @@ CurvePairs compare_curves(const std::vector<Curve>& anchors, const std::vector<C
 
 bool any_note(const std::vector<BdRow>& rows);
 
-/// Without notes, a missing figure reads "n/a".
+/// Without notes, a missing figure reads "n/a". All rows have the same quality measure.
 Table bd_table(const std::vector<BdRow>& rows, bool with_notes);
 
 /// rd.csv: a row for each point and set of frames.

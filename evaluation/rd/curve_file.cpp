@@ -13,9 +13,10 @@
 
 #include "evaluation/output/escape.h"
 #include "evaluation/rd/csv_rows.h"
+#include "sequences/description.h"
 #include "support/error.h"
+#include "support/files/text_file.h"
 #include "support/names.h"
-#include "support/text_file.h"
 
 namespace wzvc {
 namespace {
@@ -26,15 +27,8 @@ constexpr std::array<std::string_view, 3> kFrameSetNames = {"all", "key", "wz"};
 constexpr std::string_view kNoBreakSpace = "\xc2\xa0";
 constexpr size_t kMaxLinesAboveHeader = 100;
 
-/// Letters and digits alone, so that "Y-PSNR (dB)" and "y_psnr_db" are one name.
-std::string simplified(const std::string& heading) {
-  std::string name = lower_case(heading);
-  std::erase_if(name, [](unsigned char letter) { return std::isalnum(letter) == 0; });
-  return name;
-}
-
 struct Columns {
-  std::optional<size_t> rate, psnr, curve, clip, frames, unit;
+  std::optional<size_t> rate, quality, curve, clip, frames, unit;
   RateHeading rate_heading;
   std::string repeated;  // A heading whose meaning an earlier one has too.
   /// Whether the column was taken for want of one with a usual name.
@@ -70,19 +64,21 @@ void choose_rate_column(const CsvRow& header, Columns& columns) {
     columns.unit = find_column(header, {"rateunit", "bitrateunit", "unit", "units"});
 }
 
-Columns columns_of(const CsvRow& header) {
+/// The column of quality is that of `measure`, if the header has one.
+Columns columns_of(const CsvRow& header, const std::string& measure) {
   using Member = std::optional<size_t> Columns::*;
   static const std::map<std::string, Member> meanings = {
-      {"psnr", &Columns::psnr},   {"psnry", &Columns::psnr},    {"ypsnr", &Columns::psnr},
       {"curve", &Columns::curve}, {"codec", &Columns::curve},   {"name", &Columns::curve},
       {"clip", &Columns::clip},   {"sequence", &Columns::clip}, {"frameset", &Columns::frames}};
   Columns columns;
   for (size_t column = 0; column < header.cells.size(); ++column) {
-    std::string name = simplified(header.cells[column]);
-    if (name.ends_with("db")) name.resize(name.size() - 2);
-    if (!meanings.contains(name)) continue;
-    std::optional<size_t>& member = columns.*meanings.at(name);
-    if (member) columns.repeated = header.cells[column];
+    const std::string& heading = header.cells[column];
+    const auto meaning = meanings.find(simplified(heading));
+    const bool is_quality =
+        measure == kPsnr ? measure_name(heading) == kPsnr : same_measure(heading, measure);
+    if (!is_quality && meaning == meanings.end()) continue;
+    std::optional<size_t>& member = is_quality ? columns.quality : columns.*meaning->second;
+    if (member) columns.repeated = heading;
     member = column;
   }
   choose_rate_column(header, columns);
@@ -101,6 +97,25 @@ bool looks_like_number(const std::string& cell) {
   return !cell.empty() && cell.find_first_not_of("0123456789+-.,eE") == std::string::npos;
 }
 
+/// The columns of `header` that may be measures of quality: those with well-known names, or else
+/// all that hold a number in the `first` row and are known to be nothing else.
+std::vector<size_t> quality_columns(const CsvRow& header, const CsvRow& first,
+                                    const Columns& known) {
+  static const std::set<std::string> settings = {"q",   "qp",     "crf",   "point", "gop",
+                                                 "fps", "frames", "width", "height"};
+  std::vector<size_t> well_known;
+  std::vector<size_t> numeric;
+  for (size_t column = 0; column < header.cells.size(); ++column) {
+    const std::string& heading = header.cells[column];
+    if (is_well_known_measure(heading)) well_known.push_back(column);
+    if (looks_like_number(first.at(column)) && !heading.empty() && !parse_rate_heading(heading) &&
+        column != known.curve && column != known.clip && !settings.contains(simplified(heading))) {
+      numeric.push_back(column);
+    }
+  }
+  return well_known.empty() ? numeric : well_known;
+}
+
 /// The rows of one curve, sorted into groups by something that the reader otherwise ignores.
 struct Groups {
   std::map<std::string, size_t> sizes;
@@ -117,29 +132,32 @@ struct Groups {
 
 class CurveParser {
  public:
-  CurveParser(std::string_view text, const fs::path& path) : path_(path) {
-    std::string psnr_line;
-    for (const char separator : {',', ';', '\t', '|', ' '}) {
-      const std::vector<CsvRow> top = split_rows(text, separator, kMaxLinesAboveHeader);
-      for (size_t index = 0; index < top.size(); ++index) {
-        columns_ = columns_of(top[index]);
-        if (!columns_.psnr) continue;
-        if (psnr_line.empty()) psnr_line = std::to_string(top[index].line);
-        if (!columns_.rate) continue;
-        header_ = top[index];
-        rows_ = split_rows(text, separator, text.size());
-        rows_.erase(rows_.begin(), rows_.begin() + static_cast<ptrdiff_t>(index) + 1);
-        return;
-      }
-    }
-    if (!psnr_line.empty()) {
+  CurveParser(std::string_view text, const fs::path& path, const std::string& measure)
+      : path_(path) {
+    const std::string wanted = measure.empty() ? std::string(kPsnr) : measure_name(measure);
+    int line_without_rate = 0;
+    const auto has_wanted = [&](const CsvRow& row, const CsvRow&) {
+      if (columns_.quality && line_without_rate == 0) line_without_rate = row.line;
+      return columns_.quality && columns_.rate;
+    };
+    if (find_header(text, wanted, has_wanted)) return;
+    if (line_without_rate > 0) {
       fail(
-          "'{}', line {}, names a PSNR column but no rate in a known unit; head the rates kbps, "
+          "'{}', line {}, names a {} column but no rate in a known unit; head the rates kbps, "
           "Mbit/s, kB/s, bpp, bits/frame or bytes",
-          path.string(), psnr_line);
+          path.string(), line_without_rate, wanted);
     }
-    fail("'{}' has no line that names a rate and a PSNR column; start it with: kbps,psnr",
-         path.string());
+    if (!measure.empty())
+      fail("'{}' has no column '{}'; give --bd-quality a heading that both files have",
+           path.string(), measure);
+    if (find_header(text, wanted, [&](const CsvRow& row, const CsvRow& next) {
+          return choose_other_measure(row, next);
+        }))
+      return;
+    fail(
+        "'{}' has no line that names a rate and a measure of quality; start it with: kbps,psnr "
+        "or, for example, kbps,vmaf",
+        path.string());
   }
 
   CurveFile parse() {
@@ -151,11 +169,11 @@ class CurveParser {
     // Such a column labels points, not curves, if no two rows agree in it.
     if (columns_.curve_is_fallback && !repeats_a_value(columns_.curve)) columns_.curve.reset();
     if (columns_.clip_is_fallback && !repeats_a_value(columns_.clip)) columns_.clip.reset();
-    // A PSNR is under 1000, so its mark is surely the decimal one.
+    // A quality is under 1000, so its mark is surely the decimal one.
     for (const CsvRow& row : rows_) {
-      const std::string psnr = row.at(columns_.psnr);
-      if (const size_t at = psnr.find_first_of(".,"); at != std::string::npos && decimal_mark_ == 0)
-        decimal_mark_ = psnr[at];
+      const std::string cell = row.at(columns_.quality);
+      if (const size_t at = cell.find_first_of(".,"); at != std::string::npos && decimal_mark_ == 0)
+        decimal_mark_ = cell[at];
     }
 
     std::vector<std::vector<const CsvRow*>> rows_of_curve;
@@ -168,7 +186,8 @@ class CurveParser {
                            {},
                            columns_.clip ? name_in(row, columns_.clip) : "",
                            frame_set_in(row),
-                           rate.unit};
+                           rate.unit,
+                           measure()};
       const auto [index, is_new] = indices.try_emplace(
           {curve.name, lower_case(curve.clip), curve.frames, curve.unit}, file_.curves.size());
       if (is_new) {
@@ -176,9 +195,10 @@ class CurveParser {
         rows_of_curve.emplace_back();
       }
       file_.curves[index->second].points.push_back(
-          {number_in(row, columns_.rate) * rate.factor, number_in(row, columns_.psnr)});
+          {number_in(row, columns_.rate) * rate.factor, number_in(row, columns_.quality)});
       rows_of_curve[index->second].push_back(&row);
     }
+    set_frame_counts(rows_of_curve);
     // wzrd's own rd.csv names its curves in full, and its other columns are measurements.
     if (!find_column(header_, {"psnryofmeanmse"})) {
       for (const auto& rows : rows_of_curve) {
@@ -190,10 +210,54 @@ class CurveParser {
   }
 
  private:
+  /// Takes as the header the first row that `accepts` does. It is given the row and the next one
+  /// that is no comment, with `columns_` set from the row.
+  bool find_header(std::string_view text, const std::string& measure, const auto& accepts) {
+    for (const char separator : {',', ';', '\t', '|', ' '}) {
+      const std::vector<CsvRow> top = split_rows(text, separator, kMaxLinesAboveHeader);
+      for (auto row = top.begin(); row != top.end(); ++row) {
+        columns_ = columns_of(*row, measure);
+        const auto next = std::find_if(row + 1, top.end(),
+                                       [&](const CsvRow& later) { return !is_comment(later); });
+        if (!accepts(*row, next == top.end() ? CsvRow() : *next)) continue;
+        header_ = *row;
+        rows_ = split_rows(text, separator, text.size());
+        rows_.erase(rows_.begin(), rows_.begin() + (row - top.begin()) + 1);
+        return true;
+      }
+    }
+    return false;
+  }
+
+  bool choose_other_measure(const CsvRow& header, const CsvRow& first) {
+    if (!looks_like_number(first.at(columns_.rate))) return false;
+    const std::vector<size_t> found = quality_columns(header, first, columns_);
+    if (found.size() > 1) {
+      fail("'{}': both '{}' and '{}' may be the measure of quality; name one with --bd-quality",
+           path_.string(), printable(header.at(found[0])), printable(header.at(found[1])));
+    }
+    if (!found.empty()) columns_.quality = found[0];
+    return !found.empty();
+  }
+
   [[noreturn]] void fail_at(const CsvRow& row, const std::string& cell,
                             std::string_view fault) const {
     fail("'{}', line {}: '{}' {}", path_.string(), row.line, printable(cell.substr(0, 60)), fault);
   }
+
+  /// The column `frames` of a whole stream also gives the clip's length for its key and WZ curves.
+  void set_frame_counts(const std::vector<std::vector<const CsvRow*>>& rows_of_curve) {
+    const std::optional<size_t> column = find_column(header_, {"frames"});
+    std::map<std::pair<std::string, std::string>, int> counts;
+    for (size_t k = 0; k < file_.curves.size(); ++k) {
+      const Curve& curve = file_.curves[k];
+      if (curve.frames != FrameSet::kAll) continue;
+      counts[{curve.name, curve.clip}] = parse_integer(rows_of_curve[k][0]->at(column)).value_or(0);
+    }
+    for (Curve& curve : file_.curves) curve.frame_count = counts[{curve.name, curve.clip}];
+  }
+
+  std::string measure() const { return measure_name(printable(header_.at(columns_.quality))); }
 
   void warn(const std::string& text) {
     const std::string warning = fmt::format("'{}': {}", path_.string(), printable(text));
@@ -226,8 +290,8 @@ class CurveParser {
   /// A column that is not understood may tell clips or curves apart. Text that divides the rows
   /// into whole curves surely does. Numbers may be measurements, so they only draw a warning.
   void check_other_columns(const std::vector<const CsvRow*>& rows) {
-    const std::set known = {columns_.rate, columns_.psnr,   columns_.curve,
-                            columns_.clip, columns_.frames, columns_.unit};
+    const std::set known = {columns_.rate, columns_.quality, columns_.curve,
+                            columns_.clip, columns_.frames,  columns_.unit};
     // Rows may be far shorter than the header, so go by the cells that exist.
     std::map<size_t, Groups> columns;
     for (const CsvRow* row : rows) {
@@ -312,7 +376,8 @@ class CurveParser {
     const auto [stop, fault] = std::from_chars(&text[text[0] == '+' ? 1 : 0], end, number);
     if (fault != std::errc() || stop != end || std::isnan(number))
       fail_at(row, row.at(column), "is not a number; write it like 1234.5, without a unit");
-    if (number < 0) fail_at(row, row.at(column), "is negative, which no rate or PSNR is");
+    if (number < 0 && (column == columns_.rate || measure() == kPsnr))
+      fail_at(row, row.at(column), "is negative, which no rate or PSNR is");
     return number;
   }
 
@@ -345,12 +410,33 @@ std::string describe_curves(const std::vector<Curve>& curves) {
   return fmt::format("{}", fmt::join(names, ", "));
 }
 
-CurveFile parse_curves(std::string_view text, const fs::path& path) {
-  return CurveParser(text, path).parse();
+CurveFile parse_curves(std::string_view text, const fs::path& path, const std::string& measure) {
+  return CurveParser(text, path, measure).parse();
 }
 
 CurveFile read_curves(const fs::path& path) {
   return parse_curves(read_text_file(path), path);
+}
+
+std::array<CurveFile, 2> read_curves_to_compare(const fs::path& anchor, const fs::path& test,
+                                                const std::string& measure) {
+  const std::array paths = {anchor, test};
+  const std::array texts = {read_text_file(anchor), read_text_file(test)};
+  const auto parse = [&](size_t k, const std::string& name) {
+    return parse_curves(texts[k], paths[k], name);
+  };
+  if (!measure.empty()) return {parse(0, measure), parse(1, measure)};
+  for (const size_t leader : {0, 1}) {
+    try {
+      std::array<CurveFile, 2> files;
+      files[leader] = parse(leader, "");
+      files[1 - leader] = parse(1 - leader, files[leader].curves[0].measure);
+      return files;
+    } catch (const Error&) {
+      continue;  // The other file's measure may suit both. If not, the fault shows again below.
+    }
+  }
+  return {parse(0, ""), parse(1, "")};
 }
 
 }  // namespace wzvc

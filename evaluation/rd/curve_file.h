@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <filesystem>
 #include <string>
 #include <string_view>
@@ -22,9 +23,16 @@ struct CurveFile {
   std::vector<std::string> warnings;
 };
 
-/// `path` is for messages, and names a curve that has no name in the text.
-CurveFile parse_curves(std::string_view text, const std::filesystem::path& path);
+/// `path` is for messages, and names a curve that has no name in the text. `measure` is the
+/// heading of the quality column. Without it, that is the PSNR or else the file's only measure.
+CurveFile parse_curves(std::string_view text, const std::filesystem::path& path,
+                       const std::string& measure = {});
 
 CurveFile read_curves(const std::filesystem::path& path);
+
+/// Reads both files in `measure` or, if that is empty, in one that both have, if there is one.
+std::array<CurveFile, 2> read_curves_to_compare(const std::filesystem::path& anchor,
+                                                const std::filesystem::path& test,
+                                                const std::string& measure);
 
 }  // namespace wzvc

@@ -1,10 +1,10 @@
 #include "evaluation/rd/point_store.h"
 
-#include "evaluation/digest.h"
 #include "evaluation/output/png.h"
 #include "evaluation/rd/json_files.h"
+#include "evaluation/runs/digest.h"
 #include "support/error.h"
-#include "support/output_file.h"
+#include "support/files/output_file.h"
 
 namespace wzvc {
 namespace fs = std::filesystem;
@@ -13,11 +13,12 @@ int shown_frame(const Clip& clip) {
   return std::min(clip.frames / 2 | 1, clip.frames - 1);
 }
 
-Frame read_frame(const fs::path& path, const InputOptions& options, int index) {
-  const auto reader = open_video(path, options);
+Frame read_frame(const Clip& clip, int index) {
+  const auto reader = clip.open();
   Frame frame;
   for (int count = 0; count <= index; ++count) {
-    if (!reader->read(frame)) fail("'{}' has no frame {}; has it changed?", path.string(), index);
+    if (!reader->read(frame))
+      fail("'{}' has no frame {}; has it changed?", clip.path.string(), index);
   }
   return frame;
 }
@@ -32,11 +33,12 @@ Measurement measure(const Sweep& sweep, const Job& job) {
   const TemporaryFolder folder;
   PointResult result = job.anchor ? run_anchor_point(clip, *job.anchor, folder)
                                   : run_codec_point(clip, job.encoder, job.decoder, folder);
-  const Frame shown = read_frame(folder / kDecodedFile, {}, shown_frame(clip));
+  const Frame shown = read_frame(open_clip(folder / kDecodedFile), shown_frame(clip));
   return {std::move(result), png_data_url(shown, clip.format.range), current_build(job)};
 }
 
-fs::path PointStore::file_of(const Job& job, const fs::path& out) {
+fs::path PointStore::file_of(const Job& job, const fs::path& out,
+                             const std::optional<std::string>& anchor_text) {
   Digest digest;
   {
     const std::lock_guard lock(mutex_);
@@ -44,7 +46,7 @@ fs::path PointStore::file_of(const Job& job, const fs::path& out) {
     if (clip.empty()) clip = digest_of(sweep_->clips[job.clip]);
     digest.add(clip);
   }
-  if (job.anchor) digest.add(describe_anchor(*job.anchor));
+  if (job.anchor) digest.add(anchor_text.value_or(describe_anchor(*job.anchor)));
   std::string previous;
   for (const std::string& word : job.encoder + Arguments{"|"} + job.decoder) {
     digest.add(word);
@@ -59,6 +61,11 @@ std::optional<Measurement> PointStore::load(const Job& job, const fs::path& out)
   std::optional<Measurement> found = parse_measurement(bytes_of(file_of(job, out)));
   if (found && std::ssize(found->result.frames) != sweep_->clips[job.clip].frames) return {};
   return found;
+}
+
+bool PointStore::has_withdrawn(const Job& job, const fs::path& out) {
+  const auto text = job.anchor ? describe_withdrawn_anchor(*job.anchor) : std::nullopt;
+  return text && !bytes_of(file_of(job, out, text)).empty();
 }
 
 void PointStore::save(const Job& job, const Measurement& measurement) {

@@ -22,7 +22,7 @@ using Measurements = std::vector<std::optional<Measurement>>;
 
 /// The frame that a report shows: an odd one near the middle, which at GOP 2 is a WZ frame.
 int shown_frame(const Clip& clip);
-Frame read_frame(const std::filesystem::path& path, const InputOptions& options, int index);
+Frame read_frame(const Clip& clip, int index);
 
 Measurement measure(const Sweep& sweep, const Job& job);
 
@@ -35,10 +35,13 @@ class PointStore {
 
   /// The job's stored measurement under `out`, if it is there and undamaged.
   std::optional<Measurement> load(const Job& job, const std::filesystem::path& out);
+  /// Whether `out` holds the job's point as a withdrawn version of its anchor measured it.
+  bool has_withdrawn(const Job& job, const std::filesystem::path& out);
   void save(const Job& job, const Measurement& measurement);
 
  private:
-  std::filesystem::path file_of(const Job& job, const std::filesystem::path& out);
+  std::filesystem::path file_of(const Job& job, const std::filesystem::path& out,
+                                const std::optional<std::string>& anchor_text = {});
 
   const Sweep* sweep_;
   std::mutex mutex_;

@@ -5,14 +5,14 @@
 #include <algorithm>
 #include <cmath>
 
-#include "evaluation/metrics.h"
+#include "evaluation/metrics/picture_quality.h"
 #include "evaluation/output/escape.h"
 #include "evaluation/output/plot.h"
 #include "evaluation/output/png.h"
 #include "evaluation/rd/frontier.h"
 #include "evaluation/rd/json_files.h"
 #include "sequences/description.h"
-#include "support/output_file.h"
+#include "support/files/output_file.h"
 
 namespace wzvc {
 
@@ -101,7 +101,9 @@ class ClipSection {
         element("p", fmt::format("{}x{}, {} frames at {} Hz, {}{}.", format.width, format.height,
                                  clip_->frames, rate_text(format.rate),
                                  format.colour ? "colour" : "luma only",
-                                 clip_->conditions != nullptr ? "; a standard clip" : ""));
+                                 clip_->frame_step > 1 ? "; every second frame of a standard clip"
+                                 : clip_->conditions != nullptr ? "; a standard clip"
+                                                                : ""));
     std::string plots;
     for (const RatePlot& kind : rate_plots(*clip_)) {
       const std::string svg = draw(kind).svg();
@@ -190,7 +192,7 @@ class ClipSection {
                          element("figcaption", caption));
     };
     const int index = shown_frame(*clip_);
-    const Frame original = read_frame(clip_->path, clip_->input, index);
+    const Frame original = read_frame(*clip_, index);
     std::string html = figure(png_data_url(original, clip_->format.range), "Original");
     for (const MeasuredPoint& point : shown_) {
       html += figure(
@@ -232,15 +234,25 @@ class ClipSection {
 
   std::string commands() const {
     const InputOptions& input = clip_->input;
-    Arguments encode = {"wzenc",     clip_->path, "-o",
-                        "point.wzb", "--frames",  std::to_string(clip_->frames)};
-    if (!input.size.empty()) encode = encode + Arguments{"--size", input.size};
+    const bool is_thinned = clip_->frame_step > 1;
+    const std::string source =
+        is_thinned ? "15hz" + clip_->path.extension().string() : clip_->path.string();
+    Arguments encode = {"wzenc",     source,     "-o",
+                        "point.wzb", "--frames", std::to_string(clip_->frames)};
+    if (!input.size.empty() || is_thinned)
+      encode = encode + Arguments{"--size", is_thinned ? "qcif" : input.size};
     if (!input.rate.empty()) encode = encode + Arguments{"--fps", input.rate};
     if (!input.pixel_format.empty())
       encode = encode + Arguments{"--pixel-format", input.pixel_format};
+    if (!input.stride.empty()) encode = encode + Arguments{"--stride", input.stride};
     if (input.luma_only) encode.emplace_back("--luma-only");
     const Arguments decode = {"wzdec", "point.wzb", "-o", "point.y4m", "--stats", "point.json"};
     std::string html = "<pre>";
+    if (is_thinned) {
+      html += escape_markup(fmt::format("# {} holds the frames 0, 2, 4 and so on of {}", source,
+                                        clip_->path.string())) +
+              '\n';
+    }
     for (const MeasuredCurve& curve : results_->measured) {
       for (const MeasuredPoint& point : curve.points) {
         const Job& job = *point.job;
@@ -278,7 +290,7 @@ std::string overview(const Sweep& sweep, const Comparison& comparison) {
   return html + element("h2", "BD figures") +
          element("p",
                  fmt::format("A negative BD-rate means fewer bits for the same {}. Curves are "
-                             "interpolated by {}. Unfiltered means without our output filter.",
+                             "interpolated by {}. Unfiltered means without our post-filter.",
                              sweep.weighs_colour ? "PSNR of Y, U and V, weighted 6:1:1" : "Y-PSNR",
                              sweep.method == BdMethod::kCubic ? "one least-squares cubic"
                                                               : "monotone piecewise cubics")) +
@@ -313,7 +325,8 @@ void write_results(const Sweep& sweep, const Comparison& comparison) {
   write_file(sweep.out / kPointsCsv, point_table(comparison).csv());
   write_file(sweep.out / kPointsJson, comparison_json(sweep, comparison));
   write_file(sweep.out / kBdCsv, bd_table(comparison.bd, true).csv());
-  write_file(sweep.out / kBdLatex, bd_table(comparison.bd, false).latex());
+  write_file(sweep.out / kBdLatex,
+             bd_table(comparison.bd, false).latex_with_notes(comparison.caveats));
 
   std::string links;
   std::string sections;

@@ -8,6 +8,7 @@
 #include "evaluation/rd/anchor_jobs.h"
 #include "evaluation/rd/curve_file.h"
 #include "evaluation/rd/sweep_values.h"
+#include "evaluation/runs/standard_clip.h"
 #include "sequences/description.h"
 #include "slepianwolf/codes/syndrome_code.h"
 #include "support/error.h"
@@ -47,11 +48,11 @@ std::vector<Clip> open_clips(const SweepChoices& choices, const InputOptions& in
         warn(fmt::format("'{}' is called '{}' in the results, since another clip has its name",
                          video.string(), clip.name));
       }
+      if (test_conditions) recognise_standard_clip(clip, input.max_frames, warn);
       if (clip.frames < input.max_frames) {
         warn(fmt::format("{} has only {} of the {} frames asked for", clip.name, clip.frames,
                          input.max_frames));
       }
-      if (!test_conditions) clip.conditions = nullptr;
       apply_test_conditions(choices, clip, input.notice);
     }
   }
@@ -164,6 +165,12 @@ bool is_curve_of(const Curve& curve, const Clip& clip) {
 
 void add_overlay(const fs::path& path, Sweep& sweep) {
   const CurveFile file = read_curves(path);
+  if (const std::string& measure = file.curves[0].measure; measure != kPsnr) {
+    fail(
+        "'{0}' gives {1}, but a sweep is compared in PSNR; add a column 'psnr', or compare two "
+        "files in {1} with --bd",
+        path.string(), measure);
+  }
   sweep.warnings = sweep.warnings + file.warnings;
   std::vector<Curve> unused;
   for (const Curve& curve : file.curves) {
@@ -219,6 +226,7 @@ CurvePlan plan_curves(const SweepChoices& choices, const Notify& warn) {
   plan.input.size = value_of(choices, "size");
   plan.input.rate = value_of(choices, "fps");
   plan.input.pixel_format = value_of(choices, "pixel-format");
+  plan.input.stride = value_of(choices, "stride");
   plan.input.max_frames = number_of(choices, "frames", 1 << 30, 0);
   plan.input.luma_only = choices.contains("luma-only");
   check_input_options(plan.input);
@@ -261,14 +269,17 @@ Sweep plan_sweep(const SweepChoices& choices, const Notify& notify) {
   sweep.shown_point = fmt::format("Q{}", plan.shown_quality);
 
   plan.input.notice = notify;
+  plan.input.warning = warn;
   sweep.clips = open_clips(choices, plan.input, plan.test_conditions, warn);
   for (size_t index = 0; index < sweep.clips.size(); ++index) {
     for (const Variant& variant : plan.variants) {
       Clip clip = sweep.clips[index];
-      if (sets_key_qp(variant.encoder)) clip.conditions = nullptr;
+      const bool own_key_qp = sets_key_qp(variant.encoder);
+      if (own_key_qp) clip.conditions = nullptr;
       for (const int quality : plan.qualities) {
         sweep.jobs.push_back({index, variant.label, fmt::format("Q{}", quality), std::nullopt,
-                              quality_options(clip, quality) + variant.encoder, variant.decoder});
+                              quality_options(clip, quality) + variant.encoder, variant.decoder,
+                              own_key_qp});
       }
     }
     for (const Job& job : plan.anchor_jobs) sweep.jobs.emplace_back(job).clip = index;

@@ -5,10 +5,10 @@
 #include <string>
 #include <vector>
 
-#include "evaluation/clip.h"
 #include "evaluation/rd/anchors.h"
 #include "evaluation/rd/bd.h"
 #include "evaluation/rd/sweep_options.h"
+#include "evaluation/runs/clip.h"
 
 namespace wzvc {
 
@@ -20,6 +20,7 @@ struct Job {
   std::optional<AnchorPoint> anchor;  // If empty, wzvc runs with `encoder` and `decoder`.
   Arguments encoder;
   Arguments decoder;
+  bool has_own_key_qp = false;  // The user chose it, so a standard clip's does not apply.
 };
 
 /// All that a run of wzrd measures and compares.

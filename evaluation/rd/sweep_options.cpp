@@ -1,11 +1,10 @@
 #include "evaluation/rd/sweep_options.h"
 
-#include <toml++/toml.h>
-
 #include <algorithm>
 #include <array>
 #include <cstdlib>
 
+#include "config/toml.h"
 #include "sequences/scene.h"
 #include "support/error.h"
 #include "support/names.h"
@@ -16,7 +15,7 @@ namespace {
 namespace fs = std::filesystem;
 using Form = SweepOption::Form;
 
-constexpr std::array<SweepOption, 23> kOptions = {{
+constexpr std::array<SweepOption, 24> kOptions = {{
     {"clips", Form::kRepeated, "CLIP", "Video files, folders of them, or scene:", true},
     {"out", Form::kValue, "DIR", "The folder for the results; a sweep resumes from it", true},
     {"preset", Form::kList, "NAME,...", "Presets, a curve for each (default)"},
@@ -31,8 +30,9 @@ constexpr std::array<SweepOption, 23> kOptions = {{
      "sensor), each also with -zerolatency (for live); or none"},
     {"anchor-qps", Form::kList, "QP,...", "The points of the first five anchors (44,38,32,26,20)"},
     {"anchor-crfs", Form::kList, "CRF,...", "The points of the x264- anchors (40,35,30,25,20,15)"},
-    {"filter-anchors", Form::kFlag, "", "Also give each anchor with our output filter"},
-    {"bd-quality", Form::kValue, "y|yuv", "The PSNR for BD figures; yuv weighs 6:1:1 (y)"},
+    {"filter-anchors", Form::kFlag, "", "Also give each anchor with our post-filter"},
+    {"bd-quality", Form::kValue, "y|yuv|COLUMN",
+     "The PSNR for BD figures; yuv weighs 6:1:1 (y). With --bd, any quality column, such as vmaf"},
     {"overlay", Form::kRepeated, "FILE.csv", "Curves to draw and compare with; may be repeated",
      true},
     {"bd-method", Form::kValue, "piecewise|cubic", "Interpolation for BD figures (piecewise)"},
@@ -41,6 +41,7 @@ constexpr std::array<SweepOption, 23> kOptions = {{
     {"fps", Form::kValue, "RATE", "Frame rate, such as 15 or 30000/1001"},
     {"pixel-format", Form::kValue, "NAME",
      "Layout of raw clips: i420, yv12, nv12, grey and others"},
+    {"stride", Form::kValue, "BYTES", "Length of a luma row, if raw clips have padded rows"},
     {"luma-only", Form::kFlag, "", "Leave out the colour of every clip"},
     {"colour", Form::kFlag, "", "Keep the colour of the standard clips too"},
     {"no-test-conditions", Form::kFlag, "", "Treat the standard clips like any other"},

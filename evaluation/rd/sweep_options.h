@@ -7,7 +7,7 @@
 #include <string_view>
 #include <vector>
 
-#include "evaluation/process.h"
+#include "evaluation/runs/process.h"
 
 namespace wzvc {
 

@@ -32,9 +32,9 @@ std::vector<int> numbers_of(const SweepChoices& choices, const std::string& name
                             const std::vector<int>& otherwise) {
   std::vector<int> numbers;
   for (const std::string& item : items_of(values_of(choices, name))) {
-    const int number = parse_whole_number(item).value_or(0);
+    const int number = parse_integer(item).value_or(0);
     if (number < 1 || number > most)
-      fail("--{} takes whole numbers from 1 to {}, not '{}'", name, most, item);
+      fail("--{} takes integers from 1 to {}, not '{}'", name, most, item);
     if (std::ranges::count(numbers, number) == 0) numbers.push_back(number);
   }
   return numbers.empty() ? otherwise : numbers;

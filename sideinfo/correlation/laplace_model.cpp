@@ -6,7 +6,7 @@
 #include <cmath>
 #include <numeric>
 
-#include "sideinfo/correlation/laplace_beliefs.h"
+#include "sideinfo/correlation/laplace_distribution.h"
 
 namespace wzvc {
 namespace {
@@ -22,8 +22,8 @@ struct Tuning {
   float key_noise = 0.15F;
   /// Rounding to whole samples leaves some variance even between perfect references.
   float least_variance = 0.25F;
-  /// In the adaptive model, how far the error_ratio of the decoded bands moves a coefficient's
-  /// scale: that in its own block, and that in the 3x3 blocks around it.
+  /// In the adaptive model, how far error_ratio() of the decoded bands moves a coefficient's scale:
+  /// that in its own block, and that in the 3x3 blocks around it.
   float own_block = 0.3F;
   float nearby_blocks = 0.6F;
 };
@@ -35,9 +35,9 @@ float mean_of(std::span<const float> values) {
 
 /// For each coefficient, the mean squared distance of the two moved references from the estimate.
 /// Where the estimate is their average, this is the square of half their difference.
-Bands squared_residual(const Evidence& evidence, const Bands& estimate) {
-  Bands result = to_bands(evidence.prediction->hypotheses[0], evidence.domain);
-  const Bands after = to_bands(evidence.prediction->hypotheses[1], evidence.domain);
+Bands squared_residual(const ModelInput& model_input, const Bands& estimate) {
+  Bands result = to_bands(model_input.prediction->hypotheses[0], model_input.domain);
+  const Bands after = to_bands(model_input.prediction->hypotheses[1], model_input.domain);
   for (size_t i = 0; i < result.values.size(); ++i) {
     const float earlier = result.values[i] - estimate.values[i];
     const float later = after.values[i] - estimate.values[i];
@@ -53,7 +53,7 @@ FloatPlane error_ratio(const Bins& known, const Bands& centres, const Bands& alp
   const auto count =
       static_cast<float>(std::count(known.decoded.begin(), known.decoded.end(), true));
   if (count == 0) return {};
-  const LaplaceBeliefs beliefs(centres, alphas);
+  const LaplaceDistribution distribution(centres, alphas);
   FloatPlane result(centres.width, centres.height);
   std::vector<float> peak(result.size());
   Bands mass(2, centres.width, centres.height);  // Below the peak, and above it.
@@ -64,10 +64,10 @@ FloatPlane error_ratio(const Bins& known, const Bands& centres, const Bands& alp
     for (size_t i = 0; i < peak.size(); ++i) {
       peak[i] = std::min(std::max(centre[i], known.low[band][i]), known.high[band][i]);
     }
-    beliefs.mass(band, known.low[band], peak, mass[0]);
-    beliefs.mass(band, peak, known.high[band], mass[1]);
-    beliefs.mean_within(band, known.low[band], peak, mean[0]);
-    beliefs.mean_within(band, peak, known.high[band], mean[1]);
+    distribution.mass(band, known.low[band], peak, mass[0]);
+    distribution.mass(band, peak, known.high[band], mass[1]);
+    distribution.mean_within(band, known.low[band], peak, mean[0]);
+    distribution.mean_within(band, peak, known.high[band], mean[1]);
     for (size_t i = 0; i < peak.size(); ++i) {
       const float total = mass[0][i] + mass[1][i];
       const float above = total > 0 ? mass[1][i] / total : 0;
@@ -96,10 +96,10 @@ class LaplaceModel : public NoiseModel {
  public:
   LaplaceModel(float own_share, bool adaptive) : own_share_(own_share), adaptive_(adaptive) {}
 
-  const Beliefs& estimate(const Evidence& evidence) override {
-    Bands centres = to_bands(evidence.prediction->estimate, evidence.domain);
-    Bands alphas = squared_residual(evidence, centres);
-    const float key_noise = kTuning.key_noise * evidence.key_step;
+  const ConditionalDistribution& estimate(const ModelInput& model_input) override {
+    Bands centres = to_bands(model_input.prediction->estimate, model_input.domain);
+    Bands alphas = squared_residual(model_input, centres);
+    const float key_noise = kTuning.key_noise * model_input.key_step;
     const float unseen = key_noise * key_noise + kTuning.least_variance;
     for (int band = 0; band < alphas.count; ++band) {
       const float band_variance = mean_of(alphas[band]);
@@ -109,17 +109,17 @@ class LaplaceModel : public NoiseModel {
       }
     }
     if (adaptive_) {
-      const FloatPlane error_ratios = error_ratio(*evidence.known, centres, alphas);
+      const FloatPlane error_ratios = error_ratio(*model_input.known, centres, alphas);
       if (error_ratios.size() > 0) adapt(error_ratios, alphas);
     }
-    beliefs_ = LaplaceBeliefs(std::move(centres), std::move(alphas));
-    return beliefs_;
+    distribution_ = LaplaceDistribution(std::move(centres), std::move(alphas));
+    return distribution_;
   }
 
  private:
   float own_share_;
   bool adaptive_;
-  LaplaceBeliefs beliefs_;
+  LaplaceDistribution distribution_;
 };
 
 }  // namespace

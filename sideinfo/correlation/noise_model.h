@@ -13,9 +13,9 @@
 namespace wzvc {
 
 /// A probability distribution for each coefficient of one plane. Every span covers a whole band.
-class Beliefs {
+class ConditionalDistribution {
  public:
-  virtual ~Beliefs() = default;
+  virtual ~ConditionalDistribution() = default;
 
   /// Where each distribution is centred.
   virtual std::span<const float> centre(int band) const = 0;
@@ -25,37 +25,40 @@ class Beliefs {
   virtual void mass(int band, std::span<const float> low, std::span<const float> high,
                     std::span<float> probability) const = 0;
 
-  /// The masses between each two neighbouring `edges`, which ascend and count from `offset`. Each
-  /// is a band of the result.
-  virtual Bands masses_between(int band, std::span<const float> offset,
+  /// The masses between each two neighbouring `edges`, which ascend and count from `zero_motion`.
+  /// Each is a band of the result.
+  virtual Bands masses_between(int band, std::span<const float> zero_motion,
                                std::span<const float> edges) const;
 
   /// The expected value of each coefficient, given that it lies between `low` and `high`.
   virtual void mean_within(int band, std::span<const float> low, std::span<const float> high,
                            std::span<float> mean) const = 0;
 
-  /// The beliefs about these positions of a band, as the only band of new ones.
-  virtual std::unique_ptr<Beliefs> part(int band, std::span<const int32_t> positions) const = 0;
+  /// The distributions at these positions of a band, as a new object with one band.
+  virtual std::unique_ptr<ConditionalDistribution> part(
+      int band, std::span<const int32_t> positions) const = 0;
 };
 
 /// For chroma, once motion has been refined: the luma as decoded, and as that motion predicts it.
 struct DecodedLuma {
   FloatPlane picture;
   const Prediction* prediction = nullptr;
-  /// The learned model keeps here how far each guess misses it, for both chroma planes.
+  /// The learned model's cache of each candidate's luma error, shared by both chroma planes.
   std::vector<FloatPlane> errors = {};
 };
 
+inline constexpr int kEveryBand = band_count(Domain::kDct8x8);
+
 /// All that the decoder knows of a plane at some point in decoding it.
-struct Evidence {
+struct ModelInput {
   int plane = 0;  // 0 is luma.
-  Domain domain = Domain::kTransform;
+  Domain domain = Domain::kDct4x4;
   const References* references = nullptr;
   const Prediction* prediction = nullptr;
   /// The bands decoded so far.
   const Bins* known = nullptr;
   /// What the encoder subtracted before quantising: the middle of the dead zone. Zeros if nothing.
-  const Bands* offset = nullptr;
+  const Bands* zero_motion = nullptr;
   /// For each band, the quantiser's step; 0 if the band is not sent.
   std::span<const float> steps;
   /// The step of the H.264 quantiser in this plane of the key frames.
@@ -65,8 +68,8 @@ struct Evidence {
   std::span<const int> bit_planes = {};
   int passes = 1;
   DecodedLuma* luma = nullptr;
-  /// If true, the model may leave out its beliefs about every band but the first.
-  bool first_band_suffices = false;
+  /// The model may leave out the distributions from this band on.
+  int needed_bands = kEveryBand;
 };
 
 /// Models the difference between a frame and its side information. One is made for each plane of
@@ -76,7 +79,7 @@ class NoiseModel {
   virtual ~NoiseModel() = default;
 
   /// The result is valid until the next call.
-  virtual const Beliefs& estimate(const Evidence& evidence) = 0;
+  virtual const ConditionalDistribution& estimate(const ModelInput& model_input) = 0;
 };
 
 class StoredNetwork;
@@ -87,11 +90,13 @@ struct LearnedNoise {
   /// Whether the network is also shown the passes so far, the frame's header and, for chroma, the
   /// luma.
   bool has_context = false;
-  /// It is shown so many of the predictor's hypotheses, and then perhaps the references unmoved.
+  /// How many hypotheses the network gets, and whether it also gets the unmoved references.
   int hypotheses = 6;
   bool sees_references = true;
   /// Whether it takes the quicker arithmetic of LogisticMixture and compand().
   bool quick_math = false;
+  /// Whether it leaves out the high bands of the 8x8 transform.
+  bool low_bands_only = false;
 };
 
 struct NoiseModelType {

@@ -15,7 +15,7 @@ const std::vector<NoiseModelType>& noise_model_types() {
   static const std::vector<NoiseModelType> types = {
       {.name = "learned", .make = make_learned_model, .uses_known_bands = true, .is_learned = true},
       {.name = "laplace-band", .make = make_laplace_band_model},
-      // With no way to ask for more, a wrong estimate of the noise must be put right on the way.
+      // Without feedback, a wrong noise estimate must be corrected from the decoded bands.
       {.name = "laplace-coefficient",
        .make = make_laplace_coefficient_model,
        .without_feedback = kAdaptive},

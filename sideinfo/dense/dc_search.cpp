@@ -5,9 +5,8 @@
 #include <cmath>
 
 #include "support/exact_math.h"
-#include "transform/dct.h"
 
-#include "support/parallel.h"
+#include "support/threads/parallel.h"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "sideinfo/dense/dc_search.cpp"
@@ -52,6 +51,22 @@ void subtract_least(float* costs) {
     hn::StoreU(hn::LoadU(d, costs + i) - least, d, costs + i);
 }
 
+/// Adds to each value the one `distance` to its right, and then takes the mean with the one as far
+/// below. The last rows and columns lack those, and are left with no meaning.
+void double_window(FloatPlane& sums, int distance) {
+  for (int y = 0; y < sums.height; ++y) {
+    float* row = sums.row(y);
+    for_each_vector(sums.width - distance, [=](auto d, size_t x) HWY_ATTR {
+      hn::StoreU(hn::LoadU(d, row + x) + hn::LoadU(d, row + x + distance), d, row + x);
+    });
+    if (y < distance) continue;
+    for_each_vector(sums.width, [=, above = sums.row(y - distance)](auto d, size_t x) HWY_ATTR {
+      const auto half = hn::Set(d, 0.5F);
+      hn::StoreU(hn::LoadU(d, above + x) * half + hn::LoadU(d, row + x) * half, d, above + x);
+    });
+  }
+}
+
 }  // namespace wzvc::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -62,37 +77,44 @@ namespace {
 HWY_EXPORT(add_costs);
 HWY_EXPORT(add_capped);
 HWY_EXPORT(subtract_least);
+HWY_EXPORT(double_window);
 
 constexpr int kLeft = kDcShiftColumns / 2;
 constexpr int kUp = kDcShiftRows / 2;
-constexpr int kCellBlocks = 4;  // One vector is found for so many blocks each way.
+constexpr int kCellBlocks = 4;  // The side, in blocks, of a cell that has one vector.
 
 /// In nats, for each shift.
 using Costs = std::array<float, kDcShiftColumns * kDcShiftRows>;
+
+/// How many parts of this size cover `length`.
+int parts(int length, int size) {
+  return (length + size - 1) / size;
+}
 
 void add(const Costs& in, float weight, Costs& sums, float most = kUnbounded) {
   HWY_DYNAMIC_DISPATCH(add_capped)(in.data(), weight, most, sums.data());
 }
 
 /// The DC coefficient of a block at every pixel, from kLeft and kUp before the picture.
-FloatPlane sliding_dc(const FloatPlane& picture) {
+FloatPlane sliding_dc(const FloatPlane& picture, int side) {
   FloatPlane sums =
       window(picture, -kLeft, -kUp, picture.width + kDcShiftColumns, picture.height + kDcShiftRows);
-  for (const int distance : {1, 2}) {
-    sums = mix(sums, 1, shift(sums, distance, 0), 1);
-    sums = mix(sums, 0.5F, shift(sums, 0, distance), 0.5F);
+  for (int distance = 1; distance < side; distance *= 2) {
+    HWY_DYNAMIC_DISPATCH(double_window)(sums, distance);
   }
   return sums;
 }
 
-Grid<Costs> cell_costs(const FloatPlane& guess, const Bins& bins, float step,
+Grid<Costs> cell_costs(const FloatPlane& side_info, const Bins& bins, float step,
                        const DcSearch& settings) {
-  const FloatPlane dc = sliding_dc(guess);
   const int width = bins.low.width;
-  Grid<Costs> cells(width / kCellBlocks, bins.low.height / kCellBlocks);
+  const int side = side_info.width / width;
+  const FloatPlane dc = sliding_dc(side_info, side);
+  Grid<Costs> cells(parts(width, kCellBlocks), parts(bins.low.height, kCellBlocks));
   const float slope = 1 / (settings.noise_in_steps * step + settings.noise);
   parallel_for(cells.height, [&](int row) {
-    for (int k = 0; k < kCellBlocks * width; ++k) {
+    const int rows = std::min(kCellBlocks, bins.low.height - row * kCellBlocks);
+    for (int k = 0; k < rows * width; ++k) {
       const int x = k % width;
       const int y = row * kCellBlocks + k / width;
       const float low = bins.low[0][y * width + x];
@@ -100,15 +122,14 @@ Grid<Costs> cell_costs(const FloatPlane& guess, const Bins& bins, float step,
       if (high - low >= 2 * kUnbounded) continue;
       const BinCost bin = {(low + high) / 2, (high - low) / 2 * settings.free_share, slope,
                            settings.most_block_cost};
-      add_shift_costs(&dc.at(kBlockSide * x, kBlockSide * y), dc.width, bin,
-                      cells.at(x / kCellBlocks, row));
+      add_shift_costs(&dc.at(side * x, side * y), dc.width, bin, cells.at(x / kCellBlocks, row));
     }
   });
   return cells;
 }
 
-/// The costs of each cell and those around it, over that of its best shift. A shift that suits the
-/// wider area is preferred, so that few bins are enough where the whole picture moves alike.
+/// The costs of each cell and those around it, less the cost of its best shift. A shift that suits
+/// the wider area is preferred, so that few bins are enough where the whole picture moves alike.
 Grid<Costs> aggregate(const Grid<Costs>& cells, const Costs& prior, const DcSearch& settings) {
   Grid<Costs> wider((cells.width + 1) / 2, (cells.height + 1) / 2);
   if (cells.width > 2 || cells.height > 2) {
@@ -154,21 +175,26 @@ std::array<float, 2> expected_shift(const Costs& costs) {
 
 }  // namespace
 
-Flow search_by_dc(const FloatPlane& guess, const Bins& bins, float step, const DcSearch& settings) {
+Flow search_by_dc(const FloatPlane& side_info, const Bins& bins, float step,
+                  const DcSearch& settings) {
   Costs prior;
   for (int k = 0; k < std::ssize(prior); ++k) {
     const int x = k % kDcShiftColumns - kLeft;
     const int y = k / kDcShiftColumns - kUp;
     prior[k] = settings.length_cost * exact::log(1 + std::sqrt(static_cast<float>(x * x + y * y)));
   }
-  const Grid<Costs> totals = aggregate(cell_costs(guess, bins, step, settings), prior, settings);
+  const Grid<Costs> totals =
+      aggregate(cell_costs(side_info, bins, step, settings), prior, settings);
   Flow flow = {FloatPlane(totals.width, totals.height), FloatPlane(totals.width, totals.height)};
   for (size_t i = 0; i < totals.size(); ++i) {
     const auto [x, y] = expected_shift(totals.values[i]);
     flow.x.values[i] = x;
     flow.y.values[i] = y;
   }
-  while (2 * flow.x.width < guess.width) flow = enlarge(flow, 2 * flow.x.width, 2 * flow.x.height);
+  const int cell_side = kCellBlocks * side_info.width / bins.low.width;
+  for (int pitch = cell_side / 2; pitch >= 2; pitch /= 2) {
+    flow = enlarge(flow, parts(side_info.width, pitch), parts(side_info.height, pitch));
+  }
   return flow;
 }
 

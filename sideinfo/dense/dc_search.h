@@ -8,11 +8,12 @@
 
 namespace wzvc {
 
-/// How far each part of a frame lies from where `guess` has it, with a vector for each 2x2 pixels.
-/// It is a full search against the DC bins that are known: a shift costs as much as the guess's
-/// block means, taken at that shift, miss them. Optical flow needs a picture of the frame, and one
-/// made from so few bins would only confirm the motion that it was made with.
-Flow search_by_dc(const FloatPlane& guess, const Bins& bins, float step, const DcSearch& settings);
+/// The motion between a frame and `side_info`, with a vector for each 2x2 pixels. It is a full
+/// search against the known DC bins: a shift's cost is how far the shifted block means of
+/// `side_info` lie outside them. Optical flow would need a picture of the frame, and one made from
+/// so few bins would only confirm the motion that it was made with.
+Flow search_by_dc(const FloatPlane& side_info, const Bins& bins, float step,
+                  const DcSearch& settings);
 
 /// The shifts that are tried, row by row.
 inline constexpr int kDcShiftColumns = 24;

@@ -3,8 +3,9 @@
 
 #include "sideinfo/dense/extrapolator.h"
 #include "sideinfo/dense/flow.h"
+#include "sideinfo/dense/pair_predictor.h"
 #include "sideinfo/prediction/predictor.h"
-#include "support/parallel.h"
+#include "support/threads/parallel.h"
 #include "transform/domain.h"
 
 namespace wzvc {
@@ -14,13 +15,13 @@ namespace {
 // later reference moved onto the frame. The last pair follows the symmetric flow between the
 // references. After refine(), the others follow the flow from the frame itself to each reference,
 // fitted over a wide window and perhaps over a narrow one. Until then two such pairs follow the
-// forward and the backward flow, and a single one repeats the last.
-// A forward frame starts with no motion, and the two of each pair are the same.
+// forward and the backward flow, and a single one repeats the last. A P frame starts with no
+// motion, and the two of each pair are the same.
 class DensePredictor : public Predictor {
  public:
   DensePredictor(const References& references, const MotionSettings& settings)
       : settings_(&settings),
-        is_forward_(references.is_forward()),
+        is_p_frame_(references.is_p_frame()),
         frames_{references.before, references.after},
         time_(static_cast<float>(references.distance_before) /
               (references.distance_before + references.distance_after)),
@@ -28,7 +29,7 @@ class DensePredictor : public Predictor {
     parallel_for(sides(), [&](int side) {
       pyramids_[side].emplace(to_float(frames_[side]->luma()), settings.search);
     });
-    if (is_forward_) {
+    if (is_p_frame_) {
       const FloatPlane still(frames_[0]->luma().width / 2, frames_[0]->luma().height / 2);
       std::ranges::fill(flows_, Flow{still, still});
       return;
@@ -71,7 +72,7 @@ class DensePredictor : public Predictor {
   Grid<MotionVector> motion() const override { return to_vectors(flows_[0]); }
 
  private:
-  int sides() const { return is_forward_ ? 1 : 2; }
+  int sides() const { return is_p_frame_ ? 1 : 2; }
 
   /// The symmetric, the backward or the forward flow, at this frame's pixels.
   Flow flow_between(int kind) const {
@@ -83,10 +84,10 @@ class DensePredictor : public Predictor {
     return carry(estimate_flow({before, after}, fit), time_);
   }
 
-  /// The hypothesis that is computed for hypothesis `k`, which may be the same as another.
-  size_t twin(size_t k) const {
-    const size_t side = is_forward_ ? 0 : k % 2;
-    const bool repeats_last = !refined_ && (is_forward_ || !settings_->narrow_window);
+  /// The index of the hypothesis that `k` is a copy of, or `k` itself.
+  size_t original_of(size_t k) const {
+    const size_t side = is_p_frame_ ? 0 : k % 2;
+    const bool repeats_last = !refined_ && (is_p_frame_ || !settings_->narrow_window);
     return (repeats_last ? flows_.size() - 2 : k / 2 * 2) + side;
   }
 
@@ -104,17 +105,17 @@ class DensePredictor : public Predictor {
       if (kept.size() == 0) kept = move(last_pair + side);
       moved[last_pair + side] = kept;
       for (size_t k = side; k < last_pair; k += 2) {
-        if (twin(k) == k) moved[k] = move(k);
+        if (original_of(k) == k) moved[k] = move(k);
       }
     });
     for (size_t k = 0; k < moved.size(); ++k) {
-      if (twin(k) != k) moved[k] = moved[twin(k)];
+      if (original_of(k) != k) moved[k] = moved[original_of(k)];
     }
     return moved;
   }
 
   const MotionSettings* settings_;
-  bool is_forward_;
+  bool is_p_frame_;
   std::array<const Frame*, 2> frames_;
   std::array<std::optional<Pyramid>, 2> pyramids_;
   float time_;               // 0 at the earlier reference, 1 at the later.
@@ -127,7 +128,8 @@ class DensePredictor : public Predictor {
 
 std::unique_ptr<Predictor> make_dense_predictor(const References& references,
                                                 const MotionSettings& settings) {
-  if (settings.extrapolates && references.is_forward())
+  if (settings.has_one_pair) return make_pair_predictor(references, settings);
+  if (settings.extrapolates && references.is_p_frame())
     return make_extrapolator(references, settings);
   return std::make_unique<DensePredictor>(references, settings);
 }

@@ -3,48 +3,37 @@
 #include <array>
 
 #include "sideinfo/dense/flow.h"
-#include "support/parallel.h"
+#include "support/threads/parallel.h"
 #include "transform/domain.h"
 
 namespace wzvc {
 namespace {
 
-Flow extrapolate(const References& references) {
-  const Plane& luma = references.before->luma();
-  const FloatPlane still(luma.width / 2, luma.height / 2);
-  Flow flow = {still, still};
-  const Grid<MotionVector>* earlier = references.earlier_motion;
-  if (earlier == nullptr || earlier->size() != still.size()) return flow;
-  for (size_t i = 0; i < still.size(); ++i) {
-    flow.x.values[i] = earlier->values[i].x;
-    flow.y.values[i] = earlier->values[i].y;
-  }
-  // The vectors point into the past, so each goes on against its own direction.
-  return carry(flow, -1);
-}
-
+// The vectors point into the past, so the motion is carried on in the opposite direction.
 class Extrapolator : public Predictor {
  public:
   Extrapolator(const References& references, const MotionSettings& settings)
       : settings_(&settings),
         reference_(references.before),
         pyramid_(to_float(reference_->luma()), settings.search),
-        extrapolated_(extrapolate(references)) {}
+        extrapolated_(carry(earlier_flow(references), -1)) {}
 
   Prediction predict(int plane) override {
-    const FloatPlane unmoved = to_float(reference_->planes[plane]);
+    FloatPlane unmoved = to_float(reference_->planes[plane]);
     std::optional<BorderedPlane> chroma;
     if (plane > 0) chroma.emplace(unmoved);
     const auto move = [&](const Flow& flow) {
       return compensate(chroma ? *chroma : *pyramid_.bordered, flow, settings_->search);
     };
-    FloatPlane& guess = guesses_[plane];
-    if (guess.size() == 0) guess = move(extrapolated_);
-    if (refined_.empty()) return {guess, {guess, guess, unmoved, guess}};
-    std::vector<FloatPlane> moved(refined_.size());
-    parallel_for(static_cast<int>(moved.size()), [&](int k) { moved[k] = move(refined_[k]); });
-    return {mix(moved.front(), 0.5F, moved.back(), 0.5F),
-            {moved.front(), moved.back(), unmoved, guess}};
+    FloatPlane& first_estimate = first_estimates_[plane];
+    if (first_estimate.size() == 0) first_estimate = move(extrapolated_);
+    std::vector<FloatPlane> moved(4);
+    parallel_for(static_cast<int>(refined_.size()), [&](int k) { moved[k] = move(refined_[k]); });
+    if (refined_.empty()) moved[0] = first_estimate;
+    if (refined_.size() < 2) moved[1] = moved[0];
+    moved[2] = std::move(unmoved);
+    moved[3] = first_estimate;
+    return {mix(moved[0], 0.5F, moved[1], 0.5F), std::move(moved)};
   }
 
   void refine(const FloatPlane& luma) override {
@@ -65,11 +54,24 @@ class Extrapolator : public Predictor {
   const Frame* reference_;
   Pyramid pyramid_;
   Flow extrapolated_;
-  std::array<FloatPlane, 3> guesses_;  // Each plane as moved by it.
+  std::array<FloatPlane, 3> first_estimates_;  // Each plane, moved by extrapolated_.
   std::vector<Flow> refined_;
 };
 
 }  // namespace
+
+Flow earlier_flow(const References& references) {
+  const Plane& luma = references.before->luma();
+  const FloatPlane still(luma.width / 2, luma.height / 2);
+  Flow flow = {still, still};
+  const Grid<MotionVector>* earlier = references.earlier_motion;
+  if (earlier == nullptr || earlier->size() != still.size()) return flow;
+  for (size_t i = 0; i < still.size(); ++i) {
+    flow.x.values[i] = earlier->values[i].x;
+    flow.y.values[i] = earlier->values[i].y;
+  }
+  return flow;
+}
 
 std::unique_ptr<Predictor> make_extrapolator(const References& references,
                                              const MotionSettings& settings) {

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <numeric>
 
-#include "support/parallel.h"
+#include "support/threads/parallel.h"
 
 namespace wzvc {
 namespace {
@@ -49,6 +49,7 @@ class CandidateSearch {
 
   void try_neighbours() {
     for (const int far : tuning().neighbour_distances) {
+      if (far == 0) continue;
       for (const auto& [x, y] : {std::pair(far, 0), {-far, 0}, {0, far}, {0, -far}}) {
         try_flow({shift(flow_.x, x, y), shift(flow_.y, x, y)}, tuning().neighbour_penalty);
       }
@@ -109,16 +110,20 @@ Pyramid::Pyramid(FloatPlane picture, const FlowSearch& flow_search, Role role)
 Flow estimate_flow(const FlowProblem& problem, const FlowFit& fit) {
   const std::vector<FloatPlane>& levels = problem.first.levels;
   const int coarsest = static_cast<int>(levels.size()) - 1;
+  const FlowSearch& tuning = *problem.first.search;
   Flow flow = uniform_flow(levels[coarsest], 0, 0);
   for (int level = coarsest; level > 0; --level) {
-    CandidateSearch search(problem, level, std::move(flow));
-    if (level == coarsest) {
-      search.try_every_shift();
-    } else {
-      search.try_flow(uniform_flow(levels[level], 0, 0), 0);
+    if (level == coarsest || level >= tuning.finest_searched) {
+      CandidateSearch search(problem, level, std::move(flow));
+      if (level == coarsest) {
+        search.try_every_shift();
+      } else {
+        search.try_flow(uniform_flow(levels[level], 0, 0), 0);
+      }
+      search.try_neighbours();
+      flow = search.best();
     }
-    search.try_neighbours();
-    flow = minimise(problem, level, problem.first.search->halved, search.best());
+    flow = minimise(problem, level, tuning.halved, std::move(flow));
     flow = scale(enlarge(flow, levels[level].width, levels[level].height), 2);
   }
   return refine_flow(problem, fit, std::move(flow));

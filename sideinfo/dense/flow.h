@@ -49,7 +49,7 @@ Flow refine_flow(const FlowProblem& problem, const FlowFit& fit, Flow flow);
 /// threads.
 void for_each_flow(const Plane& picture, int count, const std::function<void(int)>& find);
 
-/// A flow is known where it starts. This finds it `time` of the way along, by looking back.
+/// Resamples a flow from its starting points to the points `time` of the way along its vectors.
 Flow carry(const Flow& flow, float time);
 
 Grid<MotionVector> to_vectors(const Flow& flow);

@@ -4,7 +4,7 @@
 
 #include "sideinfo/dense/warp.h"
 
-#include "support/parallel.h"
+#include "support/threads/parallel.h"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "sideinfo/dense/flow_solver.cpp"

@@ -10,7 +10,7 @@ struct FlowEnergy {
   float noise = 0;  // In grey levels.
   float smoothness = 0;
   float edge = 0;  // In pixels.
-  int window = 0;  // Each vector answers for the pixels of those this far around it, too.
+  int window = 0;  // Each vector's data term also covers this many vectors around it.
 };
 
 /// Two pictures, each moved by its share of a flow.

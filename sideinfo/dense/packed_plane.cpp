@@ -1,6 +1,6 @@
 #include "sideinfo/dense/packed_plane.h"
 
-#include "support/parallel.h"
+#include "support/threads/parallel.h"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "sideinfo/dense/packed_plane.cpp"

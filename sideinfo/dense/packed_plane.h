@@ -9,7 +9,7 @@ namespace wzvc {
 /// A plane for quick bilinear sampling. Each word holds a pixel and the two below it, in 8 bits
 /// each, so one load of neighbouring words fetches all that a cell of 2x2 samples needs.
 struct PackedPlane {
-  /// Values are rounded, and held to this and the 255 above it.
+  /// Values are rounded, and clamped to the range from kLeast to kLeast + 255.
   static constexpr float kLeast = -32;
 
   explicit PackedPlane(const FloatPlane& plane);

@@ -8,7 +8,7 @@
 namespace wzvc {
 namespace {
 
-/// The wide scale decides only where the near one has no position.
+/// Small, so that the wide scale matters only where no known position is near.
 constexpr float kWideShare = 0.05F;
 
 FloatPlane weighted_sums(const FloatPlane& plane) {

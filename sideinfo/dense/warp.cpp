@@ -4,7 +4,7 @@
 #include <array>
 #include <numbers>
 
-#include "support/parallel.h"
+#include "support/threads/parallel.h"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "sideinfo/dense/warp.cpp"
@@ -69,7 +69,7 @@ alignas(64) constexpr auto kCellFilters = [] {
 HWY_BEFORE_NAMESPACE();
 namespace wzvc::HWY_NAMESPACE {
 
-// Where to sample, in phases, held inside the picture.
+// Where to sample, in phases, clamped to the picture.
 template <class D, class V>
 HWY_INLINE auto position(D d, V pixel, const float* displacement, float factor, int last) {
   const V moved = pixel + hn::LoadU(d, displacement) * hn::Set(d, factor);
@@ -213,6 +213,12 @@ void warp_cell_rows(const BorderedPlane& source, const Flow& flow, int top, int 
     float* const upper = result.row(2 * y);
     float* const lower = result.row(2 * y + 1);
     for (int x = 0; x < width; ++x) {
+      if ((across[x] | down[x]) == 0) {  // Whole pixels, as in every still area.
+        const float* from = origin + corner[x] + (kCellTaps / 2 - 1) * (stride + 1);
+        std::copy_n(from, 2, upper + 2 * x);
+        std::copy_n(from + stride, 2, lower + 2 * x);
+        continue;
+      }
       const Four cell = filter_cell(origin + corner[x], stride, kCellFilters[across[x]].data(),
                                     kCellFilters[down[x]].data());
       const hn::Full64<float> d2;

@@ -35,25 +35,25 @@ void texture_kernel(const float* values, float gain, float* scaled, float* sizes
   });
 }
 
-void bin_kernel(const float* guesses, const float* lows, const float* highs, float reach,
+void bin_kernel(const float* candidates, const float* lows, const float* highs, float range,
                 float gain, BinFeatures out) {
   for_each_vector(out.width.size(), [=](auto d, size_t i) HWY_ATTR {
-    const auto guess = hn::LoadU(d, guesses + i);
+    const auto candidate = hn::LoadU(d, candidates + i);
     const auto low = hn::LoadU(d, lows + i);
     const auto high = hn::LoadU(d, highs + i);
-    const auto nearest = hn::Min(hn::Max(guess, low), high);
-    const auto from = hn::Max(low, nearest - hn::Set(d, reach));
-    const auto to = hn::Min(high, nearest + hn::Set(d, reach));
-    hn::StoreU((nearest - guess) * hn::Set(d, gain), d, &out.distance[i]);
-    hn::StoreU(((from + to) * hn::Set(d, 0.5F) - guess) * hn::Set(d, gain), d, &out.middle[i]);
+    const auto nearest = hn::Min(hn::Max(candidate, low), high);
+    const auto from = hn::Max(low, nearest - hn::Set(d, range));
+    const auto to = hn::Min(high, nearest + hn::Set(d, range));
+    hn::StoreU((nearest - candidate) * hn::Set(d, gain), d, &out.distance[i]);
+    hn::StoreU(((from + to) * hn::Set(d, 0.5F) - candidate) * hn::Set(d, gain), d, &out.middle[i]);
     hn::StoreU((to - from) * hn::Set(d, gain) * hn::Set(d, 0.25F), d, &out.width[i]);
   });
 }
 
-void miss_kernel(const float* guess, const float* middle, const float* width, float* sums,
+void miss_kernel(const float* candidate, const float* middle, const float* width, float* sums,
                  size_t count) {
   for_each_vector(count, [=](auto d, size_t i) HWY_ATTR {
-    const auto miss = hn::Abs(hn::LoadU(d, guess + i) - hn::LoadU(d, middle + i)) -
+    const auto miss = hn::Abs(hn::LoadU(d, candidate + i) - hn::LoadU(d, middle + i)) -
                       hn::Set(d, 2) * hn::LoadU(d, width + i);
     hn::StoreU(hn::LoadU(d, sums + i) + hn::Max(miss, hn::Zero(d)), d, sums + i);
   });
@@ -87,15 +87,15 @@ void describe_texture(std::span<const float> values, float gain, std::span<float
   kernel(values.data(), gain, scaled.data(), sizes.data(), values.size());
 }
 
-void describe_bins(std::span<const float> guess, std::span<const float> low,
-                   std::span<const float> high, float reach, float gain, const BinFeatures& out) {
-  HWY_DYNAMIC_DISPATCH(bin_kernel)(guess.data(), low.data(), high.data(), reach, gain, out);
+void describe_bins(std::span<const float> candidate, std::span<const float> low,
+                   std::span<const float> high, float range, float gain, const BinFeatures& out) {
+  HWY_DYNAMIC_DISPATCH(bin_kernel)(candidate.data(), low.data(), high.data(), range, gain, out);
 }
 
-void add_misses(std::span<const float> guess, std::span<const float> middle,
+void add_misses(std::span<const float> candidate, std::span<const float> middle,
                 std::span<const float> width, std::span<float> sums) {
   const auto kernel = HWY_DYNAMIC_DISPATCH(miss_kernel);
-  kernel(guess.data(), middle.data(), width.data(), sums.data(), sums.size());
+  kernel(candidate.data(), middle.data(), width.data(), sums.data(), sums.size());
 }
 
 }  // namespace wzvc

@@ -5,6 +5,7 @@
 #include "learning/weights_file.h"
 #include "sideinfo/learned/logistic_mixture.h"
 #include "sideinfo/learned/noise_features.h"
+#include "sideinfo/learned/zones.h"
 
 namespace wzvc {
 namespace {
@@ -41,22 +42,30 @@ class LearnedModel : public NoiseModel {
  public:
   explicit LearnedModel(const LearnedNoise& learned) : learned_(learned) {}
 
-  const Beliefs& estimate(const Evidence& evidence) override {
-    beliefs_.reset();
-    const FeatureMaker maker(evidence, learned_);
+  const ConditionalDistribution& estimate(const ModelInput& model_input) override {
+    distribution_.reset();
+    const FeatureMaker maker(model_input, learned_);
     const FeatureSource source = maker.source();
-    const int bands = evidence.first_band_suffices ? 1 : kBandCount;
-    beliefs_.emplace(bands, source.width, source.height, learned_.quick_math);
+    const NoiseInput& input = maker.input();
+    const bool needs_zones = input.has_zones() && model_input.needed_bands > kBandCount;
+    const int bands = model_input.needed_bands == 1 ? 1 : kBandCount;
+    distribution_.emplace(needs_zones ? kBandCount8 : bands, source.width, source.height,
+                          learned_.quick_math);
     const auto read = [&](const OutputRows& rows) {
-      read_mixture(rows, maker.input(), source.is_zero, bands, *beliefs_);
+      read_mixture(rows, input, source.is_zero, bands, *distribution_);
+      if (needs_zones) read_zones(rows, input, *distribution_);
     };
-    learned_.weights->network().run(source, read, kBandCount / bands);
-    return *beliefs_;
+    std::optional<OutputSubset> subset;
+    if (const int every = kBandCount / bands; distribution_->band_count() < input.estimate.count) {
+      subset = {input.low_outputs() / every, every};
+    }
+    learned_.weights->network().run(source, read, subset);
+    return *distribution_;
   }
 
  private:
   LearnedNoise learned_;
-  std::optional<LogisticMixture> beliefs_;
+  std::optional<LogisticMixture> distribution_;
 };
 
 }  // namespace

@@ -12,7 +12,7 @@ namespace wzvc::HWY_NAMESPACE {
 
 using Components = std::array<LogisticMixture::Component, 2>;
 
-// evaluation/training/tasks.py has the same limits.
+// training/networks/noise.py has the same limits.
 constexpr float kLeastLogScale = -4;
 constexpr float kMostLogScale = 7;
 constexpr float kMostOdds = 9;
@@ -23,7 +23,7 @@ constexpr float kFarthest = 50;
 constexpr float kSmall = 0.03F;
 
 template <class D, class V>
-HWY_INLINE V held(D d, V x, float least, float most) {
+HWY_INLINE V clamped(D d, V x, float least, float most) {
   return hn::Min(hn::Max(x, hn::Set(d, least)), hn::Set(d, most));
 }
 
@@ -40,11 +40,11 @@ template <class D, class V>
 HWY_INLINE Interval<V> standardise(D d, const LogisticMixture::Component& component, size_t index,
                                    V low, V high) {
   const V scale = hn::LoadU(d, &component.scale.values[index]);
-  const V reach = scale * hn::Set(d, kFarthest);
+  const V range = scale * hn::Set(d, kFarthest);
   const V origin =
-      hn::Min(hn::Max(hn::LoadU(d, &component.mean.values[index]), low - reach), high + reach);
-  const V a = held(d, (low - origin) / scale, -exact::kExpLimit, exact::kExpLimit);
-  const V b = held(d, (high - origin) / scale, -exact::kExpLimit, exact::kExpLimit);
+      hn::Min(hn::Max(hn::LoadU(d, &component.mean.values[index]), low - range), high + range);
+  const V a = clamped(d, (low - origin) / scale, -exact::kExpLimit, exact::kExpLimit);
+  const V b = clamped(d, (high - origin) / scale, -exact::kExpLimit, exact::kExpLimit);
   // sigmoid(b) - sigmoid(a) = sigmoid(b) sigmoid(-a) (1 - e^(a - b)), which cancels in no tail.
   const V width = hn::Max((high - low) / scale, hn::Zero(d));
   const V share = hn::IfThenElse(width < hn::Set(d, kSmall),
@@ -90,7 +90,7 @@ template <class D, class V>
 HWY_INLINE V quick_exp2(D d, V x) {
   const hn::RebindToSigned<D> di;
   const V rounder = hn::Set(d, exact::kRounder);
-  const V shifted = x + rounder;  // Its lowest bits are now the whole part of x.
+  const V shifted = x + rounder;  // Its lowest bits are now the integer part of x.
   const V rest = x - (shifted - rounder);
   const V power = polynomial(d, rest, std::array{0.0555042F, 0.2426407F, 0.6932307F, 1.0F});
   return hn::BitCast(d, hn::BitCast(di, power) + hn::ShiftLeft<23>(hn::BitCast(di, shifted)));
@@ -110,8 +110,8 @@ void quick_mixture_mass(const Components& components, size_t first, std::span<co
       const auto mean = hn::LoadU(d, &component.mean.values[first + i]);
       const auto slope =
           hn::Set(d, exact::kLog2E) / hn::LoadU(d, &component.scale.values[first + i]);
-      const auto a = quick_exp2(d, held(d, (from - mean) * slope, -kFar - 2, kFar));
-      const auto b = quick_exp2(d, held(d, (to - mean) * slope, -kFar, kFar + 2));
+      const auto a = quick_exp2(d, clamped(d, (from - mean) * slope, -kFar - 2, kFar));
+      const auto b = quick_exp2(d, clamped(d, (to - mean) * slope, -kFar, kFar + 2));
       const auto mass = hn::Max(b - a, hn::Zero(d)) / ((one + a) * (one + b));
       sum = sum + hn::LoadU(d, &component.weight.values[first + i]) * mass;
     }
@@ -119,23 +119,24 @@ void quick_mixture_mass(const Components& components, size_t first, std::span<co
   });
 }
 
-// The same, with each edge's power shared by the bins on both sides. Far bins get no mass.
-void quick_masses_between(const Components& components, size_t first, std::span<const float> offset,
-                          std::span<const float> edges, float* masses) {
+// quick_mixture_mass() for adjacent bins, which share each edge's power. Far bins get no mass.
+void quick_masses_between(const Components& components, size_t first,
+                          std::span<const float> zero_motion, std::span<const float> edges,
+                          float* masses) {
   const auto from = [&](const Bands& bands) { return &bands.values[first]; };
   const std::array means = {from(components[0].mean), from(components[1].mean)};
   const std::array scales = {from(components[0].scale), from(components[1].scale)};
   const std::array weights = {from(components[0].weight), from(components[1].weight)};
-  for_each_vector(offset.size(), [=](auto d, size_t i) HWY_ATTR {
+  for_each_vector(zero_motion.size(), [=](auto d, size_t i) HWY_ATTR {
     using V = hn::Vec<decltype(d)>;
     V origin[2], slope[2], power[2], tail[2];
     const auto move_to = [&](float edge, size_t k) HWY_ATTR {
-      power[k] = quick_exp2(d, held(d, (hn::Set(d, edge) + origin[k]) * slope[k], -kFar, kFar));
+      power[k] = quick_exp2(d, clamped(d, (hn::Set(d, edge) + origin[k]) * slope[k], -kFar, kFar));
       tail[k] = hn::Set(d, 1) / (hn::Set(d, 1) + power[k]);
     };
 #pragma GCC unroll 2
     for (size_t k = 0; k < 2; ++k) {
-      origin[k] = hn::LoadU(d, &offset[i]) - hn::LoadU(d, means[k] + i);
+      origin[k] = hn::LoadU(d, &zero_motion[i]) - hn::LoadU(d, means[k] + i);
       slope[k] = hn::Set(d, exact::kLog2E) / hn::LoadU(d, scales[k] + i);
       move_to(edges[0], k);
     }
@@ -150,7 +151,7 @@ void quick_masses_between(const Components& components, size_t first, std::span<
         parts[k] = (power[k] - low) * tail[k] * above_low;
       }
       hn::StoreU(hn::Max(parts[0] + parts[1], hn::Zero(d)), d, out);
-      out += offset.size();
+      out += zero_motion.size();
     }
   });
 }
@@ -194,9 +195,9 @@ void quick_mixture_mean(const Components& components, size_t first, std::span<co
     auto sum = total * from;
     for (const LogisticMixture::Component& component : components) {
       const auto scale = hn::LoadU(d, &component.scale.values[first + i]);
-      const auto reach = scale * hn::Set(d, kFarthest);
+      const auto range = scale * hn::Set(d, kFarthest);
       const auto origin = hn::Min(
-          hn::Max(hn::LoadU(d, &component.mean.values[first + i]), from - reach), to + reach);
+          hn::Max(hn::LoadU(d, &component.mean.values[first + i]), from - range), to + range);
       const auto slope = hn::Set(d, 1) / scale;
       const auto a = (from - origin) * slope;
       const auto b = (to - origin) * slope;
@@ -228,14 +229,14 @@ void finish(const LogisticMixture::Parameters& parameters, size_t first, Compone
       return kQuick ? quick_exp2(d, x * hn::Set(d, exact::kLog2E)) : exact_exp(d, x);
     };
     const auto one = hn::Set(d, 1);
-    const auto log_odds = held(d, load(in.log_odds), -kMostOdds, kMostOdds);
+    const auto log_odds = clamped(d, load(in.log_odds), -kMostOdds, kMostOdds);
     const auto odds_against = exp(hn::Neg(log_odds));
     const auto first_weight = one / (one + odds_against);
     auto sum = hn::Zero(d);
 #pragma GCC unroll 2
     for (size_t k = 0; k < 2; ++k) {
       const auto mean = load(in.estimate) + (load(in.blend) + load(in.shifts[k])) * unit;
-      const auto log_scale = held(d, load(in.log_scales[k]), kLeastLogScale, kMostLogScale);
+      const auto log_scale = clamped(d, load(in.log_scales[k]), kLeastLogScale, kMostLogScale);
       auto weight = first_weight;
       if (k == 1) weight = kQuick ? first_weight * odds_against : one / (one + exp(log_odds));
       hn::StoreU(mean, d, means[k] + i);
@@ -285,13 +286,13 @@ void LogisticMixture::mass(int band, std::span<const float> low, std::span<const
   kernel(components_, first, low, high, probability);
 }
 
-Bands LogisticMixture::masses_between(int band, std::span<const float> offset,
+Bands LogisticMixture::masses_between(int band, std::span<const float> zero_motion,
                                       std::span<const float> edges) const {
-  if (!quick_math_) return Beliefs::masses_between(band, offset, edges);
-  Bands masses(static_cast<int>(edges.size()) - 1, static_cast<int>(offset.size()), 1,
+  if (!quick_math_) return ConditionalDistribution::masses_between(band, zero_motion, edges);
+  Bands masses(static_cast<int>(edges.size()) - 1, static_cast<int>(zero_motion.size()), 1,
                Uninitialised());
   const auto kernel = HWY_DYNAMIC_DISPATCH(quick_masses_between);
-  kernel(components_, band * centre_.band_size(), offset, edges, masses.values.data());
+  kernel(components_, band * centre_.band_size(), zero_motion, edges, masses.values.data());
   return masses;
 }
 
@@ -303,7 +304,8 @@ void LogisticMixture::mean_within(int band, std::span<const float> low, std::spa
   kernel(components_, first, low, high, mean);
 }
 
-std::unique_ptr<Beliefs> LogisticMixture::part(int band, std::span<const int32_t> positions) const {
+std::unique_ptr<ConditionalDistribution> LogisticMixture::part(
+    int band, std::span<const int32_t> positions) const {
   const auto part_of = [&](const Component& whole) {
     return Component{whole.mean.part(band, positions), whole.scale.part(band, positions),
                      whole.weight.part(band, positions)};

@@ -7,7 +7,7 @@
 namespace wzvc {
 
 /// For each coefficient, a weighted sum of two logistic distributions.
-class LogisticMixture : public Beliefs {
+class LogisticMixture : public ConditionalDistribution {
  public:
   struct Component {
     Bands mean;
@@ -35,14 +35,16 @@ class LogisticMixture : public Beliefs {
   /// For the coefficients of a band from `first` on.
   void set(int band, size_t first, const Parameters& parameters);
 
+  int band_count() const { return centre_.count; }
   std::span<const float> centre(int band) const override { return centre_[band]; }
   void mass(int band, std::span<const float> low, std::span<const float> high,
             std::span<float> probability) const override;
-  Bands masses_between(int band, std::span<const float> offset,
+  Bands masses_between(int band, std::span<const float> zero_motion,
                        std::span<const float> edges) const override;
   void mean_within(int band, std::span<const float> low, std::span<const float> high,
                    std::span<float> mean) const override;
-  std::unique_ptr<Beliefs> part(int band, std::span<const int32_t> positions) const override;
+  std::unique_ptr<ConditionalDistribution> part(int band,
+                                                std::span<const int32_t> positions) const override;
 
  private:
   std::array<Component, 2> components_;

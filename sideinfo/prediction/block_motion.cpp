@@ -1,5 +1,5 @@
 // The motion estimation of DISCOVER's frame interpolation. Motion is taken to be straight and
-// steady, so one vector describes a block: its displacement in whole pixels from the later
+// steady, so one vector describes a block: its displacement in integer pixels from the later
 // reference to the earlier one. Midway between them that is a half-pixel vector to each.
 
 #include "sideinfo/prediction/block_motion.h"
@@ -19,12 +19,12 @@ struct Tuning {
   int range = kMaxBlockMotion;
   /// What each pixel of a vector's length adds to its cost, as a share.
   float length_penalty = 0.1F;
-  /// The same for each pixel that refinement moves a vector.
+  /// The share of cost added for each pixel that refinement moves a vector.
   float change_penalty = 0.05F;
   /// Refinement may go this far beyond the neighbours' vectors,
   int slack = 1;
   /// but never further than this from where it started.
-  int reach = 16;
+  int refinement_range = 16;
   /// Added to the mismatch for each pixel, so that noise in flat areas cannot outweigh a penalty.
   int noise_floor = 1;
 };
@@ -39,10 +39,10 @@ class Timing {
  public:
   explicit Timing(const References& references) {
     const int span = references.distance_before + references.distance_after;
-    for (int whole = 0; whole <= kMaxBlockMotion; ++whole) {
-      const int part = (4 * whole * references.distance_before + span) / (2 * span);
-      earlier_[kMaxBlockMotion + whole] = part;
-      earlier_[kMaxBlockMotion - whole] = -part;
+    for (int pixels = 0; pixels <= kMaxBlockMotion; ++pixels) {
+      const int part = (4 * pixels * references.distance_before + span) / (2 * span);
+      earlier_[kMaxBlockMotion + pixels] = part;
+      earlier_[kMaxBlockMotion - pixels] = -part;
     }
   }
 
@@ -111,8 +111,9 @@ Window search_window(const Field& field, int column, int row) {
     const auto [least, most] = std::minmax(
         {own, field.clamped(column - 1, row).*axis, field.clamped(column + 1, row).*axis,
          field.clamped(column, row - 1).*axis, field.clamped(column, row + 1).*axis});
-    return std::pair(std::max({least - kTuning.slack, own - kTuning.reach, -kMaxBlockMotion}),
-                     std::min({most + kTuning.slack, own + kTuning.reach, kMaxBlockMotion}));
+    return std::pair(
+        std::max({least - kTuning.slack, own - kTuning.refinement_range, -kMaxBlockMotion}),
+        std::min({most + kTuning.slack, own + kTuning.refinement_range, kMaxBlockMotion}));
   };
   const auto [left, right] = limits(&Displacement::x);
   const auto [top, bottom] = limits(&Displacement::y);

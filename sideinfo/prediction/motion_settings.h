@@ -1,7 +1,7 @@
 #pragma once
 
+#include <array>
 #include <optional>
-#include <vector>
 
 /// All that a decoder revision may choose about dense motion. codec/revisions has the values.
 namespace wzvc {
@@ -21,13 +21,16 @@ struct FlowSearch {
   int search_range = 0;          // At the coarsest level, in its pixels.
   float length_cost = 0;         // Grey levels for each pixel of a searched vector.
   float neighbour_penalty = 0;   // Grey levels by which a neighbour's vector must be better.
-  std::vector<int> neighbour_distances = {};  // In vectors.
-  FlowFit halved;                             // At each halved level.
-  float noise = 0;                            // These two as in FlowEnergy.
+  std::array<int, 2> neighbour_distances = {};  // In vectors. 0 for none.
+  FlowFit halved;                               // At each halved level.
+  float noise = 0;                              // These two as in FlowEnergy.
   float edge = 0;
   int sweeps = 0;  // Of the linear solver, in each step.
   /// Whether pictures at full size are moved by warp_cells(), and chroma by rough_warp().
   bool short_filters = false;
+  /// The finest level at which vectors are compared with their neighbours. Level 1 is the picture
+  /// at half its size.
+  int finest_searched = 1;
 };
 
 /// The full search against DC bins. Costs are in nats.
@@ -48,10 +51,13 @@ struct MotionSettings {
   // The fits at full size.
   FlowFit interpolation;  // Between the references.
   FlowFit wide_window;    // From the partly decoded frame to a reference.
-  /// The same, fitted further. Without it the predictor has four hypotheses in place of six.
+  /// Refines the wide_window flow. Without it the predictor has four hypotheses in place of six.
   std::optional<FlowFit> narrow_window;
-  /// Whether a forward frame starts from the motion of its reference; see extrapolator.h.
+  /// Whether a P frame starts from the motion of its reference; see extrapolator.h.
   bool extrapolates = false;
+  /// Whether there are only two hypotheses; see pair_predictor.h. Only `wide_window` is then used.
+  bool has_one_pair = false;
+  float least_motion = 0;  // With one pair, a smaller part of a vector counts as 0. In pixels.
 };
 
 }  // namespace wzvc

@@ -5,12 +5,26 @@
 #include <opencv2/video/tracking.hpp>
 
 #include "sideinfo/prediction/blend.h"
+#include "support/fork_safe_mutex.h"
+#include "support/threads/thread_pool.h"
 
 namespace wzvc {
 namespace {
 
 /// OpenCV's search needs room for its pyramid, so smaller frames are extended to this.
 constexpr int kLeastSide = 64;
+
+/// Keeps OpenCV from starting its own threads, without changing the host program's setting for
+/// them. OpenCV runs a loop serially while any other of its loops is under way, so `work` is run as
+/// the only iteration of one.
+void on_this_thread(const std::function<void()>& work) {
+  // That outer loop must be the first in the process. A decoder with threads does without the
+  // guarantee, so that its frames need not take turns.
+  static ForkSafeMutex mutex;
+  std::unique_lock lock(mutex, std::defer_lock);
+  if (ThreadPool::current_size() == 1) lock.lock();
+  cv::parallel_for_(cv::Range(0, 1), [&](const cv::Range& /*range*/) { work(); });
+}
 
 cv::Mat to_matrix(const Plane& plane) {
   return cv::Mat1b(plane.height, plane.width, const_cast<uint8_t*>(plane.values.data())).clone();
@@ -46,18 +60,25 @@ class OpticalFlowPredictor : public Predictor {
  public:
   explicit OpticalFlowPredictor(const References& references)
       : references_(references), progress_(progress_between(references)) {
-    const cv::Mat forward = dense_flow(references.before->luma(), references.after->luma());
-    const cv::Mat backward = dense_flow(references.after->luma(), references.before->luma());
-    // Each flow starts on its own reference. A first guess says where to read them for this frame.
-    const cv::Mat guess = (forward - backward) / 2;
-    flow_ = (warp(forward, -progress_ * guess, cv::INTER_LINEAR) -
-             warp(backward, (1 - progress_) * guess, cv::INTER_LINEAR)) /
-            2;
+    on_this_thread([&] {
+      const cv::Mat forward = dense_flow(references.before->luma(), references.after->luma());
+      const cv::Mat backward = dense_flow(references.after->luma(), references.before->luma());
+      // Each flow starts on its own reference. A first estimate says where to sample both for this
+      // frame.
+      const cv::Mat rough_flow = (forward - backward) / 2;
+      flow_ = (warp(forward, -progress_ * rough_flow, cv::INTER_LINEAR) -
+               warp(backward, (1 - progress_) * rough_flow, cv::INTER_LINEAR)) /
+              2;
+    });
   }
 
   Prediction predict(int plane) override {
-    return blend(moved(references_.before->planes[plane], -progress_),
-                 moved(references_.after->planes[plane], 1 - progress_), progress_);
+    Prediction result;
+    on_this_thread([&] {
+      result = blend(moved(references_.before->planes[plane], -progress_),
+                     moved(references_.after->planes[plane], 1 - progress_), progress_);
+    });
+    return result;
   }
 
   Grid<MotionVector> motion() const override {

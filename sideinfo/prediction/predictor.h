@@ -25,15 +25,15 @@ struct References {
   /// What Predictor::motion() gave for the earlier reference. May be null or empty.
   const Grid<MotionVector>* earlier_motion = nullptr;
 
-  /// A forward frame has only the earlier reference, which then stands for both.
-  bool is_forward() const { return before == after; }
+  /// A P frame has only the earlier reference, which then stands for both.
+  bool is_p_frame() const { return before == after; }
 };
 
 /// The side information for one plane.
 struct Prediction {
-  /// The best guess at the plane.
+  /// The best estimate of the plane.
   FloatPlane estimate;
-  /// Guesses that disagree where the estimate is poor. There are at least two: the earlier and
+  /// Predictions that disagree where the estimate is poor. There are at least two: the earlier and
   /// the later reference, each moved onto this frame.
   std::vector<FloatPlane> hypotheses;
 };

@@ -1,6 +1,6 @@
 // "symmetric": interpolation with symmetric motion vectors, as in the pixel-domain codecs before
-// DISCOVER. Each block of 16x16 takes the whole-pixel vector through its centre along which the two
-// references differ least. Nothing is filtered, refined or smoothed.
+// DISCOVER. Each block of 16x16 takes the integer-pixel vector through its centre along which the
+// two references differ least. Nothing is filtered, refined or smoothed.
 
 #include "sideinfo/prediction/symmetric_predictor.h"
 
@@ -14,7 +14,7 @@ namespace wzvc {
 namespace {
 
 /// From one reference to the other. A wider search finds so many false matches that at QCIF its
-/// guess can be worse than no motion at all.
+/// side information can be worse than no motion at all.
 constexpr int kSearchRange = 16;
 
 struct Ends {

@@ -87,7 +87,7 @@ void AccumulatedCode::invert(std::span<const uint8_t> syndrome, std::span<uint8_
   }
 }
 
-void require_bit_plane(std::string_view code, WordShape shape, size_t max_length) {
+void require_bit_plane(std::string_view code, CodeBlockShape shape, size_t max_length) {
   if (shape.symbol_bits != 1 || shape.length < 1 || shape.length > max_length) {
     fail("{} codes bit planes of 1 to {} bits, not {} symbols of {} bits", code, max_length,
          shape.length, shape.symbol_bits);

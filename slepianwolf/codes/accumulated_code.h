@@ -14,7 +14,7 @@ struct AccumulatedDesign {
   MatrixInverse inverse;
   /// The order in which the rows' accumulated syndromes are sent. The last row comes first.
   std::vector<int> order;
-  /// Each slot's position in the word. Positions past the word's end are known zeros.
+  /// Each slot's position in the code block. Positions past the code block's end are known zeros.
   std::vector<int> positions;
   /// The number of rows sent at the lowest rate. From this rate up, no merged check has two edges
   /// to the same variable node.
@@ -33,7 +33,7 @@ class AccumulatedCode : public SyndromeCode {
 
   AccumulatedCode(size_t length, AccumulatedDesign design);
 
-  WordShape shape() const override { return {length_, 1}; }
+  CodeBlockShape shape() const override { return {length_, 1}; }
   size_t syndrome_length() const override { return bits_for(design_.matrix.size); }
   size_t check_length() const override { return kCheckBits; }
   void encode(std::span<const uint8_t> symbols, std::span<uint8_t> syndrome) const override;
@@ -44,7 +44,7 @@ class AccumulatedCode : public SyndromeCode {
   /// The length of the prefix that holds `rows` rows.
   size_t bits_for(int rows) const { return kCheckBits + rows * design_.matrix.lift; }
 
-  /// The word whose whole syndrome this is, with one bit in each byte of both.
+  /// The code block whose full syndrome this is, with one bit in each byte of both.
   void invert(std::span<const uint8_t> syndrome, std::span<uint8_t> symbols) const;
 
  private:
@@ -55,21 +55,21 @@ class AccumulatedCode : public SyndromeCode {
 };
 
 /// Fails unless `shape` is a bit plane of 1 to `max_length` bits.
-void require_bit_plane(std::string_view code, WordShape shape, size_t max_length);
+void require_bit_plane(std::string_view code, CodeBlockShape shape, size_t max_length);
 
 /// The transmission order of rows 0 to count - 1, starting with the last. Each further row splits
 /// the largest merged check in two, which keeps the check degrees of every sub-code nearly equal.
 std::vector<int> bisecting_order(int count);
 
-/// The same within each of `periods` runs of `period` rows: one position of every run, then the
-/// next.
+/// bisecting_order() within each of `periods` runs of `period` rows: one position of every run,
+/// then the next.
 std::vector<int> periodic_order(int period, int periods);
 
 /// For each row, the check that it is merged into once the first `sent` of `order` have arrived.
 std::vector<int> merged_checks(std::span<const int> order, int sent);
 
 namespace plain {
-/// One word, bit by bit.
+/// One code block, bit by bit.
 std::vector<uint8_t> encode(const AccumulatedCode& code, std::span<const uint8_t> bits);
 }  // namespace plain
 

@@ -31,8 +31,8 @@ struct RecursiveCode {
     return {state, parity};
   }
 
-  /// The parity of eight words at once, from state 0: bit k of each byte belongs to word k.
-  /// `parity` may be `bits` itself.
+  /// The parity of eight code blocks at once, from state 0: bit k of each byte belongs to code
+  /// block k. `parity` may be `bits` itself.
   void encode(std::span<const uint8_t> bits, std::span<uint8_t> parity) const;
 
   /// The inverse filter: it turns this code's parity back into its input.

@@ -10,11 +10,12 @@ namespace wzvc {
 /// x^8 + x^2 + x + 1, without its leading term. It catches every odd number of wrong bits.
 inline constexpr uint32_t kCrc8Polynomial = 0x07;
 
-/// A cyclic redundancy check of eight words at once: bit k of every byte belongs to word k.
-/// The register starts at zero and nothing is reflected or inverted, so the check is linear.
+/// A cyclic redundancy check of eight code blocks at once: bit k of every byte belongs to code
+/// block k. The register starts at zero and nothing is reflected or inverted, so the check is
+/// linear.
 class Crc {
  public:
-  /// For words of `length` bits. `width` is 1 to 32, and `polynomial` lacks its leading term.
+  /// For code blocks of `length` bits. `width` is 1 to 32, and `polynomial` lacks its leading term.
   Crc(int width, uint32_t polynomial, size_t length);
 
   size_t width() const { return width_; }
@@ -22,7 +23,7 @@ class Crc {
   /// Writes width() bytes to `check`, the highest power first. `bits` has a byte for each position.
   void compute(std::span<const uint8_t> bits, std::span<uint8_t> check) const;
 
-  /// The check of the word whose only 1 is at `position`.
+  /// The check of the code block whose only 1 is at `position`.
   uint32_t column(size_t position) const;
 
  private:

@@ -51,7 +51,7 @@ struct Ensemble {
 /// graph so far allows. The number of rows follows from the degrees, and the factors are uniform.
 FieldMatrix grow_field_matrix(const GaloisField& field, int columns, int column_degree,
                               std::span<const DegreeShare> check_degrees, Random& random);
-/// The same with irregular columns, which lie in random order.
+/// Progressive edge growth with irregular columns, which lie in random order.
 FieldMatrix grow_field_matrix(const GaloisField& field, int columns, const Ensemble& ensemble,
                               Random& random);
 

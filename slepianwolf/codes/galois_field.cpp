@@ -2,10 +2,10 @@
 
 #include <array>
 #include <bit>
-#include <mutex>
 #include <optional>
 
 #include "support/error.h"
+#include "support/fork_safe_mutex.h"
 
 namespace wzvc {
 namespace {
@@ -17,7 +17,7 @@ constexpr std::array<int, 8> kModuli = {0x3, 0x7, 0xb, 0x13, 0x25, 0x43, 0x89, 0
 
 const GaloisField& GaloisField::of(int bits) {
   if (bits < 1 || bits > 8) fail("a field's symbols have 1 to 8 bits, not {}", bits);
-  static std::mutex mutex;
+  static ForkSafeMutex mutex;
   static std::array<std::optional<GaloisField>, 8> fields;
   const std::lock_guard lock(mutex);
   std::optional<GaloisField>& field = fields[bits - 1];

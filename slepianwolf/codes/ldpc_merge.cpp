@@ -35,7 +35,7 @@ constexpr uint64_t kSeed = 2;
 
 /// The number of puncturing periods. The lowest rate has one merged check for each period, and
 /// every degree-2 column needs its own pair of these checks to avoid 4-cycles. Of the four smallest
-/// counts that allow this, returns the one that pads the word least.
+/// counts that allow this, returns the one that pads the code block least.
 int count_periods(int length) {
   const auto pairs = std::ranges::count(varodayan_degrees(length), 2);
   int fewest = kMinPeriods;
@@ -156,7 +156,7 @@ class BaseGraph {
       barred_[check] |= lowest.pairs.at(check, lowest.checks[row]) != 0 ? 1 : 0;
   }
 
-  /// 1 or 0, without a branch: none could be predicted.
+  /// Returns 1 or 0 without a branch, which would be unpredictable.
   int allows(int row, int ace) const {
     return static_cast<int>(row_degrees_[row] < kMaxCheckDegree) &
            static_cast<int>(least_ace_[row] >= ace) & (1 - barred_[sub_codes_.front().checks[row]]);
@@ -194,7 +194,7 @@ class BaseGraph {
     if (found == 0) return -1;
     std::array<int, kCandidates> costs = {};
     for (int k = 0; k < found; ++k) costs[k] = degree_cost(candidates[k]);
-    // The likeliest winner goes first, so that most of the others need no tables.
+    // The likeliest candidate is scored first, so that most of the others need no table look-ups.
     const auto favourite = std::min_element(costs.begin(), costs.begin() + found) - costs.begin();
     std::pair best = {with_cycles(costs[favourite], rows, candidates[favourite], kAnyCost),
                       favourite};
@@ -220,8 +220,8 @@ class BaseGraph {
   std::vector<std::pair<int, int>> reached_;  // Rows, with the ACE of the path to each.
 };
 
-/// Each column's position in the word. High-degree columns are evenly spaced, so that every burst
-/// of errors includes some; the others are shuffled.
+/// Each column's position in the code block. High-degree columns are evenly spaced, so that every
+/// burst of errors includes some; the others are shuffled.
 std::vector<int> place_columns(std::span<const int> degrees, Random& random) {
   const int size = static_cast<int>(degrees.size());
   const auto high_degree = std::ranges::count_if(degrees, [](int degree) { return degree > 3; });
@@ -290,13 +290,13 @@ std::vector<int> varodayan_degrees(int size) {
   return degrees;
 }
 
-std::unique_ptr<SyndromeCode> make_ldpc_merge(WordShape shape) {
+std::unique_ptr<SyndromeCode> make_ldpc_merge(CodeBlockShape shape) {
   require_bit_plane("ldpc-merge", shape, kLdpcMergeMaxLength);
   return std::make_unique<AccumulatedCode>(
       shape.length, design_for(static_cast<int>(shape.length), kIncrementsPerPosition));
 }
 
-std::unique_ptr<SyndromeCode> make_coarse_ldpc_merge(WordShape shape) {
+std::unique_ptr<SyndromeCode> make_coarse_ldpc_merge(CodeBlockShape shape) {
   require_bit_plane("ldpc-merge-coarse", shape, kLdpcMergeMaxLength);
   return std::make_unique<AccumulatedCode>(shape.length,
                                            design_for(static_cast<int>(shape.length), 1));

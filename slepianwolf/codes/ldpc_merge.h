@@ -15,10 +15,10 @@ std::vector<int> varodayan_degrees(int size);
 
 /// The LDPC code with check-node merging of Ascenso, Brites and Pereira (ICIP 2008), as an
 /// AccumulatedCode with a lift of 1.
-std::unique_ptr<SyndromeCode> make_ldpc_merge(WordShape shape);
+std::unique_ptr<SyndromeCode> make_ldpc_merge(CodeBlockShape shape);
 
 /// The same graph and syndrome with the paper's steps, each of which sends a row of every period:
 /// 33 bits for a bit plane of QCIF luma, where the other sends 8.
-std::unique_ptr<SyndromeCode> make_coarse_ldpc_merge(WordShape shape);
+std::unique_ptr<SyndromeCode> make_coarse_ldpc_merge(CodeBlockShape shape);
 
 }  // namespace wzvc

@@ -38,7 +38,7 @@ Lists without_twins(Lists checks_of_column, int check_count, Random& random) {
   return checks_of_column;
 }
 
-/// Deals the edges of each check at the lowest rate to the rows that it splits into.
+/// Distributes the edges of each check at the lowest rate to the rows that it splits into.
 ParityMatrix split_checks(const Lists& checks_of_column, std::span<const int> check_of_row,
                           Random& random) {
   Lists rows(check_of_row.back() + 1);
@@ -61,7 +61,7 @@ ParityMatrix split_checks(const Lists& checks_of_column, std::span<const int> ch
 
 }  // namespace
 
-std::unique_ptr<SyndromeCode> make_ldpc_split(WordShape shape) {
+std::unique_ptr<SyndromeCode> make_ldpc_split(CodeBlockShape shape) {
   require_bit_plane("ldpc-split", shape, kLdpcSplitMaxLength);
   const int periods = static_cast<int>(shape.length + kPeriod - 1) / kPeriod;
   const int checks = periods * std::max(kFewestPositions, (kMinChecks + periods - 1) / periods);

@@ -177,7 +177,7 @@ AccumulatedDesign design_for(size_t length) {
   }
 
   Random random(kSeed);
-  // The word is interleaved, so that a burst of errors does not fall in one column.
+  // The code block is interleaved, so that a burst of errors does not fall in one column.
   std::vector<int> positions(kRates * lift);
   std::iota(positions.begin(), positions.end(), 0);
   random.shuffle(positions);
@@ -201,12 +201,12 @@ AccumulatedDesign design_for(size_t length) {
 
 }  // namespace
 
-std::unique_ptr<SyndromeCode> make_ldpca(WordShape shape) {
+std::unique_ptr<SyndromeCode> make_ldpca(CodeBlockShape shape) {
   require_bit_plane("ldpca", shape, kLdpcaMaxLength);
   return std::make_unique<AccumulatedCode>(shape.length, design_for(shape.length));
 }
 
-std::unique_ptr<SyndromeCode> make_ldpca_48(WordShape shape) {
+std::unique_ptr<SyndromeCode> make_ldpca_48(CodeBlockShape shape) {
   require_bit_plane("ldpca-48", shape, kLdpcaMaxLength);
   AccumulatedDesign design = design_for(shape.length);
   design.fewest_rows = std::max(design.fewest_rows, 2);

@@ -65,7 +65,7 @@ int choose(std::span<int> candidates, Random& random, const Cost& cost) {
   return candidates[0];
 }
 
-WordShape checked(WordShape shape) {
+CodeBlockShape checked(CodeBlockShape shape) {
   if (shape.length < 1 || shape.length > NonbinaryCode::kMaxLength) {
     fail("a non-binary code takes 1 to {} symbols, not {}", NonbinaryCode::kMaxLength,
          shape.length);
@@ -76,8 +76,9 @@ WordShape checked(WordShape shape) {
 }  // namespace
 
 // With the rows in the order of chain_, column k has edges to rows k and k + 1, and perhaps to one
-// later row. So the matrix is triangular, and the whole syndrome gives the word by substitution.
-NonbinaryCode::NonbinaryCode(WordShape shape)
+// later row. So the matrix is triangular, and the full syndrome gives the code block by
+// substitution.
+NonbinaryCode::NonbinaryCode(CodeBlockShape shape)
     : shape_(checked(shape)),
       matrix_{&GaloisField::of(shape.symbol_bits), static_cast<int>(shape.length)},
       order_(bisecting_order(matrix_.columns + 1)),
@@ -128,10 +129,10 @@ void NonbinaryCode::write_check(std::span<const uint8_t> symbols, std::span<uint
 }
 
 void NonbinaryCode::encode(std::span<const uint8_t> symbols, std::span<uint8_t> syndrome) const {
-  std::vector<uint8_t> word(symbols.begin(), symbols.end());
-  for (uint8_t& symbol : word) symbol &= matrix_.field->size() - 1;
-  write_check(word, syndrome.first(kCheckLength));
-  std::vector<uint8_t> sums = matrix_.syndrome(word);
+  std::vector<uint8_t> code_block(symbols.begin(), symbols.end());
+  for (uint8_t& symbol : code_block) symbol &= matrix_.field->size() - 1;
+  write_check(code_block, syndrome.first(kCheckLength));
+  std::vector<uint8_t> sums = matrix_.syndrome(code_block);
   std::partial_sum(sums.begin(), sums.end(), sums.begin(), std::bit_xor());
   size_t at = kCheckLength;
   for (const int row : order_) {
@@ -175,7 +176,7 @@ void NonbinaryCode::invert(std::span<const uint8_t> syndrome, std::span<uint8_t>
   }
 }
 
-std::unique_ptr<SyndromeCode> make_nonbinary_code(WordShape shape) {
+std::unique_ptr<SyndromeCode> make_nonbinary_code(CodeBlockShape shape) {
   return std::make_unique<NonbinaryCode>(shape);
 }
 

@@ -20,9 +20,9 @@ class NonbinaryCode final : public SyndromeCode {
     std::vector<uint8_t> syndrome;
   };
 
-  explicit NonbinaryCode(WordShape shape);
+  explicit NonbinaryCode(CodeBlockShape shape);
 
-  WordShape shape() const override { return shape_; }
+  CodeBlockShape shape() const override { return shape_; }
   size_t syndrome_length() const override {
     return kCheckLength + order_.size() * shape_.symbol_bits;
   }
@@ -32,13 +32,13 @@ class NonbinaryCode final : public SyndromeCode {
   SubCode sub_code(std::span<const uint8_t> prefix) const;
   /// False if the prefix ends within the check.
   bool passes_check(std::span<const uint8_t> symbols, std::span<const uint8_t> prefix) const;
-  /// The word that has this whole syndrome.
+  /// The code block that has this full syndrome.
   void invert(std::span<const uint8_t> syndrome, std::span<uint8_t> symbols) const;
 
  private:
   void write_check(std::span<const uint8_t> symbols, std::span<uint8_t> check) const;
 
-  WordShape shape_;
+  CodeBlockShape shape_;
   FieldMatrix matrix_;
   /// The order in which the rows' accumulated syndromes are sent.
   std::vector<int> order_;
@@ -47,6 +47,6 @@ class NonbinaryCode final : public SyndromeCode {
   Crc crc_;
 };
 
-std::unique_ptr<SyndromeCode> make_nonbinary_code(WordShape shape);
+std::unique_ptr<SyndromeCode> make_nonbinary_code(CodeBlockShape shape);
 
 }  // namespace wzvc

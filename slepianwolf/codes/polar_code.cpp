@@ -20,6 +20,7 @@ namespace wzvc::HWY_NAMESPACE {
 namespace hn = hwy::HWY_NAMESPACE;
 
 constexpr size_t kMargin = 64;
+constexpr size_t kLongMargin = kMargin * kPolarDelays.back()[1];
 
 HWY_INLINE void add_bytes(const uint8_t* from, uint8_t* to, size_t count) {
   const hn::CappedTag<uint8_t, 64> wide;
@@ -109,13 +110,32 @@ void precode_bytes(uint8_t* bytes, size_t size) {
   }
 }
 
+/// The inverse of precode_bytes(). Dividing by a filter p(D) is recursive, so it is done as a
+/// product with p(D) p(D^2) ... p(D^32), and a division by p(D^64), which recurs on whole vectors.
+/// `bytes` needs kLongMargin zeros before it and room for a vector after it.
+void unprecode_bytes(uint8_t* bytes, size_t size) {
+  const hn::CappedTag<uint8_t, kMargin> d;
+  const size_t runs = (size + hn::Lanes(d) - 1) / hn::Lanes(d);
+  for (const auto [a, b] : kPolarDelays) {
+    const auto filter = [&, a = a, b = b](size_t run, size_t power) HWY_ATTR {
+      uint8_t* at = bytes + run * hn::Lanes(d);
+      hn::StoreU(hn::LoadU(d, at) ^ hn::LoadU(d, at - a * power) ^ hn::LoadU(d, at - b * power), d,
+                 at);
+    };
+    for (size_t power = 1; power < kMargin; power *= 2) {
+      for (size_t run = runs; run-- > 0;) filter(run, power);
+    }
+    for (size_t run = 0; run < runs; ++run) filter(run, kMargin);
+  }
+}
+
 void fold_bytes(const uint8_t* bytes, size_t size, uint8_t* folded, size_t period) {
   for (size_t i = 0; i < size; i += period)
     add_bytes(bytes + i, folded, std::min(period, size - i));
 }
 
-/// Interleaves a word whose bytes are nearly all equal, as quantised residuals are, by moving only
-/// the exceptions. Returns false if there are too many, since gathering is then quicker.
+/// Interleaves a code block whose bytes are nearly all equal, as quantised residuals are, by moving
+/// only the exceptions. Returns false if there are too many, since gathering is then quicker.
 bool scatter_bytes(const uint8_t* bytes, size_t size, const uint16_t* places, uint8_t* to) {
   constexpr size_t kRun = 64;
   constexpr size_t kSparse = 8;
@@ -150,6 +170,7 @@ namespace {
 
 HWY_EXPORT(transform_bytes);
 HWY_EXPORT(precode_bytes);
+HWY_EXPORT(unprecode_bytes);
 HWY_EXPORT(fold_bytes);
 HWY_EXPORT(scatter_bytes);
 
@@ -208,7 +229,7 @@ void gather(const uint8_t* from, std::span<const uint16_t> positions, uint8_t* t
 
 }  // namespace
 
-PolarCode::PolarCode(WordShape shape) {
+PolarCode::PolarCode(CodeBlockShape shape) {
   if (shape.symbol_bits != 1 || shape.length < 1 || shape.length > kMaxLength) {
     fail("a polar code takes 1 to {} symbols of one bit, not {} of {}", kMaxLength, shape.length,
          shape.symbol_bits);
@@ -263,18 +284,28 @@ void PolarCode::encode_unsorted(std::span<const uint8_t> symbols,
 }
 
 void PolarCode::invert(std::span<const uint8_t> syndrome, std::span<uint8_t> symbols) const {
-  std::vector<uint8_t> inputs(order_.size());
-  for (size_t i = 0; i < order_.size(); ++i) inputs[order_[i]] = syndrome[kCheckLength + i];
-  for (const auto& delays : kPolarDelays) {
-    for (size_t i = 0; i < inputs.size(); ++i) {
-      for (const size_t delay : delays) inputs[i] ^= i >= delay ? inputs[i - delay] : 0;
-    }
-  }
-  polar_transform(inputs);
-  for (size_t i = 0; i < inputs.size(); ++i) symbols[interleaver_[i]] = inputs[i];
+  Pooled<uint8_t> unsorted(syndrome_length());
+  for (size_t i = 0; i < order_.size(); ++i)
+    unsorted[kCheckLength + order_[i]] = syndrome[kCheckLength + i];
+  invert_unsorted(unsorted, symbols);
 }
 
-std::unique_ptr<SyndromeCode> make_polar_code(WordShape shape) {
+void PolarCode::invert_unsorted(std::span<const uint8_t> syndrome,
+                                std::span<uint8_t> symbols) const {
+  using HWY_NAMESPACE::kLongMargin;
+  const size_t size = order_.size();
+  Pooled<uint8_t> padded(kLongMargin + size + HWY_NAMESPACE::kMargin, 0);
+  const std::span inputs(&padded[kLongMargin], size);
+  std::ranges::copy(syndrome.subspan(kCheckLength, size), inputs.begin());
+  HWY_DYNAMIC_DISPATCH(unprecode_bytes)(inputs.data(), size);
+  polar_transform(inputs);
+  if (!HWY_DYNAMIC_DISPATCH(scatter_bytes)(inputs.data(), size, interleaver_.data(),
+                                           symbols.data())) {
+    gather(inputs.data(), deinterleaver_, symbols.data());
+  }
+}
+
+std::unique_ptr<SyndromeCode> make_polar_code(CodeBlockShape shape) {
   return std::make_unique<PolarCode>(shape);
 }
 

@@ -1,5 +1,4 @@
 #include <map>
-#include <mutex>
 
 #include "slepianwolf/codes/ldpc_merge.h"
 #include "slepianwolf/codes/ldpc_split.h"
@@ -8,6 +7,8 @@
 #include "slepianwolf/codes/polar_code.h"
 #include "slepianwolf/codes/syndrome_code.h"
 #include "slepianwolf/codes/turbo_code.h"
+#include "support/default_rounding.h"
+#include "support/fork_safe_mutex.h"
 #include "support/names.h"
 
 namespace wzvc {
@@ -71,13 +72,16 @@ std::vector<std::string> code_names() {
   return names_of(code_types());
 }
 
-const SyndromeCode& shared_code(std::string_view name, WordShape shape) {
-  static std::mutex mutex;
-  static std::map<std::pair<std::string_view, WordShape>, std::unique_ptr<SyndromeCode>> codes;
+const SyndromeCode& shared_code(std::string_view name, CodeBlockShape shape) {
+  static ForkSafeMutex mutex;
+  static std::map<std::pair<std::string_view, CodeBlockShape>, std::unique_ptr<SyndromeCode>> codes;
   const CodeType& type = find_code(name);
   const std::lock_guard lock(mutex);
   auto& code = codes[{type.name, shape}];
-  if (!code) code = type.make(shape);
+  if (!code) {
+    const DefaultRounding rounding;
+    code = type.make(shape);
+  }
   return *code;
 }
 

@@ -9,16 +9,16 @@
 namespace wzvc {
 namespace {
 
-// A heavily punctured turbo code has many codewords of low weight, so its decoder often settles
-// on a wrong word that fits all the parity. A CRC-8 alone would pass some of them. This second
+// A heavily punctured turbo code has many codewords of low weight, so its decoder often settles on
+// a wrong code block that fits all the parity. A CRC-8 alone would pass some of them. This second
 // CRC, x^12 + x^6 + x^4 + x + 1, is primitive and so shares no factor with the first.
 constexpr int kSecondCrcWidth = 12;
 constexpr uint32_t kSecondCrcPolynomial = 0x053;
 constexpr uint64_t kInterleaverSeed = 0x7475'7262'6f00;
 
 // Only one in this many of the second encoder's parity bits is ever sent. Past that rate, parity
-// from the first alone serves as well or better, and a word with useless side information costs
-// only 7/6 of its bits.
+// from the first alone serves as well or better, and a code block with useless side information
+// costs only 7/6 of its bits.
 constexpr size_t kSecondEncoderPuncturing = 6;
 
 /// Orders the bits so that every prefix is spread evenly, the last bit first. Multiples of the
@@ -33,7 +33,7 @@ std::vector<uint32_t> puncturing_order(size_t count) {
   return order;
 }
 
-/// The bits of the symbols at `positions`, highest first. Bit planes keep all eight words.
+/// The bits of the symbols at `positions`, highest first. Bit planes keep all eight code blocks.
 void read_bits(std::span<const uint8_t> symbols, std::span<const uint32_t> positions,
                int symbol_bits, std::span<uint8_t> bits) {
   uint8_t* next = bits.data();
@@ -46,7 +46,7 @@ void read_bits(std::span<const uint8_t> symbols, std::span<const uint32_t> posit
   }
 }
 
-WordShape checked(WordShape shape) {
+CodeBlockShape checked(CodeBlockShape shape) {
   if (shape.length == 0 || shape.symbol_bits < 1 || shape.symbol_bits > 8) {
     fail("a turbo code needs at least one symbol of 1 to 8 bits, not {} of {} bits", shape.length,
          shape.symbol_bits);
@@ -56,7 +56,7 @@ WordShape checked(WordShape shape) {
 
 }  // namespace
 
-TurboCode::TurboCode(WordShape shape, RecursiveCode constituent, size_t max_block_bits,
+TurboCode::TurboCode(CodeBlockShape shape, RecursiveCode constituent, size_t max_block_bits,
                      Layout layout)
     : shape_(checked(shape)),
       constituent_(constituent),
@@ -64,8 +64,8 @@ TurboCode::TurboCode(WordShape shape, RecursiveCode constituent, size_t max_bloc
       second_crc_(kSecondCrcWidth, kSecondCrcPolynomial, bit_count()),
       check_length_(layout == Layout::kSymmetric ? 0 : crc_.width() + second_crc_.width()) {
   const bool symmetric = layout == Layout::kSymmetric;
-  // Symbols go to the blocks in turn, so that all blocks see the same correlation noise: they all
-  // get the same rate.
+  // Symbols go to the sub-blocks in turn, so that all sub-blocks see the same correlation noise:
+  // they all get the same rate.
   const size_t block_length = max_block_bits / shape.symbol_bits;
   const size_t blocks = (shape.length + block_length - 1) / block_length;
   Random random(kInterleaverSeed + shape.length);
@@ -130,11 +130,11 @@ void TurboCode::invert(std::span<const uint8_t> syndrome, std::span<uint8_t> sym
   }
 }
 
-std::unique_ptr<SyndromeCode> make_turbo_code(WordShape shape) {
+std::unique_ptr<SyndromeCode> make_turbo_code(CodeBlockShape shape) {
   return std::make_unique<TurboCode>(shape, kDiscoverConstituent, kMaxTurboPlaneLength);
 }
 
-std::unique_ptr<SyndromeCode> make_turbo_symbol_code(WordShape shape) {
+std::unique_ptr<SyndromeCode> make_turbo_symbol_code(CodeBlockShape shape) {
   return std::make_unique<TurboCode>(shape, k3gppConstituent, kTurboSymbolBlockBits);
 }
 

@@ -30,7 +30,7 @@ class BeliefPropagation {
 
   /// Updates every layer once. Returns how many checks were unsatisfied just before their update.
   int iterate();
-  /// The unvectorised twin of iterate().
+  /// The scalar version of iterate().
   int iterate_plain();
 
   /// The a posteriori LLR of each slot: its channel LLR plus all its check messages.

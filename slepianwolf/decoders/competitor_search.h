@@ -10,17 +10,17 @@
 
 namespace wzvc {
 
-/// Looks for a second word that fits the same syndrome prefix, CRC included, as a decoded one. A
-/// sub-code with few checks has codewords of low weight. Belief propagation may converge to the
-/// true word plus one of them, and a CRC-8 misses one in 128 such errors. As in ordered statistics
-/// decoding, Gaussian elimination on the least reliable bits finds these codewords.
+/// Looks for a second code block that fits the same syndrome prefix, CRC included, as a decoded
+/// one. A sub-code with few checks has codewords of low weight. Belief propagation may converge to
+/// the true code block plus one of them, and a CRC-8 misses one in 128 such errors. As in ordered
+/// statistics decoding, Gaussian elimination on the least reliable bits finds these codewords.
 class CompetitorSearch {
  public:
   /// The code outlives the search.
   explicit CompetitorSearch(const AccumulatedCode& code);
 
-  /// The log-likelihood of the decoded word less that of the best competitor found, in the units of
-  /// `llrs`. Both spans go by slot; the signs of `posteriors` are the decoded word.
+  /// The log-likelihood of the decoded code block less that of the best competitor found, in the
+  /// units of `llrs`. Both spans go by slot; the signs of `posteriors` are the decoded code block.
   std::optional<int> likelihood_gap(int rows, std::span<const int16_t> llrs,
                                     std::span<const int16_t> posteriors);
 

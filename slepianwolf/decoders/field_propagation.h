@@ -53,7 +53,7 @@ class FieldPropagation {
   std::vector<float> priors_;
   std::vector<float> posteriors_;
   std::vector<float> to_checks_;    // Spectra, by entry of the matrix.
-  std::vector<float> from_checks_;  // Likewise.
+  std::vector<float> from_checks_;  // Spectra, by entry of the matrix.
   std::vector<float> signs_;        // The spectrum of each value that a check can have.
   std::vector<float> scratch_;
   std::vector<uint8_t> decisions_;

@@ -29,7 +29,7 @@ struct Tuning {
 
   /// Channel LLRs are clipped to this magnitude.
   float max_llr = 10;
-  /// If a word needs more than expected_slope * entropy + expected_bits, the model was
+  /// If a code block needs more than expected_slope * entropy + expected_bits, the model was
   /// overconfident. Its LLRs are scaled by 1 - attenuation * (the fraction of the received bits
   /// beyond that).
   float attenuation = 0.6F;
@@ -44,13 +44,14 @@ struct Tuning {
   int patience_without_feedback = 50;
   int iterations_per_prior = 2;
 
-  /// A word is accepted only if the bits received exceed its self-information by this many,
+  /// A code block is accepted only if the bits received exceed its self-information by this many,
   float margin = 18;
-  float margin_per_caution = 24;
-  /// and if its log-likelihood exceeds that of every competing word by this much.
+  float margin_per_retry = 24;
+  /// and if its log-likelihood exceeds that of every competing code block by this much.
   float likelihood_gap = 10;
-  float likelihood_gap_per_caution = 8;
-  /// Bits added to the self-information under a source prior, which was fitted to this very word.
+  float likelihood_gap_per_retry = 8;
+  /// Bits added to the self-information under a source prior, which was fitted to this very code
+  /// block.
   float prior_penalty = 24;
 };
 constexpr Tuning kTuning;
@@ -79,7 +80,7 @@ float self_information(std::span<const int16_t> llrs, std::span<const int16_t> p
   return static_cast<float>(sum) * (exact::kLog2E / (kPrecision * kUnit));
 }
 
-class LdpcDecoder : public WordDecoder {
+class LdpcDecoder : public CodeBlockDecoder {
  public:
   explicit LdpcDecoder(const AccumulatedCode& code)
       : code_(code),
@@ -102,9 +103,10 @@ class LdpcDecoder : public WordDecoder {
     }
   }
 
-  bool decode(const SoftWord& word, SyndromeSource& source, std::span<uint8_t> symbols) override {
+  bool decode(const SoftCodeBlock& code_block, SyndromeSource& source,
+              std::span<uint8_t> symbols) override {
     const int all_rows = design_.matrix.size;
-    const float entropy = std::clamp(word.entropy, 0.0F, static_cast<float>(length_));
+    const float entropy = std::clamp(code_block.entropy, 0.0F, static_cast<float>(length_));
     int wanted = std::max(design_.fewest_rows, whole_increments(kTuning.first_share * entropy));
     for (bool started = false;; started = true) {
       const auto received = source.ask(code_.bits_for(std::min(wanted, all_rows)));
@@ -113,15 +115,15 @@ class LdpcDecoder : public WordDecoder {
         code_.invert(received, symbols);
         return true;
       }
-      if (!started) start(word);
+      if (!started) start(code_block);
       const bool is_last = rows < wanted;
       int unsatisfied = 0;
       if (rows >= design_.fewest_rows) {
         set_rate(rows, received);
         if (!is_last) attenuate_llrs(entropy, received.size());
-        unsatisfied = iterate(word, is_last);
+        unsatisfied = iterate(code_block, is_last);
         if (unsatisfied == 0 && matches_syndrome(received, symbols) &&
-            (is_last || is_reliable(word, rows))) {
+            (is_last || is_reliable(code_block, rows))) {
           return true;
         }
       }
@@ -131,7 +133,7 @@ class LdpcDecoder : public WordDecoder {
       }
       wanted = rows + design_.rows_per_step;
       // A source prior improves with every attempt, so no rate is skipped when there is one.
-      if (word.prior != nullptr) continue;
+      if (code_block.prior != nullptr) continue;
       const float excess =
           std::max(0.0F, unsatisfied - failure_threshold() - kTuning.tolerated_checks);
       wanted += whole_increments(kTuning.bits_per_unsatisfied * excess);
@@ -178,15 +180,15 @@ class LdpcDecoder : public WordDecoder {
     propagation_.add_to_llrs(changes_);
   }
 
-  void start(const SoftWord& word) {
+  void start(const SoftCodeBlock& code_block) {
     llr_scale_ = kUnitScale;
     since_prior_ = 0;
-    set_model_llrs(word.beliefs);
+    set_model_llrs(code_block.soft_input);
     llrs_ = model_;
     propagation_.start(llrs_);
-    if (word.prior == nullptr) return;
+    if (code_block.prior == nullptr) return;
     channel_ = model_;
-    update_prior(word);
+    update_prior(code_block);
   }
 
   void attenuate_llrs(float entropy, size_t received) {
@@ -197,14 +199,14 @@ class LdpcDecoder : public WordDecoder {
     refresh_llrs();
   }
 
-  void update_prior(const SoftWord& word) {
+  void update_prior(const SoftCodeBlock& code_block) {
     propagation_.read_posteriors(posteriors_);
     for (size_t position = 0; position < length_; ++position) {
       const int slot = slots_[position];
       const float extrinsic = static_cast<float>(posteriors_[slot] - llrs_[slot]) / kUnit;
       extrinsic_[position] = std::clamp(extrinsic, -kMaxLlr, kMaxLlr);
     }
-    word.prior->update(word.beliefs, extrinsic_, prior_llrs_);
+    code_block.prior->update(code_block.soft_input, extrinsic_, prior_llrs_);
     set_model_llrs(prior_llrs_);
     refresh_llrs();
   }
@@ -232,7 +234,7 @@ class LdpcDecoder : public WordDecoder {
   }
 
   /// Iterates until every check is satisfied or progress stops. Returns the fewest unsatisfied.
-  int iterate(const SoftWord& word, bool is_last) {
+  int iterate(const SoftCodeBlock& code_block, bool is_last) {
     int fewest = checks_ + 1;
     int deadline = 0;
     for (int iteration = 1; iteration <= kTuning.max_iterations; ++iteration) {
@@ -244,9 +246,9 @@ class LdpcDecoder : public WordDecoder {
         const int patience = std::max(1, static_cast<int>(kTuning.patience * closeness));
         deadline = iteration + (is_last ? kTuning.patience_without_feedback : patience);
       }
-      if (word.prior != nullptr && ++since_prior_ == kTuning.iterations_per_prior) {
+      if (code_block.prior != nullptr && ++since_prior_ == kTuning.iterations_per_prior) {
         since_prior_ = 0;
-        update_prior(word);
+        update_prior(code_block);
       }
       if (iteration == deadline) break;
     }
@@ -267,19 +269,20 @@ class LdpcDecoder : public WordDecoder {
     return std::equal(received.begin(), received.end(), syndrome_.begin());
   }
 
-  /// In a random code, the other words that fit m received bits have a total probability of about
-  /// 2^-m, so a decoded word is reliable only if its own is well above that. An LDPC code also has
-  /// low-weight codewords, which give likely competitors near the word; these are searched for.
-  bool is_reliable(const SoftWord& word, int rows) {
+  /// In a random code, the other code blocks that fit m received bits have a total probability of
+  /// about 2^-m, so a decoded code block is reliable only if its own is well above that. An LDPC
+  /// code also has low-weight codewords, which give likely competitors near the code block; these
+  /// are searched for.
+  bool is_reliable(const SoftCodeBlock& code_block, int rows) {
     float length = self_information(llrs_, posteriors_);
-    if (word.prior != nullptr) {
+    if (code_block.prior != nullptr) {
       length = std::min(length + kTuning.prior_penalty, self_information(channel_, posteriors_));
     }
-    const float margin = kTuning.margin + kTuning.margin_per_caution * word.caution;
+    const float margin = kTuning.margin + kTuning.margin_per_retry * code_block.retries;
     if (length + margin > static_cast<float>(code_.bits_for(rows))) return false;
     const std::optional<int> gap = competitors_.likelihood_gap(rows, llrs_, posteriors_);
     return !gap || *gap >= kUnit * (kTuning.likelihood_gap +
-                                    kTuning.likelihood_gap_per_caution * word.caution);
+                                    kTuning.likelihood_gap_per_retry * code_block.retries);
   }
 
   static constexpr int kUnitScale = 256;
@@ -298,7 +301,7 @@ class LdpcDecoder : public WordDecoder {
   std::vector<int16_t> channel_;
   std::vector<int16_t> model_;
   std::vector<int16_t> llrs_;
-  // Working space, kept from word to word.
+  // Working space, kept between code blocks.
   std::vector<int16_t> posteriors_;
   std::vector<int16_t> changes_;
   std::vector<int16_t> rounded_;
@@ -312,8 +315,8 @@ class LdpcDecoder : public WordDecoder {
 
 }  // namespace
 
-std::unique_ptr<WordDecoder> make_ldpc_decoder(const SyndromeCode& code,
-                                               const WordDecoderOptions& /*options*/) {
+std::unique_ptr<CodeBlockDecoder> make_ldpc_decoder(const SyndromeCode& code,
+                                                    const CodeBlockDecoderOptions& /*options*/) {
   return std::make_unique<LdpcDecoder>(dynamic_cast<const AccumulatedCode&>(code));
 }
 

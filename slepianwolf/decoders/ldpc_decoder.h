@@ -1,11 +1,11 @@
 #pragma once
 
-#include "slepianwolf/decoders/word_decoder.h"
+#include "slepianwolf/decoders/code_block_decoder.h"
 
 namespace wzvc {
 
 /// Decodes any AccumulatedCode.
-std::unique_ptr<WordDecoder> make_ldpc_decoder(const SyndromeCode& code,
-                                               const WordDecoderOptions& options);
+std::unique_ptr<CodeBlockDecoder> make_ldpc_decoder(const SyndromeCode& code,
+                                                    const CodeBlockDecoderOptions& options);
 
 }  // namespace wzvc

@@ -25,10 +25,11 @@ constexpr float kUnreachable = 1e-14F;
 // Interleaved reads miss the cache, so they are prefetched this many steps ahead.
 constexpr size_t kLookAhead = 16;
 
-// The algorithm is written once, on numbers that hold one word in each lane or one word alone.
+// The algorithm is written once, on numbers that hold one code block in each lane or one code block
+// alone.
 
 struct VectorNumbers {
-  using D = hn::CappedTag<float, kWordsAtOnce>;
+  using D = hn::CappedTag<float, kCodeBlocksAtOnce>;
   using V = hn::Vec<D>;
   static constexpr size_t kLanes = hn::MaxLanes(D());
   static HWY_INLINE V all(float x) { return hn::Set(D(), x); }
@@ -65,25 +66,26 @@ HWY_INLINE void for_each_code_branch(const Visit& visit,
   (visit(kBranch / 2, kBranch % 2, kTransitions[kBranch]), ...);
 }
 
-/// Decodes the words from `first` on that fit in a vector. Branch metrics are likelihood ratios: 1
-/// for a bit of 1, and e^LLR for a bit of 0.
+/// Decodes the code blocks from `first` on that fit in a vector. Branch metrics are likelihood
+/// ratios: 1 for a bit of 1, and e^LLR for a bit of 0.
 template <class N>
-void decode_lanes(const NoisyCodewords& words, size_t first, const float* a_priori,
+void decode_lanes(const NoisyCodewords& code_blocks, size_t first, const float* a_priori,
                   float* extrinsic, float* memory) {
   using V = typename N::V;
   constexpr auto kBranches = std::make_integer_sequence<unsigned, 2 * kCodeStates>();
   constexpr size_t kKept = kCodeStates + 2;
-  const size_t length = words.order.size();
+  const size_t length = code_blocks.order.size();
   const auto kept = [&](size_t k, size_t item) { return memory + (k * kKept + item) * N::kLanes; };
-  const auto sent = [&](size_t k) { return k * kWordsAtOnce + first; };
-  const auto placed = [&](size_t k) { return words.order[k] * kWordsAtOnce + first; };
+  const auto sent = [&](size_t k) { return k * kCodeBlocksAtOnce + first; };
+  const auto placed = [&](size_t k) { return code_blocks.order[k] * kCodeBlocksAtOnce + first; };
   const V zero = N::all(0);
 
   V alpha[kCodeStates] = {N::all(1), zero, zero, zero};
   for (size_t k = 0; k < length; ++k) {
     hwy::Prefetch(a_priori + placed(std::min(k + kLookAhead, length - 1)));
-    const V input = N::odds(N::load(&words.systematic[sent(k)]) + N::load(a_priori + placed(k)));
-    const V parity = N::odds(N::load(&words.parity[sent(k)]));
+    const V input =
+        N::odds(N::load(&code_blocks.systematic[sent(k)]) + N::load(a_priori + placed(k)));
+    const V parity = N::odds(N::load(&code_blocks.parity[sent(k)]));
     for (unsigned s = 0; s < kCodeStates; ++s) N::store(alpha[s], kept(k, s));
     N::store(input, kept(k, kCodeStates));
     N::store(parity, kept(k, kCodeStates + 1));
@@ -111,23 +113,23 @@ void decode_lanes(const NoisyCodewords& words, size_t first, const float* a_prio
     };
     for_each_code_branch(backward_step, kBranches);
     rescale_into<N>(before, beta);
-    N::store(N::load(&words.systematic[sent(k)]) + N::log(paths[0] / paths[1]),
+    N::store(N::load(&code_blocks.systematic[sent(k)]) + N::log(paths[0] / paths[1]),
              extrinsic + placed(k));
   }
 }
 
 template <class N>
-void decode_words(const NoisyCodewords& words, std::span<const float> a_priori,
-                  std::span<float> extrinsic, std::vector<float>& scratch) {
-  scratch.resize(words.order.size() * (kCodeStates + 2) * N::kLanes);
-  for (size_t first = 0; first < kWordsAtOnce; first += N::kLanes) {
-    decode_lanes<N>(words, first, a_priori.data(), extrinsic.data(), scratch.data());
+void decode_code_blocks(const NoisyCodewords& code_blocks, std::span<const float> a_priori,
+                        std::span<float> extrinsic, std::vector<float>& scratch) {
+  scratch.resize(code_blocks.order.size() * (kCodeStates + 2) * N::kLanes);
+  for (size_t first = 0; first < kCodeBlocksAtOnce; first += N::kLanes) {
+    decode_lanes<N>(code_blocks, first, a_priori.data(), extrinsic.data(), scratch.data());
   }
 }
 
-void llr_bcjr(const NoisyCodewords& words, std::span<const float> a_priori,
+void llr_bcjr(const NoisyCodewords& code_blocks, std::span<const float> a_priori,
               std::span<float> extrinsic, std::vector<float>& scratch) {
-  decode_words<VectorNumbers>(words, a_priori, extrinsic, scratch);
+  decode_code_blocks<VectorNumbers>(code_blocks, a_priori, extrinsic, scratch);
 }
 
 }  // namespace wzvc::HWY_NAMESPACE
@@ -138,14 +140,15 @@ namespace wzvc {
 
 HWY_EXPORT(llr_bcjr);
 
-void run_llr_bcjr(const NoisyCodewords& words, std::span<const float> a_priori,
+void run_llr_bcjr(const NoisyCodewords& code_blocks, std::span<const float> a_priori,
                   std::span<float> extrinsic, std::vector<float>& scratch) {
-  HWY_DYNAMIC_DISPATCH(llr_bcjr)(words, a_priori, extrinsic, scratch);
+  HWY_DYNAMIC_DISPATCH(llr_bcjr)(code_blocks, a_priori, extrinsic, scratch);
 }
 
-void plain::run_llr_bcjr(const NoisyCodewords& words, std::span<const float> a_priori,
+void plain::run_llr_bcjr(const NoisyCodewords& code_blocks, std::span<const float> a_priori,
                          std::span<float> extrinsic, std::vector<float>& scratch) {
-  HWY_NAMESPACE::decode_words<HWY_NAMESPACE::PlainNumbers>(words, a_priori, extrinsic, scratch);
+  HWY_NAMESPACE::decode_code_blocks<HWY_NAMESPACE::PlainNumbers>(code_blocks, a_priori, extrinsic,
+                                                                 scratch);
 }
 
 }  // namespace wzvc

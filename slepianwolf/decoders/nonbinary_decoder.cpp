@@ -9,7 +9,7 @@
 namespace wzvc {
 namespace {
 
-class NonbinaryDecoder final : public WordDecoder {
+class NonbinaryDecoder final : public CodeBlockDecoder {
  public:
   NonbinaryDecoder(const NonbinaryCode& code, const NonbinaryTuning& tuning)
       : code_(code),
@@ -17,15 +17,18 @@ class NonbinaryDecoder final : public WordDecoder {
         field_(GaloisField::of(code.shape().symbol_bits)),
         propagation_(field_, static_cast<int>(code.shape().length)) {}
 
-  bool decode(const SoftWord& word, SyndromeSource& source, std::span<uint8_t> symbols) override {
-    // Caution asks for a larger share of the syndrome, which leaves fewer wrong words that fit it.
-    const auto caution = static_cast<float>(word.caution);
-    size_t wanted = next_length(NonbinaryCode::kCheckLength,
-                                tuning_.first_share * word.entropy * (1 + caution) + 32 * caution);
+  bool decode(const SoftCodeBlock& code_block, SyndromeSource& source,
+              std::span<uint8_t> symbols) override {
+    // A retry asks for a larger share of the syndrome, which leaves fewer wrong code blocks that
+    // fit it.
+    const auto retries = static_cast<float>(code_block.retries);
+    size_t wanted =
+        next_length(NonbinaryCode::kCheckLength,
+                    tuning_.first_share * code_block.entropy * (1 + retries) + 32 * retries);
     std::span<const uint8_t> prefix = source.ask(wanted);
     if (invert_if_complete(prefix, symbols)) return true;
 
-    CorrelationEm correlation(word.beliefs, field_.size());
+    CorrelationEm correlation(code_block.soft_input, field_.size());
     NonbinaryCode::SubCode sub = code_.sub_code(prefix);
     propagation_.set_priors(correlation.corrected());
     propagation_.start(sub.matrix, sub.syndrome);
@@ -48,16 +51,16 @@ class NonbinaryDecoder final : public WordDecoder {
       prefix = source.ask(wanted);
       if (invert_if_complete(prefix, symbols)) return true;
       sub = code_.sub_code(prefix);
-      // After converging to a wrong word the messages would stay there, so they are cleared.
+      // After converging to a wrong code block the messages would stay there, so they are cleared.
       if (unsatisfied == 0) {
         propagation_.start(sub.matrix, sub.syndrome);
       } else {
         propagation_.change_rate(sub.matrix, sub.syndrome);
       }
     }
-    // A failed attempt can be further from the word than the side information is.
+    // A failed attempt can be further from the code block than the side information is.
     for (size_t i = 0; i < symbols.size(); ++i) {
-      const auto values = word.beliefs.subspan(i * field_.size(), field_.size());
+      const auto values = code_block.soft_input.subspan(i * field_.size(), field_.size());
       symbols[i] = std::ranges::max_element(values) - values.begin();
     }
     return false;
@@ -66,13 +69,13 @@ class NonbinaryDecoder final : public WordDecoder {
  private:
   /// The length of a prefix of whole symbols that is about `step` bits longer than `length`.
   size_t next_length(size_t length, float step) const {
-    const size_t whole = code_.syndrome_length();
+    const size_t full_length = code_.syndrome_length();
     const size_t bits = field_.bits();
     const auto more =
         static_cast<size_t>(std::clamp(step, static_cast<float>(tuning_.least_step),
-                                       static_cast<float>(whole + tuning_.least_step)));
+                                       static_cast<float>(full_length + tuning_.least_step)));
     const size_t sums = (length + more - NonbinaryCode::kCheckLength + bits - 1) / bits;
-    return std::min(NonbinaryCode::kCheckLength + sums * bits, whole);
+    return std::min(NonbinaryCode::kCheckLength + sums * bits, full_length);
   }
 
   bool invert_if_complete(std::span<const uint8_t> prefix, std::span<uint8_t> symbols) const {
@@ -107,13 +110,13 @@ class NonbinaryDecoder final : public WordDecoder {
 
 }  // namespace
 
-std::unique_ptr<WordDecoder> make_tuned_nonbinary_decoder(const SyndromeCode& code,
-                                                          const NonbinaryTuning& tuning) {
+std::unique_ptr<CodeBlockDecoder> make_tuned_nonbinary_decoder(const SyndromeCode& code,
+                                                               const NonbinaryTuning& tuning) {
   return std::make_unique<NonbinaryDecoder>(dynamic_cast<const NonbinaryCode&>(code), tuning);
 }
 
-std::unique_ptr<WordDecoder> make_nonbinary_decoder(const SyndromeCode& code,
-                                                    const WordDecoderOptions& /*options*/) {
+std::unique_ptr<CodeBlockDecoder> make_nonbinary_decoder(
+    const SyndromeCode& code, const CodeBlockDecoderOptions& /*options*/) {
   return make_tuned_nonbinary_decoder(code, {});
 }
 

@@ -1,18 +1,18 @@
 #pragma once
 
-#include "slepianwolf/decoders/word_decoder.h"
+#include "slepianwolf/decoders/code_block_decoder.h"
 
 namespace wzvc {
 
 /// The non-binary decoder's rate adaptation. Changing a default breaks received streams.
 struct NonbinaryTuning {
-  /// The first request, as a share of the word's entropy under the correlation model.
+  /// The first request, as a share of the code block's entropy under the correlation model.
   float first_share = 0.85F;
   /// Each later one adds this share of the bits received, and no fewer than `least_step` bits.
   float step_share = 0.02F;
   int least_step = 6;
   /// The increment is `far_step_share` while the unsatisfied checks exceed `far_share` of the
-  /// number that a random word would leave.
+  /// number that a random code block would leave.
   float far_share = 0.6F;
   float far_step_share = 0.05F;
   /// An attempt ends after this many iterations, or `patience` without fewer unsatisfied checks.
@@ -24,9 +24,9 @@ struct NonbinaryTuning {
 };
 
 /// `code` is a NonbinaryCode.
-std::unique_ptr<WordDecoder> make_tuned_nonbinary_decoder(const SyndromeCode& code,
-                                                          const NonbinaryTuning& tuning);
-std::unique_ptr<WordDecoder> make_nonbinary_decoder(const SyndromeCode& code,
-                                                    const WordDecoderOptions& options);
+std::unique_ptr<CodeBlockDecoder> make_tuned_nonbinary_decoder(const SyndromeCode& code,
+                                                               const NonbinaryTuning& tuning);
+std::unique_ptr<CodeBlockDecoder> make_nonbinary_decoder(const SyndromeCode& code,
+                                                         const CodeBlockDecoderOptions& options);
 
 }  // namespace wzvc

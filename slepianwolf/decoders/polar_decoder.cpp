@@ -18,29 +18,31 @@ constexpr size_t kCheckLength = PolarCode::kCheckLength;
 /// factor.
 constexpr float kScaleStep = 0.92F;
 
-/// How many LLRs of a word have each magnitude, rounded down.
+/// How many LLRs of a code block have each magnitude, rounded down.
 using LlrHistogram = std::array<int, static_cast<size_t>(kMaxLlr) + 1>;
 
-class PolarDecoder final : public WordDecoder {
+class PolarDecoder final : public CodeBlockDecoder {
  public:
   PolarDecoder(const PolarCode& code, const PolarTuning& tuning)
       : code_(code),
         tuning_(tuning),
         list_(code.shape().length),
-        word_llrs_(code.shape().length),
+        code_block_llrs_(code.shape().length),
         hard_decisions_((code.shape().length + 15) / 16),
         llrs_(16 * hard_decisions_.size(), kPolarInfinity),
         check_columns_(llrs_.size()) {
     std::ranges::transform(code.interleaver(), check_columns_.begin(),
                            [&](size_t position) { return code.check_column(position); });
+    for (const uint16_t column : check_columns_) all_ones_check_ ^= column;
   }
 
-  bool decode(const SoftWord& word, SyndromeSource& source, std::span<uint8_t> symbols) override {
+  bool decode(const SoftCodeBlock& code_block, SyndromeSource& source,
+              std::span<uint8_t> symbols) override {
     float odds_wanted = tuning_.acceptance_odds;
-    for (int level = 0; level < std::min(word.caution, 8); ++level) {
-      odds_wanted *= tuning_.acceptance_odds_per_caution;
+    for (int retry = 0; retry < std::min(code_block.retries, 8); ++retry) {
+      odds_wanted *= tuning_.acceptance_odds_per_retry;
     }
-    const size_t first = first_request(word.entropy);
+    const size_t first = first_request(code_block.entropy);
     size_t frozen = kCheckLength;
     PolarList::Result result{};
     for (size_t wanted = first;;) {
@@ -50,12 +52,11 @@ class PolarDecoder final : public WordDecoder {
         return true;
       }
       const bool last = syndrome.size() < wanted;
-      // Only requested bits lower the scale: bits that came unasked are no evidence against the
-      // model.
-      const float scale = last ? 1 : llr_scale_after(wanted, word);
+      // Only requested bits lower the scale: unrequested bits do not show that the model is wrong.
+      const float scale = last ? 1 : llr_scale_after(wanted, code_block);
       const bool restart = wanted == first || scale < kScaleStep * llr_scale_;
       if (restart) {
-        start(word, scale);
+        start(code_block, scale);
         frozen = kCheckLength;
       }
       // Further bits of the check freeze nothing, so the last search's list still holds.
@@ -63,16 +64,16 @@ class PolarDecoder final : public WordDecoder {
         for (; frozen < syndrome.size(); ++frozen) {
           list_.freeze(code_.order()[frozen - kCheckLength], syndrome[frozen] != 0);
         }
-        const int beam = tuning_.beam + 4 * std::min(word.caution, 4);
+        const int beam = tuning_.beam + 4 * std::min(code_block.retries, 4);
         // The last attempt has nothing to gain by giving up.
         result = last ? list_.search({tuning_.paths_without_feedback, beam})
-                      : list_.search({paths_for(word.entropy), beam, tuning_.termination_odds,
+                      : list_.search({paths_for(code_block.entropy), beam, tuning_.termination_odds,
                                       tuning_.node_llrs, tuning_.least_paths});
       }
-      Choice choice = choose(result, syndrome);
-      if (!choice.has_odds(odds_wanted) && source.price() > tuning_.second_search_price) {
+      Choice choice = choose(result, syndrome, last);
+      if (!choice.has_odds(odds_wanted) && source.lambda() > tuning_.second_search_lambda) {
         result = list_.search(second_search());
-        choice = choose(result, syndrome);
+        choice = choose(result, syndrome, last);
       }
       if (choice.has_odds(odds_wanted)) {
         write(choice.bits, symbols);
@@ -90,7 +91,7 @@ class PolarDecoder final : public WordDecoder {
 
  private:
   /// The likeliest candidate that passes the check, its weight, and the total weight of all other
-  /// words that may pass. Weights are proportional to probabilities.
+  /// code blocks that may pass. Weights are proportional to probabilities.
   struct Choice {
     std::span<const uint16_t> bits;
     float weight = 0;
@@ -130,25 +131,26 @@ class PolarDecoder final : public WordDecoder {
          tuning_.step_growth * (received_bits - static_cast<float>(first))});
   }
 
-  /// Each further syndrome bit roughly doubles the odds on the right word.
+  /// Each further syndrome bit roughly doubles the odds on the right code block.
   float increment_by_odds(const Choice& choice, float odds_wanted) const {
     if (choice.weight == 0) return tuning_.step_without_candidate;
     const float doublings = exact::log2(odds_wanted * choice.competitors / choice.weight);
     return std::min(tuning_.step_odds * doublings, tuning_.step_without_candidate);
   }
 
-  /// The factor on the LLRs. A word that needs far more bits than its entropy shows that the model
-  /// is overconfident. Unless the LLRs are scaled down, the right path drops out of the list at
-  /// each confident error.
-  float llr_scale_after(size_t received, const SoftWord& word) const {
+  /// The factor on the LLRs. A code block that needs far more bits than its entropy shows that the
+  /// model is overconfident. Unless the LLRs are scaled down, the right path drops out of the list
+  /// at each confident error.
+  float llr_scale_after(size_t received, const SoftCodeBlock& code_block) const {
     const float expected =
-        tuning_.expected_slope * std::max(word.entropy, 0.0F) + tuning_.expected_bits;
+        tuning_.expected_slope * std::max(code_block.entropy, 0.0F) + tuning_.expected_bits;
     const float excess = std::max(static_cast<float>(received) / expected, 1.0F);
     float scale = exact::exp(-tuning_.attenuation_power * exact::log(excess));
     if (scale >= kScaleStep) return scale;
-    const LlrHistogram histogram = histogram_of(word.beliefs);
-    // On a long, sparse word, scaling down can raise the entropy faster than the requests grow, so
-    // that it never decodes. The scale is kept high enough for the entropy to stay under the rate.
+    const LlrHistogram histogram = histogram_of(code_block.soft_input);
+    // On a long, sparse code block, scaling down can raise the entropy faster than the requests
+    // grow, so that it never decodes. The scale is kept high enough for the entropy to stay under
+    // the rate.
     while (scale < kScaleStep &&
            entropy_at(scale, histogram) > kScaleStep * static_cast<float>(received)) {
       scale /= kScaleStep;
@@ -164,7 +166,7 @@ class PolarDecoder final : public WordDecoder {
     return counts;
   }
 
-  /// The approximate entropy in bits of a word whose LLRs are multiplied by `scale`.
+  /// The approximate entropy in bits of a code block whose LLRs are multiplied by `scale`.
   static float entropy_at(float scale, const LlrHistogram& counts) {
     float nats = 0;
     for (size_t bin = 0; bin < counts.size(); ++bin) {
@@ -176,21 +178,23 @@ class PolarDecoder final : public WordDecoder {
     return nats / exact::kLn2;
   }
 
-  void start(const SoftWord& word, float scale) {
+  void start(const SoftCodeBlock& code_block, float scale) {
     llr_scale_ = scale;
-    std::span<const float> llrs = word.beliefs;
+    std::span<const float> llrs = code_block.soft_input;
     std::vector<float> with_prior;
-    if (word.prior != nullptr) {
+    if (code_block.prior != nullptr) {
       with_prior.resize(llrs.size());
-      word.prior->update(llrs, std::vector<float>(llrs.size()), with_prior);
+      code_block.prior->update(llrs, std::vector<float>(llrs.size()), with_prior);
       llrs = with_prior;
     }
     std::ranges::transform(
-        llrs, word_llrs_.begin(), [most = tuning_.max_llr, unit = scale * kPolarNat](float llr) {
+        llrs, code_block_llrs_.begin(),
+        [most = tuning_.max_llr, unit = scale * kPolarNat](float llr) {
           return static_cast<PolarLlr>(std::min(std::max(llr, -most), most) * unit);
         });
-    std::ranges::transform(code_.interleaver(), llrs_.begin(),
-                           [from = word_llrs_.data()](size_t position) { return from[position]; });
+    std::ranges::transform(
+        code_.interleaver(), llrs_.begin(),
+        [from = code_block_llrs_.data()](size_t position) { return from[position]; });
     kernels_.hard_decisions(llrs_.data(), hard_decisions_.data(), llrs_.size());
     uint16_t check = 0;
     for (size_t i = 0; i < llrs.size(); ++i) check ^= check_columns_[i] & (llrs_[i] >> 15);
@@ -198,7 +202,8 @@ class PolarDecoder final : public WordDecoder {
     list_.start(llrs_);
   }
 
-  /// How a word differs from the hard decisions on the LLRs: in its check, and in log-likelihood.
+  /// How a code block differs from the hard decisions on the LLRs: in its check, and in
+  /// log-likelihood.
   struct Difference {
     unsigned check = 0;
     float discrepancy = 0;  // In nats.
@@ -231,7 +236,8 @@ class PolarDecoder final : public WordDecoder {
     return {check, static_cast<float>(discrepancy) / kPolarNat};
   }
 
-  Choice choose(const PolarList::Result& result, std::span<const uint8_t> syndrome) const {
+  Choice choose(const PolarList::Result& result, std::span<const uint8_t> syndrome,
+                bool last) const {
     unsigned mismatch = hard_decision_check_;
     const size_t check_bits = std::min(syndrome.size(), kCheckLength);
     for (size_t bit = 0; bit < check_bits; ++bit) mismatch ^= syndrome[bit] << bit;
@@ -241,15 +247,21 @@ class PolarDecoder final : public WordDecoder {
     choice.competitors = result.pruned_weight / static_cast<float>(checks);
     for (const PolarList::Candidate& candidate : result.candidates) {
       const Difference difference = difference_of(candidate.bits);
-      if ((difference.check ^ mismatch) % checks != 0) continue;
+      if ((difference.check ^ mismatch) % checks != 0) {
+        if (!last && tuning_.reversal_probability > 0 &&
+            (difference.check ^ mismatch ^ all_ones_check_) % checks == 0) {
+          choice.competitors += candidate.weight * tuning_.reversal_probability;
+        }
+        continue;
+      }
       if (!choice.bits.empty()) {
         choice.competitors += candidate.weight;
         continue;
       }
       choice.bits = candidate.bits;
       choice.weight = candidate.weight;
-      // If the model is useless, some word this close to the side information fits the syndrome by
-      // chance. That counts as one more competitor.
+      // If the model is useless, some code block this close to the side information fits the
+      // syndrome by chance. That counts as one more competitor.
       const float excess =
           difference.discrepancy - exact::kLn2 * static_cast<float>(syndrome.size());
       choice.competitors += choice.weight * tuning_.model_failure_probability * exact::exp(excess);
@@ -258,7 +270,7 @@ class PolarDecoder final : public WordDecoder {
   }
 
   void write(std::span<const uint16_t> bits, std::span<uint8_t> symbols) const {
-    std::ranges::transform(word_llrs_, symbols.begin(), [](PolarLlr llr) { return llr < 0; });
+    std::ranges::transform(code_block_llrs_, symbols.begin(), [](PolarLlr llr) { return llr < 0; });
     for_each_difference(bits, [&](size_t input) {
       if (input < symbols.size()) symbols[code_.interleaver()[input]] ^= 1;
     });
@@ -268,24 +280,25 @@ class PolarDecoder final : public WordDecoder {
   PolarTuning tuning_;
   PolarKernels kernels_ = polar_kernels();
   PolarList list_;
-  std::vector<PolarLlr> word_llrs_;  // In the order of the word.
+  std::vector<PolarLlr> code_block_llrs_;  // In the order of the code block.
   // These are in the order of the transform's inputs, and filled up to a multiple of 16 of them.
   std::vector<uint16_t> hard_decisions_;  // 16 bits to an element.
   std::vector<PolarLlr> llrs_;
   std::vector<uint16_t> check_columns_;
   unsigned hard_decision_check_ = 0;
+  unsigned all_ones_check_ = 0;
   float llr_scale_ = 1;  // The factor in llrs_.
 };
 
 }  // namespace
 
-std::unique_ptr<WordDecoder> make_tuned_polar_decoder(const SyndromeCode& code,
-                                                      const PolarTuning& tuning) {
+std::unique_ptr<CodeBlockDecoder> make_tuned_polar_decoder(const SyndromeCode& code,
+                                                           const PolarTuning& tuning) {
   return std::make_unique<PolarDecoder>(dynamic_cast<const PolarCode&>(code), tuning);
 }
 
-std::unique_ptr<WordDecoder> make_polar_decoder(const SyndromeCode& code,
-                                                const WordDecoderOptions& options) {
+std::unique_ptr<CodeBlockDecoder> make_polar_decoder(const SyndromeCode& code,
+                                                     const CodeBlockDecoderOptions& options) {
   return make_tuned_polar_decoder(code, options.polar != nullptr ? *options.polar : PolarTuning());
 }
 

@@ -1,7 +1,7 @@
 #pragma once
 
+#include "slepianwolf/decoders/code_block_decoder.h"
 #include "slepianwolf/decoders/polar_list.h"
-#include "slepianwolf/decoders/word_decoder.h"
 
 namespace wzvc {
 
@@ -9,27 +9,31 @@ namespace wzvc {
 /// streams.
 struct PolarTuning {
   /// The list's size, a multiple of 32. A longer list saves more where there is more to save: in
-  /// words with over `dense_rate` bits of entropy for each bit, and in the one attempt that a word
-  /// gets without feedback.
+  /// code blocks with over `dense_rate` bits of entropy for each bit, and in the one attempt that a
+  /// code block gets without feedback.
   size_t paths = 32;
   size_t dense_paths = 64;
   size_t paths_without_feedback = 256;
   float dense_rate = 0.1F;
-  /// As in PolarList::Limits, except in the one attempt without feedback.
+  /// As in PolarList::Limits. The attempt without feedback does not use these two.
   size_t node_llrs = 0;
   size_t least_paths = 1;
   /// Paths this many nats behind the best are dropped.
   int beam = 14;
-  /// A search terminates early when the odds against the list holding the word pass this.
+  /// A search terminates early when the odds against the list holding the code block pass this.
   float termination_odds = 20;
-  /// Where a request has a price above this, a search that fails is followed by a longer one.
-  float second_search_price = 1e30F;
+  /// If SyndromeSource::lambda() is above this, a search that fails is followed by a longer one.
+  float second_search_lambda = 1e30F;
   PolarList::Limits second_search = {};
-  /// A word is accepted when the odds on it pass this. Each level of caution multiplies them.
+  /// A code block is accepted when the odds on it pass this. Each retry multiplies them.
   float acceptance_odds = 150;
-  float acceptance_odds_per_caution = 256;
-  /// The prior probability that the correlation model is useless for a word.
+  float acceptance_odds_per_retry = 256;
+  /// The prior probability that the correlation model is useless for a code block.
   float model_failure_probability = 1e-4F;
+  /// The prior probability that every LLR has the wrong sign. Only the check tells a code block
+  /// from its complement, so the decoder would otherwise settle for a neighbour of the complement.
+  /// It counts only while more bits can be asked for.
+  float reversal_probability = 0;
   /// LLRs are clipped to this magnitude.
   float max_llr = 20;
   /// With x times as many bits received as expected_slope H + expected_bits, for an entropy of H
@@ -56,9 +60,9 @@ struct PolarTuning {
 };
 
 /// `code` is a PolarCode.
-std::unique_ptr<WordDecoder> make_tuned_polar_decoder(const SyndromeCode& code,
-                                                      const PolarTuning& tuning);
-std::unique_ptr<WordDecoder> make_polar_decoder(const SyndromeCode& code,
-                                                const WordDecoderOptions& options);
+std::unique_ptr<CodeBlockDecoder> make_tuned_polar_decoder(const SyndromeCode& code,
+                                                           const PolarTuning& tuning);
+std::unique_ptr<CodeBlockDecoder> make_polar_decoder(const SyndromeCode& code,
+                                                     const CodeBlockDecoderOptions& options);
 
 }  // namespace wzvc

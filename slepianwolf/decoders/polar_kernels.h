@@ -17,7 +17,7 @@ inline constexpr int kPolarCorrectionRange = 1494;
 /// The path metrics in a list after an information bit, which is an output that is not frozen.
 struct PolarMetricRange {
   int best;        // Of the paths, each with its likelier bit.
-  int worst;       // Likewise; kPolarInfinity if a lane is free.
+  int worst;       // The worst of those; kPolarInfinity if a lane is free.
   int best_other;  // Of the paths with the other bit.
 };
 

@@ -126,7 +126,7 @@ PolarList::Result PolarList::search(const Limits& limits) {
   return result;
 }
 
-/// A large node costs much for each path, and the worse paths seldom win in the end.
+/// Drops the worst paths before a large node: each is costly there, and seldom wins in the end.
 void PolarList::shorten_list(size_t node_size) {
   const size_t most = std::max(limits_.node_llrs / node_size, limits_.least_paths);
   if (limits_.node_llrs == 0 || survivors_.size() <= most) return;
@@ -157,7 +157,7 @@ void PolarList::decode_node(int level, size_t block, Half half) {
   decode_node(below, block, kFirst);
   if (terminated_) return;
 
-  // Past the end of the word all is zero, so the second half may be a smaller node.
+  // Past the end of the code block all is zero, so the second half may be a smaller node.
   const int second = level_of(std::min(words, blocks_ - block - words));
   const size_t second_words = size_t{1} << second;
   shorten_list(second_words * kBlock);

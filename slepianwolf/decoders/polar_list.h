@@ -49,7 +49,7 @@ class PolarList {
 
   explicit PolarList(size_t length, const PolarKernels& kernels = polar_kernels());
 
-  /// Starts on a word with these input LLRs, and no frozen bits.
+  /// Starts on a code block with these input LLRs, and no frozen bits.
   void start(std::span<const PolarLlr> llrs);
   void freeze(size_t output, bool bit);
   Result search(const Limits& limits);

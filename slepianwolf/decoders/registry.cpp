@@ -1,8 +1,8 @@
+#include "slepianwolf/decoders/code_block_decoder.h"
 #include "slepianwolf/decoders/ldpc_decoder.h"
 #include "slepianwolf/decoders/nonbinary_decoder.h"
 #include "slepianwolf/decoders/polar_decoder.h"
 #include "slepianwolf/decoders/turbo_decoder.h"
-#include "slepianwolf/decoders/word_decoder.h"
 #include "support/names.h"
 
 namespace wzvc {
@@ -10,7 +10,7 @@ namespace {
 
 struct DecoderType {
   std::string_view name;  // Of the code.
-  std::unique_ptr<WordDecoder> (*make)(const SyndromeCode&, const WordDecoderOptions&);
+  std::unique_ptr<CodeBlockDecoder> (*make)(const SyndromeCode&, const CodeBlockDecoderOptions&);
 };
 
 const std::vector<DecoderType>& decoder_types() {
@@ -33,8 +33,9 @@ const std::vector<DecoderType>& decoder_types() {
 
 }  // namespace
 
-std::unique_ptr<WordDecoder> make_word_decoder(std::string_view name, const SyndromeCode& code,
-                                               const WordDecoderOptions& options) {
+std::unique_ptr<CodeBlockDecoder> make_code_block_decoder(std::string_view name,
+                                                          const SyndromeCode& code,
+                                                          const CodeBlockDecoderOptions& options) {
   return find_named(decoder_types(), name, "code").make(code, options);
 }
 

@@ -4,11 +4,11 @@
 #include <limits>
 #include <vector>
 
-#include "slepianwolf/decoders/word_decoder.h"
+#include "slepianwolf/decoders/code_block_decoder.h"
 
 namespace wzvc {
 
-/// One word encoded in memory, which counts what is asked of it: for experiments and tests.
+/// One code block encoded in memory, which counts what is asked of it: for experiments and tests.
 class StoredSyndrome : public SyndromeSource {
  public:
   /// With `fixed_length`, there is no feedback: that many bits arrive, and no more.

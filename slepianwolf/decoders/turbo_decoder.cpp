@@ -14,11 +14,11 @@ namespace {
 
 /// The rate adaptation and stopping rule. Changing any of these breaks received streams.
 struct Schedule {
-  /// The first request, as a share of the word's entropy.
+  /// The first request, as a share of the code block's entropy.
   float first_share = 0.9F;
-  /// A later request is the word's bits or the bits received, each over its divisor, whichever is
-  /// larger.
-  size_t word_divisor = 128;
+  /// A later request is the code block's bits or the bits received, each over its divisor,
+  /// whichever is larger.
+  size_t code_block_divisor = 128;
   size_t received_divisor = 24;
   int max_iterations = 24;
   /// An attempt ends after `patience` iterations in which the expected number of wrong symbols has
@@ -28,16 +28,16 @@ struct Schedule {
   /// The CRC is tested only with fewer expected errors than this, since every test risks an
   /// undetected error.
   float max_expected_errors = 8;
-  /// At each level of caution, a decoded word must also match a further 1 / caution_divisor of the
-  /// whole syndrome.
-  size_t caution_divisor = 8;
+  /// For each retry, a decoded code block must also match a further 1 / retry_divisor of the full
+  /// syndrome.
+  size_t retry_divisor = 8;
 };
 constexpr Schedule kSchedule;
 
 /// The form of the side information, and so what a section of the trellis carries.
 enum class Sections : uint8_t { kPlaneBits, kSymbols, kMarginalisedBits };
 
-class TurboDecoder : public WordDecoder {
+class TurboDecoder : public CodeBlockDecoder {
  public:
   TurboDecoder(const SyndromeCode& code, Sections sections)
       : code_(dynamic_cast<const TurboCode&>(code)),
@@ -58,43 +58,46 @@ class TurboDecoder : public WordDecoder {
     }
   }
 
-  bool decode(const SoftWord& word, SyndromeSource& source, std::span<uint8_t> symbols) override {
-    const size_t whole = code_.syndrome_length();
-    const size_t word_bits = code_.shape().length * symbol_bits_;
-    const float first = std::clamp(word.entropy * kSchedule.first_share, 0.0F, 1.0F * word_bits);
+  bool decode(const SoftCodeBlock& code_block, SyndromeSource& source,
+              std::span<uint8_t> symbols) override {
+    const size_t full_length = code_.syndrome_length();
+    const size_t code_block_bits = code_.shape().length * symbol_bits_;
+    const float first =
+        std::clamp(code_block.entropy * kSchedule.first_share, 0.0F, 1.0F * code_block_bits);
     size_t wanted = code_.check_length() + static_cast<size_t>(first);
-    size_t confirmation = word.caution * (whole / kSchedule.caution_divisor + 1);
+    size_t confirmation = code_block.retries * (full_length / kSchedule.retry_divisor + 1);
     size_t tried = 0;
     bool decoded = false;
     for (bool started = false;; started = true) {
-      wanted = std::min(wanted, whole);
+      wanted = std::min(wanted, full_length);
       const std::span<const uint8_t> received = source.ask(wanted);
-      if (received.size() >= whole) {
+      if (received.size() >= full_length) {
         code_.invert(received, symbols);
         return true;
       }
       if (received.size() > tried || !started) {
-        if (!started) start(word);
+        if (!started) start(code_block);
         take_parity(received);
-        decoded = attempt(word, received, symbols);
+        decoded = attempt(code_block, received, symbols);
         tried = received.size();
       }
       if (received.size() < wanted || (decoded && confirmation == 0)) return decoded;
-      wanted = received.size() + std::max({size_t{1}, word_bits / kSchedule.word_divisor,
-                                           received.size() / kSchedule.received_divisor});
+      wanted =
+          received.size() + std::max({size_t{1}, code_block_bits / kSchedule.code_block_divisor,
+                                      received.size() / kSchedule.received_divisor});
       if (decoded) wanted += std::exchange(confirmation, 0);
     }
   }
 
  private:
-  void start(const SoftWord& word) {
+  void start(const SoftCodeBlock& code_block) {
     if (sections_ == Sections::kPlaneBits) {
-      set_channel_llrs(word.beliefs);
+      set_channel_llrs(code_block.soft_input);
     } else if (sections_ == Sections::kSymbols) {
-      std::ranges::transform(word.beliefs, channel_.begin(),
+      std::ranges::transform(code_block.soft_input, channel_.begin(),
                              [](float probability) { return probability + kLeastProbability; });
     } else {
-      marginalise(word.beliefs);
+      marginalise(code_block.soft_input);
     }
     for (auto& parity : parity_) parity.assign(decisions_.size(), {});
     parity_taken_ = 0;
@@ -133,15 +136,16 @@ class TurboDecoder : public WordDecoder {
     }
   }
 
-  /// Iterates until the word decodes or progress stops. It starts afresh, because the attempt
-  /// before may have converged to a wrong word.
-  bool attempt(const SoftWord& word, std::span<const uint8_t> received,
+  /// Iterates until the code block decodes or progress stops. It starts afresh, because the attempt
+  /// before may have converged to a wrong code block.
+  bool attempt(const SoftCodeBlock& code_block, std::span<const uint8_t> received,
                std::span<uint8_t> symbols) {
     for (auto& extrinsic : extrinsic_) extrinsic.assign(channel_.size(), 1);
     float lowest = std::numeric_limits<float>::max();
     for (int iteration = 0, idle = 0;
          iteration < kSchedule.max_iterations && idle < kSchedule.patience; ++iteration) {
-      if (word.prior != nullptr && sections_ == Sections::kPlaneBits) update_prior(word);
+      if (code_block.prior != nullptr && sections_ == Sections::kPlaneBits)
+        update_prior(code_block);
       run_constituent(0);
       const float expected_errors = run_constituent(1);
       if (expected_errors < kSchedule.max_expected_errors) {
@@ -175,7 +179,7 @@ class TurboDecoder : public WordDecoder {
     return expected_errors;
   }
 
-  void update_prior(const SoftWord& word) {
+  void update_prior(const SoftCodeBlock& code_block) {
     code_llrs_.resize(decisions_.size());
     prior_llrs_.resize(decisions_.size());
     for (size_t i = 0; i < decisions_.size(); ++i) {
@@ -184,7 +188,7 @@ class TurboDecoder : public WordDecoder {
       };
       code_llrs_[i] = std::clamp(llr(extrinsic_[0]) + llr(extrinsic_[1]), -kMaxLlr, kMaxLlr);
     }
-    word.prior->update(word.beliefs, code_llrs_, prior_llrs_);
+    code_block.prior->update(code_block.soft_input, code_llrs_, prior_llrs_);
     set_channel_llrs(prior_llrs_);
   }
 
@@ -226,13 +230,13 @@ class TurboDecoder : public WordDecoder {
 
 }  // namespace
 
-std::unique_ptr<WordDecoder> make_turbo_decoder(const SyndromeCode& code,
-                                                const WordDecoderOptions& /*options*/) {
+std::unique_ptr<CodeBlockDecoder> make_turbo_decoder(const SyndromeCode& code,
+                                                     const CodeBlockDecoderOptions& /*options*/) {
   return std::make_unique<TurboDecoder>(code, Sections::kPlaneBits);
 }
 
-std::unique_ptr<WordDecoder> make_turbo_symbol_decoder(const SyndromeCode& code,
-                                                       const WordDecoderOptions& options) {
+std::unique_ptr<CodeBlockDecoder> make_turbo_symbol_decoder(
+    const SyndromeCode& code, const CodeBlockDecoderOptions& options) {
   return std::make_unique<TurboDecoder>(
       code, options.hyper_trellis ? Sections::kSymbols : Sections::kMarginalisedBits);
 }

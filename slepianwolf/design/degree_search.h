@@ -17,8 +17,8 @@ struct DegreeSearch {
   int candidates = 16;
   int generations = 50;
 
-  /// `judge` gives the thresholds and the seed. The winner was lucky with its noise, so measure its
-  /// threshold again with another seed.
+  /// `judge` gives the thresholds and the seed. The best candidate is biased by its noise sample,
+  /// so measure its threshold again with another seed.
   Ensemble run(const DensityEvolution& judge) const;
 };
 

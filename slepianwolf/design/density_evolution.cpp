@@ -12,14 +12,14 @@ namespace wzvc {
 namespace {
 
 /// Decoding has converged when the mean message gives the wrong symbols less than this.
-constexpr double kResidualDoubt = 1e-4;
-/// It has met a fixed point after so many iterations without a new lowest doubt.
+constexpr double kResidualError = 1e-4;
+/// Decoding has stalled after this many iterations without a new lowest error probability.
 constexpr int kPatience = 40;
 /// The transform cancels to about this, so a smaller probability is only rounding.
 constexpr float kLeastProbability = 1e-7F;
 
-/// The word is all zeros, and every edge has the factor 1. Neither loses generality: the code is
-/// linear, and a factor only permutes the wrong symbols, which this channel treats alike.
+/// The code block is all zeros, and every edge has the factor 1. Neither loses generality: the code
+/// is linear, and a factor only permutes the wrong symbols, which this channel treats alike.
 template <size_t kSize>
 class Population {
  public:
@@ -124,10 +124,10 @@ bool evolve(const DensityEvolution& options, const Ensemble& ensemble, double ag
   Population<kSize> population(ensemble, agreement, options.population, options.seed);
   double lowest = 1;
   for (int done = 0, idle = 0; done < options.iterations && idle < kPatience; ++done) {
-    const double doubt = population.iterate();
-    if (doubt < kResidualDoubt) return true;
-    idle = doubt < lowest ? 0 : idle + 1;
-    lowest = std::min(lowest, doubt);
+    const double error = population.iterate();
+    if (error < kResidualError) return true;
+    idle = error < lowest ? 0 : idle + 1;
+    lowest = std::min(lowest, error);
   }
   return false;
 }

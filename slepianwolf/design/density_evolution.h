@@ -4,9 +4,9 @@
 
 #include "slepianwolf/codes/field_matrix.h"
 
-/// What sum-product decoding does on an endless code of given degrees, over a symmetric channel:
-/// the side information is right with some probability, and else any other symbol of the field.
-/// None of this decides a request.
+/// What sum-product decoding does on an infinitely long code of given degrees, over a symmetric
+/// channel: the side information is right with some probability, and else any other symbol of the
+/// field. None of this decides a request.
 namespace wzvc {
 
 /// Monte Carlo density evolution: a population of messages stands for their density.

@@ -25,8 +25,8 @@ uint8_t draw_noise(const NoisePmf& pmf, Random& random);
 std::vector<float> symbol_probabilities(const NoisePmf& pmf, std::span<const uint8_t> side);
 
 /// The four source models. A dynamic source takes a new distribution for each symbol, and a static
-/// one for each word. With a prior they are the paper's DP and SP sources, and without it DwP and
-/// SwP.
+/// one for each code block. With a prior they are the paper's DP and SP sources, and without it DwP
+/// and SwP.
 struct UncertainSource {
   bool dynamic = false;
   std::vector<NoisePmf> pmfs;

@@ -9,8 +9,8 @@ namespace wzvc {
 
 /// Corrects a correlation model's symbol probabilities by expectation-maximisation. Values are
 /// classed by how likely the model finds them, and each class has one unknown weight, so
-/// overconfidence, underconfidence and too light tails are corrected from the word being decoded.
-/// If the noise is additive and each of its values has a class of its own, this learns its
+/// overconfidence, underconfidence and too light tails are corrected from the code block being
+/// decoded. If the noise is additive and each of its values has a class of its own, this learns its
 /// distribution.
 class CorrelationEm {
  public:

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "slepianwolf/decoders/word_decoder.h"
+#include "slepianwolf/priors/source_prior.h"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "slepianwolf/priors/gilbert_elliott.cpp"
@@ -252,17 +252,18 @@ void GilbertElliottSource::learn_emissions() {
   model_.ones = {clamped_frequency(ones[0], totals[0]), clamped_frequency(ones[1], totals[1])};
 }
 
-std::unique_ptr<SourcePrior> make_gilbert_elliott_prior(const WordContext& /*context*/) {
+std::unique_ptr<SourcePrior> make_gilbert_elliott_prior(const CodeBlockContext& /*context*/) {
   return std::make_unique<GilbertElliottSource>(kTuning.source_start,
                                                 GilbertElliottSource::Channel::kPosteriors);
 }
 
-std::unique_ptr<SourcePrior> make_unweighted_gilbert_elliott_prior(const WordContext& /*context*/) {
+std::unique_ptr<SourcePrior> make_unweighted_gilbert_elliott_prior(
+    const CodeBlockContext& /*context*/) {
   return std::make_unique<GilbertElliottSource>(kPapersStart,
                                                 GilbertElliottSource::Channel::kLikelihoods);
 }
 
-std::unique_ptr<SourcePrior> make_burst_noise_prior(const WordContext& /*context*/) {
+std::unique_ptr<SourcePrior> make_burst_noise_prior(const CodeBlockContext& /*context*/) {
   return std::make_unique<BurstNoise>();
 }
 

@@ -17,7 +17,7 @@ struct GilbertElliott {
   std::array<float, 2> ones;  // P(1) in each state: p0 and p1.
   Transitions leave;
 
-  /// A word of this source, starting from its stationary state.
+  /// A code block of this source, starting from its stationary state.
   std::vector<uint8_t> draw(size_t length, Random& random) const;
 };
 
@@ -41,7 +41,7 @@ class StateChain {
   std::vector<float> backward_;
 };
 
-/// The chain as a model of the word's bits. Each update is one step of EM.
+/// The chain as a model of the code block's bits. Each update is one step of EM.
 class GilbertElliottSource : public SourcePrior {
  public:
   /// What the channel LLRs contain.
@@ -77,12 +77,12 @@ class GilbertElliottSource : public SourcePrior {
 };
 
 /// "gilbert-elliott": a GilbertElliottSource set up for the bit planes of video.
-std::unique_ptr<SourcePrior> make_gilbert_elliott_prior(const WordContext& context);
+std::unique_ptr<SourcePrior> make_gilbert_elliott_prior(const CodeBlockContext& context);
 
 /// "gilbert-elliott-unweighted": as in the paper, from its start and with the chain's LLRs in full.
-std::unique_ptr<SourcePrior> make_unweighted_gilbert_elliott_prior(const WordContext& context);
+std::unique_ptr<SourcePrior> make_unweighted_gilbert_elliott_prior(const CodeBlockContext& context);
 
 /// "gilbert-elliott-noise": the chain as a model of bursts in the correlation noise.
-std::unique_ptr<SourcePrior> make_burst_noise_prior(const WordContext& context);
+std::unique_ptr<SourcePrior> make_burst_noise_prior(const CodeBlockContext& context);
 
 }  // namespace wzvc

@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "slepianwolf/decoders/word_decoder.h"
 #include "slepianwolf/priors/markov_field.h"
+#include "slepianwolf/priors/source_prior.h"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "slepianwolf/priors/mrf_prior.cpp"
@@ -70,7 +70,8 @@ using Weights = std::array<float, kCount>;
 using HWY_NAMESPACE::FieldParts;
 
 struct Tuning {
-  /// The precision of a Gaussian prior on each weight, which keeps a sparse word from overfitting.
+  /// The precision of a Gaussian prior on each weight, which keeps a sparse code block from
+  /// overfitting.
   float ridge = 30;
   /// The share of each least-squares step that is taken.
   float damping = 0.5F;
@@ -116,7 +117,7 @@ void gauss_newton_step(FieldEquations equations, Weights& weights) {
 
 class MrfPrior : public SourcePrior {
  public:
-  explicit MrfPrior(const WordContext& context)
+  explicit MrfPrior(const CodeBlockContext& context)
       : lattice_{static_cast<size_t>(context.row_length),
                  static_cast<size_t>(context.first_column)},
         side_bits_(context.side_bits) {}
@@ -166,7 +167,7 @@ class MrfPrior : public SourcePrior {
 
 }  // namespace
 
-std::unique_ptr<SourcePrior> make_mrf_prior(const WordContext& context) {
+std::unique_ptr<SourcePrior> make_mrf_prior(const CodeBlockContext& context) {
   return std::make_unique<MrfPrior>(context);
 }
 

@@ -10,8 +10,8 @@ namespace wzvc {
 /// those of its band or picture, and its temporal one is the same bit of the side information.
 ///
 /// The correlation model's LLR already holds much of the neighbours' information, so a third weight
-/// scales it down. All three start at 0, and are fitted to each word as it decodes.
-std::unique_ptr<SourcePrior> make_mrf_prior(const WordContext& context);
+/// scales it down. All three start at 0, and are fitted to each code block as it decodes.
+std::unique_ptr<SourcePrior> make_mrf_prior(const CodeBlockContext& context);
 
 /// The inner loop of that prior. Every span has the same length, a multiple of kLanes.
 struct FieldTerms {

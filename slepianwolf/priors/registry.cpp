@@ -23,7 +23,8 @@ const PriorType& find_source_prior(std::string_view name) {
   return find_named(prior_types(), name, "source model");
 }
 
-std::unique_ptr<SourcePrior> make_source_prior(std::string_view name, const WordContext& context) {
+std::unique_ptr<SourcePrior> make_source_prior(std::string_view name,
+                                               const CodeBlockContext& context) {
   const PriorType& type = find_source_prior(name);
   return type.make == nullptr ? nullptr : type.make(context);
 }

@@ -9,8 +9,11 @@
 
 namespace wzvc {
 
-/// A model of how the bits of one word depend on each other. It trades extrinsic information
-/// with the code's decoder, and may learn its parameters as it goes.
+/// A log-likelihood ratio (LLR) is ln P(0) / P(1), and never larger in magnitude than this.
+inline constexpr float kMaxLlr = 30;
+
+/// A model of how the bits of one code block depend on each other. It exchanges extrinsic
+/// information with the code's decoder, and may learn its parameters as it goes.
 class SourcePrior {
  public:
   virtual ~SourcePrior() = default;
@@ -22,9 +25,9 @@ class SourcePrior {
                       std::span<float> soft) = 0;
 };
 
-/// Where a word's bits lie, and what else is known of them. The spans outlive the prior.
-struct WordContext {
-  /// The word runs row by row through a grid this wide, starting in column `first_column`.
+/// Where a code block's bits lie, and what else is known of them. The spans outlive the prior.
+struct CodeBlockContext {
+  /// The code block runs row by row through a grid this wide, starting in column `first_column`.
   int row_length = 0;
   int first_column = 0;
   /// The same bit of the quantised side information: each bit's motion-compensated neighbour.
@@ -33,12 +36,14 @@ struct WordContext {
 
 struct PriorType {
   std::string_view name;
-  std::unique_ptr<SourcePrior> (*make)(const WordContext&);  // Null for a source without memory.
+  std::unique_ptr<SourcePrior> (*make)(
+      const CodeBlockContext&);  // Null for a source without memory.
 };
 
 const PriorType& find_source_prior(std::string_view name);
 /// Null for a source without memory.
-std::unique_ptr<SourcePrior> make_source_prior(std::string_view name, const WordContext& context);
+std::unique_ptr<SourcePrior> make_source_prior(std::string_view name,
+                                               const CodeBlockContext& context);
 std::vector<std::string> source_prior_names();
 
 }  // namespace wzvc

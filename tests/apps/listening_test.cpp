@@ -1,4 +1,4 @@
-#include "support/output_file.h"
+#include "support/files/output_file.h"
 #include "tests/apps/programs.h"
 
 namespace wzvc {
@@ -58,7 +58,7 @@ TEST_F(Listening, StartsAgainInAnotherFormatWhileTheCameraIsStalled) {
   succeeds(kHelpers + R"sh(
     stall_after in.y4m
     wzenc stalled --preset discover --listen 0 2>enc.log 8>&- & encoder=$!
-    # A decoder of protocol 1, which leaves when groups have begun to arrive.
+    # A decoder of protocol 1, which leaves when mini-GOPs have begun to arrive.
     exec 3<>/dev/tcp/127.0.0.1/$(port); printf 'WZL\x01\xb0\xea\x01' >&3
     head -c 300 <&3 >/dev/null; exec 3>&-
     wzdec --connect $(port) -o - --save-stream live.wzs >out.y4m 8>&- &

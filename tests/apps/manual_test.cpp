@@ -1,5 +1,6 @@
 // The manual against the programs.
 
+#include <map>
 #include <regex>
 
 #include "tests/apps/programs.h"
@@ -70,16 +71,28 @@ TEST_F(Manual, TheLiveRecipeRunsOnATestPattern) {
   EXPECT_EQ(contents("shown.y4m").size() / (176 * 144 * 3 / 2), 6);
 }
 
-TEST_F(Manual, ItsOptionsExist) {
-  const std::string help = succeeds("for name in enc dec rd lab; do wz$name --help; done");
-  for (const fs::path& page : pages()) {
-    for (const std::string& command :
-         matches(contents_of(page), R"(\bwz(?:enc|dec|rd) ([^`|&#\n]*))")) {
-      for (const std::string& option : matches(command, "(--[a-z-]+)")) {
-        EXPECT_THAT(help, testing::HasSubstr(option)) << page;
-      }
+TEST_F(Manual, ItsOptionsBelongToTheProgramThatTheyAreGivenTo) {
+  std::map<std::string, std::string> declared;
+  const auto expect_options = [&](const std::string& program, const std::string& arguments) {
+    if (!declared.contains(program)) {
+      // Only the first column of the help: the descriptions name options of other programs.
+      declared[program] = succeeds(program + " --help | grep -oE '^  -[^ ]+' | tr ',{\\n' ' '");
     }
+    for (const std::string& option : matches(" " + arguments, " (--?[a-z][a-z0-9-]*)"))
+      EXPECT_THAT(declared[program], testing::HasSubstr(" " + option + " ")) << program;
+  };
+  const std::regex command(R"(\b(wz(?:enc|dec|rd|lab [a-z][a-z-]*)) ((?:\\\n|[^`|&#\n])*))");
+  // wzrd passes these on to wzenc and wzdec.
+  const std::regex passed_on(R"(--(enc|dec)oder-options[= ]('[^']*'|"[^"]*"|\S*))");
+  for (const fs::path& page : pages()) {
+    SCOPED_TRACE(page);
+    const std::string text = contents_of(page);
+    for (std::sregex_iterator it(text.begin(), text.end(), command), end; it != end; ++it)
+      expect_options(it->str(1), std::regex_replace(it->str(2), passed_on, "--$1oder-options"));
+    for (std::sregex_iterator it(text.begin(), text.end(), passed_on), end; it != end; ++it)
+      expect_options("wz" + it->str(1), std::regex_replace(it->str(2), std::regex("['\"]"), ""));
   }
+  EXPECT_GT(declared.size(), 4);
 }
 
 TEST_F(Manual, ItsLinksLeadSomewhere) {

@@ -39,7 +39,7 @@ inline const std::string kHelpers = R"sh(
   wait_for() { for _ in {1..6000}; do eval "$1" && return; sleep 0.01; done; return 1; }
   ended() { wait_for "! kill -0 $1 2>/dev/null" || exit 99; wait $1; }
   ends_with() { local code=0; ended $2 || code=$?; test $code = $1 || { echo "exit $code"; exit 98; }; }
-  under_way() { wait_for 'compgen -G ".wzvc-*.part" >/dev/null'; }
+  under_way() { wait_for "test -s $1"; }
   port() { wait_for 'grep -qs listening enc.log'; sed -n 's/.*listening on .*://p' enc.log; }
   camera() { cat in.yuv; while cat in.yuv; do sleep 0.02; done; }
   encode_camera() { exec wzenc - --size 64x48 --preset discover "$@" < <(camera) 2>enc.log; }

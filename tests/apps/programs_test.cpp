@@ -100,7 +100,7 @@ TEST_F(Programs, TwoContainersShareAFolderAndAProcessId) {
   if (!can_unshare("-Urpf true")) GTEST_SKIP() << "may not make a PID namespace";
   succeeds(kHelpers + R"sh(
     stall_after in.y4m
-    unshare -Urpf wzenc stalled --preset discover -o first.wzb 8>&- & under_way
+    unshare -Urpf wzenc stalled --preset discover -o first.wzb 8>&- & under_way first.wzb
     unshare -Urpf wzenc in.y4m --preset discover -q 1 -o second.wzb
     exec 8>&-; ends_with 0 $!; cmp first.wzb in.wzb
     wzenc in.y4m --preset discover -q 1 -o - | cmp - second.wzb)sh");
@@ -168,10 +168,11 @@ TEST_F(Programs, CtrlCEndsALiveEncodeCleanly) {
 }
 
 TEST_F(Programs, EachLiveEndReportsTheOthersDeath) {
+  // Until a frame is acknowledged, which its statistics show, the encoder would wait for another.
   const std::string start = kHelpers + R"sh(
-    rm -f enc.log live.y4m; encode_camera --listen 0 --timeout 2 & encoder=$!
+    rm -f enc.* live.y4m; encode_camera --listen 0 --timeout 2 --stats enc.json & encoder=$!
     wzdec --connect 127.0.0.1:$(port) -o - --timeout 2 >live.y4m & decoder=$!
-    wait_for 'test -s live.y4m';)sh";
+    wait_for 'test -s live.y4m && grep -qs index enc.json';)sh";
   fails(start + "kill -KILL $encoder; wait $decoder", 3, "lost the encoder");
   fails(start + "kill -KILL $decoder; wait $encoder; code=$?; cat enc.log; exit $code", 3,
         "lost the decoder");
@@ -190,7 +191,7 @@ TEST_F(Programs, TheEncoderLinksNoDecoder) {
   EXPECT_THAT(succeeds("ldd $(which wzenc)"), Not(HasSubstr("opencv")));
   const std::string symbols = succeeds("nm -C $(which wzenc) | grep wzvc::");
   EXPECT_THAT(symbols, HasSubstr("SequenceEncoder"));
-  for (const char* name : {"WordDecoder", "Predictor", "decode_frame"}) {
+  for (const char* name : {"CodeBlockDecoder", "Predictor", "decode_frame"}) {
     EXPECT_EQ(symbols.find(name), std::string::npos) << name;
   }
 }

@@ -2,7 +2,7 @@
 
 #include <gmock/gmock.h>
 
-#include "evaluation/process.h"
+#include "evaluation/runs/process.h"
 #include "tests/support/scratch_folder.h"
 
 namespace wzvc {

@@ -15,7 +15,7 @@ TEST_F(Stopping, EverySignalKeepsTheRecordingOfAStalledCamera) {
     ulimit -c 0; { cat in.y4m; printf 'FRAME\nabc'; } >cut.y4m
     for signal in INT TERM HUP QUIT XCPU USR1; do
       stall_after cut.y4m
-      wzenc - -o $signal.wzb --preset discover --quiet <stalled 2>log & under_way
+      wzenc - -o $signal.wzb --preset discover --quiet <stalled 2>log & under_way $signal.wzb
       kill -$signal $!; ends_with $((128 + $(kill -l $signal))) $!
       cmp $signal.wzb in.wzb; grep 'stopped; 9 frames' log
     done)sh");
@@ -24,7 +24,7 @@ TEST_F(Stopping, EverySignalKeepsTheRecordingOfAStalledCamera) {
 
 TEST_F(Stopping, RepeatedSignalsKeepTheRecordingOfARunningCamera) {
   succeeds(kHelpers + R"sh(
-    encode_camera -o out.wzb --threads 2 & under_way
+    encode_camera -o out.wzb --threads 2 & under_way out.wzb
     for _ in {1..20}; do kill -TERM $! 2>/dev/null || :; done; ends_with 143 $!
     wzdec out.wzb -o out.yuv)sh");
   EXPECT_THAT(contents("enc.log"),
@@ -52,7 +52,7 @@ TEST_F(Stopping, BeforeTheFirstFrameAnOlderFileStays) {
 TEST_F(Stopping, AnIgnoredSignalStaysIgnored) {
   succeeds(kHelpers + R"sh(
     stall_after in.y4m
-    (trap '' INT HUP; exec wzenc - -o out.wzb --preset discover <stalled 8>&-) & under_way
+    (trap '' INT HUP; exec wzenc - -o out.wzb --preset discover <stalled 8>&-) & under_way out.wzb
     kill -INT $!; kill -HUP $!; kill -TERM $!; ends_with 143 $!)sh");
 }
 
@@ -60,9 +60,9 @@ TEST_F(Stopping, ProcessOneOfAContainerStopsToo) {
   if (!can_unshare("-Urpf true")) GTEST_SKIP() << "may not make a PID namespace";
   succeeds(kHelpers + R"sh(
     stall_after in.y4m
-    unshare -Urpf wzenc - -o out.wzb --preset discover <stalled & under_way
+    unshare -Urpf wzenc - -o out.wzb --preset discover <stalled & under_way out.wzb
     kill -TERM -- -$!; ends_with 143 $!
-    wait_for 'test -e out.wzb'; cmp out.wzb in.wzb
+    wait_for 'cmp -s out.wzb in.wzb'
     # With nothing to keep it must end as well, though it cannot die of a signal.
     mkfifo config; unshare -Urpf wzenc in.y4m -o x.wzb --config config &
     exec 7>config; kill -INT -- -$!; ends_with 130 $!)sh");

@@ -1,10 +1,10 @@
 // Video files as people have them, through wzenc and wzdec. tests/sequences tries the readers
 // alone.
 #include "apps/common/program.h"
-#include "evaluation/clip.h"
-#include "evaluation/metrics.h"
+#include "evaluation/metrics/picture_quality.h"
+#include "evaluation/runs/clip.h"
 #include "sequences/scene.h"
-#include "support/output_file.h"
+#include "support/files/output_file.h"
 #include "tests/apps/shell.h"
 
 namespace wzvc {

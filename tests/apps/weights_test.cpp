@@ -13,7 +13,7 @@ TEST_F(Weights, TheTrainersWriterLeavesSealedOnesAlone) {
   const std::string source = WZVC_SOURCE_DIR;
   const std::string released = source + "/learning/weights/revision-1/noise.wznn";
   const std::string copy = shell_line({"env", "PYTHONPATH=" + source, "python3", "-B", "-m",
-                                       "learning.trainer.copy_weights", released});
+                                       "training.trainer.copy_weights", released});
   succeeds(copy + " a.wznn; " + copy + " a.wznn");
   const std::string open = contents("a.wznn");
   EXPECT_FALSE(read_weights_header(open).sealed);

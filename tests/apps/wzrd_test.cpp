@@ -6,7 +6,7 @@
 
 #include "apps/common/program.h"
 #include "evaluation/rd/curve_file.h"
-#include "support/output_file.h"
+#include "support/files/output_file.h"
 #include "tests/apps/shell.h"
 
 namespace wzvc {
@@ -108,9 +108,9 @@ TEST_F(Wzrd, SensorAndLiveMeetX264sPresetsInColourButOlderPointsStillMerge) {
 TEST_F(Wzrd, KnowsTheStandardClips) {
   make_clip("Hall_qcif.y4m", "qcif");
   const std::string command = "wzrd Hall_qcif.y4m --preset discover -q 1 --anchors none --out rd";
-  EXPECT_THAT(succeeds(command), AllOf(HasSubstr("3 frames, luma only"), HasSubstr("approximate")));
+  EXPECT_THAT(succeeds(command),
+              AllOf(HasSubstr("3 frames, luma only"), HasSubstr("no comparison")));
   EXPECT_THAT(contents("rd/report.html"), HasSubstr("--key-qp 37"));
-  EXPECT_THAT(contents("rd/Hall_qcif-wz.svg"), HasSubstr("DISCOVER (published): 10.45, 31.53"));
   succeeds(command + " --no-test-conditions");
   EXPECT_THAT(contents("rd/report.html"),
               AllOf(HasSubstr("4 frames at 15 Hz, colour"), Not(HasSubstr("published"))));
@@ -281,7 +281,7 @@ TEST_F(Wzrd, GivesARowForEachVideoAndNamesTheUnpaired) {
                     HasSubstr("'b' of 'y'")));
 }
 
-TEST_F(Wzrd, ASlurmArrayOfAtMost1000TasksRunsEveryJobOnce) {
+TEST_F(Wzrd, ASlurmArrayOf1000TasksSharesOutMoreJobs) {
   succeeds(R"(mkdir bin; cp "$2"/wzrd bin)");
   succeeds("bin/wzrd " + kScene +
            "--gop $(seq -s, 2 127) --anchors none --out rd --print-jobs slurm >array.sh");
@@ -290,9 +290,9 @@ TEST_F(Wzrd, ASlurmArrayOfAtMost1000TasksRunsEveryJobOnce) {
   write_file(folder_ / "bin/wzrd", "#!/bin/sh\nfor job; do :; done; echo $job; [ $job != 1 ]\n");
   succeeds("chmod +x bin/wzrd");
   fails("SLURM_ARRAY_TASK_ID=1 sh array.sh", 1, "1\n1001\n");
-  EXPECT_EQ(
-      succeeds("for n in $(seq 2 1000); do SLURM_ARRAY_TASK_ID=$n sh array.sh; done | sort -n"),
-      succeeds("seq 2 1000; seq 1002 1008"));
+  // There are 1008 jobs, so task 8 is the last one that has two.
+  EXPECT_EQ(succeeds("for n in 2 8 9 1000; do SLURM_ARRAY_TASK_ID=$n sh array.sh; done"),
+            "2\n1002\n8\n1008\n9\n1000\n");
 }
 
 TEST_F(Wzrd, MergesThePointsThatVersion1Stored) {

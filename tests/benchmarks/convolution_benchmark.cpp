@@ -20,7 +20,7 @@ struct Shape {
   int64_t products() const { return int64_t{weights()} * width * height; }
 };
 
-constexpr Shape kEnhancer = {3, 48, 48, 176, 4};
+constexpr Shape kPostFilter = {3, 48, 48, 176, 4};
 constexpr Shape kNoiseModel = {1, 96, 96, 88, 4};
 
 void convolution(benchmark::State& state, Shape shape) {
@@ -33,7 +33,7 @@ void convolution(benchmark::State& state, Shape shape) {
   for (auto _ : state) convolve(layer, input, Finish::kRectify, output);
   state.SetItemsProcessed(state.iterations() * shape.products());
 }
-BENCHMARK_CAPTURE(convolution, 3x3, kEnhancer)->Unit(benchmark::kMicrosecond);
+BENCHMARK_CAPTURE(convolution, 3x3, kPostFilter)->Unit(benchmark::kMicrosecond);
 BENCHMARK_CAPTURE(convolution, 1x1, kNoiseModel)->Unit(benchmark::kMicrosecond);
 
 /// oneDNN has no 16-bit integers, so this is in floats or in bytes, in the layouts that it prefers.
@@ -72,9 +72,9 @@ void onednn(benchmark::State& state, Shape shape, bool in_bytes) {
   }
   state.SetItemsProcessed(state.iterations() * shape.products());
 }
-BENCHMARK_CAPTURE(onednn, 3x3_floats, kEnhancer, false)->Unit(benchmark::kMicrosecond);
+BENCHMARK_CAPTURE(onednn, 3x3_floats, kPostFilter, false)->Unit(benchmark::kMicrosecond);
 BENCHMARK_CAPTURE(onednn, 1x1_floats, kNoiseModel, false)->Unit(benchmark::kMicrosecond);
-BENCHMARK_CAPTURE(onednn, 3x3_bytes, kEnhancer, true)->Unit(benchmark::kMicrosecond);
+BENCHMARK_CAPTURE(onednn, 3x3_bytes, kPostFilter, true)->Unit(benchmark::kMicrosecond);
 BENCHMARK_CAPTURE(onednn, 1x1_bytes, kNoiseModel, true)->Unit(benchmark::kMicrosecond);
 
 }  // namespace

@@ -3,7 +3,7 @@
 #include "slepianwolf/codes/accumulated_code.h"
 #include "slepianwolf/decoders/belief_propagation.h"
 #include "slepianwolf/decoders/stored_syndrome.h"
-#include "tests/support/uneven_word.h"
+#include "tests/support/uneven_code_block.h"
 
 namespace wzvc {
 namespace {
@@ -15,7 +15,7 @@ const AccumulatedCode& code_of(const char* name, size_t length = kLength) {
 }
 
 void ldpc_set_up(benchmark::State& state, const char* name) {
-  const WordShape shape = {static_cast<size_t>(state.range(0)), 1};
+  const CodeBlockShape shape = {static_cast<size_t>(state.range(0)), 1};
   while (state.KeepRunning()) benchmark::DoNotOptimize(find_code(name).make(shape));
 }
 BENCHMARK_CAPTURE(ldpc_set_up, ldpca, "ldpca")->Arg(kLength)->Arg(6336);
@@ -25,7 +25,7 @@ BENCHMARK_CAPTURE(ldpc_set_up, merge, "ldpc-merge")->Arg(kLength)->Arg(6336);
 void ldpc_syndromes(benchmark::State& state, const char* name, bool sliced) {
   const AccumulatedCode& code = code_of(name);
   Random random(1);
-  const std::vector<uint8_t> bits = uneven_word(kLength, 0.5, random).bits;
+  const std::vector<uint8_t> bits = uneven_code_block(kLength, 0.5, random).bits;
   std::vector<uint8_t> syndrome(code.syndrome_length());
   while (state.KeepRunning()) {
     for (int plane = 0; plane < 64; plane += sliced ? 8 : 1) {
@@ -68,15 +68,16 @@ BENCHMARK_CAPTURE(ldpc_iteration, merge_plain, "ldpc-merge", kPlain)->Arg(kLengt
 /// 63 planes, from nearly known to half unknown, with all their requests.
 void ldpc_frame(benchmark::State& state, const char* name, const char* prior) {
   Random random(1);
-  std::vector<UnevenWord> words(63);
-  for (UnevenWord& word : words) word = uneven_word(kLength, 0.5 * random.uniform(), random);
-  const auto decoder = make_word_decoder(name, code_of(name));
+  std::vector<UnevenCodeBlock> code_blocks(63);
+  for (UnevenCodeBlock& code_block : code_blocks)
+    code_block = uneven_code_block(kLength, 0.5 * random.uniform(), random);
+  const auto decoder = make_code_block_decoder(name, code_of(name));
   std::vector<uint8_t> decoded(kLength);
   while (state.KeepRunning()) {
-    for (const UnevenWord& word : words) {
-      StoredSyndrome syndrome(code_of(name), word.bits);
+    for (const UnevenCodeBlock& code_block : code_blocks) {
+      StoredSyndrome syndrome(code_of(name), code_block.bits);
       const auto model = make_source_prior(prior, {});
-      decoder->decode({word.llrs, word.entropy, model.get()}, syndrome, decoded);
+      decoder->decode({code_block.llrs, code_block.entropy, model.get()}, syndrome, decoded);
     }
   }
 }

@@ -1,7 +1,7 @@
 #include <benchmark/benchmark.h>
 
 #include "codec/revisions/revision.h"
-#include "reconstruction/enhancer.h"
+#include "reconstruction/post_filter.h"
 #include "sideinfo/dense/flow.h"
 #include "tests/support/drifting_texture.h"
 #include "transform/domain.h"
@@ -38,20 +38,20 @@ void dense_flow(benchmark::State& state) {
 }
 BENCHMARK(dense_flow)->Unit(benchmark::kMillisecond);
 
-void enhancer(benchmark::State& state, Effort effort) {
+void post_filter(benchmark::State& state, Effort effort) {
   DecoderSettings decoder = load_preset("default").decoder;
   decoder.effort = effort;
-  const EnhancerSettings& settings = find_revision(decoder, {}).enhancer;
-  const int reach = std::max(settings.reach_back(), settings.reach_ahead());
-  std::vector<Frame> frames(2 * reach + 1);
+  const PostFilterSettings& settings = find_revision(decoder, {}).post_filter;
+  const int range = std::max(settings.frames_back(), settings.frames_ahead());
+  std::vector<Frame> frames(2 * range + 1);
   std::vector<OutputFrame> window;
-  for (int time = -reach; time <= reach; ++time) {
-    window.push_back({&(frames[time + reach] = luma_at(time)), time, time % 2 == 0, 25});
+  for (int time = -range; time <= range; ++time) {
+    window.push_back({&(frames[time + range] = luma_at(time)), time, time % 2 == 0, 25});
   }
-  for (auto _ : state) benchmark::DoNotOptimize(enhance(window, settings));
+  for (auto _ : state) benchmark::DoNotOptimize(post_filter(window, settings));
 }
-BENCHMARK_CAPTURE(enhancer, full, Effort::kFull)->Unit(benchmark::kMillisecond);
-BENCHMARK_CAPTURE(enhancer, fast, Effort::kFast)->Unit(benchmark::kMillisecond);
+BENCHMARK_CAPTURE(post_filter, full, Effort::kFull)->Unit(benchmark::kMillisecond);
+BENCHMARK_CAPTURE(post_filter, fast, Effort::kFast)->Unit(benchmark::kMillisecond);
 
 }  // namespace
 }  // namespace wzvc

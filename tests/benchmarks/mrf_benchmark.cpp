@@ -15,7 +15,7 @@ constexpr size_t kPixels = kWidth * 288;
 
 std::vector<float> llr_picture() {
   Random random(1);
-  std::vector<float> llrs(kPixels * kWordsAtOnce);
+  std::vector<float> llrs(kPixels * kCodeBlocksAtOnce);
   for (float& bit : llrs) bit = 2 + 2 * random.normal();
   return llrs;
 }
@@ -39,7 +39,7 @@ void markov_field_cif(benchmark::State& state, decltype(to_spins) spins_of,
   std::vector<float> sums(llrs.size());
   while (state.KeepRunning()) {
     spins_of(llrs, spins);
-    sum({.row_length = kWidth, .planes = kWordsAtOnce}, spins, sums);
+    sum({.row_length = kWidth, .planes = kCodeBlocksAtOnce}, spins, sums);
   }
 }
 BENCHMARK_CAPTURE(markov_field_cif, simd, to_spins, sum_neighbours);

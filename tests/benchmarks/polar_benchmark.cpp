@@ -4,7 +4,7 @@
 #include "slepianwolf/decoders/polar_list.h"
 #include "slepianwolf/decoders/stored_syndrome.h"
 #include "tests/support/polar_list_for.h"
-#include "tests/support/uneven_word.h"
+#include "tests/support/uneven_code_block.h"
 
 namespace wzvc {
 namespace {
@@ -26,32 +26,34 @@ void polar_encode_frame(benchmark::State& state) {
 }
 BENCHMARK(polar_encode_frame)->Arg(2)->Arg(100);
 
-/// One search with 64 paths through a word of 4752 bits, with just enough of its syndrome.
+/// One search with 64 paths through a code block of 4752 bits, with just enough of its syndrome.
 void polar_search(benchmark::State& state, PolarKernels (*kernels)()) {
   Random random(1);
-  const UnevenWord word = uneven_word(4752, 0.2, random);
-  PolarList list = polar_list_for(word, static_cast<size_t>(1.1 * word.ideal_bits), kernels());
+  const UnevenCodeBlock code_block = uneven_code_block(4752, 0.2, random);
+  PolarList list =
+      polar_list_for(code_block, static_cast<size_t>(1.1 * code_block.ideal_bits), kernels());
   while (state.KeepRunning()) benchmark::DoNotOptimize(list.search({.paths = 64}));
 }
 BENCHMARK_CAPTURE(polar_search, simd, polar_kernels);
 BENCHMARK_CAPTURE(polar_search, plain, plain::polar_kernels);
 
-/// Whole words, request by request. The argument is the entropy in bits for each 1000.
-void polar_decode_word(benchmark::State& state) {
+/// Whole code blocks, request by request. The argument is the entropy in bits for each 1000.
+void polar_decode_code_block(benchmark::State& state) {
   const SyndromeCode& code = shared_code("polar", {4752, 1});
-  const auto decoder = make_word_decoder("polar", code);
+  const auto decoder = make_code_block_decoder("polar", code);
   Random random(1);
-  std::vector<UnevenWord> words(16);
-  for (UnevenWord& word : words) word = uneven_word(4752, state.range(0) / 1000.0, random);
+  std::vector<UnevenCodeBlock> code_blocks(16);
+  for (UnevenCodeBlock& code_block : code_blocks)
+    code_block = uneven_code_block(4752, state.range(0) / 1000.0, random);
   std::vector<uint8_t> bits(4752);
-  while (state.KeepRunningBatch(std::ssize(words))) {
-    for (const UnevenWord& word : words) {
-      StoredSyndrome syndrome(code, word.bits);
-      decoder->decode(word.decoder_input(), syndrome, bits);
+  while (state.KeepRunningBatch(std::ssize(code_blocks))) {
+    for (const UnevenCodeBlock& code_block : code_blocks) {
+      StoredSyndrome syndrome(code, code_block.bits);
+      decoder->decode(code_block.decoder_input(), syndrome, bits);
     }
   }
 }
-BENCHMARK(polar_decode_word)->Arg(50)->Arg(300);
+BENCHMARK(polar_decode_code_block)->Arg(50)->Arg(300);
 
 }  // namespace
 }  // namespace wzvc

@@ -1,7 +1,7 @@
 #include <benchmark/benchmark.h>
 
 #include "codec/revisions/revision.h"
-#include "sideinfo/correlation/laplace_beliefs.h"
+#include "sideinfo/correlation/laplace_distribution.h"
 #include "sideinfo/prediction/block_motion.h"
 #include "tests/support/drifting_texture.h"
 
@@ -36,13 +36,13 @@ void laplace_mass(benchmark::State& state, bool simd) {
   Random random(1);
   for (float& centre : centres.values) centre = 20 * random.laplacian();
   const Bands alphas(1, 44, 36, 0.2F);
-  const LaplaceBeliefs beliefs(centres, alphas);
+  const LaplaceDistribution distribution(centres, alphas);
   const std::vector<float> low(centres.band_size(), -8);
   const std::vector<float> high(low.size(), 8);
   std::vector<float> mass(low.size());
   for (auto _ : state) {
     if (simd) {
-      beliefs.mass(0, low, high, mass);
+      distribution.mass(0, low, high, mass);
     } else {
       for (size_t i = 0; i < mass.size(); ++i) {
         mass[i] = plain::laplace_mass(centres.values[i], alphas.values[i], low[i], high[i]);

@@ -42,7 +42,7 @@ inline Bytes encode(const Video& video, const std::string& preset, const Assignm
   Bytes buffer;
   std::optional<ContainerWriter> writer;
   SequenceEncoder encoder(settings_of(preset, changes), format_of(video), threads,
-                          [&](const Group& group) { writer->write(group); });
+                          [&](const MiniGop& mini_gop) { writer->write(mini_gop); });
   writer.emplace(encoder.header(), append_to(buffer));
   for (const Frame& frame : video) encoder.push(frame);
   encoder.finish();
@@ -54,17 +54,17 @@ inline ContainerReader reader_of(const Bytes& file) {
   return {memory_source(file), "the file"};
 }
 
-inline std::vector<Group> groups_of(const Bytes& file) {
-  std::vector<Group> groups;
+inline std::vector<MiniGop> mini_gops_of(const Bytes& file) {
+  std::vector<MiniGop> mini_gops;
   ContainerReader reader = reader_of(file);
-  while (auto group = reader.next()) groups.push_back(std::move(*group));
-  return groups;
+  while (auto mini_gop = reader.next()) mini_gops.push_back(std::move(*mini_gop));
+  return mini_gops;
 }
 
-inline Bytes file_of(const FileHeader& header, const std::vector<Group>& groups) {
+inline Bytes file_of(const FileHeader& header, const std::vector<MiniGop>& mini_gops) {
   Bytes file;
   ContainerWriter writer(header, append_to(file));
-  for (const Group& group : groups) writer.write(group);
+  for (const MiniGop& mini_gop : mini_gops) writer.write(mini_gop);
   writer.finish();
   return file;
 }
@@ -89,7 +89,7 @@ inline Decoded decode(FeedbackChannel& channel, const Assignments& changes = {},
                                       result.video.push_back(frame);
                                       result.reports.push_back(report);
                                     },
-                                    [&](const Group& group) { stream.write(group); }});
+                                    [&](const MiniGop& mini_gop) { stream.write(mini_gop); }});
   stream.finish();
   return result;
 }

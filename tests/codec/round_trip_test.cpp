@@ -1,16 +1,14 @@
 #include <gmock/gmock.h>
 
-#include "codec/decoder/key_decoder.h"
-#include "codec/decoder/llr.h"
+#include "codec/decoder/frame/key_decoder.h"
+#include "codec/decoder/model/llr.h"
 #include "codec/encoder/key_encoder.h"
 #include "codec/encoder/noise_shaping.h"
-#include "codec/format/padding.h"
+#include "codec/frame/padding.h"
 #include "support/error.h"
 #include "support/random.h"
 #include "tests/codec/in_memory.h"
 #include "tests/support/every_target.h"
-#include "wzvc/decoder.h"
-#include "wzvc/encoder.h"
 
 namespace wzvc {
 namespace {
@@ -29,7 +27,7 @@ void PrintTo(const Mode& mode, std::ostream* out) {
   *out << mode.name;
 }
 
-/// One request fetches every syndrome whole, so this is the decode with the encoder's indices.
+/// One request fetches every full syndrome, so this is the decode with the encoder's indices.
 Video exact_decode(const Bytes& buffer, Assignments changes = {}) {
   changes.emplace_back("max_requests=1");
   changes.emplace_back("frame_check=true");
@@ -72,7 +70,7 @@ INSTANTIATE_TEST_SUITE_P(
         Mode{"revision_1", "sensor", {"key_qp=24"}, {"revision=1"}},
         Mode{"fast", "default", {}, {"effort=fast"}},
         Mode{"fast_sensor", "sensor", {"quality=7"}, {"effort=fast"}},
-        Mode{"forward_frames", "sensor", {"max_gop=2", "key_interval=9"}, {}},
+        Mode{"p_frames", "sensor", {"max_gop=2", "key_interval=9"}, {}},
         Mode{"discover_gop_4",
              "discover",
              {"gop=4"},
@@ -96,23 +94,38 @@ INSTANTIATE_TEST_SUITE_P(
         Mode{"default_with_symbols", "default", {"code=nonbinary"}, {}}),
     [](const auto& test) { return test.param.name; });
 
-TEST(Codec, IsByteIdenticalOnEverySimdTargetAndThreadCount) {
-  const Video video = scene(48, 32, 6);
-  for (const auto& mode : {std::pair("discover", "effort=full"),
-                           {"default", "effort=full"},
-                           {"sensor", "effort=fast"}}) {
-    const char* preset = mode.first;
-    const Bytes buffer = encode(video, preset, {"gop=4"});
-    const Decoded expected = decode(buffer, {mode.second}, with_threads(1));
-    int threads = 1;
-    on_every_simd_target([&] {
-      EXPECT_EQ(encode(video, preset, {"gop=4"}, ++threads), buffer);
-      const Decoded decoded = decode(buffer, {mode.second}, with_threads(threads));
-      EXPECT_TRUE(decoded.video == expected.video);
-      EXPECT_EQ(decoded.stream, expected.stream);
-    });
-  }
+class EveryGopShape : public testing::TestWithParam<Mode> {};
+
+TEST_P(EveryGopShape, IsByteIdenticalOnEverySimdTargetAndThreadCount) {
+  const Mode& mode = GetParam();
+  const Video video = scene(48, 32, 7);
+  const Bytes buffer = encode(video, mode.preset, mode.encoder);
+  int p_frames = 0;
+  for (const MiniGop& mini_gop : mini_gops_of(buffer))
+    p_frames += mini_gop.frames[0].record.is_p_frame();
+  EXPECT_EQ(p_frames > 1, std::string_view(mode.name).starts_with("p_frames"));
+
+  const Decoded expected = decode(buffer, mode.decoder, with_threads(1));
+  int threads = 1;
+  on_every_simd_target([&] {
+    EXPECT_EQ(encode(video, mode.preset, mode.encoder, ++threads), buffer);
+    const Decoded decoded = decode(buffer, mode.decoder, with_threads(threads));
+    EXPECT_TRUE(decoded.video == expected.video);
+    EXPECT_EQ(decoded.stream, expected.stream);
+  });
 }
+
+INSTANTIATE_TEST_SUITE_P(
+    Codec, EveryGopShape,
+    testing::Values(
+        Mode{"discover", "discover", {"gop=4"}, {}}, Mode{"default", "default", {"gop=4"}, {}},
+        Mode{"default_fast", "default", {"gop=4"}, {"effort=fast"}},
+        Mode{"p_frames_sensor", "sensor", {"max_gop=3"}, {}},
+        Mode{"p_frames_sensor_budget", "sensor", {"max_gop=3"}, {"effort=fast", "round_trips=3"}},
+        Mode{"p_frames_live", "live", {"key_interval=4"}, {}},
+        Mode{"p_frames_live_fast", "live", {}, {"effort=fast"}},
+        Mode{"p_frames_live_no_feedback", "live", {"feedback=false"}, {"effort=fast"}}),
+    [](const auto& test) { return test.param.name; });
 
 TEST(Codec, TakesAnySizeAndLength) {
   for (const char* preset : {"discover", "default"}) {
@@ -152,7 +165,7 @@ TEST(Codec, DecodesWhateverTheSideInformation) {
   }
 }
 
-TEST(Codec, TheFilterDoesNotDriftOnALongStillScene) {
+TEST(Codec, ThePostFilterDoesNotDriftOnALongStillScene) {
   const Video video(60, scene_frame(64, 48, 0, true));
   for (const auto& [preset, effort] :
        {std::pair("live", "effort=full"), {"sensor", "effort=fast"}, {"sensor", "effort=full"}}) {
@@ -208,7 +221,7 @@ TEST(Codec, KeepsWithinABudgetOfRequests) {
 
 TEST(Codec, RefusesCombinationsByName) {
   const Video video = scene(16, 16, 3);
-  const auto refuses = [](const char* words) { return ThrowsMessage<Error>(HasSubstr(words)); };
+  const auto refuses = [](const char* message) { return ThrowsMessage<Error>(HasSubstr(message)); };
   EXPECT_THAT([&] { encode(video, "default", {"domain=pixel"}); }, refuses("--preset discover"));
   EXPECT_THAT([&] { encode(video, "default", {"code=ldpc"}); }, refuses("nearest is 'ldpca'"));
   EXPECT_THAT([&] { encode(video, "default", {"key_options=keyint=9"}); }, refuses("'keyint'"));
@@ -224,13 +237,24 @@ TEST(Codec, RefusesCombinationsByName) {
               refuses("decode the buffer"));
 }
 
+TEST(KeyFrames, ThePartitionsOptionWorksFromFormat3On) {
+  const auto size_with = [](const std::string& format, const std::string& options) {
+    return encode(scene(96, 64, 1), "sensor", {"format=" + format, "key_options=" + options})
+        .size();
+  };
+  // With 16x16 intra prediction alone, a key frame needs more bits.
+  EXPECT_GT(size_with("3", "partitions=none"), size_with("3", "partitions=i4x4,i8x8"));
+  EXPECT_EQ(size_with("3", "partitions=i4x4,i8x8"), size_with("3", "cabac=1"));
+  EXPECT_EQ(size_with("2", "partitions=none"), size_with("2", "cabac=1"));
+}
+
 TEST(KeyFrames, X264AndLibavcodecSeeTheSamePicture) {
   for (const bool colour : {true, false}) {
     CodingHeader header;
     header.video = {35, 21, colour};
     header.key_qp = 30;
     header.residual = Residual::kKeys;
-    KeyEncoder encoder(header, "medium", "");
+    KeyEncoder encoder(header, load_preset("sensor").encoder);
     KeyDecoder decoder(header);
     for (const Frame& frame : scene(35, 21, 2, colour)) {
       Frame expected;
@@ -329,51 +353,6 @@ TEST(Llr, OfABitWeighsTheLevelsThatAgreeWithTheBitsBelowIt) {
       for (int i = 0; i < 11; ++i) EXPECT_NEAR(llrs[i], std::log(odds[shift][known[i]]), 1e-5);
     }
   });
-}
-
-std::vector<Image> pull_all(Decoder& decoder) {
-  std::vector<Image> images;
-  while (auto image = decoder.pull()) images.push_back(*image);
-  return images;
-}
-
-TEST(Library, GivesWhatTheCodecGivesFromPiecesOfAnySize) {
-  const Video video = scene(32, 32, 14);
-  Encoder encoder({32, 32}, "discover", {{"quality", "6"}});
-  const auto plane = [](const Frame& frame, int p) {
-    return Bytes(frame.planes[p].values.begin(), frame.planes[p].values.end());
-  };
-  for (const Frame& f : video) encoder.push({plane(f, 0), plane(f, 1), plane(f, 2)});
-  EXPECT_THAT([&] { encoder.push({}); }, ThrowsMessage<std::runtime_error>(HasSubstr("32x32")));
-  encoder.finish();
-  const Bytes buffer = encoder.pull();
-  ASSERT_EQ(buffer, encode(video, "discover", {"quality=6"}));
-
-  Decoder decoder;
-  decoder.keep_stream();
-  std::vector<Image> images;
-  for (size_t at = 0; at < buffer.size() + 333; at += 333) {
-    if (at < buffer.size()) {
-      decoder.push(&buffer[at], std::min<size_t>(333, buffer.size() - at));
-    } else {
-      decoder.finish();
-    }
-    for (const Image& image : pull_all(decoder)) images.push_back(image);
-  }
-  const Decoded expected = decode(buffer);
-  ASSERT_EQ(images.size(), video.size());
-  EXPECT_EQ(images[13].v, plane(expected.video[13], 2));
-  EXPECT_EQ(decoder.pull_stream(), expected.stream);
-  EXPECT_EQ(decoder.video()->width, 32);
-
-  Decoder cut;
-  cut.push(buffer.data(), buffer.size() / 2);
-  cut.finish();
-  EXPECT_THAT([&] { pull_all(cut); }, ThrowsMessage<std::runtime_error>(HasSubstr("cut short")));
-
-  Decoder abandoned;  // Its destructor must not wait for anyone to pull.
-  abandoned.push(buffer.data(), buffer.size());
-  EXPECT_TRUE(abandoned.pull());
 }
 
 }  // namespace

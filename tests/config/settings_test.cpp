@@ -3,7 +3,8 @@
 #include <gmock/gmock.h>
 
 #include "support/error.h"
-#include "support/output_file.h"
+#include "support/files/output_file.h"
+#include "support/files/text_file.h"
 #include "tests/support/scratch_folder.h"
 
 namespace wzvc {
@@ -55,7 +56,7 @@ TEST(Presets, Format1KeepsItsReleasedValues) {
   }
 }
 
-TEST(Presets, ArithmeticCodingHasItsOwnStepsWhichTheUserOverrides) {
+TEST(Presets, EntropyCodingHasItsOwnStepsWhichTheUserOverrides) {
   for (const char* name : {"sensor", "live"}) {
     const Settings one_way = load_preset(name, [](Settings& settings) {
       settings.encoder.feedback = false;
@@ -89,7 +90,7 @@ TEST(Settings, AWindowsFileOverridesThePreset) {
       folder / "a.toml",
       "\xef\xbb\xbf[encoder]\r\ngop = \"auto\"\r\nstep_ratio = 2\r\n[decoder]\r\nenhance = false");
   Settings settings = load_preset("default");
-  apply_config_file(settings, folder / "a.toml");
+  apply_config(settings, read_text_file(folder / "a.toml"), "a.toml");
   EXPECT_EQ(settings.encoder.gop, kAuto);
   EXPECT_EQ(settings.encoder.step_ratio, 2);
   EXPECT_FALSE(settings.decoder.enhance);
@@ -111,7 +112,7 @@ TEST(Settings, ErrorsNameTheLineTheCauseAndTheFix) {
       error_of("[encoder]\nqualty = 3"),
       HasSubstr("my.toml, line 2: unknown encoder setting 'qualty'; the nearest is 'quality'"));
   EXPECT_THAT(error_of("[encoder]\nquality = 9"), HasSubstr("from 1 to 8, not 9"));
-  EXPECT_THAT(error_of("[encoder]\nquality = 2.5"), HasSubstr("whole number"));
+  EXPECT_THAT(error_of("[encoder]\nquality = 2.5"), HasSubstr("an integer"));
   for (const std::string huge : {"-1e47", "9999999999", "inf", "nan"}) {
     EXPECT_THAT(error_of("[encoder]\ngop = " + huge), HasSubstr("from 1 to 256"));
   }
@@ -121,6 +122,8 @@ TEST(Settings, ErrorsNameTheLineTheCauseAndTheFix) {
   EXPECT_THAT(error_of("gop = 4"), HasSubstr("under a line [encoder]"));
   EXPECT_THAT(error_of("[encodr]"), HasSubstr("nearest is 'encoder'"));
   EXPECT_THAT(error_of("[encoder]\n\ncode = polar"), HasSubstr("line 3: not valid TOML"));
+  EXPECT_THAT(error_of("[::1]:5000"), HasSubstr("line 1: not valid TOML"));
+  EXPECT_THAT(error_of("\u00e9 = 1"), HasSubstr("line 1: not valid TOML"));
 }
 
 }  // namespace

@@ -8,13 +8,14 @@
 #include <condition_variable>
 #include <thread>
 
-#include "evaluation/confidence.h"
-#include "evaluation/metrics.h"
+#include "evaluation/metrics/confidence.h"
+#include "evaluation/metrics/picture_quality.h"
 #include "evaluation/output/png.h"
 #include "evaluation/rd/anchors.h"
 #include "evaluation/rd/json_files.h"
 #include "sequences/scene.h"
 #include "support/error.h"
+#include "support/random.h"
 #include "tests/sequences/video_files.h"
 
 namespace wzvc {
@@ -152,6 +153,46 @@ TEST_F(VideoFiles, TheZeroMotionAnchorGainsFromStillnessAndNotFromMotion) {
   EXPECT_LT(share_of_second_frame(4, anchor_named("ip")), 0.3);
 }
 
+TEST_F(VideoFiles, TheZeroMotionAnchorChoosesIntraForEachMacroblock) {
+  // Noise stands still on the left. On the right, other noise gives way to a smooth ramp. So the
+  // left costs many bits as intra, and the right costs many as a difference.
+  Random random(1);
+  Video video = {{.width = 95, .height = 63}, {2, Frame(95, 63, true)}};
+  for (size_t p = 0; p < 3; ++p) {
+    Plane& first = video.frames[0].planes[p];
+    for (int y = 0; y < first.height; ++y) {
+      for (int x = 0; x < first.width; ++x) {
+        first.at(x, y) = 64 + random.below(128);
+        video.frames[1].planes[p].at(x, y) = x < (p == 0 ? 48 : 24) ? first.at(x, y) : 40 + x + y;
+      }
+    }
+  }
+  const Clip clip = open_clip(save("a.y4m", video));
+  const auto second_frame = [&](const char* anchor) {
+    return run_anchor_point(clip, {anchor_named(anchor), 2, 26}, TemporaryFolder()).frames.at(1);
+  };
+  const FrameResult intra = second_frame("intra");
+  const FrameResult ours = second_frame("zero-motion");
+  EXPECT_LT(ours.bits, intra.bits / 5);
+  for (size_t p = 0; p < 3; ++p) EXPECT_NEAR(psnr(ours.mse[p]), psnr(intra.mse[p]), 1);
+}
+
+TEST_F(VideoFiles, TheZeroMotionAnchorIsNoWorseThanIntraInFastMotion) {
+  Video video = {{.width = 96, .height = 64}, {}};
+  for (int index = 0; index < 4; ++index) video.frames.push_back(scene_frame(96, 64, 20 * index));
+  const Clip clip = open_clip(save("a.y4m", video));
+  const auto curve_of = [&](const char* anchor) {
+    Curve curve;
+    for (const int qp : {40, 34, 28, 22}) {
+      const Summary sum =
+          run_anchor_point(clip, {anchor_named(anchor), 8, qp}, TemporaryFolder()).summary();
+      curve.points.push_back({sum.kbps, sum.psnr[0]});
+    }
+    return curve;
+  };
+  EXPECT_LT(bd_rate(curve_of("intra"), curve_of("zero-motion"), BdMethod::kPiecewise).value, 3);
+}
+
 TEST(Metrics, HoldAtTheEdges) {
   EXPECT_EQ(psnr(0), kLosslessPsnr);
   EXPECT_DOUBLE_EQ(ssim(Plane(1, 1, 9), Plane(1, 1, 9)), 1);
@@ -192,12 +233,21 @@ TEST(StoredPoint, ComesBackWholeOrNotAtAll) {
 
 // The values are from SciPy's t.ppf and binomtest.
 TEST(Confidence, AgreesWithScipy) {
-  EXPECT_NEAR(estimate_mean(std::array{1.0, 3.0}).high, 2 + 12.7062, 1e-3);
+  EXPECT_NEAR(estimate_mean(std::array{1.0, 2.0, 3.0, 4.0, 5.0}).high, 3 + 2.7764 * std::sqrt(0.5),
+              1e-3);
   EXPECT_NEAR(estimate_mean(std::array{-6.0, 6.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0}).low, -2.3060,
               1e-3);
   EXPECT_NEAR(estimate_proportion(3, 20).low, 0.0523687, 1e-6);
   EXPECT_NEAR(estimate_proportion(3, 20).high, 0.3604189, 1e-6);
   EXPECT_NEAR(estimate_proportion(0, 100).high, 0.0369935, 1e-6);
+}
+
+TEST(Confidence, FewSamplesGiveNoIntervalAndNoneLeavesItsRange) {
+  const Estimate two = estimate_mean(std::array{1.0, 3.0});
+  EXPECT_EQ(two.value, 2);
+  EXPECT_TRUE(std::isnan(two.low) && std::isnan(two.high));
+  EXPECT_EQ(estimate_mean(std::array{0.0, 0.0, 0.0, 0.0, 1.0}, kNotNegative).low, 0);
+  EXPECT_EQ(estimate_mean(std::array{1.0, 1.0, 1.0, 1.0, 0.0}, kZeroToOne).high, 1);
 }
 
 TEST_F(Peers, PngsAreWhatFfmpegDecodes) {

@@ -1,9 +1,9 @@
 // What users type: config files, --set and addresses.
 
-#include "codec/link/connection.h"
+#include "api/transport/connection.h"
 #include "config/settings.h"
 #include "support/error.h"
-#include "support/text_file.h"
+#include "support/files/text_file.h"
 
 extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   using namespace wzvc;

@@ -5,7 +5,7 @@
 #include "evaluation/rd/curve_file.h"
 #include "evaluation/rd/json_files.h"
 #include "support/error.h"
-#include "support/text_file.h"
+#include "support/files/text_file.h"
 
 namespace wzvc {
 namespace {

@@ -3,8 +3,8 @@
 
 #include <array>
 
-#include "codec/channel/link_receiver.h"
-#include "codec/encoder/link_sender.h"
+#include "link/receiver.h"
+#include "link/sender.h"
 #include "support/error.h"
 #include "tests/codec/in_memory.h"
 
@@ -12,23 +12,23 @@ namespace wzvc {
 namespace {
 
 template <class End>
-void say(ByteSpan words, size_t piece, End& end) {
-  for (size_t at = 0; at < words.size(); at += piece) {
-    end.receive(words.subspan(at, std::min(piece, words.size() - at)));
+void say(ByteSpan input, size_t piece, End& end) {
+  for (size_t at = 0; at < input.size(); at += piece) {
+    end.receive(input.subspan(at, std::min(piece, input.size() - at)));
     end.keep_alive();
   }
 }
 
 struct Encoded {
   FileHeader header;
-  std::vector<Group> groups;
+  std::vector<MiniGop> mini_gops;
 };
 
 Encoded encode_in(int format) {
   Encoded made;
   const Video video = scene(16, 16, 5, false);
   SequenceEncoder encoder(load_preset("discover", format), format_of(video), 1,
-                          [&](Group group) { made.groups.push_back(std::move(group)); });
+                          [&](MiniGop mini_gop) { made.mini_gops.push_back(std::move(mini_gop)); });
   for (const Frame& frame : video) encoder.push(frame);
   encoder.finish();
   made.header = encoder.header();
@@ -36,36 +36,36 @@ Encoded encode_in(int format) {
 }
 
 const Encoded& encoded(int format) {
-  static const std::array<Encoded, kNewestFormat> all = {encode_in(1), encode_in(2)};
+  static const std::array<Encoded, kNewestFormat> all = {encode_in(1), encode_in(2), encode_in(3)};
   return all.at(format - 1);
 }
 
-void fuzz_encoder(ByteSpan words, size_t piece, int format) {
+void fuzz_encoder(ByteSpan input, size_t piece, int format) {
   LinkSender sender(60, [](ByteSpan) {});
   sender.start(encoded(format).header);
-  for (const Group& group : encoded(format).groups) sender.add(group);
+  for (const MiniGop& mini_gop : encoded(format).mini_gops) sender.add(mini_gop);
   sender.end();
-  say(words, piece, sender);
+  say(input, piece, sender);
 }
 
-/// With `wrap`, the words are cut at each 0xAA and become groups with good checksums.
-void fuzz_decoder(ByteSpan words, size_t piece, bool wrap, int format) {
-  Bytes script(words.begin(), words.end());
+/// With `wrap`, the bytes are cut at each 0xAA and become mini-GOPs with good checksums.
+void fuzz_decoder(ByteSpan input, size_t piece, bool wrap, int format) {
+  Bytes script(input.begin(), input.end());
   if (wrap) {
     script = hello_message(60);
     append_to(script)(header_message(encoded(format).header));
-    for (auto at = words.begin(); at != words.end();) {
-      const auto end = std::find(at, words.end(), 0xAA);
-      append_to(script)(block_message(kTagGroup, {at, end}));
-      at = end == words.end() ? end : end + 1;
+    for (auto at = input.begin(); at != input.end();) {
+      const auto end = std::find(at, input.end(), 0xAA);
+      append_to(script)(block_message(kTagMiniGop, {at, end}));
+      at = end == input.end() ? end : end + 1;
     }
   }
   LinkReceiver receiver(60, [](ByteSpan) {});
   say(script, piece, receiver);
   receiver.end_input("it hung up");
   receiver.wait_for_header();
-  while (const auto group = receiver.next_group()) {
-    for (const auto& frame : group->channels) {
+  while (const auto mini_gop = receiver.next_mini_gop()) {
+    for (const auto& frame : mini_gop->channels) {
       if (frame) frame->header(12);
     }
   }
@@ -76,14 +76,14 @@ void fuzz_decoder(ByteSpan words, size_t piece, bool wrap, int format) {
 
 extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   if (size == 0) return 0;
-  const wzvc::ByteSpan words(data + 1, size - 1);
+  const wzvc::ByteSpan input(data + 1, size - 1);
   const size_t piece = 1 + data[0] % 128 / 4;
   const int format = 1 + data[0] / 128;
   try {
     if (data[0] % 2 == 0) {
-      wzvc::fuzz_encoder(words, piece, format);
+      wzvc::fuzz_encoder(input, piece, format);
     } else {
-      wzvc::fuzz_decoder(words, piece, data[0] % 4 == 3, format);
+      wzvc::fuzz_decoder(input, piece, data[0] % 4 == 3, format);
     }
   } catch (const wzvc::Error&) {  // A refusal is the right answer to most inputs.
   }

@@ -2,7 +2,7 @@
 
 #include <cstdlib>
 
-#include "codec/format/frame_layout.h"
+#include "codec/frame/frame_layout.h"
 #include "support/error.h"
 #include "tests/codec/in_memory.h"
 
@@ -35,15 +35,16 @@ void parse(FeedbackChannel& channel) {
   if (read_header(write_header(header), header.format, is_stream).coding != header.coding) abort();
   while (true) {
     try {
-      const std::optional<IncomingGroup> incoming = channel.next_group();
+      const std::optional<IncomingMiniGop> incoming = channel.next_mini_gop();
       if (!incoming) return;
-      const Group& group = incoming->group;
+      const MiniGop& mini_gop = incoming->mini_gop;
       Bytes bytes;
-      write_group(header, group, bytes);
-      if (read_group(header, bytes, group.first_number()).records() != group.records()) abort();
-      for (int k = 0; k < group.length(); ++k) {
+      write_mini_gop(header, mini_gop, bytes);
+      if (read_mini_gop(header, bytes, mini_gop.first_number()).records() != mini_gop.records())
+        abort();
+      for (int k = 0; k < mini_gop.length(); ++k) {
         if (!incoming->channels[k]) continue;
-        FrameLayout(header.coding, group.frames[k].record).read_frame_header([&](size_t count) {
+        FrameLayout(header.coding, mini_gop.frames[k].record).read_frame_header([&](size_t count) {
           return incoming->channels[k]->header(count);
         });
       }

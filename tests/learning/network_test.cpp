@@ -3,7 +3,6 @@
 #include <bit>
 #include <cmath>
 
-#include "learning/perceptron.h"
 #include "learning/weights_file.h"
 #include "learning/winograd.h"
 #include "support/crc32.h"
@@ -143,9 +142,9 @@ class RandomNetwork {
     put(std::bit_cast<uint32_t>(kUnit), 4);
     std::vector<float> values;
     for (int i = 0; i < count; ++i) {
-      const int whole = static_cast<int>(random_.below(2001)) - 1000;
-      put(whole, 2);
-      values.push_back(whole * kUnit);
+      const int integer = static_cast<int>(random_.below(2001)) - 1000;
+      put(integer, 2);
+      values.push_back(integer * kUnit);
     }
     return values;
   }
@@ -165,12 +164,13 @@ FeatureSource source_of(const Channels& planes, std::vector<float> constants = {
           std::move(constants), companding,    write};
 }
 
-Channels outputs_of(const Network& network, const FeatureSource& source, int count, int every = 1) {
+Channels outputs_of(const Network& network, const FeatureSource& source, int count,
+                    std::optional<OutputSubset> subset = std::nullopt) {
   Channels outputs(count, source.width, source.height, NAN);
   const auto take = [&](const OutputRows& rows) {
     for (int c = 0; c < count; ++c) rows.outputs.read(c, &outputs[c][rows.top * source.width]);
   };
-  network.run(source, take, every);
+  network.run(source, take, subset);
   return outputs;
 }
 
@@ -252,7 +252,7 @@ TEST(Network, QuickCompandingIsWithinAThousandthOnEveryTarget) {
 TEST(Network, ComputesSomeOutputsAloneAsItDoesAmongAll) {
   const Network network(RandomNetwork({{1, 2, 4}, {1, 4, 16}}).file);
   const Channels planes = random_planes(2, 21, 7, 1, Random(5));
-  EXPECT_TRUE(std::ranges::equal(outputs_of(network, source_of(planes), 4, 4)[3],
+  EXPECT_TRUE(std::ranges::equal(outputs_of(network, source_of(planes), 4, OutputSubset{4, 4})[3],
                                  outputs_of(network, source_of(planes), 16)[12]));
 }
 
@@ -286,22 +286,6 @@ TEST(WeightsFile, ItsVersionAndBothHashesAreChecked) {
   refuses(file, std::nullopt, "hash");
   file[4] = 2;
   refuses(file, hash, "version 2");
-}
-
-TEST(Perceptron, ItsGradientEqualsFiniteDifferences) {
-  Random random(4);
-  Perceptron<3, 2> model;
-  Perceptron<3, 2> gradient;
-  for (float* value : model.parameters()) *value = static_cast<float>(random.normal());
-  const std::array inputs = {0.3F, -0.8F, 0.5F};
-  model.add_gradient(inputs, 2, gradient);
-  for (size_t k = 0; k < model.parameters().size(); ++k) {
-    *model.parameters()[k] += 0.01F;
-    const float above = model(inputs);
-    *model.parameters()[k] -= 0.02F;
-    EXPECT_NEAR(*gradient.parameters()[k], 2 * (above - model(inputs)) / 0.02F, 2e-3) << k;
-    *model.parameters()[k] += 0.01F;
-  }
 }
 
 }  // namespace

@@ -4,14 +4,14 @@
 
 #include <cmath>
 
-#include "sideinfo/correlation/laplace_beliefs.h"
+#include "sideinfo/correlation/laplace_distribution.h"
 
 namespace wzvc {
 namespace {
 
 float concealed(const std::vector<std::pair<float, float>>& bins) {
-  const LaplaceBeliefs beliefs(Bands(1, 1, 1, 3), Bands(1, 1, 1, 0.1F));
-  Concealment concealment(beliefs, 0);
+  const LaplaceDistribution distribution(Bands(1, 1, 1, 3), Bands(1, 1, 1, 0.1F));
+  Concealment concealment(distribution, 0);
   for (const auto& [low, high] : bins) concealment.allow({&low, 1}, {&high, 1});
   float value = 0;
   concealment.estimate({&value, 1});

@@ -9,7 +9,7 @@
 
 #include "sequences/video_io.h"
 #include "support/error.h"
-#include "support/output_file.h"
+#include "support/files/output_file.h"
 #include "tests/support/scratch_folder.h"
 
 namespace wzvc {

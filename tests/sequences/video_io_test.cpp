@@ -6,7 +6,7 @@
 #include "sequences/name_hints.h"
 #include "sequences/scene.h"
 #include "support/error.h"
-#include "support/output_file.h"
+#include "support/files/output_file.h"
 #include "tests/sequences/video_files.h"
 
 namespace wzvc {

@@ -1,6 +1,6 @@
 #include <cmath>
 
-#include "sideinfo/correlation/laplace_beliefs.h"
+#include "sideinfo/correlation/laplace_distribution.h"
 #include "sideinfo/prediction/blend.h"
 #include "support/random.h"
 #include "tests/support/every_target.h"
@@ -55,12 +55,12 @@ TEST(Laplace, EveryTargetEqualsThePlainVersion) {
     masses.push_back(plain::laplace_mass(centre, alpha, low[i], high[i]));
     means.push_back(plain::laplace_mean_within(centre, alpha, low[i], high[i]));
   }
-  const LaplaceBeliefs beliefs(centres, alphas);
+  const LaplaceDistribution distribution(centres, alphas);
   on_every_simd_target([&] {
     std::vector<float> result(kCount);
-    beliefs.mass(0, low, high, result);
+    distribution.mass(0, low, high, result);
     EXPECT_EQ(result, masses);
-    beliefs.mean_within(0, low, high, result);
+    distribution.mean_within(0, low, high, result);
     EXPECT_EQ(result, means);
   });
 }
@@ -69,16 +69,16 @@ TEST(Laplace, EveryTargetEqualsThePlainVersion) {
 std::vector<float> expected_errors(std::string_view name, Domain domain,
                                    const Prediction& prediction, float key_step,
                                    const Bins* known = nullptr) {
-  Evidence evidence;
-  evidence.domain = domain;
-  evidence.prediction = &prediction;
-  evidence.known = known;
-  evidence.key_step = key_step;
+  ModelInput model_input;
+  model_input.domain = domain;
+  model_input.prediction = &prediction;
+  model_input.known = known;
+  model_input.key_step = key_step;
   const auto model = find_noise_model(name).make({});
-  const Beliefs& beliefs = model->estimate(evidence);
-  const std::span<const float> centre = beliefs.centre(0);
+  const ConditionalDistribution& distribution = model->estimate(model_input);
+  const std::span<const float> centre = distribution.centre(0);
   std::vector<float> errors(centre.size());
-  beliefs.mean_within(0, centre, std::vector<float>(centre.size(), kUnbounded), errors);
+  distribution.mean_within(0, centre, std::vector<float>(centre.size(), kUnbounded), errors);
   for (size_t i = 0; i < errors.size(); ++i) errors[i] -= centre[i];
   return errors;
 }
@@ -86,7 +86,7 @@ std::vector<float> expected_errors(std::string_view name, Domain domain,
 TEST(LaplaceModels, ExpectKeyFrameNoiseBetweenIdenticalReferences) {
   const FloatPlane flat(32, 32, 100);
   for (const char* name : {"laplace-band", "laplace-coefficient"}) {
-    for (const Domain domain : {Domain::kTransform, Domain::kPixel}) {
+    for (const Domain domain : {Domain::kDct4x4, Domain::kPixel}) {
       EXPECT_GT(expected_errors(name, domain, blend(flat, flat, 0.5F), 0)[0], 0.1);
       const float coarse = expected_errors(name, domain, blend(flat, flat, 0.5F), 40)[0];
       EXPECT_GT(coarse, 2);
@@ -95,11 +95,11 @@ TEST(LaplaceModels, ExpectKeyFrameNoiseBetweenIdenticalReferences) {
   }
 }
 
-TEST(LaplaceModels, OnlyTheCoefficientModelDoubtsWhereTheReferencesDisagree) {
+TEST(LaplaceModels, OnlyTheCoefficientModelExpectsMoreNoiseWhereTheReferencesDisagree) {
   const FloatPlane before(64, 64, 100);
   FloatPlane after = before;
   for (int k = 0; k < 16; ++k) after.at(k % 4, k / 4) = 160;
-  for (const Domain domain : {Domain::kTransform, Domain::kPixel}) {
+  for (const Domain domain : {Domain::kDct4x4, Domain::kPixel}) {
     const auto band = expected_errors("laplace-band", domain, blend(before, after, 0.5F), 2);
     EXPECT_NEAR(band.front(), band.back(), 1e-3);
     const auto each = expected_errors("laplace-coefficient", domain, blend(before, after, 0.5F), 2);
@@ -112,7 +112,7 @@ TEST(LaplaceModels, TheAdaptiveOneLearnsFromDecodedBandsWhereItWasWrong) {
   const Prediction prediction = blend(flat, flat, 0.5F);
   Bins known = {Bands(16, 8, 8, -kUnbounded), Bands(16, 8, 8, kUnbounded), std::vector<bool>(16)};
   const auto errors = [&](const char* name) {
-    return expected_errors(name, Domain::kTransform, prediction, 20, &known);
+    return expected_errors(name, Domain::kDct4x4, prediction, 20, &known);
   };
   const std::vector<float> fixed = errors("laplace-coefficient");
   EXPECT_EQ(errors("laplace-adaptive"), fixed);
@@ -128,7 +128,7 @@ TEST(LaplaceModels, TheAdaptiveOneLearnsFromDecodedBandsWhereItWasWrong) {
   EXPECT_LT(errors("laplace-adaptive").back(), fixed.back() / 2);
 }
 
-TEST(LaplaceModels, DoubtThePreviousFrameMoreThanTheAverage) {
+TEST(LaplaceModels, ExpectMoreNoiseFromThePreviousFrameThanFromTheAverage) {
   const FloatPlane before(16, 16, 50);
   const FloatPlane after(16, 16, 150);
   EXPECT_GT(

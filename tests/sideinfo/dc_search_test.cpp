@@ -16,8 +16,8 @@ namespace {
 constexpr float kStep = 16;
 
 /// The DC bins of every `pitch`-th block each way.
-Bins dc_bins(const Plane& plane, int pitch) {
-  const Bands bands = forward_dct(plane);
+Bins dc_bins(const Plane& plane, int pitch, Domain domain = Domain::kDct4x4) {
+  const Bands bands = to_bands(plane, domain);
   Bins bins = {Bands(kBandCount, bands.width, bands.height, -kUnbounded),
                Bands(kBandCount, bands.width, bands.height, kUnbounded),
                std::vector<bool>(kBandCount), 1};
@@ -58,6 +58,17 @@ TEST(DcSearch, FindsAShakeFromOneBlockInSixteen) {
       EXPECT_NEAR(flow.y.at(place, place), y, 0.75);
     }
   }
+}
+
+TEST(DcSearch, FindsAShakeFrom8x8BlocksThatDoNotFillItsCells) {
+  const FloatPlane wide = to_float(drifting_texture(176, 144, 0, 0).luma());
+  const Bins bins = dc_bins(to_samples(window(wide, 23, 12, 144, 112)), 1, Domain::kDct8x8);
+  const Flow flow = search_by_dc(window(wide, 16, 16, 144, 112), bins, kStep,
+                                 *revisions().back().schedule.dc_search);
+  EXPECT_EQ(flow.x.width, 72);
+  EXPECT_EQ(flow.x.height, 56);
+  EXPECT_NEAR(flow.x.at(36, 28), 7, 0.75);
+  EXPECT_NEAR(flow.y.at(36, 28), -4, 0.75);
 }
 
 TEST(Spread, KeepsWhatIsKnownAndInterpolatesARamp) {

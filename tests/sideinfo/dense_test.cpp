@@ -24,9 +24,9 @@ FloatPlane plane_of(int width, int height, const Formula& formula) {
   return plane;
 }
 
-Flow random_flow(int width, int height, double reach) {
+Flow random_flow(int width, int height, double range) {
   Random random(1);
-  const auto value = [&](int, int) { return (2 * random.uniform() - 1) * reach; };
+  const auto value = [&](int, int) { return (2 * random.uniform() - 1) * range; };
   return {plane_of(width, height, value), plane_of(width, height, value)};
 }
 
@@ -50,7 +50,11 @@ TEST(Resample, WarpEqualsThePlainVersionEvenFarOutsideThePicture) {
 TEST(Resample, WarpOfCellsEqualsThePlainVersionEvenFarOutsideThePicture) {
   for (const int cells : {1, 5, 19}) {
     const BorderedPlane source(random_flow(2 * cells, 10, 100).x);
-    const Flow flow = random_flow(cells, 5, 15);
+    Flow flow = random_flow(cells, 5, 15);
+    // Vectors of whole pixels take a path of their own.
+    for (FloatPlane* part : {&flow.x, &flow.y}) {
+      for (int x = 0; x < cells; ++x) part->at(x, 2) = std::round(part->at(x, 2));
+    }
     const FloatPlane expected = plain::warp_cells(source, flow);
     on_every_simd_target([&] { EXPECT_EQ(warp_cells(source, flow), expected); });
   }

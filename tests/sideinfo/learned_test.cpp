@@ -11,7 +11,7 @@
 namespace wzvc {
 namespace {
 
-/// So many equal coefficients, in the second of two bands.
+/// `count` equal coefficients, in the second of two bands.
 LogisticMixture mixture_of(int count, std::span<const float> means, std::span<const float> logs,
                            float odds, float unit, bool quick) {
   const auto all = [&](float value) { return std::vector(count, value); };
@@ -84,7 +84,7 @@ TEST(LogisticMixture, EmptyUnboundedAndRemoteIntervalsStayFinite) {
 
 TEST(LogisticMixture, MassesBetweenEdgesEqualTheClosedFormOnEveryTarget) {
   Random random(5);
-  const auto offset = random_values(19, 8, random);
+  const auto zero_motion = random_values(19, 8, random);
   const std::array edges = {-kUnbounded, -30.0F, -9.0F, 9.0F, 21.0F, kUnbounded};
   const auto below = [](double x) {
     return 0.5 / (1 + std::exp(-(x - 1) / 2)) + 0.5 / (1 + std::exp(-(x + 2) / (2 * std::exp(1))));
@@ -94,10 +94,10 @@ TEST(LogisticMixture, MassesBetweenEdgesEqualTheClosedFormOnEveryTarget) {
     on_every_simd_target([&] {
       const Bands masses =
           mixture_of(19, std::array{1.0F, -2.0F}, std::array{0.0F, 1.0F}, 0, 2, quick)
-              .masses_between(1, offset, edges);
+              .masses_between(1, zero_motion, edges);
       ASSERT_EQ(masses.count, 5);
       for (int k = 0; k < 5 * 19; ++k) {
-        const double from = offset[k % 19];
+        const double from = zero_motion[k % 19];
         EXPECT_NEAR(
             masses.values[k] / (below(from + edges[k / 19 + 1]) - below(from + edges[k / 19])), 1,
             0.01);
@@ -110,30 +110,31 @@ TEST(LogisticMixture, MassesBetweenEdgesEqualTheClosedFormOnEveryTarget) {
 TEST(FeatureKernels, EqualTheirDefinitionsOnEveryTarget) {
   constexpr size_t kCount = 77;
   Random random(4);
-  const auto guess = random_values(kCount, 10, random);
+  const auto candidate = random_values(kCount, 10, random);
   const auto low = random_values(kCount, 10, random);
   std::vector<float> high(kCount);
   for (size_t i = 0; i < kCount; ++i) high[i] = i % 3 == 0 ? kUnbounded : low[i] + 4;
   on_every_simd_target([&] {
     Bands out(8, kCount, 1, 1);
-    scale_difference(guess, low, 3, out[0]);
-    describe_texture(guess, 2, out[6], out[7]);
+    scale_difference(candidate, low, 3, out[0]);
+    describe_texture(candidate, 2, out[6], out[7]);
     sum_magnitudes(out[0].data(), 2, 6 * kCount, 0.5F, out[1]);
-    describe_bins(guess, low, high, 6, 2, {out[2], out[3], out[4]});
-    add_misses(guess, out[3], out[4], out[5]);
+    describe_bins(candidate, low, high, 6, 2, {out[2], out[3], out[4]});
+    add_misses(candidate, out[3], out[4], out[5]);
     for (size_t i = 0; i < kCount; ++i) {
-      EXPECT_EQ(out[0][i], (guess[i] - low[i]) * 3);
-      EXPECT_EQ(out[1][i], std::abs(out[0][i]) / 2 + std::abs(guess[i]));
-      EXPECT_EQ(out[6][i], 2 * guess[i]);
-      EXPECT_EQ(out[7][i], std::abs(2 * guess[i]));
-      const float nearest = std::clamp(guess[i], low[i], high[i]);
+      EXPECT_EQ(out[0][i], (candidate[i] - low[i]) * 3);
+      EXPECT_EQ(out[1][i], std::abs(out[0][i]) / 2 + std::abs(candidate[i]));
+      EXPECT_EQ(out[6][i], 2 * candidate[i]);
+      EXPECT_EQ(out[7][i], std::abs(2 * candidate[i]));
+      const float nearest = std::clamp(candidate[i], low[i], high[i]);
       const float from = std::max(low[i], nearest - 6);
       const float to = std::min(high[i], nearest + 6);
-      EXPECT_EQ(out[2][i], 2 * (nearest - guess[i]));
-      EXPECT_NEAR(out[3][i], from + to - 2 * guess[i], 1e-4);
+      EXPECT_EQ(out[2][i], 2 * (nearest - candidate[i]));
+      EXPECT_NEAR(out[3][i], from + to - 2 * candidate[i], 1e-4);
       EXPECT_NEAR(out[4][i], (to - from) / 2, 1e-4);
-      const float inside = std::clamp(guess[i], out[3][i] - (to - from), out[3][i] + (to - from));
-      EXPECT_NEAR(out[5][i], 1 + std::abs(guess[i] - inside), 1e-4);
+      const float inside =
+          std::clamp(candidate[i], out[3][i] - (to - from), out[3][i] + (to - from));
+      EXPECT_NEAR(out[5][i], 1 + std::abs(candidate[i] - inside), 1e-4);
     }
   });
 }
@@ -153,7 +154,7 @@ class Situation {
     for (float& high : bins_.high.values) high += kStep;
   }
 
-  /// The mean code length of the bands from 3 on, when so many bands are known.
+  /// The mean code length of the bands from 3 on, when `known_bands` bands are known.
   double bits(const char* predictor, const char* model, int known_bands) const {
     const References references = {&before_, &after_};
     const Prediction prediction =
@@ -165,15 +166,15 @@ class Situation {
       std::ranges::fill(known.low[band], -kUnbounded);
       std::ranges::fill(known.high[band], kUnbounded);
     }
-    const Bands offset(kBandCount, known.low.width, known.low.height);
+    const Bands zero_motion(kBandCount, known.low.width, known.low.height);
     const std::vector steps(kBandCount, kStep);
     const auto noise = find_noise_model(model).make(revisions().back().noise);
-    const Beliefs& beliefs = noise->estimate(
-        {0, Domain::kTransform, &references, &prediction, &known, &offset, steps, kStep / 2});
-    std::vector<float> masses(offset.band_size());
+    const ConditionalDistribution& distribution = noise->estimate(
+        {0, Domain::kDct4x4, &references, &prediction, &known, &zero_motion, steps, kStep / 2});
+    std::vector<float> masses(zero_motion.band_size());
     double sum = 0;
     for (int band = 3; band < kBandCount; ++band) {
-      beliefs.mass(band, bins_.low[band], bins_.high[band], masses);
+      distribution.mass(band, bins_.low[band], bins_.high[band], masses);
       for (const float mass : masses) sum -= std::log2(mass);
     }
     return sum / (masses.size() * (kBandCount - 3));

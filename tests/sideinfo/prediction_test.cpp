@@ -76,18 +76,18 @@ TEST(Predictors, FollowSteadyMotionInEveryPlaneAtAnyDistances) {
   }
 }
 
-TEST(Predictors, TheSymmetricOneIsExactOnWholePixelMotionUpToItsRange) {
+TEST(Predictors, TheSymmetricOneIsExactOnIntegerPixelMotionUpToItsRange) {
   const Frame truth = drifting_texture(kWidth, kHeight, 0, 0);
   for (const auto& [x, y] : {std::pair(2, -4), {-8, 8}}) {
     const Frame before = drifting_texture(kWidth, kHeight, -x, -y);
     const Frame after = drifting_texture(kWidth, kHeight, x, y);
     const auto predictor = find_predictor("symmetric").make({&before, &after}, {});
     for (int plane = 0; plane < 3; ++plane) {
-      const Plane guess = to_samples(predictor->predict(plane).estimate);
+      const Plane estimate = to_samples(predictor->predict(plane).estimate);
       const int edge = plane == 0 ? 16 : 8;
-      for (int row = edge; row < guess.height - edge; ++row) {
-        for (int column = edge; column < guess.width - edge; ++column)
-          ASSERT_EQ(guess.at(column, row), truth.planes[plane].at(column, row)) << plane;
+      for (int row = edge; row < estimate.height - edge; ++row) {
+        for (int column = edge; column < estimate.width - edge; ++column)
+          ASSERT_EQ(estimate.at(column, row), truth.planes[plane].at(column, row)) << plane;
       }
     }
   }

@@ -32,10 +32,10 @@ TEST(DensityEvolution, TellsWhereALongCodeOverGf4StartsToDecode) {
   EXPECT_NEAR(matrix.rows(), 4000 * (0.5 / 4 + 0.5 / 6) / (0.3 / 2 + 0.7 / 4), 2);
   for (const double margin : {-0.02, 0.02}) {
     const NoisePmf pmf = symmetric_pmf(4, threshold + margin);
-    const std::vector<uint8_t> word(matrix.columns);
+    const std::vector<uint8_t> code_block(matrix.columns);
     std::vector<uint8_t> side(matrix.columns);
     for (uint8_t& symbol : side) symbol = draw_noise(pmf, random);
-    AdditiveDecoder decoder(matrix, matrix.syndrome(word), side);
+    AdditiveDecoder decoder(matrix, matrix.syndrome(code_block), side);
     const double right = std::ranges::count(decoder.with_known_pmf(pmf).symbols, 0) / 4000.0;
     EXPECT_EQ(right > 0.99, margin > 0) << right;
   }

@@ -117,10 +117,10 @@ TEST(GilbertElliott, StaysWithinBoundsOnCertainAndContradictoryBits) {
 /// The bits that LDPCA needs with the prior, as a share of those without.
 double share_needed(const char* name, const GilbertElliott& source, const GilbertElliott& noise) {
   const SyndromeCode& code = shared_code("ldpca", {1584, 1});
-  const auto decoder = make_word_decoder("ldpca", code);
+  const auto decoder = make_code_block_decoder("ldpca", code);
   Random random(2);
   std::array<double, 2> sent = {};
-  for (int word = 0; word < 6; ++word) {
+  for (int code_block = 0; code_block < 6; ++code_block) {
     const std::vector<uint8_t> bits = source.draw(1584, random);
     std::vector<uint8_t> side = noise.draw(1584, random);
     for (size_t n = 0; n < side.size(); ++n) side[n] ^= bits[n];

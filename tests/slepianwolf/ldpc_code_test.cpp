@@ -30,7 +30,7 @@ std::vector<uint8_t> plane_of(std::vector<uint8_t> bytes, int plane) {
   return bytes;
 }
 
-/// For each slot, its checks in the sub-code of so many rows, in rising order.
+/// For each slot, its checks in the sub-code of `rows` rows, in rising order.
 std::vector<std::vector<int>> checks_of_slots(const AccumulatedDesign& design, int rows) {
   const int lift = design.matrix.lift;
   const std::vector<int> merged = merged_checks(design.order, rows);
@@ -107,11 +107,11 @@ TEST_P(LdpcCodes, EncodeEightPlanesAsThePlainEncoderDoesEachAndInvertThem) {
     std::vector<uint8_t> syndromes(code.syndrome_length());
     code.encode(planes, syndromes);
     for (const int plane : {0, 3, 7}) {
-      const std::vector<uint8_t> word = plane_of(planes, plane);
-      ASSERT_EQ(plane_of(syndromes, plane), plain::encode(code, word));
+      const std::vector<uint8_t> code_block = plane_of(planes, plane);
+      ASSERT_EQ(plane_of(syndromes, plane), plain::encode(code, code_block));
       std::vector<uint8_t> recovered(length);
       code.invert(plane_of(syndromes, plane), recovered);
-      ASSERT_EQ(recovered, word);
+      ASSERT_EQ(recovered, code_block);
     }
     EXPECT_FALSE(has_double_edge(code.design()));
   }
@@ -136,16 +136,17 @@ TEST(Ldpca, HasTheSameSyndromeWithDiscoversLowestRate) {
   const AccumulatedCode& code = code_of("ldpca-48", 1584);
   EXPECT_EQ(code.bits_for(code.design().fewest_rows), 8 + 48U);
   Random random(1);
-  const std::vector<uint8_t> word = random_bytes(1584, 2, random);
-  EXPECT_EQ(plain::encode(code, word), plain::encode(code_of("ldpca", 1584), word));
+  const std::vector<uint8_t> code_block = random_bytes(1584, 2, random);
+  EXPECT_EQ(plain::encode(code, code_block), plain::encode(code_of("ldpca", 1584), code_block));
 }
 
 TEST(CoarseMergeCode, HasTheSameSyndromeAndSendsARowOfEveryPeriodAtOnce) {
   const AccumulatedCode& code = code_of("ldpc-merge-coarse", 1584);
   EXPECT_EQ(code.bits_for(code.design().fewest_rows + code.design().rows_per_step), 8 + 2 * 33U);
   Random random(1);
-  const std::vector<uint8_t> word = random_bytes(1584, 2, random);
-  EXPECT_EQ(plain::encode(code, word), plain::encode(code_of("ldpc-merge", 1584), word));
+  const std::vector<uint8_t> code_block = random_bytes(1584, 2, random);
+  EXPECT_EQ(plain::encode(code, code_block),
+            plain::encode(code_of("ldpc-merge", 1584), code_block));
 }
 
 TEST(SplitCode, HasDiscoversRatesAndTheDegreesOfTheMergingCode) {
@@ -160,7 +161,7 @@ TEST(SplitCode, HasDiscoversRatesAndTheDegreesOfTheMergingCode) {
     return degrees;
   };
   EXPECT_EQ(degrees_of(code.design()), degrees_of(code_of("ldpc-merge", 1584).design()));
-  // A baseline with codewords of weight 2 would flatter merging.
+  // A baseline with codewords of weight 2 would bias the comparison towards merging.
   const auto checks = checks_of_slots(code.design(), fewest);
   EXPECT_EQ(std::set(checks.begin(), checks.end()).size(), 1584U);
 }

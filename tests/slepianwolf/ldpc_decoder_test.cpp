@@ -10,7 +10,7 @@
 #include "slepianwolf/decoders/phi.h"
 #include "slepianwolf/decoders/stored_syndrome.h"
 #include "tests/support/every_target.h"
-#include "tests/support/uneven_word.h"
+#include "tests/support/uneven_code_block.h"
 
 namespace wzvc {
 namespace {
@@ -42,15 +42,15 @@ TEST(BeliefPropagation, GivesTheMarginalsOfBruteForceOnATree) {
       {{0, 0}, {0, 1}, {0, 2}, {0, 3}, {1, 3}, {1, 4}, {1, 5}, {2, 5}, {2, 6}, {3, 7}, {3, 8}});
   const std::vector<int16_t> llrs = {70, -45, 100, 20, 130, -8, 60, -90, 75};
   std::array<std::array<double, 2>, kBits> masses = {};
-  for (unsigned word = 0; word < 1 << kBits; ++word) {
+  for (unsigned code_block = 0; code_block < 1 << kBits; ++code_block) {
     // Rows 2 and 3 are merged.
-    if (std::popcount(word & 0x00f) % 2 != 1 || std::popcount(word & 0x038) % 2 != 0 ||
-        std::popcount(word & 0x1e0) % 2 != 1) {
+    if (std::popcount(code_block & 0x00f) % 2 != 1 || std::popcount(code_block & 0x038) % 2 != 0 ||
+        std::popcount(code_block & 0x1e0) % 2 != 1) {
       continue;
     }
     double cost = 0;
-    for (int k = 0; k < kBits; ++k) cost += (word >> k & 1) * static_cast<double>(llrs[k]);
-    for (int k = 0; k < kBits; ++k) masses[k][word >> k & 1] += std::exp(-cost / kUnit);
+    for (int k = 0; k < kBits; ++k) cost += (code_block >> k & 1) * static_cast<double>(llrs[k]);
+    for (int k = 0; k < kBits; ++k) masses[k][code_block >> k & 1] += std::exp(-cost / kUnit);
   }
   BeliefPropagation propagation(matrix);
   propagation.start(llrs);
@@ -98,10 +98,10 @@ TEST(CompetitorSearch, FindsACodewordOfParityAndCrcAmongTheLeastReliableBits) {
   // By the encoder alone: two pairs of bits with the same first 32 bits of syndrome.
   std::vector<uint32_t> columns;
   for (const int position : code.design().positions) {
-    std::vector<uint8_t> word(1584);
+    std::vector<uint8_t> code_block(1584);
     std::vector<uint8_t> syndrome(code.syndrome_length());
-    word[position] = 1;
-    code.encode(word, syndrome);
+    code_block[position] = 1;
+    code.encode(code_block, syndrome);
     columns.push_back(std::accumulate(syndrome.begin(), syndrome.begin() + 32, 0U,
                                       [](uint32_t sum, uint8_t bit) { return sum << 1 | bit; }));
   }
@@ -126,16 +126,16 @@ class LdpcDecoders : public testing::TestWithParam<const char*> {
  protected:
   static constexpr size_t kLength = 1584;
 
-  /// The bits that it took to decode the word exactly.
-  size_t bits_needed(const SoftWord& word, const std::vector<uint8_t>& bits) {
+  /// The bits that it took to decode the code block exactly.
+  size_t bits_needed(const SoftCodeBlock& code_block, const std::vector<uint8_t>& bits) {
     StoredSyndrome syndrome(code_, bits);
-    EXPECT_TRUE(decoder_->decode(word, syndrome, decoded_));
+    EXPECT_TRUE(decoder_->decode(code_block, syndrome, decoded_));
     EXPECT_EQ(decoded_, bits);
     return syndrome.bits_sent();
   }
 
   const SyndromeCode& code_ = shared_code(GetParam(), {kLength, 1});
-  std::unique_ptr<WordDecoder> decoder_ = make_word_decoder(GetParam(), code_);
+  std::unique_ptr<CodeBlockDecoder> decoder_ = make_code_block_decoder(GetParam(), code_);
   std::vector<uint8_t> decoded_ = std::vector<uint8_t>(kLength);
   Random random_{3};
 };
@@ -146,9 +146,9 @@ TEST_P(LdpcDecoders, NeedLittleMoreThanTheIdealLength) {
     double sent = 0;
     double allowed = 0;
     for (int trial = 0; trial < 10; ++trial) {
-      const UnevenWord word = uneven_word(kLength, rate, random_);
-      sent += static_cast<double>(bits_needed(word.decoder_input(), word.bits));
-      allowed += 1.25 * word.ideal_bits + 40;
+      const UnevenCodeBlock code_block = uneven_code_block(kLength, rate, random_);
+      sent += static_cast<double>(bits_needed(code_block.decoder_input(), code_block.bits));
+      allowed += 1.25 * code_block.ideal_bits + 40;
     }
     EXPECT_LT(sent, allowed) << rate;
   }
@@ -163,65 +163,67 @@ TEST_P(LdpcDecoders, RecoverAnyLengthFromLargeUnrelatedLlrs) {
     const std::vector<float> llrs(length, kMaxLlr);
     StoredSyndrome syndrome(code, bits);
     std::vector<uint8_t> decoded(length);
-    EXPECT_TRUE(make_word_decoder(GetParam(), code)->decode({llrs, 0}, syndrome, decoded));
+    EXPECT_TRUE(make_code_block_decoder(GetParam(), code)->decode({llrs, 0}, syndrome, decoded));
     EXPECT_EQ(decoded, bits);
   }
 }
 
 TEST_P(LdpcDecoders, AskForTheSameWhateverCameBefore) {
-  const UnevenWord word = uneven_word(kLength, 0.1, random_);
-  const size_t first = bits_needed(word.decoder_input(), word.bits);
-  UnevenWord other = uneven_word(kLength, 0.2, random_);
+  const UnevenCodeBlock code_block = uneven_code_block(kLength, 0.1, random_);
+  const size_t first = bits_needed(code_block.decoder_input(), code_block.bits);
+  UnevenCodeBlock other = uneven_code_block(kLength, 0.2, random_);
   other.entropy = 0;
   bits_needed(other.decoder_input(), other.bits);
-  on_every_simd_target([&] { EXPECT_EQ(bits_needed(word.decoder_input(), word.bits), first); });
+  on_every_simd_target(
+      [&] { EXPECT_EQ(bits_needed(code_block.decoder_input(), code_block.bits), first); });
 }
 
-TEST_P(LdpcDecoders, WantMoreBitsAtEachLevelOfCaution) {
-  const UnevenWord word = uneven_word(kLength, 0.005, random_);
-  SoftWord input = word.decoder_input();
-  for (size_t before = 0; input.caution < 4; ++input.caution) {
-    const size_t bits = bits_needed(input, word.bits);
-    // A code's lowest rate may already be enough for the first two levels.
-    EXPECT_TRUE(bits > before || (input.caution == 1 && bits == before)) << input.caution;
+TEST_P(LdpcDecoders, WantMoreBitsAtEachRetry) {
+  const UnevenCodeBlock code_block = uneven_code_block(kLength, 0.005, random_);
+  SoftCodeBlock input = code_block.decoder_input();
+  for (size_t before = 0; input.retries < 4; ++input.retries) {
+    const size_t bits = bits_needed(input, code_block.bits);
+    // A code's lowest rate may already be enough for the first two retry counts.
+    EXPECT_TRUE(bits > before || (input.retries == 1 && bits == before)) << input.retries;
     before = bits;
   }
 }
 
-TEST_P(LdpcDecoders, DecodeOrGuessWithoutFeedback) {
-  const UnevenWord word = uneven_word(kLength, 0.2, random_);
+TEST_P(LdpcDecoders, DecodeOrEstimateWithoutFeedback) {
+  const UnevenCodeBlock code_block = uneven_code_block(kLength, 0.2, random_);
   const auto errors_with = [&](double bits, bool succeeds) {
-    StoredSyndrome syndrome(code_, word.bits, static_cast<size_t>(bits));
-    EXPECT_EQ(decoder_->decode(word.decoder_input(), syndrome, decoded_), succeeds) << bits;
-    return std::inner_product(decoded_.begin(), decoded_.end(), word.bits.begin(), 0, std::plus(),
-                              std::not_equal_to());
+    StoredSyndrome syndrome(code_, code_block.bits, static_cast<size_t>(bits));
+    EXPECT_EQ(decoder_->decode(code_block.decoder_input(), syndrome, decoded_), succeeds) << bits;
+    return std::inner_product(decoded_.begin(), decoded_.end(), code_block.bits.begin(), 0,
+                              std::plus(), std::not_equal_to());
   };
-  int guessing = 0;
-  for (size_t i = 0; i < kLength; ++i) guessing += (word.llrs[i] < 0 ? 1 : 0) ^ word.bits[i];
-  EXPECT_EQ(errors_with(1.5 * word.ideal_bits, true), 0);
-  EXPECT_LE(errors_with(0.7 * word.ideal_bits, false), guessing + 5);
-  EXPECT_NEAR(errors_with(0, false), guessing, 2);
+  int side_info_errors = 0;
+  for (size_t i = 0; i < kLength; ++i)
+    side_info_errors += (code_block.llrs[i] < 0 ? 1 : 0) ^ code_block.bits[i];
+  EXPECT_EQ(errors_with(1.5 * code_block.ideal_bits, true), 0);
+  EXPECT_LE(errors_with(0.7 * code_block.ideal_bits, false), side_info_errors + 5);
+  EXPECT_NEAR(errors_with(0, false), side_info_errors, 2);
 }
 
 TEST(Ldpca, BeatsARegularCodeOnTheSymmetricChannel) {
   // Crossovers of entropy 0.05 to 0.7, and the rates of OpenDVC's LDPCA there.
   const std::map<double, double> peers = {
       {0.00561, 0.100}, {0.01299, 0.173}, {0.05324, 0.407}, {0.11003, 0.619}, {0.18930, 0.818}};
-  constexpr int kWords = 60;
+  constexpr int kCodeBlocks = 60;
   const SyndromeCode& code = shared_code("ldpca", {1584, 1});
-  const auto decoder = make_word_decoder("ldpca", code);
+  const auto decoder = make_code_block_decoder("ldpca", code);
   Random random(4);
   for (const auto& [crossover, peer] : peers) {
     const std::vector<float> llrs(1584, std::log((1 - crossover) / crossover));
     std::vector<uint8_t> bits(1584);
     std::vector<uint8_t> decoded(1584);
     double rate = 0;
-    for (int word = 0; word < kWords; ++word) {
+    for (int code_block = 0; code_block < kCodeBlocks; ++code_block) {
       for (uint8_t& bit : bits) bit = random.chance(crossover) ? 1 : 0;
       StoredSyndrome syndrome(code, bits);
       decoder->decode({llrs, static_cast<float>(1200 * peer)}, syndrome, decoded);
       ASSERT_EQ(decoded, bits);
-      rate += static_cast<double>(syndrome.bits_sent()) / (1584 * kWords);
+      rate += static_cast<double>(syndrome.bits_sent()) / (1584 * kCodeBlocks);
     }
     EXPECT_LT(rate, peer);
   }

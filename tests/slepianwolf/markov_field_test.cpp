@@ -6,7 +6,7 @@
 #include "slepianwolf/codes/convolutional.h"
 #include "slepianwolf/decoders/llr_bcjr.h"
 #include "slepianwolf/decoders/stored_syndrome.h"
-#include "slepianwolf/estimators/field_weights.h"
+#include "slepianwolf/priors/field_weights.h"
 #include "slepianwolf/priors/mrf_prior.h"
 #include "support/random.h"
 #include "tests/support/every_target.h"
@@ -26,7 +26,7 @@ struct RandomCodewords {
     std::iota(order.begin(), order.end(), 0);
     random.shuffle(order);
     for (auto* llrs : {&systematic, &parity, &a_priori}) {
-      *llrs = normal_noise(length * kWordsAtOnce, deviation, random);
+      *llrs = normal_noise(length * kCodeBlocksAtOnce, deviation, random);
     }
   }
 
@@ -43,24 +43,26 @@ struct RandomCodewords {
 
 TEST(LlrBcjr, EqualsBruteForce) {
   constexpr size_t kLength = 9;
-  const RandomCodewords words(kLength, 2);
-  const std::vector<float> extrinsic = words.decode(run_llr_bcjr);
-  for (size_t word = 0; word < kWordsAtOnce; ++word) {
-    const auto placed = [&](size_t k) { return words.order[k] * kWordsAtOnce + word; };
+  const RandomCodewords code_blocks(kLength, 2);
+  const std::vector<float> extrinsic = code_blocks.decode(run_llr_bcjr);
+  for (size_t code_block = 0; code_block < kCodeBlocksAtOnce; ++code_block) {
+    const auto placed = [&](size_t k) {
+      return code_blocks.order[k] * kCodeBlocksAtOnce + code_block;
+    };
     double sums[kLength][2] = {};
     for (unsigned input = 0; input < 1 << kLength; ++input) {
       const unsigned parity = kFiveSevenCode.run(0, input, kLength).parity;
       const auto bit = [](unsigned bits, size_t k) { return bits >> (kLength - 1 - k) & 1; };
       double energy = 0;
       for (size_t k = 0; k < kLength; ++k) {
-        const size_t sent = k * kWordsAtOnce + word;
-        energy += bit(input, k) * (words.systematic[sent] + words.a_priori[placed(k)]) +
-                  bit(parity, k) * words.parity[sent];
+        const size_t sent = k * kCodeBlocksAtOnce + code_block;
+        energy += bit(input, k) * (code_blocks.systematic[sent] + code_blocks.a_priori[placed(k)]) +
+                  bit(parity, k) * code_blocks.parity[sent];
       }
       for (size_t k = 0; k < kLength; ++k) sums[k][bit(input, k)] += std::exp(-energy);
     }
     for (size_t k = 0; k < kLength; ++k) {
-      EXPECT_NEAR(extrinsic[placed(k)] + words.a_priori[placed(k)],
+      EXPECT_NEAR(extrinsic[placed(k)] + code_blocks.a_priori[placed(k)],
                   std::log(sums[k][0] / sums[k][1]), 1e-3);
     }
   }
@@ -68,10 +70,10 @@ TEST(LlrBcjr, EqualsBruteForce) {
 
 TEST(LlrBcjr, EveryTargetEqualsThePlainVersionAndStaysFinite) {
   for (const double deviation : {2, 1000}) {
-    const RandomCodewords words(301, deviation);
-    const std::vector<float> expected = words.decode(plain::run_llr_bcjr);
+    const RandomCodewords code_blocks(301, deviation);
+    const std::vector<float> expected = code_blocks.decode(plain::run_llr_bcjr);
     EXPECT_TRUE(std::ranges::all_of(expected, [](float llr) { return std::isfinite(llr); }));
-    on_every_simd_target([&] { EXPECT_EQ(words.decode(run_llr_bcjr), expected); });
+    on_every_simd_target([&] { EXPECT_EQ(code_blocks.decode(run_llr_bcjr), expected); });
   }
 }
 
@@ -98,7 +100,7 @@ TEST(MarkovField, EveryTargetEqualsThePlainVersion) {
   Random random(1);
   for (int trial = 0; trial < 40; ++trial) {
     Lattice lattice = {.row_length = 1 + random.below(40),
-                       .planes = trial % 2 == 0 ? 1 : kWordsAtOnce};
+                       .planes = trial % 2 == 0 ? 1 : kCodeBlocksAtOnce};
     lattice.first_column = random.below(lattice.row_length);
     const auto llrs = normal_noise((1 + random.below(150)) * lattice.planes, 4, random);
     const auto field = [&](decltype(to_spins) spins_of, decltype(sum_neighbours) sum) {
@@ -180,7 +182,7 @@ size_t bits_sent(const char* code_name, const char* prior_name, int patch_side) 
   StoredSyndrome source(code, bits);
   const auto prior = make_source_prior(prior_name, {.row_length = 44, .side_bits = side_bits});
   std::vector<uint8_t> decoded(bits.size());
-  make_word_decoder(code_name, code)->decode({channel, 200, prior.get()}, source, decoded);
+  make_code_block_decoder(code_name, code)->decode({channel, 200, prior.get()}, source, decoded);
   EXPECT_EQ(decoded, bits);
   return source.bits_sent();
 }

@@ -198,12 +198,12 @@ TEST(AdditiveDecoder, DecodesEachSourceModelAndLearnsTheNoise) {
   EXPECT_FALSE(decoder.with_known_pmf({0.25, 0.02, 0.03, 0.7}).consistent);
 }
 
-TEST(AdditiveDecoder, KeptMessagesDecodeAWordThatThreeSeparateRoundsDoNot) {
+TEST(AdditiveDecoder, KeptMessagesDecodeACodeBlockThatThreeSeparateRoundsDoNot) {
   Random random(5);
   const FieldMatrix matrix = grow_field_matrix(GaloisField::of(2), 2000, 3, kDegreeFour, random);
   const NoisePmf pmf = symmetric_pmf(4, 0.715);
   int rescued = 0;
-  for (int word = 0; word < 20; ++word) {
+  for (int code_block = 0; code_block < 20; ++code_block) {
     const NoisyPair pair(2000, pmf, random);
     const auto decodes = [&](AdditiveDecoder::Messages messages) {
       AdditiveDecoder decoder(matrix, matrix.syndrome(pair.symbols), pair.side, messages);
@@ -225,19 +225,19 @@ TEST(CorrelationEm, LearnsTheDistributionOfAdditiveNoise) {
   for (int z = 0; z < 4; ++z) EXPECT_NEAR(correction.corrected()[pair.side[0] ^ z], pmf[z], 0.01);
 }
 
-TEST(NonbinaryCode, EveryPrefixHoldsTrueChecksAndTheWholeGivesTheWord) {
+TEST(NonbinaryCode, EveryPrefixHoldsTrueChecksAndTheFullSyndromeGivesTheCodeBlock) {
   Random random(7);
   for (const size_t length : {1, 2, 3, 5, 64, 397, 4096}) {
     for (const int bits : {1, 2, 3, 5, 8}) {
       const NonbinaryCode code({length, bits});
-      const std::vector<uint8_t> word = uniform_symbols(length, 1 << bits, random);
+      const std::vector<uint8_t> code_block = uniform_symbols(length, 1 << bits, random);
       std::vector<uint8_t> syndrome(code.syndrome_length());
-      code.encode(word, syndrome);
+      code.encode(code_block, syndrome);
       const auto sub = code.sub_code(std::span(syndrome).first(random.below(syndrome.size())));
-      EXPECT_EQ(sub.matrix.syndrome(word), sub.syndrome);
+      EXPECT_EQ(sub.matrix.syndrome(code_block), sub.syndrome);
       std::vector<uint8_t> back(length);
       code.invert(syndrome, back);
-      EXPECT_EQ(back, word);
+      EXPECT_EQ(back, code_block);
       EXPECT_TRUE(code.passes_check(back, syndrome));
       back[length / 2] ^= 1 << (bits - 1);
       EXPECT_FALSE(code.passes_check(back, syndrome));

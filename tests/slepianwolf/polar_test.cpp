@@ -9,7 +9,7 @@
 #include "support/error.h"
 #include "tests/support/every_target.h"
 #include "tests/support/polar_list_for.h"
-#include "tests/support/uneven_word.h"
+#include "tests/support/uneven_code_block.h"
 
 namespace wzvc {
 namespace {
@@ -28,11 +28,12 @@ struct Outcome {
   bool operator==(const Outcome&) const = default;
 };
 
-Outcome send(const UnevenWord& word, const SoftWord& input, size_t fixed_length = SIZE_MAX) {
-  const SyndromeCode& code = shared_code("polar", {word.bits.size(), 1});
-  StoredSyndrome syndrome(code, word.bits, fixed_length);
-  std::vector<uint8_t> bits(word.bits.size());
-  const bool accepted = make_word_decoder("polar", code)->decode(input, syndrome, bits);
+Outcome send(const UnevenCodeBlock& code_block, const SoftCodeBlock& input,
+             size_t fixed_length = SIZE_MAX) {
+  const SyndromeCode& code = shared_code("polar", {code_block.bits.size(), 1});
+  StoredSyndrome syndrome(code, code_block.bits, fixed_length);
+  std::vector<uint8_t> bits(code_block.bits.size());
+  const bool accepted = make_code_block_decoder("polar", code)->decode(input, syndrome, bits);
   return {accepted, bits, syndrome.bits_sent()};
 }
 
@@ -55,22 +56,25 @@ TEST(PolarCode, TheTransformSumsOverSupersetsOnEveryTarget) {
   }
 }
 
-TEST(PolarCode, TheWholeSyndromeGivesBackEightWordsOfAnyLength) {
+TEST(PolarCode, TheFullSyndromeGivesBackEightCodeBlocksOfAnyLength) {
   Random random(2);
   for (const size_t length : {1, 2, 3, 31, 1584, 4097, 65536}) {
     const PolarCode code({length, 1});
-    std::vector<uint8_t> words = random_bytes(length, random);
-    // Words that are nearly constant take a path of their own.
-    for (uint8_t& bits : words) bits = length % 2 == 1 && random.chance(0.95) ? 4 : bits;
+    std::vector<uint8_t> code_blocks = random_bytes(length, random);
+    // Code blocks that are nearly constant take a path of their own.
+    for (uint8_t& bits : code_blocks) bits = length % 2 == 1 && random.chance(0.95) ? 4 : bits;
     std::vector<uint8_t> syndrome(code.syndrome_length());
     std::vector<uint8_t> back(length);
-    code.encode(words, syndrome);
+    code.encode(code_blocks, syndrome);
     code.invert(syndrome, back);
-    EXPECT_EQ(back, words) << length;
+    EXPECT_EQ(back, code_blocks) << length;
     on_every_simd_target([&] {
       std::vector<uint8_t> again(syndrome.size());
-      code.encode(words, again);
+      code.encode(code_blocks, again);
       EXPECT_EQ(again, syndrome);
+      code.encode_unsorted(code_blocks, again);
+      code.invert_unsorted(again, back);
+      EXPECT_EQ(back, code_blocks) << length;
     });
   }
 }
@@ -81,7 +85,7 @@ TEST(PolarCode, RefusesShapesItCannotCode) {
   EXPECT_THROW(PolarCode({100, 2}), Error);
 }
 
-TEST(PolarList, AListWithRoomForAllWeighsEveryWordByItsProbability) {
+TEST(PolarList, AListWithRoomForAllWeighsEveryCodeBlockByItsProbability) {
   constexpr size_t kLength = 40;
   Random random(3);
   std::vector<PolarLlr> llrs(kLength);
@@ -95,7 +99,7 @@ TEST(PolarList, AListWithRoomForAllWeighsEveryWordByItsProbability) {
     if (std::ranges::count(information_bits, i) == 0) list.freeze(i, outputs[i] != 0);
   }
 
-  std::map<uint64_t, double> metric_of_word;
+  std::map<uint64_t, double> metric_of_code_block;
   for (int choice = 0; choice < 32; ++choice) {
     for (size_t k = 0; k < information_bits.size(); ++k)
       outputs[information_bits[k]] = (choice >> k) & 1;
@@ -105,20 +109,20 @@ TEST(PolarList, AListWithRoomForAllWeighsEveryWordByItsProbability) {
         inputs[i] ^= inputs[i - delay] & (polar_precode(1) >> delay);
     }
     plain::polar_transform(inputs);
-    uint64_t word = 0;
+    uint64_t code_block = 0;
     double metric = 0;
     for (size_t i = 0; i < kLength; ++i) {
-      word |= uint64_t{inputs[i]} << i;
+      code_block |= uint64_t{inputs[i]} << i;
       metric += inputs[i] * llrs[i] / double{kPolarNat};
     }
-    metric_of_word[word] = metric;
+    metric_of_code_block[code_block] = metric;
   }
 
   const auto metric_of = [&](const PolarList::Candidate& candidate) {
-    uint64_t word = 0;
+    uint64_t code_block = 0;
     for (size_t i = 0; i < candidate.bits.size(); ++i)
-      word |= uint64_t{candidate.bits[i]} << 16 * i;
-    return metric_of_word.at(word);
+      code_block |= uint64_t{candidate.bits[i]} << 16 * i;
+    return metric_of_code_block.at(code_block);
   };
   const PolarList::Result result = list.search({.paths = 32, .beam = 25});
   ASSERT_EQ(result.candidates.size(), 32U);
@@ -130,9 +134,9 @@ TEST(PolarList, AListWithRoomForAllWeighsEveryWordByItsProbability) {
 
 TEST(PolarList, EveryTargetEqualsThePlainKernels) {
   Random random(4);
-  const UnevenWord word = uneven_word(1000, 0.1, random);
+  const UnevenCodeBlock code_block = uneven_code_block(1000, 0.1, random);
   const auto search = [&](const PolarKernels& kernels) {
-    PolarList list = polar_list_for(word, 100, kernels);
+    PolarList list = polar_list_for(code_block, 100, kernels);
     const PolarList::Result result = list.search({.paths = 64});
     std::vector<float> seen = {result.pruned_weight};
     for (const PolarList::Candidate& candidate : result.candidates) {
@@ -150,45 +154,45 @@ TEST(PolarList, APathDroppedBeforeALargeNodeCountsAsPruned) {
   Random random(13);
   int found = 0;
   for (int trial = 0; trial < 20; ++trial) {
-    const UnevenWord word = uneven_word(4096, 0.02, random);
-    PolarList list = polar_list_for(word, word.ideal_bits * 1.1, polar_kernels());
-    const auto doubt = [&](const PolarList::Limits& limits) {
+    const UnevenCodeBlock code_block = uneven_code_block(4096, 0.02, random);
+    PolarList list = polar_list_for(code_block, code_block.ideal_bits * 1.1, polar_kernels());
+    const auto pruned_odds = [&](const PolarList::Limits& limits) {
       const PolarList::Result result = list.search(limits);
       float listed = 0;
       for (const PolarList::Candidate& candidate : result.candidates) listed += candidate.weight;
       return result.pruned_weight / listed;
     };
-    found += doubt({.node_llrs = 64}) > doubt({}) ? 1 : 0;
-    EXPECT_EQ(doubt({.node_llrs = 64, .least_paths = 32}), doubt({}));
+    found += pruned_odds({.node_llrs = 64}) > pruned_odds({}) ? 1 : 0;
+    EXPECT_EQ(pruned_odds({.node_llrs = 64, .least_paths = 32}), pruned_odds({}));
   }
   EXPECT_GE(found, 17);
 }
 
-TEST(PolarDecoder, SearchesAgainOnlyWhereARequestIsDearAndSoDecodesMoreWordsWithout) {
-  struct PricedSyndrome : StoredSyndrome {
+TEST(PolarDecoder, SearchesAgainOnlyAtAHighLambdaAndSoSavesRequests) {
+  struct SyndromeWithLambda : StoredSyndrome {
     using StoredSyndrome::StoredSyndrome;
-    float price() const override { return bits; }
+    float lambda() const override { return bits; }
     float bits = 0;
   };
   const PolarCode code({1584, 1});
-  const auto asking_words = [&](const PolarTuning& tuning, float price) {
+  const auto asking_code_blocks = [&](const PolarTuning& tuning, float lambda) {
     Random random(14);
     int count = 0;
     for (int trial = 0; trial < 30; ++trial) {
-      const UnevenWord word = uneven_word(1584, 0.2, random);
-      PricedSyndrome source(code, word.bits);
-      source.bits = price;
-      source.ask(static_cast<size_t>(word.ideal_bits * 1.06));
-      std::vector<uint8_t> bits(word.bits.size());
-      make_tuned_polar_decoder(code, tuning)->decode(word.decoder_input(), source, bits);
-      EXPECT_EQ(bits, word.bits);
+      const UnevenCodeBlock code_block = uneven_code_block(1584, 0.2, random);
+      SyndromeWithLambda source(code, code_block.bits);
+      source.bits = lambda;
+      source.ask(static_cast<size_t>(code_block.ideal_bits * 1.06));
+      std::vector<uint8_t> bits(code_block.bits.size());
+      make_tuned_polar_decoder(code, tuning)->decode(code_block.decoder_input(), source, bits);
+      EXPECT_EQ(bits, code_block.bits);
       count += source.requests() > 1 ? 1 : 0;
     }
     return count;
   };
-  const PolarTuning tuning = {.second_search_price = 6, .second_search = {.paths = 512}};
-  EXPECT_EQ(asking_words(tuning, 5), asking_words({}, 100));
-  EXPECT_LT(asking_words(tuning, 7), asking_words(tuning, 5));
+  const PolarTuning tuning = {.second_search_lambda = 6, .second_search = {.paths = 512}};
+  EXPECT_EQ(asking_code_blocks(tuning, 5), asking_code_blocks({}, 100));
+  EXPECT_LT(asking_code_blocks(tuning, 7), asking_code_blocks(tuning, 5));
 }
 
 TEST(PolarDecoder, SendsLittleMoreThanTheIdealLength) {
@@ -196,72 +200,73 @@ TEST(PolarDecoder, SendsLittleMoreThanTheIdealLength) {
   double ideal = 0;
   double sent = 0;
   for (int trial = 0; trial < 20; ++trial) {
-    const UnevenWord word = uneven_word(3168, 0.1, random);
-    const Outcome outcome = send(word, word.decoder_input());
+    const UnevenCodeBlock code_block = uneven_code_block(3168, 0.1, random);
+    const Outcome outcome = send(code_block, code_block.decoder_input());
     EXPECT_TRUE(outcome.accepted);
-    EXPECT_EQ(outcome.bits, word.bits);
-    ideal += word.ideal_bits;
+    EXPECT_EQ(outcome.bits, code_block.bits);
+    ideal += code_block.ideal_bits;
     sent += static_cast<double>(outcome.sent);
   }
   EXPECT_GT(sent, ideal);
   EXPECT_LT(sent, 1.25 * ideal);
 }
 
-TEST(PolarDecoder, SeldomAcceptsAWrongWordAndCautionCostsBits) {
+TEST(PolarDecoder, SeldomAcceptsAWrongCodeBlockAndRetriesCostBits) {
   Random random(6);
   int wrong = 0;
   size_t sent = 0;
-  size_t sent_with_caution = 0;
+  size_t sent_with_retries = 0;
   for (int trial = 0; trial < 400; ++trial) {
-    const UnevenWord word = uneven_word(1 + trial, 0.08, random);
-    SoftWord input = word.decoder_input();
-    const Outcome outcome = send(word, input);
-    wrong += outcome.bits == word.bits ? 0 : 1;
+    const UnevenCodeBlock code_block = uneven_code_block(1 + trial, 0.08, random);
+    SoftCodeBlock input = code_block.decoder_input();
+    const Outcome outcome = send(code_block, input);
+    wrong += outcome.bits == code_block.bits ? 0 : 1;
     sent += outcome.sent;
-    input.caution = 2;
-    const Outcome careful = send(word, input);
-    EXPECT_EQ(careful.bits, word.bits);
-    sent_with_caution += careful.sent;
+    input.retries = 2;
+    const Outcome retried = send(code_block, input);
+    EXPECT_EQ(retried.bits, code_block.bits);
+    sent_with_retries += retried.sent;
   }
   EXPECT_LE(wrong, 5);
-  EXPECT_GT(sent_with_caution, sent + 400 * 8);
+  EXPECT_GT(sent_with_retries, sent + 400 * 8);
 }
 
-TEST(PolarDecoder, RecoversAWordFromLlrsThatAreZeroOrLargeAndWrong) {
+TEST(PolarDecoder, RecoversACodeBlockFromLlrsThatAreZeroOrLargeAndWrong) {
   Random random(7);
   for (const float llr : {0.0F, kMaxLlr, -kMaxLlr}) {
-    UnevenWord word = uneven_word(500, 0.1, random);
-    std::ranges::fill(word.llrs, llr);
-    const Outcome outcome = send(word, {word.llrs, 0, nullptr, 2});
+    UnevenCodeBlock code_block = uneven_code_block(500, 0.1, random);
+    std::ranges::fill(code_block.llrs, llr);
+    const Outcome outcome = send(code_block, {code_block.llrs, 0, nullptr, 2});
     EXPECT_TRUE(outcome.accepted);
-    EXPECT_EQ(outcome.bits, word.bits) << llr << " after " << outcome.sent;
+    EXPECT_EQ(outcome.bits, code_block.bits) << llr << " after " << outcome.sent;
   }
 }
 
 TEST(PolarDecoder, ScalesDownOverconfidentLlrs) {
   Random random(10);
-  UnevenWord word = uneven_word(1584, 0.2, random);
-  for (float& llr : word.llrs) llr *= 6;
-  const PolarCode code({word.bits.size(), 1});
+  UnevenCodeBlock code_block = uneven_code_block(1584, 0.2, random);
+  for (float& llr : code_block.llrs) llr *= 6;
+  const PolarCode code({code_block.bits.size(), 1});
   const auto sent = [&](const PolarTuning& tuning) {
-    StoredSyndrome syndrome(code, word.bits);
-    std::vector<uint8_t> bits(word.bits.size());
-    make_tuned_polar_decoder(code, tuning)->decode({word.llrs, word.entropy / 6}, syndrome, bits);
-    EXPECT_EQ(bits, word.bits);
+    StoredSyndrome syndrome(code, code_block.bits);
+    std::vector<uint8_t> bits(code_block.bits.size());
+    make_tuned_polar_decoder(code, tuning)
+        ->decode({code_block.llrs, code_block.entropy / 6}, syndrome, bits);
+    EXPECT_EQ(bits, code_block.bits);
     return static_cast<double>(syndrome.bits_sent());
   };
   EXPECT_LT(sent({}), 0.75 * sent({.attenuation_power = 0}));
 }
 
-TEST(PolarDecoder, AFewConfidentErrorsInALongSparseWordCostLittle) {
+TEST(PolarDecoder, AFewConfidentErrorsInALongSparseCodeBlockCostLittle) {
   Random random(12);
   for (int trial = 0; trial < 6; ++trial) {
-    UnevenWord word = {std::vector<uint8_t>(15840), std::vector<float>(15840), 0.5F};
-    for (float& llr : word.llrs) llr = 10 + 20 * static_cast<float>(random.uniform());
-    for (int error = 0; error <= trial; ++error) word.bits[random.below(15840)] = 1;
-    const Outcome outcome = send(word, word.decoder_input());
+    UnevenCodeBlock code_block = {std::vector<uint8_t>(15840), std::vector<float>(15840), 0.5F};
+    for (float& llr : code_block.llrs) llr = 10 + 20 * static_cast<float>(random.uniform());
+    for (int error = 0; error <= trial; ++error) code_block.bits[random.below(15840)] = 1;
+    const Outcome outcome = send(code_block, code_block.decoder_input());
     // Errors that its first few bits miss are left to the frame's check.
-    EXPECT_TRUE(outcome.bits == word.bits || outcome.sent < 10);
+    EXPECT_TRUE(outcome.bits == code_block.bits || outcome.sent < 10);
     EXPECT_LT(outcome.sent, 1000);
   }
 }
@@ -270,29 +275,30 @@ TEST(PolarDecoder, NeedsNoRequestWhenFarTooManyBitsCameUnasked) {
   Random random(11);
   const SyndromeCode& code = shared_code("polar", {3168, 1});
   for (int trial = 0; trial < 10; ++trial) {
-    const UnevenWord word = uneven_word(3168, 0.003, random);
-    StoredSyndrome source(code, word.bits);
+    const UnevenCodeBlock code_block = uneven_code_block(3168, 0.003, random);
+    StoredSyndrome source(code, code_block.bits);
     source.ask(280);
-    std::vector<uint8_t> bits(word.bits.size());
-    EXPECT_TRUE(make_word_decoder("polar", code)->decode(word.decoder_input(), source, bits));
-    EXPECT_EQ(bits, word.bits);
+    std::vector<uint8_t> bits(code_block.bits.size());
+    EXPECT_TRUE(
+        make_code_block_decoder("polar", code)->decode(code_block.decoder_input(), source, bits));
+    EXPECT_EQ(bits, code_block.bits);
     EXPECT_EQ(source.bits_sent(), 280);
   }
 }
 
 TEST(PolarDecoder, WithoutFeedbackItDecodesOrSaysThatItFailed) {
   Random random(8);
-  const UnevenWord word = uneven_word(1584, 0.2, random);
-  const auto ideal = static_cast<size_t>(word.ideal_bits);
-  const Outcome enough = send(word, word.decoder_input(), ideal * 3 / 2);
+  const UnevenCodeBlock code_block = uneven_code_block(1584, 0.2, random);
+  const auto ideal = static_cast<size_t>(code_block.ideal_bits);
+  const Outcome enough = send(code_block, code_block.decoder_input(), ideal * 3 / 2);
   EXPECT_TRUE(enough.accepted);
-  EXPECT_EQ(enough.bits, word.bits);
+  EXPECT_EQ(enough.bits, code_block.bits);
   for (const size_t too_few : {size_t{0}, size_t{3}, ideal / 2}) {
-    const Outcome outcome = send(word, word.decoder_input(), too_few);
+    const Outcome outcome = send(code_block, code_block.decoder_input(), too_few);
     EXPECT_FALSE(outcome.accepted);
-    for (size_t i = 0; i < word.bits.size(); ++i) {
-      if (std::abs(word.llrs[i]) > 0.01F) {
-        ASSERT_EQ(outcome.bits[i], word.llrs[i] < 0);
+    for (size_t i = 0; i < code_block.bits.size(); ++i) {
+      if (std::abs(code_block.llrs[i]) > 0.01F) {
+        ASSERT_EQ(outcome.bits[i], code_block.llrs[i] < 0);
       }
     }
   }
@@ -307,11 +313,11 @@ TEST(PolarDecoder, TakesItsLlrsFromThePrior) {
     }
   } oracle;
   Random random(9);
-  const UnevenWord word = uneven_word(1000, 0.05, random);
-  oracle.true_llrs = word.llrs;
-  const std::vector<float> zero_llrs(word.bits.size());
-  const Outcome outcome = send(word, {zero_llrs, word.entropy, &oracle});
-  EXPECT_EQ(outcome.bits, word.bits);
+  const UnevenCodeBlock code_block = uneven_code_block(1000, 0.05, random);
+  oracle.true_llrs = code_block.llrs;
+  const std::vector<float> zero_llrs(code_block.bits.size());
+  const Outcome outcome = send(code_block, {zero_llrs, code_block.entropy, &oracle});
+  EXPECT_EQ(outcome.bits, code_block.bits);
   EXPECT_LT(outcome.sent, 150U);
 }
 

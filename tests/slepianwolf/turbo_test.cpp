@@ -28,7 +28,7 @@ TEST(RecursiveCode, ImpulseResponseIsTheLongDivisionOfItsPolynomials) {
   EXPECT_EQ(bits, Bytes({1, 1, 1, 1, 0, 0, 1, 0, 1, 1, 1, 0}));
 }
 
-/// Random inputs for one constituent decoder, with parity from a random word.
+/// Random inputs for one constituent decoder, with parity from a random code block.
 struct RandomBlock {
   RandomBlock(const RecursiveCode& code, int bits, size_t length, double sent_share)
       : order(length),
@@ -70,17 +70,18 @@ struct RandomBlock {
   Bytes decisions;
 };
 
-/// The posterior of every value of every symbol, from encoding each possible word.
+/// The posterior of every value of every symbol, from encoding each possible code block.
 std::vector<double> brute_force(const RecursiveCode& code, int bits, const RandomBlock& block) {
   const size_t length = block.order.size();
   std::vector<double> posterior(block.channel.size());
   double total = 0;
   Bytes stream(length * bits);
-  for (unsigned word = 0; word < 1U << stream.size(); ++word) {
+  for (unsigned code_block = 0; code_block < 1U << stream.size(); ++code_block) {
     const auto index = [&](size_t k) {
-      return (block.order[k] << bits) + (word >> (length - 1 - k) * bits & ((1 << bits) - 1));
+      return (block.order[k] << bits) + (code_block >> (length - 1 - k) * bits & ((1 << bits) - 1));
     };
-    for (size_t k = 0; k < stream.size(); ++k) stream[k] = word >> (stream.size() - 1 - k) & 1;
+    for (size_t k = 0; k < stream.size(); ++k)
+      stream[k] = code_block >> (stream.size() - 1 - k) & 1;
     code.encode(stream, stream);
     double weight = 1;
     for (size_t k = 0; k < length; ++k) {
@@ -238,9 +239,10 @@ TEST(TurboCode, KeepsBlocksWithin4800BitsAndInterleavesInsideThem) {
 
 /// Symbols that differ from the side information by rounded Laplacian noise, and their true LLRs or
 /// probabilities.
-struct NoisyWord {
-  NoisyWord(std::string_view code, WordShape word_shape, double spread, uint64_t seed)
-      : name(code), shape(word_shape) {
+struct NoisyCodeBlock {
+  NoisyCodeBlock(std::string_view code, CodeBlockShape code_block_shape, double spread,
+                 uint64_t seed)
+      : name(code), shape(code_block_shape) {
     Random random(seed);
     const bool whole_symbols = find_code(code).whole_symbols;
     const int values = 1 << shape.symbol_bits;
@@ -272,30 +274,30 @@ struct NoisyWord {
     const SyndromeCode& code = shared_code(name, shape);
     StoredSyndrome source(code, symbols, fixed_length);
     Bytes result(shape.length);
-    const bool decoded = make_word_decoder(name, code, {hyper})
-                             ->decode({soft_input, entropy, prior, caution}, source, result);
+    const bool decoded = make_code_block_decoder(name, code, {hyper})
+                             ->decode({soft_input, entropy, prior, retries}, source, result);
     return {decoded, result, source.bits_sent()};
   }
 
   std::string_view name;
-  WordShape shape;
+  CodeBlockShape shape;
   Bytes symbols;
   std::vector<float> soft_input;
   float entropy = 0;
   SourcePrior* prior = nullptr;
-  int caution = 0;
+  int retries = 0;
 };
 
 TEST(TurboDecoder, DecodesPlanesNearTheirEntropy) {
   double bits = 0;
   double entropy = 0;
   for (int seed = 0; seed < 20; ++seed) {
-    const NoisyWord word("turbo", {1584, 1}, 0.1 + 0.01 * seed, seed);
-    const auto outcome = word.decode();
+    const NoisyCodeBlock code_block("turbo", {1584, 1}, 0.1 + 0.01 * seed, seed);
+    const auto outcome = code_block.decode();
     ASSERT_TRUE(outcome.decoded);
-    ASSERT_EQ(outcome.symbols, word.symbols);
+    ASSERT_EQ(outcome.symbols, code_block.symbols);
     bits += outcome.bits;
-    entropy += word.entropy;
+    entropy += code_block.entropy;
   }
   EXPECT_GT(bits, entropy);
   EXPECT_LT(bits, 1.35 * entropy);
@@ -304,56 +306,59 @@ TEST(TurboDecoder, DecodesPlanesNearTheirEntropy) {
 TEST(TurboDecoder, RecoversAnyShapeFromAModelThatIsCertainAndWrong) {
   for (const size_t length : {1, 2, 3, 17, 100}) {
     for (const int bits : {0, 1, 3, 8}) {
-      NoisyWord word(bits == 0 ? "turbo" : "turbo-symbol", {length, std::max(bits, 1)}, 0.03, 3);
+      NoisyCodeBlock code_block(bits == 0 ? "turbo" : "turbo-symbol", {length, std::max(bits, 1)},
+                                0.03, 3);
       Random random(length);
-      for (uint8_t& symbol : word.symbols) symbol = random.below(1 << word.shape.symbol_bits);
+      for (uint8_t& symbol : code_block.symbols)
+        symbol = random.below(1 << code_block.shape.symbol_bits);
       for (const bool hyper : {true, false}) {
-        EXPECT_EQ(word.decode(hyper).symbols, word.symbols) << length << " of " << bits;
-        EXPECT_EQ(word.decode(hyper, 10000).symbols, word.symbols) << length << " of " << bits;
+        EXPECT_EQ(code_block.decode(hyper).symbols, code_block.symbols) << length << " of " << bits;
+        EXPECT_EQ(code_block.decode(hyper, 10000).symbols, code_block.symbols)
+            << length << " of " << bits;
       }
     }
   }
 }
 
 TEST(TurboDecoder, BothTrellisesAgreeOnSymbolsOfOneBit) {
-  const NoisyWord word("turbo-symbol", {1000, 1}, 0.2, 4);
-  EXPECT_EQ(word.decode(true), word.decode(false));
-  EXPECT_EQ(word.decode(true, 150), word.decode(false, 150));
+  const NoisyCodeBlock code_block("turbo-symbol", {1000, 1}, 0.2, 4);
+  EXPECT_EQ(code_block.decode(true), code_block.decode(false));
+  EXPECT_EQ(code_block.decode(true, 150), code_block.decode(false, 150));
 }
 
 TEST(TurboDecoder, TheHyperTrellisNeedsFewerBitsThanMarginalising) {
-  const NoisyWord word("turbo-symbol", {1500, 4}, 0.3, 5);  // Two blocks.
-  const auto hyper = word.decode(true);
-  const auto marginalised = word.decode(false);
-  EXPECT_EQ(hyper.symbols, word.symbols);
-  EXPECT_EQ(marginalised.symbols, word.symbols);
-  EXPECT_LT(hyper.bits, 1.25 * word.entropy);
+  const NoisyCodeBlock code_block("turbo-symbol", {1500, 4}, 0.3, 5);  // Two blocks.
+  const auto hyper = code_block.decode(true);
+  const auto marginalised = code_block.decode(false);
+  EXPECT_EQ(hyper.symbols, code_block.symbols);
+  EXPECT_EQ(marginalised.symbols, code_block.symbols);
+  EXPECT_LT(hyper.bits, 1.25 * code_block.entropy);
   EXPECT_LT(hyper.bits, 0.8 * marginalised.bits);
 }
 
-TEST(TurboDecoder, SaysWhenTheSourceRanOutAndStillGuessesWell) {
-  const NoisyWord word("turbo", {1584, 1}, 0.1, 6);
+TEST(TurboDecoder, SaysWhenTheSourceRanOutAndStillEstimatesWell) {
+  const NoisyCodeBlock code_block("turbo", {1584, 1}, 0.1, 6);
   for (const size_t sent : {0, 5, 100}) {
-    const auto outcome = word.decode(true, sent);
+    const auto outcome = code_block.decode(true, sent);
     EXPECT_FALSE(outcome.decoded);
-    EXPECT_LT(std::inner_product(word.symbols.begin(), word.symbols.end(), outcome.symbols.begin(),
-                                 0, std::plus(), std::not_equal_to()),
+    EXPECT_LT(std::inner_product(code_block.symbols.begin(), code_block.symbols.end(),
+                                 outcome.symbols.begin(), 0, std::plus(), std::not_equal_to()),
               130);
   }
-  EXPECT_TRUE(word.decode(true, 600).decoded);
+  EXPECT_TRUE(code_block.decode(true, 600).decoded);
 }
 
-TEST(TurboDecoder, CautionAsksForMore) {
-  NoisyWord word("turbo", {500, 1}, 0.1, 7);
+TEST(TurboDecoder, EachRetryAsksForMore) {
+  NoisyCodeBlock code_block("turbo", {500, 1}, 0.1, 7);
   size_t before = 0;
-  for (word.caution = 0; word.caution < 3; ++word.caution) {
-    const auto outcome = word.decode();
-    EXPECT_EQ(outcome.symbols, word.symbols);
+  for (code_block.retries = 0; code_block.retries < 3; ++code_block.retries) {
+    const auto outcome = code_block.decode();
+    EXPECT_EQ(outcome.symbols, code_block.symbols);
     EXPECT_GT(outcome.bits, std::exchange(before, outcome.bits));
   }
 }
 
-TEST(TurboDecoder, TradesExtrinsicInformationWithASourcePrior) {
+TEST(TurboDecoder, ExchangesExtrinsicInformationWithASourcePrior) {
   /// Knows that the bits come in equal pairs, which only helps with the code's extrinsic LLRs.
   struct Pairs : SourcePrior {
     static size_t partner(size_t i) { return i < 500 ? 500 + i * 137 % 500 : i * 73 % 500; }
@@ -362,16 +367,16 @@ TEST(TurboDecoder, TradesExtrinsicInformationWithASourcePrior) {
       for (size_t i = 0; i < llrs.size(); ++i) llrs[i] = channel[i] + extrinsic[partner(i)];
     }
   } pairs;
-  NoisyWord word("turbo", {1000, 1}, 0.15, 8);
+  NoisyCodeBlock code_block("turbo", {1000, 1}, 0.15, 8);
   for (size_t i = 0; i < 500; ++i) {
-    word.symbols[Pairs::partner(i)] = word.symbols[i];
-    word.soft_input[Pairs::partner(i)] = word.soft_input[i];
+    code_block.symbols[Pairs::partner(i)] = code_block.symbols[i];
+    code_block.soft_input[Pairs::partner(i)] = code_block.soft_input[i];
   }
-  word.entropy /= 2;
-  const size_t alone = word.decode().bits;
-  word.prior = &pairs;
-  const auto outcome = word.decode();
-  EXPECT_EQ(outcome.symbols, word.symbols);
+  code_block.entropy /= 2;
+  const size_t alone = code_block.decode().bits;
+  code_block.prior = &pairs;
+  const auto outcome = code_block.decode();
+  EXPECT_EQ(outcome.symbols, code_block.symbols);
   EXPECT_LT(outcome.bits, 0.95 * alone);
 }
 

@@ -3,7 +3,7 @@
 #include <memory>
 #include <utility>
 
-#include "codec/link/connection.h"
+#include "api/transport/connection.h"
 
 namespace wzvc {
 

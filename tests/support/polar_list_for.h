@@ -4,19 +4,19 @@
 
 #include "slepianwolf/codes/polar_code.h"
 #include "slepianwolf/decoders/polar_list.h"
-#include "tests/support/uneven_word.h"
+#include "tests/support/uneven_code_block.h"
 
 namespace wzvc {
 
-/// A list decoder that has the LLRs of `word` and its first `frozen_bits` frozen bits.
-inline PolarList polar_list_for(const UnevenWord& word, size_t frozen_bits,
+/// A list decoder that has the LLRs of `code_block` and its first `frozen_bits` frozen bits.
+inline PolarList polar_list_for(const UnevenCodeBlock& code_block, size_t frozen_bits,
                                 const PolarKernels& kernels) {
-  const PolarCode code({word.bits.size(), 1});
+  const PolarCode code({code_block.bits.size(), 1});
   std::vector<uint8_t> syndrome(code.syndrome_length());
-  code.encode(word.bits, syndrome);
+  code.encode(code_block.bits, syndrome);
   std::vector<PolarLlr> llrs;
   for (const size_t position : code.interleaver()) {
-    llrs.push_back(static_cast<PolarLlr>(word.llrs[position] * kPolarNat));
+    llrs.push_back(static_cast<PolarLlr>(code_block.llrs[position] * kPolarNat));
   }
   PolarList list(llrs.size(), kernels);
   list.start(llrs);

@@ -4,11 +4,11 @@
 
 #include "support/error.h"
 #include "support/exact_math.h"
+#include "support/files/output_file.h"
+#include "support/files/text_file.h"
 #include "support/names.h"
-#include "support/output_file.h"
 #include "support/percentiles.h"
 #include "support/random.h"
-#include "support/text_file.h"
 #include "tests/support/scratch_folder.h"
 
 namespace wzvc {

@@ -62,32 +62,33 @@ TEST(Quantiser, EveryTargetEqualsThePlainVersions) {
   constexpr size_t kCount = 203;
   Random random(3);
   std::vector<float> values(kCount);
-  std::vector<float> offset(kCount);
+  std::vector<float> prediction(kCount);
   for (float& value : values) value = static_cast<float>(60 * random.laplacian());
-  for (float& value : offset) value = static_cast<float>(20 * random.normal());
+  for (float& value : prediction) value = static_cast<float>(20 * random.normal());
   const Quantiser quantiser = Quantiser::dead_zone(1.3F, 0.3F, 11);
   on_every_simd_target([&] {
     std::vector<int16_t> indices(kCount);
-    quantise(quantiser, values, offset, indices);
+    quantise(quantiser, values, prediction, indices);
     const IndexRange range = range_of(indices);
     EXPECT_EQ(range.lowest, *std::ranges::min_element(indices));
     EXPECT_EQ(range.highest, *std::ranges::max_element(indices));
     const std::vector<int32_t> levels(indices.begin(), indices.end());
     std::vector<float> edges(kCount);
-    lower_edges(quantiser, levels, quantiser.bias, offset, edges);
-    std::vector<float> rebuilt = offset;
+    lower_edges(quantiser, levels, quantiser.bias, prediction, edges);
+    std::vector<float> rebuilt = prediction;
     add_dequantised(quantiser.step, indices, rebuilt);
     std::vector<uint8_t> bytes(kCount);
     slice_levels(indices, quantiser.bias, 1, bytes);
     float largest = 0;
     for (size_t i = 0; i < kCount; ++i) {
-      EXPECT_EQ(indices[i], plain::quantise(quantiser, values[i] - offset[i]));
-      EXPECT_EQ(edges[i], plain::lower_edge(quantiser, indices[i] + quantiser.bias) + offset[i]);
-      EXPECT_EQ(rebuilt[i], offset[i] + indices[i] * quantiser.step);
+      EXPECT_EQ(indices[i], plain::quantise(quantiser, values[i] - prediction[i]));
+      EXPECT_EQ(edges[i],
+                plain::lower_edge(quantiser, indices[i] + quantiser.bias) + prediction[i]);
+      EXPECT_EQ(rebuilt[i], prediction[i] + indices[i] * quantiser.step);
       EXPECT_EQ(bytes[i], (indices[i] + quantiser.bias) / 2 % 256);
-      largest = std::max(largest, std::abs(values[i] - offset[i]));
+      largest = std::max(largest, std::abs(values[i] - prediction[i]));
     }
-    EXPECT_EQ(largest_magnitude(values, offset), largest);
+    EXPECT_EQ(largest_magnitude(values, prediction), largest);
     std::vector<uint8_t> packed((kCount + 7) / 8);
     pack_plane(bytes, 2, packed);
     for (size_t i = 0; i < kCount; ++i) EXPECT_EQ(packed[i / 8] >> i % 8 & 1, bytes[i] >> 2 & 1);
@@ -114,12 +115,12 @@ TEST(Residual, TheIntegerBlendFollowsTheRealOne) {
     const Bands a = forward_dct(first);
     const Bands b = forward_dct(second);
     const Bands real = blend(a, b, how);
-    const Bands whole = to_orthonormal(blend(integer_dct(first), integer_dct(second), how));
+    const Bands integer = to_orthonormal(blend(integer_dct(first), integer_dct(second), how));
     for (size_t i = 0; i < real.values.size(); ++i) {
       const float mean = std::lerp(a.values[i], b.values[i], how.weight);
       const float margin = std::abs(mean) - how.agreement * std::abs(a.values[i] - b.values[i]);
       if (std::abs(margin) < kUnit) continue;  // Rounding decides whether they agree.
-      ASSERT_NEAR(real.values[i], whole.values[i], kUnit) << i;
+      ASSERT_NEAR(real.values[i], integer.values[i], kUnit) << i;
     }
   }
 }
@@ -133,26 +134,28 @@ TEST(Residual, EachCoefficientIsInItsBinAndBothEndsGetOneReference) {
   };
   for (const float step : {0.5F, 0.83F, 3.7F, 16.0F, 171.3F, 4096.0F}) {
     const Plane plane = picture();
-    const WholeBands first = integer_dct(picture());
-    const WholeBands second = integer_dct(picture());
+    const IntegerBands first = integer_dct(picture());
+    const IntegerBands second = integer_dct(picture());
     const Blend how = {0.4F, 0.7F};
     const Quantiser quantiser = Quantiser::dead_zone(step, 0.3F, 15);
-    WholeBands reference;
-    const Indices indices = quantise_residual(plane, first, second, how, quantiser, &reference);
+    IntegerBands reference;
+    const Indices indices =
+        quantise_residual(integer_dct(plane), first, second, how, quantiser, &reference);
     const Bands values = forward_dct(plane);
-    const Bands offset = to_orthonormal(blend(first, second, how));
+    const Bands prediction = to_orthonormal(blend(first, second, how));
     const Bands restored = to_orthonormal(reference);
     for (size_t i = 0; i < values.values.size(); ++i) {
       const int level = indices.values[i] + quantiser.bias;
-      const float residual = values.values[i] - offset.values[i];
+      const float residual = values.values[i] - prediction.values[i];
       ASSERT_GT(residual, plain::lower_edge(quantiser, level) - kUnit) << step;
       ASSERT_LT(residual, plain::lower_edge(quantiser, level + 1) + kUnit) << step;
-      ASSERT_NEAR(restored.values[i], offset.values[i] + indices.values[i] * step, kUnit);
+      ASSERT_NEAR(restored.values[i], prediction.values[i] + indices.values[i] * step, kUnit);
     }
     const auto range = std::ranges::minmax(indices.values);
     on_every_simd_target([&] {
-      EXPECT_TRUE(quantise_residual(plane, first, second, how, quantiser, nullptr) == indices);
-      WholeBands decoders = blend(first, second, how);
+      EXPECT_TRUE(quantise_residual(integer_dct(plane), first, second, how, quantiser, nullptr) ==
+                  indices);
+      IntegerBands decoders = blend(first, second, how);
       add_dequantised(step, indices, decoders);
       EXPECT_TRUE(decoders == reference);
       EXPECT_EQ(range_of(indices.values).lowest, range.min);

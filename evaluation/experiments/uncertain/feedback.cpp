@@ -19,7 +19,7 @@ NoisePmf pmf_at_level(double level) {
   return symmetric_pmf(4, 1 - 3 * 0.08 * level / kLevels);
 }
 
-/// One word of the given level. Returns the rate and iterations of the paper's scheme with
+/// One code block of the given level. Returns the rate and iterations of the paper's scheme with
 /// feedback, the iterations and error rate without, and the rate of the codec's own decoder.
 Samples feedback_trial(const NonbinaryCode& code, int level, Random& random) {
   const size_t length = code.shape().length;
@@ -27,7 +27,7 @@ Samples feedback_trial(const NonbinaryCode& code, int level, Random& random) {
   const auto bits_at = [&](int step) {
     return static_cast<size_t>(kRateMargin * entropy_bits(pmf_at_level(step)) * length);
   };
-  StoredSyndrome steps(code, pair.word);
+  StoredSyndrome steps(code, pair.code_block);
   double iterations = 0;
   for (int step = 1; steps.bits_sent() < code.syndrome_length(); ++step) {
     const auto sub = code.sub_code(steps.ask(bits_at(step)));
@@ -37,14 +37,14 @@ Samples feedback_trial(const NonbinaryCode& code, int level, Random& random) {
     if (code.passes_check(result.symbols, steps.ask(0))) break;
   }
 
-  const auto sub = code.sub_code(StoredSyndrome(code, pair.word).ask(bits_at(kLevels)));
+  const auto sub = code.sub_code(StoredSyndrome(code, pair.code_block).ask(bits_at(kLevels)));
   const auto one_way = AdditiveDecoder(sub.matrix, sub.syndrome, pair.side).decode({.pmfs = {}});
 
   const NoisePmf assumed = pmf_at_level(1);
   const std::vector<float> probabilities = symbol_probabilities(assumed, pair.side);
-  StoredSyndrome fine(code, pair.word);
+  StoredSyndrome fine(code, pair.code_block);
   Symbols decoded(length);
-  make_word_decoder("nonbinary", code)
+  make_code_block_decoder("nonbinary", code)
       ->decode({probabilities, static_cast<float>(entropy_bits(assumed) * length)}, fine, decoded);
   return {static_cast<double>(steps.bits_sent()) / length, iterations,
           static_cast<double>(one_way.iterations), pair.error_rate(one_way.symbols),

@@ -25,37 +25,35 @@ void report_feedback(const Lab& lab);
 
 /// The mean of values that cannot be negative.
 inline Estimate mean_of(const Samples& samples) {
-  Estimate mean = estimate_mean(samples);
-  mean.low = std::max(mean.low, 0.0);
-  return mean;
+  return estimate_mean(samples, kNotNegative);
 }
 
-/// The share of words that have an error. It has an interval even if none has.
+/// The share of code blocks that have an error. It has an interval even if none has.
 inline Estimate failures(const Samples& error_rates) {
   return estimate_proportion(
       std::ranges::count_if(error_rates, [](double rate) { return rate > 0; }),
       std::ssize(error_rates));
 }
 
-/// A uniform word over GF(4), and its side information.
+/// A uniform code block over GF(4), and its side information.
 struct Pair {
   /// `pmf_at` gives the noise's distribution at each position in turn.
   Pair(size_t length, Random& random, const std::function<const NoisePmf&(size_t)>& pmf_at) {
     for (size_t i = 0; i < length; ++i) {
-      word.push_back(random.below(4));
-      side.push_back(word[i] ^ draw_noise(pmf_at(i), random));
+      code_block.push_back(random.below(4));
+      side.push_back(code_block[i] ^ draw_noise(pmf_at(i), random));
     }
   }
   Pair(size_t length, Random& random, const NoisePmf& pmf)
       : Pair(length, random, [&](size_t) -> const NoisePmf& { return pmf; }) {}
 
   double error_rate(const Symbols& decoded) const {
-    return std::inner_product(word.begin(), word.end(), decoded.begin(), 0.0, std::plus(),
-                              std::not_equal_to()) /
-           static_cast<double>(word.size());
+    return std::inner_product(code_block.begin(), code_block.end(), decoded.begin(), 0.0,
+                              std::plus(), std::not_equal_to()) /
+           static_cast<double>(code_block.size());
   }
 
-  Symbols word;
+  Symbols code_block;
   Symbols side;
 };
 

@@ -75,7 +75,8 @@ std::vector<Estimate> thresholds_of(const Lab& lab, int field_size, const std::s
     return thresholds;
   });
   std::vector<Estimate> estimates(kIterationLimits.size());
-  for (size_t k = 0; k < estimates.size(); ++k) estimates[k] = estimate_mean(column_of(runs, k));
+  for (size_t k = 0; k < estimates.size(); ++k)
+    estimates[k] = estimate_mean(column_of(runs, k), kZeroToOne);
   return estimates;
 }
 

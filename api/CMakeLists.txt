@@ -1,0 +1,27 @@
+# An installed library, wzvc-HALF: only what the headers in api/wzvc declare is visible. Its end is
+# compiled once, for it and for the programs.
+function(wzvc_installed_library half)
+  add_library(wzvc_${half}_end OBJECT ${half}_end.cpp)
+  target_link_libraries(wzvc_${half}_end PUBLIC wzvc_${half} ${ARGN})
+  target_include_directories(wzvc_${half}_end PUBLIC .)
+  add_library(wzvc-${half} SHARED ${half}.cpp c/${half}.cpp)
+  target_link_libraries(wzvc-${half} PRIVATE wzvc_${half}_end)
+  target_link_options(wzvc-${half} PRIVATE LINKER:--exclude-libs,ALL)
+  target_include_directories(wzvc-${half} PUBLIC $<INSTALL_INTERFACE:include>
+    "$<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR};${PROJECT_SOURCE_DIR}/support/api>")
+  target_compile_features(wzvc-${half} INTERFACE cxx_std_17)
+  set_target_properties(wzvc-${half} PROPERTIES
+    EXPORT_NAME ${half} VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
+endfunction()
+
+wzvc_installed_library(encoder wzvc_link_sender)
+if(fmt_VERSION VERSION_GREATER_EQUAL 9 AND fmt_VERSION VERSION_LESS 10)
+  target_sources(wzvc-encoder PRIVATE own_fmt.cpp)
+endif()
+add_library(wzvc_transport STATIC transport/connection.cpp transport/live_server.cpp)
+target_link_libraries(wzvc_transport PUBLIC wzvc_encoder_end)
+if(WZVC_DECODER)
+  wzvc_installed_library(decoder wzvc_link_receiver)
+  target_sources(wzvc_transport PRIVATE transport/decoder_feed.cpp)
+  target_link_libraries(wzvc_transport PUBLIC wzvc_decoder_end)
+endif()

@@ -1,0 +1,95 @@
+#include <utility>
+
+#include "api/c/boundary.h"
+#include "wzvc/encoder_end.h"
+
+using wzvc::guarded;
+using wzvc::required;
+
+struct WzvcEncoder {
+  wzvc::EncoderEnd end;
+  std::vector<uint8_t> lent = {};
+};
+
+namespace {
+
+thread_local wzvc::ErrorText last_error = {};
+
+wzvc::EncoderSetup setup_of(const WzvcEncoderSettings& settings) {
+  const WzvcVideo& video = settings.video;
+  wzvc::EncoderSetup setup = {.video = {video.width, video.height, video.colour != 0,
+                                        video.rate_numerator, video.rate_denominator},
+                              .preset = &required(settings.preset, "settings.preset"),
+                              .options = wzvc::options_of(settings.options),
+                              .medium = wzvc::medium_of(settings.medium),
+                              .threads = settings.threads,
+                              .timeout = settings.timeout,
+                              .log = wzvc::log_of(settings.log, settings.cookie)};
+  if (settings.on_frame != nullptr) {
+    setup.on_frame = [settings](const wzvc::FrameStats& stats) {
+      const WzvcFrameStats own = wzvc::stats_for_c(stats);
+      settings.on_frame(settings.cookie, &own);
+    };
+  }
+  return setup;
+}
+
+}  // namespace
+
+void wzvc_encoder_default_settings(WzvcEncoderSettings* settings) {
+  if (settings == nullptr) return;
+  const wzvc::EncoderSetup usual = {};
+  *settings = {};
+  settings->video = {0, 0, 1, usual.video.rate_numerator, usual.video.rate_denominator};
+  settings->preset = "default";
+  settings->threads = usual.threads;
+  settings->timeout = usual.timeout;
+}
+
+WzvcResult wzvc_encoder_open(WzvcEncoder** encoder, const WzvcEncoderSettings* settings) {
+  return guarded(last_error, [&] {
+    required(encoder, "encoder") = nullptr;
+    *encoder = new WzvcEncoder{wzvc::EncoderEnd(setup_of(required(settings, "settings")))};
+  });
+}
+
+void wzvc_encoder_close(WzvcEncoder** encoder) {
+  if (encoder != nullptr) delete std::exchange(*encoder, nullptr);
+}
+
+WzvcResult wzvc_encoder_push(WzvcEncoder* encoder, const WzvcFrame* frame) {
+  return guarded(last_error, [&] {
+    const auto& [planes, strides, timestamp] = required(frame, "frame");
+    wzvc::FrameView view = {
+        {planes[0], strides[0]}, {planes[1], strides[1]}, {planes[2], strides[2]}};
+    if (timestamp != WZVC_NO_TIMESTAMP) view.timestamp = timestamp;
+    return required(encoder, "encoder").end.push(view) ? WZVC_OK : WZVC_AGAIN;
+  });
+}
+
+WzvcResult wzvc_encoder_finish(WzvcEncoder* encoder) {
+  return guarded(last_error, [&] { required(encoder, "encoder").end.finish(); });
+}
+
+WzvcResult wzvc_encoder_receive(WzvcEncoder* encoder, const uint8_t* bytes, size_t count) {
+  return guarded(last_error, [&] {
+    if (count > 0) required(encoder, "encoder").end.receive(&required(bytes, "bytes"), count);
+  });
+}
+
+WzvcResult wzvc_encoder_pull(WzvcEncoder* encoder, const uint8_t** bytes, size_t* count) {
+  return guarded(last_error, [&] {
+    WzvcEncoder& self = required(encoder, "encoder");
+    const bool was_done = self.end.is_done();
+    const WzvcResult result = wzvc::lend([&] { return self.end.pull(); }, self.lent, bytes, count);
+    return result == WZVC_AGAIN && was_done ? WZVC_END : result;
+  });
+}
+
+WzvcResult wzvc_encoder_keep_alive(WzvcEncoder* encoder) {
+  return guarded(last_error, [&] { required(encoder, "encoder").end.keep_alive(); });
+}
+
+const char* wzvc_encoder_error() {
+  return last_error.data();
+}

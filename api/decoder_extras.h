@@ -1,0 +1,34 @@
+#pragma once
+
+#include <functional>
+
+#include "codec/decoder/sequence_decoder.h"
+#include "wzvc/decoder_end.h"
+
+namespace wzvc {
+
+/// What wzdec needs of a DecoderEnd beyond the installed interface. Each may be empty, and is
+/// called from the decoder's threads.
+struct DecoderExtras {
+  std::string input_name = "the input";  // For messages.
+  /// Takes the place of the setup's options.
+  std::function<void(Settings&)> override_settings = {};
+  /// Called once the header has come. It may set an observer.
+  std::function<void(const FileHeader&, DecodeOptions&)> begin = {};
+  /// Called with the bits that crossed the channel for each mini-GOP.
+  std::function<void(const MiniGop&)> received = {};
+  /// Wraps the channel that the decoder reads from.
+  std::function<std::unique_ptr<FeedbackChannel>(FeedbackChannel&)> wrap = {};
+};
+
+/// What a DecodedPicture's owner holds.
+struct PictureDetails {
+  Frame frame;
+  FrameReport report;
+};
+
+inline const PictureDetails& details_of(const DecodedPicture& picture) {
+  return *static_cast<const PictureDetails*>(picture.owner.get());
+}
+
+}  // namespace wzvc

@@ -1,0 +1,79 @@
+#pragma once
+
+#include <chrono>
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "codec/format/bytes.h"
+
+namespace wzvc {
+
+struct Address {
+  std::string host;  // Empty if none was named.
+  uint16_t port = 0;
+};
+
+/// Parses "PORT", "HOST:PORT" or "[IPV6]:PORT". Throws a UsageError.
+Address parse_address(const std::string& text);
+/// The inverse of parse_address().
+std::string address_text(const Address& address);
+/// Whether the host is written as a loopback address or as localhost. Debian gives a machine's own
+/// name the loopback address 127.0.1.1 too, which a user does not expect.
+bool names_loopback(const Address& address);
+
+/// A TCP connection, served by a thread of its own.
+class Connection {
+ public:
+  /// All are called on the connection's thread.
+  struct Handlers {
+    /// Bytes have arrived. An Error that it throws ends the connection.
+    std::function<void(ByteSpan)> received;
+    /// Called many times a second, unless relax_ticks() says otherwise. An Error that it throws
+    /// ends the connection.
+    std::function<void()> tick;
+    /// The connection is over, and why. Called at most once, and not after close().
+    std::function<void(const std::string&)> ended;
+  };
+
+  /// Connects to the first of the host's addresses that accepts within `timeout` seconds; to
+  /// loopback if no host is named. Throws an Error that gives only the cause.
+  static std::unique_ptr<Connection> connect(const Address& address, double timeout);
+  /// Like connect(), for the addresses of several hosts. An address that stays silent delays the
+  /// next one by only a quarter of a second (RFC 8305).
+  static std::unique_ptr<Connection> connect_to_any(const std::vector<Address>& hosts,
+                                                    double timeout);
+
+  virtual ~Connection() = default;
+
+  /// The connection ends if the peer is silent, or takes no data, for `timeout` seconds.
+  virtual void start(Handlers handlers, double timeout) = 0;
+  /// Says that ticks serve only time-outs of at least this many seconds, so that they can be rarer.
+  /// Each tick wakes the processor. Call it from a handler.
+  virtual void relax_ticks(double /*shortest_timeout*/) {}
+  /// Queues bytes, from any thread.
+  virtual void send(Bytes bytes) = 0;
+  /// Sends what is queued if it can, and stops the thread.
+  virtual void close() = 0;
+  /// Stops the thread without waiting for the peer.
+  virtual void abort() { close(); }
+
+  virtual uint64_t bytes_sent() const = 0;
+  virtual uint64_t bytes_received() const = 0;
+};
+
+/// A port on every address of a host; on loopback if no host is named.
+class Listener {
+ public:
+  static std::unique_ptr<Listener> open(const Address& address);
+  virtual ~Listener() = default;
+
+  virtual std::vector<Address> addresses() const = 0;
+  virtual bool is_loopback() const = 0;
+  /// The next peer, or null if none comes in that time.
+  virtual std::unique_ptr<Connection> accept(std::chrono::milliseconds wait) = 0;
+};
+
+}  // namespace wzvc

@@ -1,0 +1,172 @@
+#include "apps/wzdec/outputs.h"
+
+#include "apps/common/link_summary.h"
+#include "apps/common/program.h"
+#include "apps/common/recording.h"
+#include "codec/decoder/decoder_settings.h"
+#include "codec/decoder/frame/key_decoder.h"
+#include "evaluation/metrics/picture_quality.h"
+#include "sequences/video_recording.h"
+
+namespace wzvc {
+
+Outputs::Outputs(const DecodeJob& job, const FileHeader& header, const DecoderSettings& settings,
+                 Receipt& receipt)
+    : video_(header.coding.video),
+      feedback_(header.coding.feedback),
+      input_is_transmission_(header.decoder || !feedback_),
+      is_recording_(is_recording(job)),
+      video_outputs_(int{!job.output.empty()} + int{!job.stream.empty()} + int{!job.keys.empty()}),
+      // Statistics are not worth the loss of a video.
+      on_stats_failure_(video_outputs_ > 0 ? OnFailure::kGoOn : OnFailure::kStop),
+      receipt_(&receipt) {
+  const std::optional<Recording> recording = recording_if(is_recording_);
+  if (!job.reference.empty()) reference_.emplace(job, video_).check_format(video_);
+  if (!job.output.empty()) pictures_ = create_video(job.output, video_, log_warning, recording);
+  if (!job.stream.empty()) stream_file_.emplace(job.stream, recording);
+  if (!job.stats.empty()) {
+    const int filter = find_revision(settings, header.coding).post_filter.frames_ahead();
+    stats_.emplace(job.stats, header.coding.max_gop - 1 + (settings.enhance ? filter : 0),
+                   recording);
+  }
+  if (!job.samples.empty()) {
+    samples_.emplace(job.samples, find_revision(settings, header.coding),
+                     Reference(job, video_).rest(), job.samples_of);
+  }
+  if (!job.inspect.empty()) inspector_.emplace(job.inspect);
+  if (!job.keys.empty())
+    keys_.emplace(job.keys, recording).write(annex_b_parameters(header.coding));
+  // The stream is made even when it is not saved, because its size is the rate.
+  stream_.emplace(received_header(header, settings), [this](ByteSpan bytes) {
+    if (stream_file_) attempt(received_frames_, [&] { stream_file_->write(bytes); });
+  });
+  header_bytes_ = stream_->size();
+}
+
+DecoderObserver* Outputs::observer() {
+  if (inspector_) return &*inspector_;
+  return samples_ ? &*samples_ : nullptr;
+}
+
+void Outputs::add_mini_gop(const MiniGop& mini_gop) {
+  const int64_t after = received_frames_ + mini_gop.length();
+  stream_->write(mini_gop);
+  if (stream_file_) attempt(received_frames_, [&] { stream_file_->flush(end_mark(after)); });
+  for (const CodedFrame& frame : mini_gop.frames) {
+    if (!keys_ || frame.record.kind != FrameKind::kKey) continue;
+    attempt(received_frames_, [&] {
+      keys_->write(annex_b(frame.bytes));
+      keys_->flush();
+    });
+  }
+  received_frames_ = after;
+}
+
+void Outputs::add_frame(const Frame& frame, const FrameReport& report) {
+  if (pictures_) attempt(frames_, [&] { pictures_->write(frame); });
+  std::optional<FrameQuality> quality;
+  if (const Frame* original = next_original()) {
+    quality = measure_quality(*original, frame, report);
+    ++measured_;
+    psnr_sum_ += psnr(quality->errors[0]);
+  }
+  if (stats_ && !has_kept_nothing())
+    attempt(
+        frames_, [&] { stats_->add(report, quality); }, on_stats_failure_);
+  const auto draw = [&] { inspector_->write(frame, report); };
+  // The inspector's memory would grow with every frame that it does not draw.
+  if (inspector_ && !has_failed() && !attempt(0, draw, OnFailure::kGoOn)) stop();
+  if (report.arrival) delays_.add(seconds_since(*report.arrival));
+  ++frames_;
+  lost_frames_ += report.type == PictureType::kLost ? 1 : 0;
+  wz_frames_ += report.type == PictureType::kWynerZiv ? 1 : 0;
+  round_trips_ += report.requests;
+  code_blocks_ += report.code_blocks;
+  failed_code_blocks_ += report.failed_code_blocks;
+}
+
+void Outputs::count_damaged_input(uint64_t bytes) {
+  if (input_is_transmission_ && lost_frames_ > 0) input_bytes_ = bytes;
+}
+
+void Outputs::commit(bool whole) {
+  const uint64_t before_trailer = stream_->size();
+  if (whole) stream_->finish();
+  // All are on the disk before any takes its name, so a failure changes none.
+  if (pictures_) attempt(frames_, [&] { pictures_->close(); });
+  if (stream_file_) attempt(received_frames_, [&] { stream_file_->close(); });
+  if (keys_) attempt(received_frames_, [&] { keys_->close(); });
+  if (samples_ && !attempt(
+                      0, [&] { samples_->close(); }, OnFailure::kGoOn))
+    samples_.reset();
+  const auto close_stats = [&] {
+    stats_->close(video_, received_bytes(), header_bytes_, stream_->size() - before_trailer);
+  };
+  if (stats_) attempt(frames_, close_stats, on_stats_failure_);
+  if (pictures_) pictures_->commit();
+  if (stream_file_) stream_file_->commit();
+  if (keys_) keys_->commit();
+  if (samples_) samples_->commit();
+  if (stats_) stats_->commit();
+}
+
+void Outputs::check_reference_length() {
+  if (reference_) reference_->check_end();
+}
+
+std::string Outputs::summary(double seconds) const {
+  // What the lost frames of a buffer would have cost is not known.
+  const int64_t counted = input_bytes_ ? frames_ : frames_ - lost_frames_;
+  const double duration = static_cast<double>(counted) / video_.rate.value();
+  std::string text =
+      fmt::format("{} frames in {:.2f} s; received {} bytes, {:.2f} kbit/s", frames_, seconds,
+                  received_bytes(), static_cast<double>(received_bytes()) * 8 / duration / 1000);
+  if (counted < frames_) text += fmt::format(" over the {} frames that were decoded", counted);
+  if (measured_ > 0)
+    text += fmt::format("; luma PSNR {:.2f} dB", psnr_sum_ / static_cast<double>(measured_));
+  if (!feedback_)
+    text += fmt::format("; {} of {} code blocks failed and were concealed", failed_code_blocks_,
+                        code_blocks_);
+  if (delays_.count() > 0)
+    text += "; " + describe_link(round_trips_, wz_frames_, delays_, "arrival to output");
+  return text;
+}
+
+/// A file can be decoded again with the right reference. A recording cannot, so it goes on.
+const Frame* Outputs::next_original() {
+  try {
+    return reference_ ? reference_->next() : nullptr;
+  } catch (const Error& error) {
+    if (!is_recording_) throw;
+    log_error(fmt::format("{}. The later frames are kept, but not measured.", error.what()));
+    is_partial_ = true;
+    reference_.reset();
+    return nullptr;
+  }
+}
+
+bool Outputs::attempt(int64_t frames, const std::function<void()>& write, OnFailure on_failure) {
+  try {
+    write();
+    return true;
+  } catch (const ReaderGone& gone) {
+    log_warning(gone.what());
+    on_failure = OnFailure::kStop;
+  } catch (const Error& error) {
+    if (!is_recording_) throw;
+    if (on_failure == OnFailure::kStop) has_cut_recording_ = true;
+    if (frames == 0 && on_failure == OnFailure::kStop) ++failed_starts_;
+    log_error(frames == 0 ? error.what()
+                          : fmt::format("{}. It keeps the first {} frames.", error.what(), frames));
+  }
+  is_partial_ = true;
+  if (on_failure == OnFailure::kStop) stop();
+  return false;
+}
+
+void Outputs::stop() {
+  receipt_->is_withheld = true;
+  request_stop();
+}
+
+}  // namespace wzvc

@@ -1,0 +1,25 @@
+#include "codec/decoder/output/output_window.h"
+
+#include <algorithm>
+
+namespace wzvc {
+
+std::vector<Neighbourhood> OutputWindow::take_ready(bool at_end) {
+  std::vector<Neighbourhood> ready;
+  const int count = static_cast<int>(pictures_.size());
+  for (; taken_ < count - (at_end ? 0 : ahead_); ++taken_) {
+    Neighbourhood& next = ready.emplace_back();
+    next.picture = pictures_[taken_];
+    for (int i = std::max(taken_ - back_, 0); i <= std::min(taken_ + ahead_, count - 1); ++i) {
+      const Picture& near = pictures_[i];
+      if (near.report.type == PictureType::kLost) continue;
+      next.window.push_back(
+          {near.frame.get(), i - taken_, near.report.type == PictureType::kKey, near.report.step});
+      next.owners.push_back(near.frame);
+    }
+  }
+  for (; taken_ > back_; --taken_) pictures_.pop_front();
+  return ready;
+}
+
+}  // namespace wzvc

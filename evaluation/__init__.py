@@ -1,1 +1,0 @@
-"""Measurement, and what else must stand above the codec."""

@@ -1,1 +1,0 @@
-"""Networks: the C++ runtime, the weights, and their trainer."""

@@ -1,1 +1,0 @@
-"""Fits a network to samples. It knows nothing of video; evaluation/training supplies that."""

@@ -1,0 +1,6 @@
+add_library(wzvc_link_sender STATIC protocol.cpp sender.cpp)
+target_link_libraries(wzvc_link_sender PUBLIC wzvc_format)
+if(WZVC_DECODER)
+  add_library(wzvc_link_receiver STATIC receiver.cpp pacer.cpp)
+  target_link_libraries(wzvc_link_receiver PUBLIC wzvc_link_sender wzvc_decoder)
+endif()

@@ -1,0 +1,1 @@
+"""Everything that makes weights. learning/ holds them and runs them."""

@@ -1,0 +1,21 @@
+#pragma once
+
+#include <array>
+
+#include "evaluation/experiments/experiment.h"
+
+/// The commands of wzlab that fit the small models. Each gathers samples, runs the trainer on them,
+/// and writes a `.weights` file.
+namespace wzvc {
+
+void run_fit_needs(const Lab& lab);
+void run_fit_indices(const Lab& lab);
+void run_fit_rates(const Lab& lab);
+
+inline constexpr std::array<Experiment, 3> kFitCommands = {{
+    {"fit-needs", "Fits the decoder's estimate of a code block's syndrome rate", run_fit_needs},
+    {"fit-indices", "Fits the entropy coder that codes frames without feedback", run_fit_indices},
+    {"fit-rates", "Fits the rates without feedback of discover and of format 1", run_fit_rates},
+}};
+
+}  // namespace wzvc
