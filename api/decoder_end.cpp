@@ -30,8 +30,30 @@ DecoderExtras completed(DecoderExtras extras, const Options& options) {
   return extras;
 }
 
+/// What can be said to an encoder before its preset is known.
+Terms terms_of(const DecoderExtras& extras) {
+  Settings trial;
+  trial.decoder.paces_link = true;
+  extras.override_settings(trial);
+  return {trial.decoder.latency, trial.decoder.paces_link, extras.segment};
+}
+
+/// Changes the preset to suit a latency, in milliseconds. The user's own settings come after this.
+void suit_latency(int latency, const CodingHeader& header, DecoderSettings& settings) {
+  // The full effort decodes about this many pixels a second on two cores.
+  constexpr double kFullEffortPixels = 352 * 288 * 15;
+  const double fps = header.video.rate.value();
+  settings.paces_link = true;
+  if (fps * header.video.width * header.video.height > kFullEffortPixels)
+    settings.effort = Effort::kFast;
+  // The post-filter would hold each picture until the mini-GOP of a later one is decoded.
+  const int ahead = find_revision(settings, header).post_filter.frames_ahead();
+  if (ahead > 0 && 1000 * (ahead + 2 * header.max_gop) / fps > latency / 2.0)
+    settings.enhance = false;
+}
+
 FrameStats stats_of(const FrameReport& report) {
-  return {.number = report.index,
+  return {.number = report.display_number,
           .type = static_cast<FrameType>(report.type),
           .qp = report.qp,
           .bits = report.bits.total(),
@@ -51,10 +73,11 @@ FrameStats stats_of(const FrameReport& report) {
 class DecoderEnd::State {
  public:
   State(const DecoderSetup& setup, const DecoderExtras& extras)
-      : setup_(setup), extras_(completed(extras, setup.options)) {
+      : setup_(setup), extras_(completed(extras, setup.options)), terms_(terms_of(extras_)) {
     check_setup();
     if (setup.medium == Medium::kLink) {
-      link_.emplace(setup.timeout, [this](ByteSpan bytes) { give_out(bytes); });
+      link_.emplace(
+          setup.timeout, [this](ByteSpan bytes) { give_out(bytes); }, terms_);
     }
     if (setup.threads == 0) {
       fiber_.emplace([this] { work(); });
@@ -91,6 +114,11 @@ class DecoderEnd::State {
     if (link_) link_->keep_alive();
   }
 
+  void request_key_frame() {
+    if (!link_) fail(ErrorKind::kBadCall, "a file has no encoder to ask; use a link");
+    link_->request_key_frame();
+  }
+
   Bytes pull() {
     return locked([&] { return std::exchange(output_, {}); });
   }
@@ -115,7 +143,9 @@ class DecoderEnd::State {
     const std::shared_ptr<const PictureDetails> next = std::move(pictures_.front());
     pictures_.pop_front();
     changed_.notify_all();
+    const std::string warning = std::exchange(warning_, {});
     lock.unlock();
+    if (!warning.empty() && setup_.log) setup_.log(LogLevel::kWarning, warning);
     warn_of(next->report);
     return DecodedPicture{view_of(next->frame), stats_of(next->report), next};
   }
@@ -241,17 +271,15 @@ class DecoderEnd::State {
     if (link_) {
       link_->wait_for_header();
     } else {
-      file = open_byte_channel([this](auto into) { return read(into); }, extras_.input_name);
+      file = open_byte_channel([this](auto into) { return read(into); }, extras_.input_name,
+                               extras_.excerpt);
     }
     FeedbackChannel& source = link_ ? *link_ : *file;
     const auto wrapped = extras_.wrap ? extras_.wrap(source) : nullptr;
     DecodeOptions options = options_for(source.header());
     const CodingHeader& coding = source.header().coding;
     std::optional<LinkPacer> pacer;
-    if (link_ && options.settings.paces_link &&
-        find_revision(options.settings, coding).can_plan_requests()) {
-      options.pacer = &pacer.emplace(coding, !options.one_at_a_time);
-    }
+    if (link_) pace(options, pacer);
     update([&] { video_ = info_of(coding.video); });
     std::optional<ContainerWriter> stream;
     if (setup_.keep_stream) {
@@ -268,18 +296,47 @@ class DecoderEnd::State {
       deliver(
           std::make_shared<PictureDetails>(PictureDetails{std::move(frame), std::move(report)}));
     };
-    const DecodeSummary summary =
-        decode_sequence(wrapped ? *wrapped : source, options, {show, received});
+    FeedbackChannel& channel = wrapped ? *wrapped : source;
+    const DecodeSummary summary = extras_.only_copies && !coding.feedback
+                                      ? copy_sequence(channel, received)
+                                      : decode_sequence(channel, options, {show, received});
     if (summary.damage) throw DamageError(*summary.damage, summary.damage_kind);
     if (stream) stream->finish();
   }
 
+  void pace(DecodeOptions& options, std::optional<LinkPacer>& pacer) {
+    const FileHeader& header = link_->header();
+    const Revision& revision = find_revision(options.settings, header.coding);
+    const auto* planning = std::get_if<RequestPlanning>(&revision.requests);
+    const PacerSetup setup = {.latency = terms_.latency / 1000.0,
+                              .limits_requests = options.settings.paces_link &&
+                                                 header.coding.feedback &&
+                                                 revision.can_plan_requests(),
+                              .frames_overlap = !options.one_at_a_time,
+                              .takes_low_bands_only = revision.takes_low_bands_only(),
+                              .takes_initial_bits = planning != nullptr && planning->top_up &&
+                                                    options.settings.max_requests == 0};
+    if (setup.limits_requests || setup.latency > 0)
+      options.pacer = &pacer.emplace(header, setup, *link_);
+    if (options.pacer != nullptr || extras_.pings) link_->start_pings();
+    if (setup.latency > 0 && !link_->has_terms()) {
+      locked([&] {
+        warning_ = "the encoder uses an older format, so it cannot drop frames to keep the latency";
+      });
+    }
+  }
+
   DecodeOptions options_for(const FileHeader& header) {
-    DecodeOptions options = {.settings = choose_settings(header, extras_.override_settings,
-                                                         setup_.side_information != nullptr),
-                             .threads = std::max(setup_.threads, 0),
-                             .conceal = setup_.conceal,
-                             .one_at_a_time = fiber_.has_value()};
+    const auto overrides = [&](Settings& settings) {
+      if (link_ && terms_.latency > 0)
+        suit_latency(terms_.latency, header.coding, settings.decoder);
+      extras_.override_settings(settings);
+    };
+    DecodeOptions options = {
+        .settings = choose_settings(header, overrides, setup_.side_information != nullptr),
+        .threads = std::max(setup_.threads, 0),
+        .conceal = setup_.conceal,
+        .one_at_a_time = fiber_.has_value()};
     if (setup_.side_information) {
       options.external = [this, video = header.coding.video](const FrameRecord& record,
                                                              const References& references) {
@@ -342,6 +399,7 @@ class DecoderEnd::State {
 
   DecoderSetup setup_;
   DecoderExtras extras_;
+  Terms terms_;
   std::mutex mutex_;
   std::condition_variable changed_;
   std::deque<Bytes> input_;  // Of a file.
@@ -352,6 +410,7 @@ class DecoderEnd::State {
   std::deque<Call*> calls_;
   std::optional<VideoInfo> video_;
   std::exception_ptr error_;
+  std::string warning_;  // For pull_picture() to log.
   bool reading_ = false;
   bool input_ended_ = false;
   bool abandoned_ = false;
@@ -391,6 +450,10 @@ std::vector<uint8_t> DecoderEnd::pull() {
 
 void DecoderEnd::keep_alive() {
   state_->keep_alive();
+}
+
+void DecoderEnd::request_key_frame() {
+  state_->request_key_frame();
 }
 
 std::optional<DecodedPicture> DecoderEnd::pull_picture() {

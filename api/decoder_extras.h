@@ -3,6 +3,7 @@
 #include <functional>
 
 #include "codec/decoder/sequence_decoder.h"
+#include "codec/format/excerpt_reader.h"
 #include "wzvc/decoder_end.h"
 
 namespace wzvc {
@@ -19,6 +20,12 @@ struct DecoderExtras {
   std::function<void(const MiniGop&)> received = {};
   /// Wraps the channel that the decoder reads from.
   std::function<std::unique_ptr<FeedbackChannel>(FeedbackChannel&)> wrap = {};
+  Excerpt excerpt = {};  // Of a file. Pictures from before and after it come out too.
+  /// Video without feedback goes only to `received`, and gives no pictures.
+  bool only_copies = false;
+  int64_t segment = 0;  // On a link, as in Terms.
+  /// On a link: makes a live encoder say something twice a second, so that a dead one shows soon.
+  bool pings = false;
 };
 
 /// What a DecodedPicture's owner holds.

@@ -1,8 +1,8 @@
-#include <chrono>
 #include <deque>
 #include <mutex>
 
 #include "api/encoder_extras.h"
+#include "api/frame_gate.h"
 #include "api/views.h"
 #include "codec/encoder/coding_header.h"
 #include "codec/encoder/sequence_encoder.h"
@@ -13,7 +13,8 @@
 namespace wzvc {
 namespace {
 
-using Clock = std::chrono::steady_clock;
+/// A mini-GOP may take this part of a latency to be captured.
+constexpr double kLatencyForMiniGop = 1.0 / 3;
 
 EncoderExtras extras_of(const EncoderSetup& setup) {
   return {format_of(setup.video), [preset = setup.preset, options = setup.options](int format) {
@@ -35,17 +36,17 @@ FrameStats stats_of(const FrameRecord& record, size_t bits) {
 
 }  // namespace
 
-/// The mutex guards the link and the output. The encoder is only touched by push() and finish(),
-/// and by the handshake before them.
+/// `mutex_` guards the link and the output. `coding_` guards the gate and the encoder, and is taken
+/// first.
 class EncoderEnd::State {
  public:
   State(EncoderSetup setup, EncoderExtras extras)
       : setup_(std::move(setup)), extras_(std::move(extras)) {
     check_timeout(setup_.timeout);
-    make_encoder(kNewestFormat);
+    make_encoder(kNewestFormat, {});
     const auto output = [this](ByteSpan bytes) { give_out(bytes); };
     if (setup_.medium == Medium::kLink) {
-      link_.emplace(setup_.timeout, output);
+      link_.emplace(setup_.timeout, output, encoder_->header().format);
     } else {
       file_.emplace(encoder_->header(), output);
       has_begun_ = true;
@@ -54,37 +55,43 @@ class EncoderEnd::State {
 
   bool has_room() const {
     const std::lock_guard lock(mutex_);
-    return has_begun_ && !finished_ && !(link_ && link_->has_unsent());
+    return !finished_ && takes_frames();
   }
 
   bool push(const FrameView& view) {
-    const DefaultRounding rounding;
-    std::unique_lock lock(mutex_);
-    if (finished_) fail(ErrorKind::kBadCall, "a frame was pushed after finish(); make a new end");
-    if (failure_) throw DamageError(*failure_);
-    if (!has_begun_ || (link_ && link_->has_unsent())) return false;
-    const std::vector<FrameCost> costs = std::exchange(costs_, {});
-    lock.unlock();
-    for (const FrameCost& cost : costs) encoder_->note_sent(cost.record.number, cost.bytes);
+    {
+      const std::lock_guard lock(mutex_);
+      if (finished_) fail(ErrorKind::kBadCall, "a frame was pushed after finish(); make a new end");
+      if (failure_) throw DamageError(*failure_);
+      if (!takes_frames()) return false;
+    }
+    const std::lock_guard coding(coding_);
     Frame frame = frame_of(view, encoder_->header().coding.video);
-    if (link_) {
-      const std::lock_guard again(mutex_);
-      pushed_at_.push_back(Clock::now());
-    }
-    encoder_->push(std::move(frame));
-    if (encoder_->misses_bitrate() && !std::exchange(has_warned_of_rate_, true)) {
-      log(LogLevel::kWarning,
-          "the steps are at the end of their range, so the bit rate is missed for now; ask for "
-          "another, or change the frame size or rate");
-    }
+    const bool is_live = stamps_wall_clock_ || (extras_.is_live && extras_.is_live());
+    if (gate_->offer(std::move(frame), extras_.age ? extras_.age() : 0, is_live))
+      report_dropped_at_start();
+    if (gate_->is_full() || is_on_time()) code_held_frame();
     return true;
+  }
+
+  void force_key_frame() {
+    const std::lock_guard lock(mutex_);
+    forces_key_ = true;
+  }
+
+  void set_bitrate(double kbps) {
+    const std::lock_guard lock(mutex_);
+    checking_options([&] { encoder_->check_bitrate(kbps); });
+    bitrate_ = kbps;
   }
 
   void finish() {
     const DefaultRounding rounding;
+    const std::lock_guard coding(coding_);
     std::unique_lock lock(mutex_);
     if (std::exchange(finished_, true) || !has_begun_) return;
     lock.unlock();
+    if (gate_->holds_frame()) code_held_frame();
     encoder_->finish();
     lock.lock();
     link_ ? link_->end() : file_->finish();
@@ -98,19 +105,22 @@ class EncoderEnd::State {
     const bool is_older = !has_begun_ && link_->format() && begin();
     std::vector<FrameStats> done;
     for (FrameCost& cost : link_->take_costs()) {
+      for (int k = 0; k < cost.record.dropped_before; ++k)
+        done.push_back({.number = delivered_++, .type = FrameType::kDropped});
       FrameStats& stats = done.emplace_back(stats_of(cost.record, 8 * cost.bytes));
+      stats.number = delivered_++;
       stats.round_trips = cost.requests;
-      stats.delay = std::chrono::duration<double>(Clock::now() - pushed_at_.front()).count();
-      pushed_at_.pop_front();
+      stats.delay = seconds_since(captured_at_.front());
+      captured_at_.pop_front();
       costs_.push_back(std::move(cost));
     }
-    delivered_ += std::ssize(done);
     lock.unlock();
     if (is_older) {
       log(LogLevel::kNotice, fmt::format("the decoder is older, so the video goes in format {}",
                                          encoder_->header().format));
     }
     if (setup_.on_frame) std::ranges::for_each(done, std::ref(setup_.on_frame));
+    send_held_frame();
   }
 
   Bytes pull() {
@@ -119,8 +129,15 @@ class EncoderEnd::State {
   }
 
   void keep_alive() {
-    const std::lock_guard lock(mutex_);
+    std::unique_lock lock(mutex_);
     if (link_) use_link(ErrorKind::kCutShort, [&] { link_->keep_alive(); });
+    lock.unlock();
+    send_held_frame();
+  }
+
+  double latency() const {
+    const std::lock_guard lock(mutex_);
+    return latency_;
   }
 
   bool has_begun() const {
@@ -139,13 +156,74 @@ class EncoderEnd::State {
   }
 
  private:
-  void make_encoder(int format) {
+  bool takes_frames() const {
+    return has_begun_ && (!link_ || latency_ > 0 || !link_->has_unsent());
+  }
+
+  bool is_on_time() const {
+    const std::lock_guard lock(mutex_);
+    return latency_ == 0 || (!link_->is_behind() && !gate_->holds_stale_frame(latency_));
+  }
+
+  /// The newest frame must not wait for another, which a camera may never send.
+  void send_held_frame() {
+    if (latency() == 0) return;
+    const std::unique_lock coding(coding_, std::try_to_lock);
+    if (coding && gate_->holds_frame() && is_on_time()) code_held_frame();
+  }
+
+  void code_held_frame() {
+    const DefaultRounding rounding;
+    std::unique_lock lock(mutex_);
+    if (std::exchange(forces_key_, false)) gate_->force_key();
+    if (bitrate_) encoder_->set_bitrate(*std::exchange(bitrate_, std::nullopt));
+    if (link_) follow_decoder();
+    FrameGate::Input input = gate_->take();
+    if (link_) captured_at_.push_back(input.captured);
+    lock.unlock();
+    encoder_->push(std::move(input.frame), input.marks);
+    // With a latency, the link sets the rate, and frames are dropped if the steps cannot meet it.
+    if (encoder_->misses_bitrate() && latency_ == 0 && !std::exchange(has_warned_of_rate_, true)) {
+      log(LogLevel::kWarning,
+          "the steps are at the end of their range, so the bit rate is missed for now; ask for "
+          "another, or change the frame size or rate");
+    }
+  }
+
+  /// Passes on to the encoder what the link has learned.
+  void follow_decoder() {
+    for (const FrameCost& cost : std::exchange(costs_, {})) {
+      encoder_->note_sent(cost.record.number, cost.bytes);
+      encoder_->note_ideal_lengths(cost.record.number, cost.ideal_lengths);
+    }
+    encoder_->instruct(link_->instruction());
+    if (link_->take_key_request()) gate_->force_key();
+    if (const CongestionControl* congestion = link_->congestion())
+      encoder_->set_capacity({congestion->kbps(), congestion->burst_bits()});
+  }
+
+  void report_dropped_at_start() {
+    std::unique_lock lock(mutex_);
+    const FrameStats stats = {.number = delivered_++, .type = FrameType::kDropped};
+    lock.unlock();
+    if (setup_.on_frame) setup_.on_frame(stats);
+  }
+
+  void make_encoder(int format, const Terms& terms) {
     const DefaultRounding rounding;
     checking_options([&] {
-      const Settings settings = extras_.settings_up_to(format);
-      if (setup_.medium == Medium::kFile) check_suits_buffer(settings.encoder);
+      Settings settings = extras_.settings_up_to(format);
+      EncoderSettings& own = settings.encoder;
+      if (setup_.medium == Medium::kFile) check_suits_buffer(own);
+      if (terms.latency > 0) {
+        const double frames =
+            kLatencyForMiniGop * terms.latency / 1000 * extras_.video.rate.value();
+        own.max_gop = static_cast<int>(std::clamp<double>(frames, 1, own.max_gop));
+      }
+      stamps_wall_clock_ = own.wall_clock;
+      gate_.emplace(extras_.video.rate, terms.segment);
       encoder_.emplace(
-          settings, extras_.video, setup_.threads,
+          settings, extras_.video, terms.latency > 0 ? 1 : setup_.threads,
           [this](MiniGop mini_gop) { take(std::move(mini_gop)); }, setup_.medium == Medium::kLink);
     });
   }
@@ -153,14 +231,16 @@ class EncoderEnd::State {
   /// Returns whether the decoder needs an older format.
   bool begin() {
     const int format = *link_->format();
+    const Terms& terms = link_->terms();
     const bool is_older = format < encoder_->header().format;
     try {
-      if (is_older) make_encoder(format);
+      if (is_older || terms.latency > 0 || terms.segment > 0) make_encoder(format, terms);
     } catch (const UsageError& error) {
       failure_.emplace(fmt::format("it is an older wzdec, and {}", error.what()), error.kind());
       throw DamageError(*failure_);
     }
-    if (extras_.on_greeting) extras_.on_greeting(link_->peer_timeout());
+    latency_ = terms.latency / 1000.0;
+    if (extras_.on_greeting) extras_.on_greeting(latency_ > 0 ? latency_ : link_->peer_timeout());
     link_->start(encoder_->header());
     has_begun_ = true;
     if (finished_) link_->end();
@@ -206,18 +286,24 @@ class EncoderEnd::State {
 
   EncoderSetup setup_;
   EncoderExtras extras_;
+  std::mutex coding_;
   mutable std::mutex mutex_;
   Bytes output_;
   std::optional<LinkSender> link_;
   std::optional<ContainerWriter> file_;
   std::optional<DamageError> failure_;
-  std::deque<Clock::time_point> pushed_at_;  // Of the frames not yet acknowledged.
-  std::vector<FrameCost> costs_;             // Not yet told to the encoder.
+  std::deque<Time> captured_at_;  // Of the frames not yet acknowledged.
+  std::vector<FrameCost> costs_;  // Not yet told to the encoder.
   int64_t delivered_ = 0;
+  double latency_ = 0;
+  std::optional<double> bitrate_;  // Not yet told to the encoder.
+  bool stamps_wall_clock_ = false;
+  bool forces_key_ = false;
   bool has_begun_ = false;
   bool finished_ = false;
   bool file_is_complete_ = false;
   bool has_warned_of_rate_ = false;
+  std::optional<FrameGate> gate_;
   std::optional<SequenceEncoder> encoder_;
 };
 
@@ -237,6 +323,18 @@ bool EncoderEnd::has_room() const {
 
 bool EncoderEnd::push(const FrameView& frame) {
   return state_->push(frame);
+}
+
+void EncoderEnd::force_key_frame() {
+  state_->force_key_frame();
+}
+
+void EncoderEnd::set_bitrate(double kbps) {
+  state_->set_bitrate(kbps);
+}
+
+double EncoderEnd::latency() const {
+  return state_->latency();
 }
 
 void EncoderEnd::finish() {

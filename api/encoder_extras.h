@@ -14,8 +14,14 @@ struct EncoderExtras {
   VideoFormat video;
   /// The settings for a decoder whose newest format is `format`.
   std::function<Settings(int format)> settings_up_to;
-  /// Is given the decoder's time-out, in seconds, from within receive(). May be empty.
+  /// Is given the shortest time, in seconds, that keep_alive() has to notice. It is called from
+  /// within receive(), and may be empty.
   std::function<void(double)> on_greeting = {};
+  /// Says, from within push(), how many seconds ago its frame could have been read. May be empty.
+  std::function<double()> age = {};
+  /// Says, from within push(), whether the input is known to be live. Its frames then carry the
+  /// wall-clock time, as with the setting `wall_clock`. May be empty.
+  std::function<bool()> is_live = {};
 };
 
 }  // namespace wzvc

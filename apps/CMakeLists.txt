@@ -1,4 +1,4 @@
-wzvc_library(apps FOLDERS common LINKS wzvc_config wzvc_sequences spdlog::spdlog)
+wzvc_library(apps FOLDERS common LINKS wzvc_config wzvc_sequences wzvc_transport spdlog::spdlog)
 target_compile_definitions(wzvc_apps PRIVATE WZVC_VERSION="${PROJECT_VERSION}")
 
 function(wzvc_program name)

@@ -3,6 +3,7 @@
 #include <fmt/ranges.h>
 
 #include <algorithm>
+#include <bit>
 #include <charconv>
 #include <cmath>
 #include <functional>
@@ -115,6 +116,14 @@ Field list(const char* name, std::vector<int>& target, int low, int high, const 
           }};
 }
 
+bool is_matrix(const std::vector<int>& levels) {
+  const auto is_valid = [](unsigned count) {
+    return count == 0 || (count >= 4 && std::has_single_bit(count));
+  };
+  return levels.empty() ||
+         (levels.size() == 16 && levels[0] > 0 && std::ranges::all_of(levels, is_valid));
+}
+
 Field round_trips(DecoderSettings& s) {
   const Field count = integer("round_trips", s.round_trips, 1, 100000, "unlimited");
   return {count.name, count.wanted + " or auto", [count, &s](const toml::node& node) {
@@ -134,6 +143,7 @@ std::vector<Field> fields_of(EncoderSettings& s) {
       text("key_speed", s.key_speed),
       text("key_options", s.key_options),
       number("key_noise_shaping", s.key_noise_shaping, 0, 0.9),
+      integer("key_slice_bytes", s.key_slice_bytes, 100, 1000000, "unlimited"),
       integer("gop", s.gop, 1, kMaxGop, "auto"),
       integer("max_gop", s.max_gop, 1, kMaxGop),
       number("gop_activity", s.gop_activity, 0, 100000),
@@ -144,6 +154,11 @@ std::vector<Field> fields_of(EncoderSettings& s) {
       choice("transform", s.transform, {"4x4", "8x8", "auto"}),
       integer("pixel_bits", s.pixel_bits, 1, 8, "auto"),
       choice("quantiser", s.quantiser, {"matrix", "dead-zone"}),
+      list("matrix", s.matrix, 0, 256,
+           "[] or a list of 16 numbers of levels, row by row; each is 0 or a power of 2 from 4 to "
+           "256, and the first is not 0",
+           is_matrix),
+      flag("match_chroma", s.match_chroma),
       choice("residual", s.residual, {"none", "keys", "neighbours"}),
       number("agreement", s.agreement, 0, 16),
       number("step_ratio", s.step_ratio, 0.1, 16),
@@ -164,6 +179,8 @@ std::vector<Field> fields_of(EncoderSettings& s) {
       integer("entropy_below", s.entropy_below, 0, 1000000000),
       number("margin", s.margin, 0.1, 100),
       number("bitrate", s.bitrate, 0, 1e6),
+      number("max_bitrate", s.max_bitrate, 0, 1e6),
+      flag("wall_clock", s.wall_clock),
   };
 }
 
@@ -180,6 +197,7 @@ std::vector<Field> fields_of(DecoderSettings& s) {
       flag("enhance", s.enhance),
       integer("max_requests", s.max_requests, 1, 100000, "unlimited"),
       round_trips(s),
+      integer("latency", s.latency, 10, 60000, "unlimited"),
   };
 }
 

@@ -14,6 +14,7 @@ inline constexpr int kNewest = 0;
 inline constexpr int kNewestFormat = 3;
 inline constexpr int kMaxGop = 256;
 inline constexpr int kMaxPasses = 5;
+inline constexpr int kMaxViews = 8;
 
 // The values of these are stored in files.
 enum class QuantiserKind : uint8_t { kMatrix, kDeadZone };
@@ -31,6 +32,7 @@ struct EncoderSettings {
   std::string key_speed;
   std::string key_options;
   double key_noise_shaping = 0;
+  int key_slice_bytes = 0;  // 0 for one slice.
   int gop = kAuto;
   int max_gop = 0;
   double gop_activity = 0;
@@ -40,6 +42,8 @@ struct EncoderSettings {
   bool pixel_domain = false;
   TransformSize transform = TransformSize::k4x4;
   int pixel_bits = kAuto;
+  std::vector<int> matrix;
+  bool match_chroma = false;
   QuantiserKind quantiser = QuantiserKind::kMatrix;
   Residual residual = Residual::kNone;
   double agreement = 0;
@@ -55,7 +59,9 @@ struct EncoderSettings {
   bool feedback = true;
   int entropy_below = 0;
   double margin = 0;
-  double bitrate = 0;  // In kbit/s; 0 keeps the steps of `quality`.
+  double bitrate = 0;      // In kbit/s; 0 keeps the steps of `quality`.
+  double max_bitrate = 0;  // In kbit/s; 0 for no cap.
+  bool wall_clock = false;
 
   int resolved_key_qp() const { return key_qp != kAuto ? key_qp : key_qps.at(quality - 1); }
 };
@@ -74,9 +80,12 @@ struct DecoderSettings {
   int round_trips = 0;   // A mean for a frame; 0 for no limit.
   /// Whether, on a live link, a clock sets each frame's budget. A stream records the budgets.
   bool paces_link = false;
-  /// Whether a program that uses the library supplies the luma side information. No file can set
-  /// it.
+  int latency = 0;  // In milliseconds, on a live link; 0 for no bound.
+
+  // What the caller supplies. No file can set these.
   bool external_side_info = false;
+  bool external_noise_model = false;
+  int views = 0;  // How many other cameras' pictures it decodes with.
 
   bool operator==(const DecoderSettings&) const = default;
 };

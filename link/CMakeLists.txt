@@ -1,4 +1,4 @@
-add_library(wzvc_link_sender STATIC protocol.cpp sender.cpp)
+add_library(wzvc_link_sender STATIC protocol.cpp sender.cpp congestion.cpp)
 target_link_libraries(wzvc_link_sender PUBLIC wzvc_format)
 if(WZVC_DECODER)
   add_library(wzvc_link_receiver STATIC receiver.cpp pacer.cpp)

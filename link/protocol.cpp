@@ -10,6 +10,7 @@ namespace {
 
 constexpr std::array<uint8_t, 3> kGreeting = {'W', 'Z', 'L'};
 constexpr uint8_t kGreetingVersion = 1;
+constexpr uint8_t kTlsHandshake = 22;  // The first byte of a TLS connection.
 
 }  // namespace
 
@@ -56,6 +57,9 @@ std::optional<Greeting> MessageReader::hello() {
   for (const uint8_t letter : kGreeting) {
     const auto byte = bytes(1);
     if (!byte) return std::nullopt;
+    if (letter == kGreeting[0] && byte->front() == kTlsHandshake) {
+      fail("it wants an encrypted link; give both ends the same --key");
+    }
     if (byte->front() != letter) fail("it does not speak the wzvc protocol; check the port");
   }
   const auto version = bytes(1);
@@ -88,9 +92,27 @@ void check_timeout(double seconds) {
 }
 
 void Heartbeat::check_peer() const {
-  if (std::chrono::steady_clock::now() - heard_ > std::chrono::duration<double>(timeout_)) {
+  if (seconds_since(heard_) > timeout_) {
     fail("it has stalled for {} s (see --timeout)", timeout_);
   }
+}
+
+Bytes terms_message(const Terms& terms) {
+  Bytes payload;
+  put_number(payload, terms.latency);
+  put_number(payload, terms.instructs ? 1 : 0);
+  put_number(payload, terms.segment);
+  return block_message(kTagTerms, payload);
+}
+
+Terms read_terms(ByteSpan block) {
+  // A later protocol may add numbers.
+  ByteReader in(block, "the decoder's terms");
+  Terms terms;
+  terms.latency = static_cast<int>(in.number(INT32_MAX));
+  terms.instructs = in.number(1) != 0;
+  terms.segment = static_cast<int64_t>(in.number(int64_t{1} << 50));
+  return terms;
 }
 
 Bytes header_message(const FileHeader& header) {

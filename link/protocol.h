@@ -1,9 +1,9 @@
 #pragma once
 
-#include <chrono>
 #include <optional>
 
 #include "codec/format/header.h"
+#include "support/timing.h"
 
 /// What both ends of the live link share. docs/protocol.md is the specification.
 namespace wzvc {
@@ -14,6 +14,14 @@ inline constexpr int kNewestProtocol = kNewestFormat;
 struct Greeting {
   double timeout = 0;  // In seconds.
   int newest_protocol = 1;
+};
+
+/// What a decoder of protocol 3 asks for before the video starts. Times are in milliseconds.
+struct Terms {
+  int latency = 0;         // 0 for no bound.
+  bool instructs = false;  // Whether it may send a RateInstruction.
+  /// A key frame that a file can start with must come after each such time; 0 for never.
+  int64_t segment = 0;
 };
 
 /// A message's first byte. All are even: toward the decoder, an odd byte starts an answer.
@@ -27,6 +35,13 @@ enum Tag : uint8_t {
   // From protocol 2 on.
   kTagHeader = 12,
   kTagEntropyCoded = 14,  // Both the request and its answer.
+  // From protocol 3 on.
+  kTagTerms = 16,
+  kTagPing = 18,  // Both the ping and its echo.
+  kTagReceipt = 20,
+  kTagInstruction = 22,
+  kTagIdealLengths = 24,
+  kTagKeyFrame = 26,
 };
 
 /// The encoder sends a mini-GOP only while fewer frames than this are unacknowledged.
@@ -57,6 +72,8 @@ class MessageReader {
 /// A protocol 1 peer refuses any version byte but 1. So a later protocol is offered by padding the
 /// time-out with one redundant LEB128 byte for each version after 1.
 Bytes hello_message(double timeout, int newest_protocol = 1);
+Bytes terms_message(const Terms& terms);
+Terms read_terms(ByteSpan block);
 Bytes header_message(const FileHeader& header);
 FileHeader read_header_message(uint8_t tag, ByteSpan block);
 Bytes block_message(Tag tag, ByteSpan payload);
@@ -69,22 +86,19 @@ class Heartbeat {
  public:
   explicit Heartbeat(double timeout) : timeout_(timeout) {}
 
-  void note_heard() { heard_ = std::chrono::steady_clock::now(); }
+  void note_heard() { heard_ = time_now(); }
   /// Throws an Error if the peer has been silent for the time-out.
   void check_peer() const;
 
   void set_peer_timeout(double seconds) { interval_ = seconds / 4; }
-  void note_sent() { last_ = std::chrono::steady_clock::now(); }
-  bool due() const {
-    return interval_ &&
-           std::chrono::steady_clock::now() - last_ > std::chrono::duration<double>(*interval_);
-  }
+  void note_sent() { last_ = time_now(); }
+  bool due() const { return interval_ && seconds_since(last_) > *interval_; }
 
  private:
   double timeout_;
-  std::chrono::steady_clock::time_point heard_ = std::chrono::steady_clock::now();
+  Time heard_ = time_now();
   std::optional<double> interval_;
-  std::chrono::steady_clock::time_point last_ = std::chrono::steady_clock::now();
+  Time last_ = time_now();
 };
 
 }  // namespace wzvc

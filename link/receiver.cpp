@@ -6,6 +6,8 @@
 namespace wzvc {
 namespace {
 
+constexpr double kPingInterval = 0.5;  // In seconds.
+
 class RemoteFrame : public FrameChannel {
  public:
   RemoteFrame(LinkReceiver& channel, uint64_t index, Bytes header)
@@ -37,8 +39,8 @@ class RemoteFrame : public FrameChannel {
 
 }  // namespace
 
-LinkReceiver::LinkReceiver(double timeout, std::function<void(ByteSpan)> send)
-    : send_(std::move(send)), timeout_(timeout), heartbeat_(timeout) {
+LinkReceiver::LinkReceiver(double timeout, std::function<void(ByteSpan)> send, const Terms& terms)
+    : send_(std::move(send)), timeout_(timeout), heartbeat_(timeout), terms_(terms) {
   transmit(hello_message(timeout, kNewestProtocol));
 }
 
@@ -64,13 +66,14 @@ void LinkReceiver::keep_alive() {
   const std::lock_guard lock(mutex_);
   if (failure_) return;
   try {
-    if ((!header_ || !waiting_.empty()) && Clock::now() - last_answer_ > timeout_) {
-      fail("it has not answered for {} s (see --timeout)", timeout_.count());
+    if ((!header_ || !waiting_.empty()) && seconds_since(last_answer_) > timeout_) {
+      fail("it has not answered for {} s (see --timeout)", timeout_);
     }
     heartbeat_.check_peer();
   } catch (const Error& error) {
     return lose_encoder(error.what(), ErrorKind::kCutShort);
   }
+  ping_if_due();
   if (heartbeat_.due()) transmit({kTagAlive});
 }
 
@@ -127,7 +130,7 @@ Bits LinkReceiver::await(std::unique_lock<std::mutex>& lock, const Bytes& reques
   Waiter waiter;
   waiter.bit_count = bit_count;
   transmit(request);
-  if (waiting_.empty()) last_answer_ = Clock::now();
+  if (waiting_.empty()) last_answer_ = time_now();
   waiting_.push_back(&waiter);
   wait_until(lock, waiter.changed, [&] { return waiter.answer || failure_; });
   if (!waiter.answer) throw DamageError(*failure_);
@@ -150,6 +153,57 @@ void LinkReceiver::hang_up(bool finished) {
   ended_ = false;
 }
 
+bool LinkReceiver::has_terms() {
+  const std::lock_guard lock(mutex_);
+  return has_terms_;
+}
+
+void LinkReceiver::start_pings() {
+  const std::lock_guard lock(mutex_);
+  pings_ = has_terms_;
+}
+
+void LinkReceiver::request_key_frame() {
+  const std::lock_guard lock(mutex_);
+  if (has_terms_ && !failure_) transmit({kTagKeyFrame});
+}
+
+double LinkReceiver::round_trip() {
+  const std::lock_guard lock(mutex_);
+  return round_trip_.value_or(0);
+}
+
+void LinkReceiver::instruct(const RateInstruction& instruction) {
+  const std::lock_guard lock(mutex_);
+  if (!has_terms_ || std::exchange(instruction_, instruction) == instruction) return;
+  transmit({kTagInstruction, static_cast<uint8_t>(instruction.mode),
+            static_cast<uint8_t>(instruction.lambda_class)});
+}
+
+void LinkReceiver::report_ideal_lengths(int64_t frame, ByteSpan classes) {
+  const std::lock_guard lock(mutex_);
+  if (!has_terms_) return;
+  Bytes message = {kTagIdealLengths};
+  put_number(message, frame - acknowledged_);
+  put_sized(message, classes);
+  transmit(message);
+}
+
+void LinkReceiver::ping_if_due() {
+  if (!pings_ || ended_ || awaits_echo_ || seconds_since(pinged_at_) < kPingInterval) return;
+  awaits_echo_ = true;
+  pinged_at_ = time_now();
+  transmit({kTagPing});
+}
+
+void LinkReceiver::note_round_trip(Time start) {
+  const double seconds = seconds_since(start);
+  // One stall does not predict the next round trip, but a queue that has drained is gone.
+  const double usual = round_trip_.value_or(seconds);
+  round_trip_ = seconds < usual / 2 ? (usual + seconds) / 2
+                                    : usual + 0.15 * (std::min(seconds, 2 * usual + 0.005) - usual);
+}
+
 void LinkReceiver::transmit(const Bytes& message) {
   send_(message);
   heartbeat_.note_sent();
@@ -166,24 +220,37 @@ void LinkReceiver::give_up(const DamageError& why) {
   changed_.notify_all();
 }
 
+bool LinkReceiver::take_greeting() {
+  const std::optional<Greeting> greeting = reader_.hello();
+  if (!greeting) return false;
+  heartbeat_.set_peer_timeout(greeting->timeout);
+  greeted_ = true;
+  has_terms_ = greeting->newest_protocol >= 3;
+  if (!has_terms_) return true;
+  transmit(terms_message(terms_));
+  pinged_at_ = time_now();
+  return true;
+}
+
 bool LinkReceiver::take_message() {
-  if (!greeted_) {
-    const std::optional<Greeting> greeting = reader_.hello();
-    if (greeting) heartbeat_.set_peer_timeout(greeting->timeout);
-    greeted_ = greeting.has_value();
-    return greeted_;
-  }
+  if (!greeted_) return take_greeting();
   const auto tag = reader_.peek();
   if (!tag) return false;
   if (*tag % 2 == 1) return take_answer();
   reader_.bytes(1);
   if (*tag == kTagAlive) return true;
   if (*tag == kTagEntropyCoded) return take_entropy_coded();
+  if (*tag == kTagPing && std::exchange(awaits_echo_, false)) {
+    note_round_trip(pinged_at_);
+    return true;
+  }
   changed_.notify_all();
   if ((*tag == kTagFormat1Header || *tag == kTagHeader) && !header_) {
     const auto block = reader_.checked_block(kMaxHeaderSize);
-    if (block) header_ = read_header_message(*tag, *block);
-    return block.has_value();
+    if (!block) return false;
+    header_ = read_header_message(*tag, *block);
+    note_round_trip(pinged_at_);
+    return true;
   }
   if (*tag == kTagMiniGop && header_ && !ended_) return take_mini_gop();
   if (*tag != kTagEnd || !header_) fail("it sent a message of type {} out of turn", *tag);
@@ -211,10 +278,11 @@ bool LinkReceiver::take_entropy_coded() {
 }
 
 void LinkReceiver::deliver(Bits answer) {
+  note_round_trip(waiting_.front()->asked_at);
   waiting_.front()->answer = std::move(answer);
   waiting_.front()->changed.notify_one();
   waiting_.pop_front();
-  last_answer_ = Clock::now();
+  last_answer_ = time_now();
 }
 
 bool LinkReceiver::take_mini_gop() {
@@ -225,8 +293,10 @@ bool LinkReceiver::take_mini_gop() {
   const auto block = reader_.checked_block(coding.max_mini_gop_size());
   if (!block) return false;
   mini_gops_.push_back(read_mini_gop(*header_, *block, static_cast<int64_t>(frames_received_)));
-  arrivals_.push_back(Clock::now());
+  arrivals_.push_back(time_now());
   frames_received_ += mini_gops_.back().length();
+  if (has_terms_ && terms_.latency > 0) transmit({kTagReceipt});
+  ping_if_due();
   return true;
 }
 

@@ -6,10 +6,21 @@
 #include "support/error.h"
 
 namespace wzvc {
+namespace {
 
-LinkSender::LinkSender(double timeout, std::function<void(ByteSpan)> send)
-    : send_(std::move(send)), heartbeat_(timeout) {
-  transmit(hello_message(timeout));
+// How far the decoder may lag, in parts of the latency. A decoder catches up quickly on
+// entropy-coded frames, so frames are dropped only if that has not helped.
+constexpr double kLagBeforeEntropyCoding = 0.55;
+constexpr double kLagBeforeDropping = 1.5;
+/// On a narrow link a round trip may take far longer than the decoder expects, so it is worth about
+/// three times as many bits.
+constexpr int kNarrowLinkClasses = 9;
+
+}  // namespace
+
+LinkSender::LinkSender(double timeout, std::function<void(ByteSpan)> send, int format)
+    : send_(std::move(send)), heartbeat_(timeout), own_format_(format) {
+  transmit(hello_message(timeout, format >= 3 ? format : 1));
 }
 
 void LinkSender::receive(ByteSpan bytes) {
@@ -26,12 +37,16 @@ void LinkSender::keep_alive() {
 }
 
 std::optional<int> LinkSender::format() const {
-  if (!greeting_) return std::nullopt;
+  if (!greeting_ || awaits_terms_) return std::nullopt;
   return std::min(greeting_->newest_protocol, kNewestProtocol);
 }
 
 void LinkSender::start(const FileHeader& header) {
   header_ = header;
+  // Until the decoder's first instruction, a frame must not wait for a slow answer.
+  if (terms_.instructs && first_round_trip_ * header.coding.video.rate.value() > 0.5) {
+    instruction_.mode = RateInstruction::Mode::kEntropyCoded;
+  }
   transmit(header_message(header));
 }
 
@@ -43,6 +58,31 @@ void LinkSender::add(MiniGop mini_gop) {
 void LinkSender::end() {
   ended_ = true;
   send_what_fits();
+}
+
+bool LinkSender::is_behind() const {
+  if (!congestion_) return false;
+  if (has_unsent() || congestion_->is_congested()) return true;
+  if (held_.empty()) return false;
+  // An acknowledgement takes at least a round trip, and half of one after the picture is shown.
+  const double round_trip = congestion_->round_trip();
+  const double allowed =
+      std::max(kLagBeforeDropping * terms_.latency / 1000.0 + round_trip / 2, 2 * round_trip);
+  return seconds_since(held_.begin()->second.sent_at) > allowed;
+}
+
+RateInstruction LinkSender::instruction() const {
+  using enum RateInstruction::Mode;
+  if (!congestion_ || instruction_.mode != kInitialBits) return instruction_;
+  const bool is_narrow = congestion_->is_narrow();
+  const double round_trip = congestion_->round_trip();
+  const double slack = (terms_.latency / 1000.0 - round_trip / 2) * (is_narrow ? 0.5 : 1);
+  // The decoder is waiting for answers about an earlier frame, and has no time for more requests.
+  if (!held_.empty() &&
+      seconds_since(held_.begin()->second.sent_at) - round_trip > kLagBeforeEntropyCoding * slack)
+    return {kEntropyCoded};
+  return {kInitialBits, std::min(instruction_.lambda_class + (is_narrow ? kNarrowLinkClasses : 0),
+                                 kBitClasses - 1)};
 }
 
 void LinkSender::send_what_fits() {
@@ -59,12 +99,9 @@ void LinkSender::send_mini_gop(MiniGop mini_gop) {
     SentFrame& held = held_[coded.record.number];
     if (header_.coding.feedback && coded.record.kind != FrameKind::kKey &&
         !coded.record.entropy_coded) {
-      const StoredFrame& stored =
-          held.frame.emplace(header_.coding, coded.record, std::move(coded.bytes)).stored();
-      const ByteSpan header = stored.syndrome_buffer(kHeaderBuffer);
-      coded.bytes.assign(header.begin(), header.end());
-      held.sent.resize(stored.syndrome_buffer_count());
+      coded.bytes = hold(coded, held);
     }
+    held.sent_at = time_now();
     held.cost = {coded.record, coded.bytes.size()};
     own_bytes += coded.bytes.size();
   }
@@ -74,21 +111,41 @@ void LinkSender::send_mini_gop(MiniGop mini_gop) {
   const Bytes message = block_message(kTagMiniGop, payload);
   held_.at(mini_gop.frames[0].record.number).cost.bytes += message.size() - own_bytes;
   transmit(message);
+  if (congestion_) congestion_->note_sent(bytes_sent_);
+}
+
+Bytes LinkSender::hold(CodedFrame& coded, SentFrame& held) const {
+  HeldFrame& frame = held.frame.emplace(header_.coding, coded.record, std::move(coded.bytes));
+  held.sent.resize(frame.stored().syndrome_buffer_count());
+  if (!coded.record.has_initial_bits) {
+    const ByteSpan header = frame.stored().syndrome_buffer(kHeaderBuffer);
+    return {header.begin(), header.end()};
+  }
+  const std::vector<Request> requests =
+      initial_requests(header_.coding, frame.layout(), coded.initial_classes);
+  for (const Request& request : requests) held.sent[request.syndrome_buffer] = request.count;
+  return write_initial_bits(frame, coded.initial_classes, requests);
 }
 
 void LinkSender::transmit(const Bytes& message) {
   send_(message);
+  bytes_sent_ += message.size();
   heartbeat_.note_sent();
 }
 
 bool LinkSender::take_message() {
   if (!greeting_) {
     greeting_ = reader_.hello();
-    if (greeting_) heartbeat_.set_peer_timeout(greeting_->timeout);
-    return greeting_.has_value();
+    if (!greeting_) return false;
+    heartbeat_.set_peer_timeout(greeting_->timeout);
+    awaits_terms_ = std::min(greeting_->newest_protocol, own_format_) >= 3;
+    return true;
   }
   const auto tag = reader_.bytes(1);
   if (!tag) return false;
+  if (tag->front() != kTagAlive && awaits_terms_ != (tag->front() == kTagTerms)) {
+    fail("it sent a message of type {} out of turn", tag->front());
+  }
   switch (tag->front()) {
     case kTagAlive:
       return true;
@@ -98,6 +155,21 @@ bool LinkSender::take_message() {
       return take_entropy_request();
     case kTagAcknowledge:
       return take_acknowledgement();
+    case kTagTerms:
+      return take_terms();
+    case kTagPing:
+      transmit({kTagPing});
+      return true;
+    case kTagReceipt:
+      if (!congestion_ || !congestion_->note_receipt()) fail("it sent a receipt that was not due");
+      return true;
+    case kTagInstruction:
+      return take_instruction();
+    case kTagIdealLengths:
+      return take_ideal_lengths();
+    case kTagKeyFrame:
+      wants_key_ = true;
+      return true;
     case kTagEnd:
       if (!end_sent_ || acknowledged_ != frames_sent_) fail("it said it was done before the end");
       done_ = true;
@@ -175,6 +247,45 @@ bool LinkSender::take_acknowledgement() {
     costs_.push_back(std::move(held_.extract(held_.begin()).mapped().cost));
   }
   send_what_fits();
+  return true;
+}
+
+bool LinkSender::take_terms() {
+  const auto block = reader_.checked_block(kMaxHeaderSize);
+  if (!block) return false;
+  terms_ = read_terms(*block);
+  awaits_terms_ = false;
+  first_round_trip_ = seconds_since(greeted_at_);
+  if (terms_.latency > 0) congestion_.emplace(terms_.latency / 1000.0, first_round_trip_);
+  return true;
+}
+
+bool LinkSender::take_instruction() {
+  const auto fields = reader_.bytes(2);
+  if (!fields) return false;
+  const uint8_t mode = fields->front();
+  if (mode > static_cast<uint8_t>(RateInstruction::Mode::kEntropyCoded) ||
+      fields->back() >= kBitClasses) {
+    fail("its rate instruction is out of range");
+  }
+  instruction_ = {static_cast<RateInstruction::Mode>(mode), fields->back()};
+  return true;
+}
+
+bool LinkSender::take_ideal_lengths() {
+  const auto ahead = reader_.number();
+  const auto count = reader_.number();
+  if (!ahead || !count) return false;
+  const auto found = held_.find(acknowledged_ + *ahead);
+  if (found == held_.end() || *count > header_.coding.max_mini_gop_size()) {
+    fail("it reported on code blocks that were never sent");
+  }
+  const auto classes = reader_.bytes(*count);
+  if (!classes) return false;
+  if (std::ranges::any_of(*classes, [](uint8_t bit_class) { return bit_class >= kBitClasses; })) {
+    fail("it reported a length that is out of range");
+  }
+  found->second.cost.ideal_lengths.assign(classes->begin(), classes->end());
   return true;
 }
 

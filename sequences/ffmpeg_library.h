@@ -31,6 +31,7 @@ namespace wzvc {
   EACH(av_d2q) \
   EACH(av_dict_free) \
   EACH(av_dict_get) \
+  EACH(av_dict_set) \
   EACH(av_dict_set_int) \
   EACH(av_find_input_format) \
   EACH(av_frame_alloc) \
@@ -50,30 +51,42 @@ namespace wzvc {
   EACH(av_opt_find) \
   EACH(av_packet_alloc) \
   EACH(av_packet_free) \
+  EACH(av_packet_rescale_ts) \
   EACH(av_packet_unref) \
   EACH(av_pix_fmt_desc_get) \
   EACH(av_probe_input_format3) \
   EACH(av_read_frame) \
   EACH(av_strdup) \
   EACH(av_strerror) \
+  EACH(av_write_frame) \
+  EACH(av_write_trailer) \
   EACH(avcodec_alloc_context3) \
   EACH(avcodec_default_get_buffer2) \
   EACH(avcodec_descriptor_get) \
   EACH(avcodec_find_decoder) \
+  EACH(avcodec_find_encoder) \
   EACH(avcodec_free_context) \
   EACH(avcodec_get_name) \
   EACH(avcodec_open2) \
+  EACH(avcodec_parameters_from_context) \
   EACH(avcodec_parameters_to_context) \
   EACH(avcodec_receive_frame) \
+  EACH(avcodec_receive_packet) \
+  EACH(avcodec_send_frame) \
   EACH(avcodec_send_packet) \
   EACH(avformat_alloc_context) \
+  EACH(avformat_alloc_output_context2) \
   EACH(avformat_close_input) \
   EACH(avformat_find_stream_info) \
+  EACH(avformat_free_context) \
   EACH(avformat_index_get_entries_count) \
   EACH(avformat_index_get_entry) \
+  EACH(avformat_new_stream) \
   EACH(avformat_open_input) \
+  EACH(avformat_write_header) \
   EACH(avio_alloc_context) \
   EACH(avio_context_free) \
+  EACH(avio_flush) \
   EACH(sws_freeContext) \
   EACH(sws_getCachedContext) \
   EACH(sws_getCoefficients) \
@@ -81,8 +94,8 @@ namespace wzvc {
   EACH(sws_setColorspaceDetails)
 // clang-format on
 
-/// The functions of FFmpeg that read containers. Its libraries bring over a hundred more with
-/// them, and loading those costs more time and memory than encoding a short clip does. So they
+/// The functions of FFmpeg that read and write containers. Its libraries bring over a hundred more
+/// with them, and loading those costs more time and memory than encoding a short clip does. So they
 /// are loaded on first use, which Y4M and raw files never come to.
 struct FfmpegLibrary {
 // NOLINTNEXTLINE(bugprone-macro-parentheses): the argument is a name to declare.

@@ -6,7 +6,9 @@
 #include "sequences/bare_stream.h"
 #include "sequences/colours.h"
 #include "sequences/description.h"
+#include "sequences/ffmpeg_writers.h"
 #include "sequences/foreign_layout.h"
+#include "sequences/frame_step.h"
 #include "sequences/name_hints.h"
 #include "sequences/numbered_pictures.h"
 #include "sequences/pixel_format.h"
@@ -61,8 +63,12 @@ bool is_raw(InputFile& input, const fs::path& path, const InputOptions& options)
 class UncompressedWriter final : public VideoWriter {
  public:
   UncompressedWriter(const fs::path& path, const VideoFormat& format, bool y4m,
-                     const std::optional<Recording>& recording)
-      : file_(path, recording), y4m_(y4m), plane_count_(format.colour ? 3 : 1) {
+                     const std::optional<Recording>& recording, NoticeCallback warning)
+      : file_(path, recording),
+        y4m_(y4m),
+        plane_count_(format.colour ? 3 : 1),
+        fps_(format.rate.value()),
+        warning_(std::move(warning)) {
     if (y4m) file_.write(y4m_header(format));
     // Whatever reads a .yuv file expects 4:2:0.
     if (!y4m && !format.colour) {
@@ -73,6 +79,7 @@ class UncompressedWriter final : public VideoWriter {
   }
 
   void write(const Frame& frame) override {
+    check_clock(frame);
     if (y4m_) file_.write(kY4mFrameLine);
     for (size_t p = 0; p < plane_count_; ++p) file_.write(frame.planes.at(p).values);
     file_.write(flat_chroma_);
@@ -83,9 +90,23 @@ class UncompressedWriter final : public VideoWriter {
   void commit() override { file_.commit(); }
 
  private:
+  void check_clock(const Frame& frame) {
+    const double played = static_cast<double>(frames_++) / fps_;
+    if (!frame.timestamp || !warning_) return;
+    const double taken = static_cast<double>(*frame.timestamp) / 1e6;
+    if (std::abs(taken - played) * fps_ < 1) return;
+    std::exchange(warning_, nullptr)(
+        fmt::format("{} cannot hold the video's uneven clock, so the frame taken at {:.2f} s plays "
+                    "at {:.2f} s; write a .mkv file to keep the time stamps",
+                    y4m_ ? "Y4M" : "raw video", taken, played));
+  }
+
   OutputFile file_;
   bool y4m_;
   size_t plane_count_;
+  double fps_;
+  NoticeCallback warning_;  // Is told once of an uneven clock.
+  int64_t frames_ = 0;
   std::vector<uint8_t> flat_chroma_;
 };
 
@@ -120,6 +141,13 @@ void check_input_options(const InputOptions& options) {
 
 std::unique_ptr<VideoReader> open_video(const fs::path& path, const InputOptions& options) {
   check_input_options(options);
+  if (options.frame_step > 1) {
+    InputOptions every_frame = options;
+    every_frame.frame_step = 1;
+    if (options.max_frames > 0)
+      every_frame.max_frames = (options.max_frames - 1) * options.frame_step + 1;
+    return take_every(options.frame_step, open_video(path, every_frame));
+  }
   if (path == kScenePath) {
     expect_one_stream(options, "the built-in scene");
     return open_scene(options);
@@ -169,14 +197,17 @@ std::unique_ptr<VideoWriter> create_video(const fs::path& path, const VideoForma
                                           const std::optional<Recording>& recording) {
   const std::string extension = extension_of(path);
   std::error_code ignored;
+  if (extension == "mkv") return create_matroska(path, format, recording);
+  if (extension == "png") return create_pictures(path, format, recording);
   const bool stream = is_written_directly(path);
   if (extension != "y4m" && extension != "yuv" && !stream && !fs::is_directory(path, ignored)) {
     fail<UsageError>(
-        "cannot write video to '{}': name a .y4m or .yuv file, or give - and pipe it to FFmpeg",
+        "cannot write video to '{}': name a .y4m, .yuv, .mkv or .png file, or give - and pipe it "
+        "to FFmpeg",
         path.string());
   }
   const bool y4m = extension != "yuv";
-  auto writer = std::make_unique<UncompressedWriter>(path, format, y4m, recording);
+  auto writer = std::make_unique<UncompressedWriter>(path, format, y4m, recording, warning);
   if (warning && known_colours(format.colours) != ColourDescription()) {
     warning(fmt::format(
         "{} cannot hold the video's colour description, {}; to restore it, give ffmpeg or ffplay "

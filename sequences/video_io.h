@@ -26,7 +26,12 @@ struct InputOptions {
   std::string stride = {};        // Of raw input: the bytes from one luma row to the next.
   /// Told of all that may mean a wrong or missing picture. If it is empty, `notice` is told.
   NoticeCallback warning = {};
+  /// Keeps the frames 0, N, 2N and so on, and divides the rate by N. `max_frames` counts those
+  /// kept.
+  int frame_step = 1;
 };
+
+inline constexpr int kMaxFrameStep = 10000;
 
 class VideoReader {
  public:
@@ -57,6 +62,10 @@ class VideoWriter {
  public:
   virtual ~VideoWriter() = default;
   virtual void write(const Frame& frame) = 0;
+  /// Whether the file stores time stamps, so that a picture need not be repeated to keep the time.
+  virtual bool has_clock() const { return false; }
+  /// The time of the first frame, in milliseconds since 1970. Call it before write().
+  virtual void set_wall_clock(int64_t /*milliseconds*/) {}
   /// As OutputFile::close().
   virtual void close() = 0;
   /// Makes the file appear. Without this call it never does.
@@ -64,7 +73,8 @@ class VideoWriter {
 };
 
 /// Writes raw planes to a .yuv file, and Y4M to a .y4m file or to "-". Neither holds a colour
-/// description, so `warning` is told how to restore one.
+/// description or time stamps, so `warning` is told what is lost. A .mkv file holds both, in
+/// lossless FFV1. A name that ends in .png gives numbered pictures.
 std::unique_ptr<VideoWriter> create_video(const std::filesystem::path& path,
                                           const VideoFormat& format,
                                           const NoticeCallback& warning = {});

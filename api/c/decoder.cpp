@@ -77,6 +77,10 @@ WzvcResult wzvc_decoder_keep_alive(WzvcDecoder* decoder) {
   return guarded(last_error, [&] { required(decoder, "decoder").end.keep_alive(); });
 }
 
+WzvcResult wzvc_decoder_request_key_frame(WzvcDecoder* decoder) {
+  return guarded(last_error, [&] { required(decoder, "decoder").end.request_key_frame(); });
+}
+
 WzvcResult wzvc_decoder_pull_picture(WzvcDecoder* decoder, WzvcPicture* picture) {
   return guarded(last_error, [&] {
     required(picture, "picture") = {};

@@ -67,6 +67,20 @@ WzvcResult wzvc_encoder_push(WzvcEncoder* encoder, const WzvcFrame* frame) {
   });
 }
 
+WzvcResult wzvc_encoder_force_key_frame(WzvcEncoder* encoder) {
+  return guarded(last_error, [&] { required(encoder, "encoder").end.force_key_frame(); });
+}
+
+WzvcResult wzvc_encoder_set_bitrate(WzvcEncoder* encoder, double kbps) {
+  return guarded(last_error, [&] { required(encoder, "encoder").end.set_bitrate(kbps); });
+}
+
+WzvcResult wzvc_encoder_latency(WzvcEncoder* encoder, double* seconds) {
+  return guarded(last_error, [&] {
+    required(seconds, "seconds") = required(encoder, "encoder").end.latency();
+  });
+}
+
 WzvcResult wzvc_encoder_finish(WzvcEncoder* encoder) {
   return guarded(last_error, [&] { required(encoder, "encoder").end.finish(); });
 }

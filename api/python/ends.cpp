@@ -73,7 +73,7 @@ py::dict dict_of(const DecodedPicture& picture) {
   const std::optional<int64_t> time = picture.frame.timestamp;
   return py::dict(
       "index"_a = stats.number,
-      "type"_a = std::array{"key", "wz", "lost"}[static_cast<size_t>(stats.type)],
+      "type"_a = std::array{"key", "wz", "lost", "dropped"}[static_cast<size_t>(stats.type)],
       "qp"_a = stats.qp, "bits"_a = stats.bits, "ideal_bits"_a = stats.ideal_bits,
       "requests"_a = stats.round_trips, "words"_a = stats.words,
       "failed_words"_a = stats.failed_words, "seconds"_a = stats.seconds,

@@ -7,16 +7,16 @@
 #include <asio/io_context.hpp>
 #include <asio/ip/tcp.hpp>
 #include <asio/post.hpp>
+#include <asio/ssl.hpp>
 #include <asio/steady_timer.hpp>
 #include <atomic>
-#include <charconv>
 #include <deque>
 #include <optional>
 #include <thread>
 #include <utility>
 
+#include "api/transport/rate_window.h"
 #include "support/error.h"
-#include "support/names.h"
 #include "support/stop.h"
 #include "support/threads/thread.h"
 
@@ -33,6 +33,10 @@ constexpr Seconds kLongestTick(0.5);
 constexpr Seconds kLinger(1);
 /// How long an address may stay silent before the next one is tried as well.
 constexpr auto kAttemptDelay = std::chrono::milliseconds(250);
+
+/// What TLS 1.3 adds to each record, and the most that a record holds.
+constexpr size_t kRecordOverhead = 22;
+constexpr size_t kRecordSize = 16384;
 
 /// An empty host is loopback.
 std::vector<tcp::endpoint> resolve(asio::io_context& context, const Address& address) {
@@ -58,7 +62,7 @@ bool is_self_connected(tcp::socket& socket) {
 /// Tries the addresses in turn, and keeps waiting for the silent ones. While one is silent, those
 /// that refused are tried again, since the encoder may start later. `context` must not run again.
 tcp::socket first_to_accept(asio::io_context& context, const std::vector<Address>& hosts,
-                            Seconds timeout) {
+                            Seconds timeout, const GoesOn& goes_on) {
   struct Attempt {
     Attempt(const tcp::endpoint& to, asio::io_context& owner) : endpoint(to), socket(owner) {}
 
@@ -75,6 +79,7 @@ tcp::socket first_to_accept(asio::io_context& context, const std::vector<Address
   asio::error_code fault = asio::error::timed_out;
   tcp::socket* connected = nullptr;
   for (size_t turn = 0; Clock::now() < deadline && !stop_requested(); ++turn) {
+    if (goes_on && !goes_on()) break;
     if (turn >= attempts.size() && std::ranges::none_of(attempts, is_waiting)) break;
     Attempt& attempt = attempts[turn % attempts.size()];
     if (!is_waiting(attempt)) {
@@ -99,7 +104,7 @@ tcp::socket first_to_accept(asio::io_context& context, const std::vector<Address
 
 class TcpConnection final : public Connection {
  public:
-  TcpConnection() = default;
+  explicit TcpConnection(LinkKey key) : key_(std::move(key)) {}
   TcpConnection(const TcpConnection&) = delete;
   TcpConnection& operator=(const TcpConnection&) = delete;
   ~TcpConnection() override { abort(); }
@@ -107,13 +112,14 @@ class TcpConnection final : public Connection {
   bool accept_from(tcp::acceptor& acceptor) {
     asio::error_code error;
     acceptor.accept(socket_, error);
+    role_ = Tls::server;
     return !error;
   }
 
-  void connect_to(const std::vector<Address>& hosts, Seconds timeout) {
+  void connect_to(const std::vector<Address>& hosts, Seconds timeout, const GoesOn& goes_on) {
     // The attempts have a context of their own, so that those left over end with it.
     asio::io_context attempts;
-    tcp::socket socket = first_to_accept(attempts, hosts, timeout);
+    tcp::socket socket = first_to_accept(attempts, hosts, timeout, goes_on);
     const tcp protocol = socket.local_endpoint().protocol();
     socket_.assign(protocol, socket.release());
   }
@@ -125,7 +131,7 @@ class TcpConnection final : public Connection {
     // Requests and answers are tiny, and each waits for the last.
     socket_.set_option(tcp::no_delay(true), ignored);
     last_read_ = last_written_ = Clock::now();
-    read();
+    key_ ? shake_hands() : open();
     tick();
     thread_ = start_thread([this] {
       try {
@@ -140,6 +146,10 @@ class TcpConnection final : public Connection {
 
   void relax_ticks(double shortest_timeout) override {
     tick_ = std::clamp(Seconds(shortest_timeout / 16), kShortestTick, kLongestTick);
+  }
+
+  void limit_rate(double kbps) override {
+    window_.emplace(std::max(static_cast<size_t>(125 * kbps), 2 * kRecordOverhead));
   }
 
   void send(Bytes bytes) override {
@@ -166,18 +176,51 @@ class TcpConnection final : public Connection {
   uint64_t bytes_received() const override { return received_; }
 
  private:
-  void read() {
-    socket_.async_read_some(asio::buffer(incoming_), [this](asio::error_code error, size_t count) {
-      if (error == asio::error::eof) fail("it closed the connection");
-      if (error) fail("the connection broke: {}", error.message());
-      last_read_ = Clock::now();
-      received_ += count;
-      if (!closed_at_) handlers_.received(ByteSpan(incoming_).first(count));
-      read();
+  using Tls = asio::ssl::stream<tcp::socket&>;
+
+  void shake_hands() {
+    SSL_CTX_up_ref(key_.context());
+    asio::ssl::context settings(key_.context());
+    tls_.emplace(socket_, settings);
+    // No certificate is trusted, so a server cannot use one in place of the key.
+    if (role_ == Tls::client) tls_->set_verify_mode(asio::ssl::verify_peer);
+    tls_->async_handshake(role_, [this](asio::error_code error) {
+      // Only a handshake with the key counts as resumed.
+      if (!error && SSL_session_reused(tls_->native_handle()) == 1) return open();
+      if (error && error.category() != asio::error::get_ssl_category())
+        fail("it left before it had proved its key; if it has none, give both ends the same --key");
+      fail("{}; give both ends the same --key", kWrongKey);
     });
   }
 
+  void open() {
+    is_open_ = true;
+    read();
+    write();
+  }
+
+  void count(size_t sent, size_t received) {
+    sent_ = tls_ ? BIO_number_written(SSL_get_wbio(tls_->native_handle())) : sent_ + sent;
+    received_ = tls_ ? BIO_number_read(SSL_get_rbio(tls_->native_handle())) : received_ + received;
+  }
+
+  void read() {
+    const auto take = [this](asio::error_code error, size_t size) {
+      // The protocol has its own end mark, so TLS needs none.
+      if (error == asio::error::eof || error == asio::ssl::error::stream_truncated)
+        fail("it closed the connection");
+      if (error) fail("the connection broke: {}", error.message());
+      last_read_ = Clock::now();
+      count(0, size);
+      if (!closed_at_) handlers_.received(ByteSpan(incoming_).first(size));
+      read();
+    };
+    const auto room = asio::buffer(incoming_);
+    tls_ ? tls_->async_read_some(room, take) : socket_.async_read_some(room, take);
+  }
+
   void write() {
+    if (!is_open_) return;
     last_written_ = Clock::now();
     if (written_ == writing_.size()) {
       writing_ = std::exchange(queued_, {});
@@ -188,13 +231,22 @@ class TcpConnection final : public Connection {
       if (closed_at_) socket_.shutdown(tcp::socket::shutdown_send, ignored);
       return;
     }
-    socket_.async_write_some(asio::buffer(writing_) + written_,
-                             [this](asio::error_code error, size_t count) {
-                               if (error) fail("the connection broke: {}", error.message());
-                               written_ += count;
-                               sent_ += count;
-                               write();
-                             });
+    size_t most = tls_ ? kRecordSize : SIZE_MAX;
+    const size_t overhead = tls_ ? kRecordOverhead : 0;
+    if (window_ && window_->room() <= overhead) {
+      pause_.expires_at(window_->next_room());
+      return pause_.async_wait([this](asio::error_code) { write(); });
+    }
+    if (window_) most = std::min(most, window_->room() - overhead);
+    const auto go_on = [this, overhead](asio::error_code error, size_t size) {
+      if (error) fail("the connection broke: {}", error.message());
+      written_ += size;
+      count(size, 0);
+      if (window_) window_->note_sent(size + overhead);
+      write();
+    };
+    const auto part = asio::buffer(asio::buffer(writing_) + written_, most);
+    tls_ ? tls_->async_write_some(part, go_on) : socket_.async_write_some(part, go_on);
   }
 
   void tick() {
@@ -210,8 +262,14 @@ class TcpConnection final : public Connection {
     });
   }
 
+  LinkKey key_;
   asio::io_context context_;
   tcp::socket socket_{context_};
+  std::optional<Tls> tls_;
+  Tls::handshake_type role_ = Tls::client;
+  bool is_open_ = false;  // Whether the handshake is over.
+  std::optional<RateWindow> window_;
+  asio::steady_timer pause_{context_};  // Until `window_` has room.
   asio::steady_timer timer_{context_};
   std::jthread thread_;
   Handlers handlers_;
@@ -230,7 +288,7 @@ class TcpConnection final : public Connection {
 
 class TcpListener final : public Listener {
  public:
-  explicit TcpListener(const Address& address) {
+  TcpListener(const Address& address, LinkKey key) : key_(std::move(key)) {
     asio::error_code fault;
     for (tcp::endpoint endpoint : resolve(context_, address)) {
       // Port 0 asks for any free port, which the other addresses then share.
@@ -271,7 +329,7 @@ class TcpListener final : public Listener {
     for (tcp::acceptor& acceptor : acceptors_)
       ports.push_back({acceptor.native_handle(), POLLIN, 0});
     if (poll(ports.data(), ports.size(), static_cast<int>(wait.count())) <= 0) return nullptr;
-    auto connection = std::make_unique<TcpConnection>();
+    auto connection = std::make_unique<TcpConnection>(key_);
     for (tcp::acceptor& acceptor : acceptors_) {
       if (connection->accept_from(acceptor)) return connection;
     }
@@ -279,54 +337,27 @@ class TcpListener final : public Listener {
   }
 
  private:
+  LinkKey key_;
   asio::io_context context_;
   std::vector<tcp::acceptor> acceptors_;
 };
 
 }  // namespace
 
-Address parse_address(const std::string& text) {
-  Address address;
-  const size_t colon = text.rfind(':');
-  const std::string port = colon == std::string::npos ? text : text.substr(colon + 1);
-  if (colon != std::string::npos) address.host = text.substr(0, colon);
-  if (address.host.starts_with('[') && address.host.ends_with(']')) {
-    address.host = address.host.substr(1, address.host.size() - 2);
-  }
-  const auto [end, error] = std::from_chars(port.data(), port.data() + port.size(), address.port);
-  if (error != std::errc() || end != port.data() + port.size()) {
-    fail<UsageError>("'{}' is no address; write PORT or HOST:PORT, with a port from 0 to 65535",
-                     text);
-  }
-  return address;
+std::unique_ptr<Listener> Listener::open(const Address& address, const LinkKey& key) {
+  return std::make_unique<TcpListener>(address, key);
 }
 
-std::string address_text(const Address& address) {
-  if (address.host.empty()) return fmt::format("127.0.0.1:{}", address.port);
-  if (address.host.find(':') != std::string::npos)
-    return fmt::format("[{}]:{}", address.host, address.port);
-  return fmt::format("{}:{}", address.host, address.port);
-}
-
-bool names_loopback(const Address& address) {
-  asio::error_code error;
-  const asio::ip::address number = asio::ip::make_address(address.host, error);
-  if (!error) return number.is_loopback();
-  return address.host.empty() || lower_case(address.host).find("localhost") != std::string::npos;
-}
-
-std::unique_ptr<Listener> Listener::open(const Address& address) {
-  return std::make_unique<TcpListener>(address);
-}
-
-std::unique_ptr<Connection> Connection::connect(const Address& address, double timeout) {
-  return connect_to_any({address}, timeout);
+std::unique_ptr<Connection> Connection::connect(const Address& address, double timeout,
+                                                const LinkKey& key, const GoesOn& goes_on) {
+  return connect_to_any({address}, timeout, key, goes_on);
 }
 
 std::unique_ptr<Connection> Connection::connect_to_any(const std::vector<Address>& hosts,
-                                                       double timeout) {
-  auto connection = std::make_unique<TcpConnection>();
-  connection->connect_to(hosts, Seconds(timeout));
+                                                       double timeout, const LinkKey& key,
+                                                       const GoesOn& goes_on) {
+  auto connection = std::make_unique<TcpConnection>(key);
+  connection->connect_to(hosts, Seconds(timeout), goes_on);
   return connection;
 }
 

@@ -7,24 +7,17 @@
 #include <string>
 #include <vector>
 
+#include "api/transport/address.h"
+#include "api/transport/link_key.h"
 #include "codec/format/bytes.h"
 
 namespace wzvc {
 
-struct Address {
-  std::string host;  // Empty if none was named.
-  uint16_t port = 0;
-};
+/// Is asked many times a second whether a wait should go on. An empty one always says yes.
+using GoesOn = std::function<bool()>;
 
-/// Parses "PORT", "HOST:PORT" or "[IPV6]:PORT". Throws a UsageError.
-Address parse_address(const std::string& text);
-/// The inverse of parse_address().
-std::string address_text(const Address& address);
-/// Whether the host is written as a loopback address or as localhost. Debian gives a machine's own
-/// name the loopback address 127.0.1.1 too, which a user does not expect.
-bool names_loopback(const Address& address);
-
-/// A TCP connection, served by a thread of its own.
+/// A TCP connection, served by a thread of its own. With a key, no byte passes either way before
+/// the peer has proved that it has the key.
 class Connection {
  public:
   /// All are called on the connection's thread.
@@ -40,11 +33,13 @@ class Connection {
 
   /// Connects to the first of the host's addresses that accepts within `timeout` seconds; to
   /// loopback if no host is named. Throws an Error that gives only the cause.
-  static std::unique_ptr<Connection> connect(const Address& address, double timeout);
+  static std::unique_ptr<Connection> connect(const Address& address, double timeout,
+                                             const LinkKey& key = {}, const GoesOn& goes_on = {});
   /// Like connect(), for the addresses of several hosts. An address that stays silent delays the
   /// next one by only a quarter of a second (RFC 8305).
   static std::unique_ptr<Connection> connect_to_any(const std::vector<Address>& hosts,
-                                                    double timeout);
+                                                    double timeout, const LinkKey& key = {},
+                                                    const GoesOn& goes_on = {});
 
   virtual ~Connection() = default;
 
@@ -53,6 +48,8 @@ class Connection {
   /// Says that ticks serve only time-outs of at least this many seconds, so that they can be rarer.
   /// Each tick wakes the processor. Call it from a handler.
   virtual void relax_ticks(double /*shortest_timeout*/) {}
+  /// Holds bytes back, so that no second has more than this. Call it before start().
+  virtual void limit_rate(double /*kbps*/) {}
   /// Queues bytes, from any thread.
   virtual void send(Bytes bytes) = 0;
   /// Sends what is queued if it can, and stops the thread.
@@ -60,20 +57,29 @@ class Connection {
   /// Stops the thread without waiting for the peer.
   virtual void abort() { close(); }
 
+  /// These count the payload of TCP, and so include what TLS adds.
   virtual uint64_t bytes_sent() const = 0;
   virtual uint64_t bytes_received() const = 0;
 };
 
-/// A port on every address of a host; on loopback if no host is named.
-class Listener {
+/// Where connections come from: a port that listens, or an address that is dialled.
+class PeerSource {
  public:
-  static std::unique_ptr<Listener> open(const Address& address);
-  virtual ~Listener() = default;
+  virtual ~PeerSource() = default;
+
+  /// The next peer, or null if none comes in that time.
+  virtual std::unique_ptr<Connection> accept(std::chrono::milliseconds wait) = 0;
+  /// Whether it may give another peer while one is still connected.
+  virtual bool has_many_peers() const { return true; }
+};
+
+/// A port on every address of a host; on loopback if no host is named.
+class Listener : public PeerSource {
+ public:
+  static std::unique_ptr<Listener> open(const Address& address, const LinkKey& key = {});
 
   virtual std::vector<Address> addresses() const = 0;
   virtual bool is_loopback() const = 0;
-  /// The next peer, or null if none comes in that time.
-  virtual std::unique_ptr<Connection> accept(std::chrono::milliseconds wait) = 0;
 };
 
 }  // namespace wzvc

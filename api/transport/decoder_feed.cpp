@@ -22,6 +22,12 @@ DecoderFeed::DecoderFeed(const std::filesystem::path& path, DecoderSetup setup,
   const auto file = std::make_shared<InputFile>(path);
   size_ = file->size();
   extras.input_name = file->name();
+  extras.excerpt.size = static_cast<uint64_t>(size_.value_or(0));
+  if (size_) {
+    extras.excerpt.seek = [this, file](uint64_t position) {
+      file->seek(position_ = static_cast<int64_t>(position));
+    };
+  }
   setup.medium = Medium::kFile;
   setup.read = [this, file](uint8_t* bytes, size_t most) {
     const size_t count = file->read_some({bytes, most});
@@ -40,7 +46,7 @@ DecoderFeed::DecoderFeed(std::unique_ptr<Connection> connection, DecoderSetup se
   };
   end_.emplace(setup, extras);
   const auto tick = [this] {
-    if (stop_requested()) end_->end_input("the decoder was stopped");
+    if (stop_requested()) hang_up();
     end_->keep_alive();
   };
   connection_->start({[this](ByteSpan bytes) { end_->receive(bytes.data(), bytes.size()); }, tick,
@@ -74,15 +80,16 @@ std::optional<double> DecoderFeed::progress() const {
 }
 
 std::unique_ptr<DecoderFeed> connect_to_encoder(const Address& address, const DecoderSetup& setup,
-                                                const DecoderExtras& extras) {
+                                                const DecoderExtras& extras, const LinkKey& key,
+                                                const GoesOn& goes_on) {
   const auto deadline = Clock::now() + Seconds(setup.timeout);
   std::string cause;
   do {
-    if (stop_requested()) throw Stopped();
+    if (stop_requested() || (goes_on && !goes_on())) throw Stopped();
     std::unique_ptr<Connection> connection;
     try {
       const Seconds left = std::max<Seconds>(deadline - Clock::now(), kRetryInterval);
-      connection = Connection::connect(address, left.count());
+      connection = Connection::connect(address, left.count(), key, goes_on);
     } catch (const Error& error) {
       cause = error.what();
     }
@@ -95,12 +102,14 @@ std::unique_ptr<DecoderFeed> connect_to_encoder(const Address& address, const De
     } catch (const Error& error) {
       if (error.kind() != ErrorKind::kCutShort) throw;
       cause = std::string(error.what()).substr(kLostEncoder.size());
+      if (cause.starts_with(kWrongKey))
+        fail("cannot connect to {}: {}", address_text(address), cause);
     }
     std::this_thread::sleep_for(kRetryInterval);
   } while (Clock::now() < deadline);
   fail(
       "cannot connect to {} within {} s: {}; start wzenc --listen there, or if it runs, it may be "
-      "busy with another decoder",
+      "busy with another decoder, or need a --key",
       address_text(address), setup.timeout, cause);
 }
 

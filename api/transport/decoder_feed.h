@@ -23,6 +23,8 @@ class DecoderFeed {
   void wait_for_header();
   /// Nothing after the last. Throws as DecoderEnd::pull_picture().
   std::optional<DecodedPicture> next();
+  /// On a link: ends the video as a lost link does. Any thread may call it.
+  void hang_up() { end_->end_input("the decoder was stopped"); }
   /// The share of a file that has been read, if its size is known.
   std::optional<double> progress() const;
   /// Of a file or a pipe.
@@ -39,6 +41,8 @@ class DecoderFeed {
 /// two ends may start in either order, also through a tunnel that accepts before the encoder is
 /// there.
 std::unique_ptr<DecoderFeed> connect_to_encoder(const Address& address, const DecoderSetup& setup,
-                                                const DecoderExtras& extras);
+                                                const DecoderExtras& extras,
+                                                const LinkKey& key = {},
+                                                const GoesOn& goes_on = {});
 
 }  // namespace wzvc

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <list>
+#include <thread>
 
 #include "api/views.h"
 #include "link/protocol.h"
@@ -31,11 +32,14 @@ LiveServer::LiveServer(std::unique_ptr<Connection> connection, EncoderSetup setu
     connection_->relax_ticks(std::min(own, timeout));
   };
   end_.emplace(setup, extras);
+  if (const double cap = extras.settings_up_to(kNewestFormat).encoder.max_bitrate; cap > 0)
+    connection_->limit_rate(cap);
   const auto received = [this](ByteSpan bytes) {
     end_->receive(bytes.data(), bytes.size());
     const std::lock_guard lock(mutex_);
     // Keep-alive messages are not progress: a decoder whose player is paused sends them for ever.
-    if (std::ranges::count(bytes, kTagAlive) < std::ssize(bytes)) note_progress();
+    const auto is_idle = [](uint8_t byte) { return byte == kTagAlive || byte == kTagPing; };
+    if (!std::ranges::all_of(bytes, is_idle)) note_progress();
     if (end_->has_room() || end_->is_done()) changed_.notify_all();
   };
   const auto tick = [this] {
@@ -116,7 +120,7 @@ void LiveServer::give_up_if_stalled() {
 }
 
 std::unique_ptr<LiveServer> wait_for_decoder(
-    Listener& listener,
+    PeerSource& source,
     const std::function<std::unique_ptr<LiveServer>(std::unique_ptr<Connection>)>& serve,
     const std::function<void(const std::string&)>& notice, const std::function<bool()>& goes_on) {
   std::list<std::unique_ptr<LiveServer>> peers;
@@ -124,7 +128,11 @@ std::unique_ptr<LiveServer> wait_for_decoder(
     if (!goes_on()) return nullptr;
     // A greeting is due within a round trip, and the video should not wait much longer.
     const auto wait = peers.empty() ? kStopCheckInterval : std::chrono::milliseconds(2);
-    if (auto connection = listener.accept(wait)) peers.push_back(serve(std::move(connection)));
+    if (!peers.empty() && !source.has_many_peers()) {
+      std::this_thread::sleep_for(wait);
+    } else if (auto connection = source.accept(wait)) {
+      peers.push_back(serve(std::move(connection)));
+    }
     for (auto peer = peers.begin(); peer != peers.end();) {
       if (const auto why = (*peer)->failure()) {
         notice(fmt::format("passing over a peer that cannot take the video: {}", *why));

@@ -55,7 +55,7 @@ class LiveServer {
 /// one delays no other. `notice` reports peers that leave or break the protocol. Returns null once
 /// `goes_on`, which is polled many times a second, returns false. Throws Stopped after a stop.
 std::unique_ptr<LiveServer> wait_for_decoder(
-    Listener& listener,
+    PeerSource& source,
     const std::function<std::unique_ptr<LiveServer>(std::unique_ptr<Connection>)>& serve,
     const std::function<void(const std::string&)>& notice, const std::function<bool()>& goes_on);
 

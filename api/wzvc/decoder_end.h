@@ -27,7 +27,8 @@ using SideInformation =
 struct DecoderSetup {
   static constexpr int kEveryCore = -1;
 
-  /// These override the decoder settings of the video's preset.
+  /// These override the decoder settings of the video's preset. On a link, {"latency", "250"}
+  /// bounds the delay from the encoder's push() to the picture, in milliseconds.
   Options options = {};
   Medium medium = Medium::kLink;
   /// With 0 it starts no thread, and pull_picture() does the work, one frame at a time. With
@@ -74,6 +75,9 @@ class WZVC_API DecoderEnd {
   /// Call it a few times in each time-out on a link that may fall silent. It sends a keep-alive
   /// message when one is due, and ends the input if the encoder has timed out.
   void keep_alive();
+
+  /// Asks an encoder of protocol 3 or later for a key frame, from which the video decodes alone.
+  void request_key_frame();
 
   /// The next picture, if it is ready or can be decoded from the bytes that are here. Damage is
   /// thrown once every picture before it has been pulled. Call pull() after it.

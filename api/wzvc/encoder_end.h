@@ -39,11 +39,16 @@ class WZVC_API EncoderEnd {
   EncoderEnd& operator=(EncoderEnd&&) noexcept;
 
   /// Whether push() would take a frame. On a link it takes none until the decoder has greeted, or
-  /// while the decoder is 64 frames (or two mini-GOPs) behind, which bounds the memory.
+  /// while the decoder is 64 frames (or two mini-GOPs) behind, which bounds the memory. If the
+  /// decoder has asked for a latency, it takes every frame, and drops those that would be late.
   bool has_room() const;
   /// Reads the frame in place, and keeps no pointer to it. False if there is no room: then try
   /// again after receive(), or drop the frame.
   [[nodiscard]] bool push(const FrameView& frame);
+  /// Makes the next frame that is coded a key frame, from which the video decodes alone.
+  void force_key_frame();
+  /// Changes the setting `bitrate`, in kbit/s, from the next mini-GOP on. 0 ends the rate control.
+  void set_bitrate(double kbps);
   /// Ends the video. On a link, go on carrying bytes until is_done().
   void finish();
 
@@ -57,7 +62,10 @@ class WZVC_API EncoderEnd {
 
   /// Whether the decoder has greeted. A file needs no greeting.
   bool has_begun() const;
-  /// How many frames the decoder is done with, or the file has.
+  /// The delay that the decoder has asked for, in seconds; 0 for no bound. With one, push frames
+  /// at the video's own pace, and call keep_alive() about once for each frame.
+  double latency() const;
+  /// How many frames the decoder is done with, or the file has. Dropped frames count too.
   int64_t frames_delivered() const;
   /// Whether the decoder has the whole video, or the file's last byte has been made.
   bool is_done() const;

@@ -37,7 +37,9 @@ struct FrameView {
   std::optional<int64_t> timestamp = {};
 };
 
-enum class FrameType : uint8_t { kKey, kWynerZiv, kLost };
+/// The encoder drops frames only to keep a decoder's `latency`. The decoder repeats the picture
+/// before a frame that is lost or dropped.
+enum class FrameType : uint8_t { kKey, kWynerZiv, kLost, kDropped };
 
 struct FrameStats {
   int64_t number = 0;

@@ -29,7 +29,12 @@ typedef enum WzvcResult {
 } WzvcResult;
 
 typedef enum WzvcMedium { WZVC_MEDIUM_LINK, WZVC_MEDIUM_FILE } WzvcMedium;
-typedef enum WzvcFrameType { WZVC_FRAME_KEY, WZVC_FRAME_WYNER_ZIV, WZVC_FRAME_LOST } WzvcFrameType;
+typedef enum WzvcFrameType {
+  WZVC_FRAME_KEY,
+  WZVC_FRAME_WYNER_ZIV,
+  WZVC_FRAME_LOST,
+  WZVC_FRAME_DROPPED
+} WzvcFrameType;
 typedef enum WzvcLogLevel { WZVC_LOG_NOTICE, WZVC_LOG_WARNING } WzvcLogLevel;
 
 #define WZVC_NO_TIMESTAMP INT64_MIN
@@ -93,6 +98,10 @@ WZVC_C_API void wzvc_encoder_close(WzvcEncoder** encoder);
 
 /* WZVC_AGAIN if there is no room, and the frame was not taken. */
 WZVC_C_API WzvcResult wzvc_encoder_push(WzvcEncoder* encoder, const WzvcFrame* frame);
+WZVC_C_API WzvcResult wzvc_encoder_force_key_frame(WzvcEncoder* encoder);
+WZVC_C_API WzvcResult wzvc_encoder_set_bitrate(WzvcEncoder* encoder, double kbps);
+/* Gives the delay that the decoder has asked for, in seconds; 0 for no bound. */
+WZVC_C_API WzvcResult wzvc_encoder_latency(WzvcEncoder* encoder, double* seconds);
 WZVC_C_API WzvcResult wzvc_encoder_finish(WzvcEncoder* encoder);
 WZVC_C_API WzvcResult wzvc_encoder_receive(WzvcEncoder* encoder, const uint8_t* bytes,
                                            size_t count);
@@ -140,6 +149,7 @@ WZVC_C_API WzvcResult wzvc_decoder_pull(WzvcDecoder* decoder, const uint8_t** by
 WZVC_C_API WzvcResult wzvc_decoder_pull_stream(WzvcDecoder* decoder, const uint8_t** bytes,
                                                size_t* count);
 WZVC_C_API WzvcResult wzvc_decoder_keep_alive(WzvcDecoder* decoder);
+WZVC_C_API WzvcResult wzvc_decoder_request_key_frame(WzvcDecoder* decoder);
 /* WZVC_AGAIN if none is ready, and WZVC_END after the last. After WZVC_OK the picture is yours
  * until you release it, which may be after the decoder is closed. */
 WZVC_C_API WzvcResult wzvc_decoder_pull_picture(WzvcDecoder* decoder, WzvcPicture* picture);

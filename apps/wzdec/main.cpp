@@ -1,5 +1,6 @@
 #include <fmt/ranges.h>
 
+#include "apps/common/link_arguments.h"
 #include "apps/common/setting_options.h"
 #include "apps/wzdec/decode_job.h"
 #include "codec/revisions/revision.h"
@@ -31,6 +32,9 @@ void add_settings(SettingOptions& settings) {
   settings.option("--max-requests", "max_requests", "N", "The most round trips for each frame");
   settings.option("--round-trips", "round_trips", "N|auto",
                   "Their mean; auto takes as many as a live link has time for");
+  settings.option("--latency", "latency", "MS",
+                  "On a link: the most delay from capture to output. The encoder lowers the "
+                  "quality, and then drops frames, to keep it");
 }
 
 /// What can be checked without the video's header.
@@ -51,17 +55,11 @@ int run(int argc, char** argv) {
   app.set_version_flag("--version", version());
   auto* file = app.add_option("input", job.input,
                               "A buffer (.wzb) or a received stream (.wzs); - for standard input");
-  auto* link = app.add_option("--connect", job.connect, "Decode live from wzenc --listen")
-                   ->type_name("HOST:PORT")
-                   ->excludes(file);
-  app.add_option("--timeout", job.setup.timeout,
-                 "With --connect: give up on a silent encoder after this long (30)")
-      ->type_name("SECONDS")
-      ->transform(decimal())
-      ->check(CLI::Range(0.1, 1e6).description(""))
-      ->needs(link);
-  app.add_option("-o,--output", job.output, "The decoded video; - for Y4M on standard output")
-      ->type_name("OUT.y4m|OUT.yuv|-");
+  add_link_arguments(app, job.link, "encoder", file);
+  app.add_option("-o,--output", job.output,
+                 "The decoded video. A .mkv file is lossless and keeps the time stamps; - is Y4M "
+                 "on standard output")
+      ->type_name("OUT.y4m|.yuv|.mkv|.png|-");
   auto* stream = app.add_option("--save-stream", job.stream,
                                 "Save what crossed the channel: the compressed video")
                      ->type_name("STREAM.wzs");
@@ -69,6 +67,30 @@ int run(int argc, char** argv) {
       ->type_name("KEYS.264");
   app.add_option("--stats", job.stats, "Save each frame's bits, requests, time and quality")
       ->type_name("FILE.json");
+  app.add_option("--bit-plane-stats", job.bit_plane_stats,
+                 "Save the bits and requests of each frame, band and bit plane")
+      ->type_name("FILE.csv");
+  app.add_option("--segment", job.segment,
+                 "Start a new stream after each so many seconds. Its name needs a counter (%03d) "
+                 "or strftime fields")
+      ->type_name("SECONDS")
+      ->transform(decimal())
+      ->check(CLI::Range(0.001, 1e9).description(""))
+      ->needs(stream);
+  app.add_option("--start", job.start,
+                 "Begin at this time of a file. Decoding begins at the key frame before it")
+      ->type_name("SECONDS")
+      ->transform(decimal())
+      ->check(CLI::Range(0.0, 1e9).description(""))
+      ->needs(file)
+      ->excludes(stream)
+      ->excludes("--save-keys");
+  app.add_option("--frames", job.frames, "Stop after N frames")
+      ->type_name("N")
+      ->transform(decimal())
+      ->check(CLI::Range(int64_t{1}, int64_t{1} << 40).description(""))
+      ->excludes(stream)
+      ->excludes("--save-keys");
   app.add_option("--reference", job.reference,
                  "The original, for PSNR and SSIM; it changes nothing else")
       ->type_name("VIDEO");
@@ -80,12 +102,14 @@ int run(int argc, char** argv) {
       ->needs("--reference");
   app.add_option("--inspect", job.inspect,
                  "Draw each frame's side information, motion, uncertainty and bits as PNGs")
-      ->type_name("DIR");
+      ->type_name("DIR")
+      ->excludes("--start");
   app.add_option("--write-samples", job.samples,
                  "Save what the networks see and should say, for scripts/train")
       ->type_name("FILE")
       ->needs("--reference")
-      ->excludes("--inspect");
+      ->excludes("--inspect")
+      ->excludes("--start");
   app.add_option_function<std::string>(
          "--samples-of",
          [&](const std::string& name) {
@@ -102,7 +126,8 @@ int run(int argc, char** argv) {
   add_settings(settings);
   app.add_flag("--conceal", job.setup.conceal, "After damage, go on from the next intact key frame")
       ->excludes(stream)
-      ->excludes(link);
+      ->excludes("--connect")
+      ->excludes("--listen");
   app.add_option("--threads", job.setup.threads, "Threads (one for each core)")
       ->type_name("N")
       ->transform(decimal())
@@ -113,20 +138,25 @@ int run(int argc, char** argv) {
       "--quiet", [] { set_quiet(true); }, "Print only warnings and errors");
   if (const auto code = parse_command_line(app, argc, argv)) return *code;
 
-  if (job.input.empty() && job.connect.empty()) {
-    log_error("say what to decode: a .wzb or .wzs file, or --connect HOST:PORT");
+  if (job.input.empty() && !job.link.is_live()) {
+    log_error("say what to decode: a .wzb or .wzs file, --connect HOST:PORT or --listen PORT");
     return kExitUsage;
   }
   if (job.output.empty() && job.stream.empty() && job.keys.empty() && job.stats.empty() &&
-      job.reference.empty() && job.inspect.empty()) {
+      job.bit_plane_stats.empty() && job.reference.empty() && job.inspect.empty()) {
     log_error("say where the video goes: -o OUT.y4m, -o OUT.yuv or -o -");
     return kExitUsage;
   }
   use_simd_target(simd);
   auto inputs = files_of_video(job.reference);
-  inputs.insert(inputs.end(), {job.input, settings.config_file()});
-  check_distinct(inputs, {job.output, job.stream, job.keys, job.stats, job.samples});
+  inputs.insert(inputs.end(), {job.input, settings.config_file(), job.link.key_file});
+  check_distinct(inputs,
+                 {job.output, job.stream, job.keys, job.stats, job.bit_plane_stats, job.samples});
   check_names(settings);
+  check_link_arguments(app, job.link, {"--key", "--timeout", "--latency"});
+  job.setup.timeout = job.link.timeout;
+  if (app.count("--latency") > 0)
+    job.setup.log = [](LogLevel, const std::string& text) { log_warning(text); };
   check_files(job);
   job.override_settings = [&](Settings& preset) { settings.apply(preset); };
   return run_job(job);

@@ -16,14 +16,18 @@ Outputs::Outputs(const DecodeJob& job, const FileHeader& header, const DecoderSe
       feedback_(header.coding.feedback),
       input_is_transmission_(header.decoder || !feedback_),
       is_recording_(is_recording(job)),
+      is_excerpt_(job.start > 0 || job.frames > 0),
+      only_copies_(saves_only_stream(job) && !feedback_),
       video_outputs_(int{!job.output.empty()} + int{!job.stream.empty()} + int{!job.keys.empty()}),
       // Statistics are not worth the loss of a video.
       on_stats_failure_(video_outputs_ > 0 ? OnFailure::kGoOn : OnFailure::kStop),
-      receipt_(&receipt) {
+      receipt_(&receipt),
+      timeline_(video_.rate),
+      key_parameters_(annex_b_parameters(header.coding)) {
   const std::optional<Recording> recording = recording_if(is_recording_);
   if (!job.reference.empty()) reference_.emplace(job, video_).check_format(video_);
   if (!job.output.empty()) pictures_ = create_video(job.output, video_, log_warning, recording);
-  if (!job.stream.empty()) stream_file_.emplace(job.stream, recording);
+  if (!job.bit_plane_stats.empty()) bit_planes_.emplace(job.bit_plane_stats, recording);
   if (!job.stats.empty()) {
     const int filter = find_revision(settings, header.coding).post_filter.frames_ahead();
     stats_.emplace(job.stats, header.coding.max_gop - 1 + (settings.enhance ? filter : 0),
@@ -34,13 +38,25 @@ Outputs::Outputs(const DecodeJob& job, const FileHeader& header, const DecoderSe
                      Reference(job, video_).rest(), job.samples_of);
   }
   if (!job.inspect.empty()) inspector_.emplace(job.inspect);
-  if (!job.keys.empty())
-    keys_.emplace(job.keys, recording).write(annex_b_parameters(header.coding));
-  // The stream is made even when it is not saved, because its size is the rate.
-  stream_.emplace(received_header(header, settings), [this](ByteSpan bytes) {
-    if (stream_file_) attempt(received_frames_, [&] { stream_file_->write(bytes); });
-  });
-  header_bytes_ = stream_->size();
+  if (!job.keys.empty()) keys_.emplace(job.keys, recording).write(key_parameters_);
+  stream_.emplace(received_header(header, settings), job.stream, job.segment, recording,
+                  [this](const auto& write) { attempt(stream_ ? stream_->frames() : 0, write); });
+}
+
+void Outputs::resume(const FileHeader& header, const DecoderSettings& settings) {
+  const FileHeader received = received_header(header, settings);
+  if (header.coding.video != video_ || header.coding.feedback != feedback_ ||
+      !stream_->can_resume(received) ||
+      (keys_ && annex_b_parameters(header.coding) != key_parameters_) || inspector_ || samples_) {
+    fail<ChangedVideo>(
+        "its video or its settings are not those of the open files; start wzdec again to take it");
+  }
+  if (reference_)
+    log_warning("the reference no longer runs in step, so the later frames are not measured");
+  reference_.reset();
+  const int64_t time = timeline_.resume(frames());
+  stream_->resume(received, std::llround(1e-6 * static_cast<double>(time) * video_.rate.value()),
+                  time);
 }
 
 DecoderObserver* Outputs::observer() {
@@ -49,23 +65,41 @@ DecoderObserver* Outputs::observer() {
 }
 
 void Outputs::add_mini_gop(const MiniGop& mini_gop) {
-  const int64_t after = received_frames_ + mini_gop.length();
-  stream_->write(mini_gop);
-  if (stream_file_) attempt(received_frames_, [&] { stream_file_->flush(end_mark(after)); });
+  const int64_t before = stream_->frames();
+  // The stream of an excerpt could not be decoded, and is not made.
+  if (!is_excerpt_) stream_->write(mini_gop);
   for (const CodedFrame& frame : mini_gop.frames) {
+    if (only_copies_) {
+      copied_frames_ += 1 + frame.record.dropped_before;
+      timeline_.note_activity();
+    }
     if (!keys_ || frame.record.kind != FrameKind::kKey) continue;
-    attempt(received_frames_, [&] {
+    attempt(before, [&] {
       keys_->write(annex_b(frame.bytes));
       keys_->flush();
     });
   }
-  received_frames_ = after;
 }
 
-void Outputs::add_frame(const Frame& frame, const FrameReport& report) {
-  if (pictures_) attempt(frames_, [&] { pictures_->write(frame); });
+void Outputs::write_picture(const Frame& frame, const FrameReport& report, int64_t time) {
+  if (frames_ == 0 && report.wall_clock) pictures_->set_wall_clock(*report.wall_clock);
+  if (report.type == PictureType::kDropped && pictures_->has_clock() && frames_ > 0) return;
+  Frame stamped = frame;
+  stamped.timestamp = time;
+  attempt(frames_, [&] { pictures_->write(stamped); });
+}
+
+void Outputs::add_frame(const Frame& frame, FrameReport report) {
+  const int64_t time = timeline_.note(report);
+  report.wall_clock = timeline_.wall_clock();
+  report.display_number = is_excerpt_ ? report.place : frames_;
+  const bool is_dropped = report.type == PictureType::kDropped;
+  if (pictures_) write_picture(frame, report, time);
+  if (bit_planes_)
+    attempt(
+        frames_, [&] { bit_planes_->add(report); }, on_stats_failure_);
   std::optional<FrameQuality> quality;
-  if (const Frame* original = next_original()) {
+  if (const Frame* original = original_of(report)) {
     quality = measure_quality(*original, frame, report);
     ++measured_;
     psnr_sum_ += psnr(quality->errors[0]);
@@ -75,9 +109,11 @@ void Outputs::add_frame(const Frame& frame, const FrameReport& report) {
         frames_, [&] { stats_->add(report, quality); }, on_stats_failure_);
   const auto draw = [&] { inspector_->write(frame, report); };
   // The inspector's memory would grow with every frame that it does not draw.
-  if (inspector_ && !has_failed() && !attempt(0, draw, OnFailure::kGoOn)) stop();
+  if (inspector_ && !is_dropped && !has_failed() && !attempt(0, draw, OnFailure::kGoOn)) stop();
   if (report.arrival) delays_.add(seconds_since(*report.arrival));
   ++frames_;
+  frame_bits_ += report.bits.total();
+  dropped_frames_ += is_dropped ? 1 : 0;
   lost_frames_ += report.type == PictureType::kLost ? 1 : 0;
   wz_frames_ += report.type == PictureType::kWynerZiv ? 1 : 0;
   round_trips_ += report.requests;
@@ -90,52 +126,60 @@ void Outputs::count_damaged_input(uint64_t bytes) {
 }
 
 void Outputs::commit(bool whole) {
-  const uint64_t before_trailer = stream_->size();
-  if (whole) stream_->finish();
   // All are on the disk before any takes its name, so a failure changes none.
   if (pictures_) attempt(frames_, [&] { pictures_->close(); });
-  if (stream_file_) attempt(received_frames_, [&] { stream_file_->close(); });
-  if (keys_) attempt(received_frames_, [&] { keys_->close(); });
+  stream_->close(whole);
+  if (bit_planes_)
+    attempt(
+        frames_, [&] { bit_planes_->close(); }, on_stats_failure_);
+  if (keys_) attempt(stream_->frames(), [&] { keys_->close(); });
   if (samples_ && !attempt(
                       0, [&] { samples_->close(); }, OnFailure::kGoOn))
     samples_.reset();
   const auto close_stats = [&] {
-    stats_->close(video_, received_bytes(), header_bytes_, stream_->size() - before_trailer);
+    stats_->close(video_, received_bytes(), is_excerpt_ ? 0 : stream_->header_bytes(),
+                  is_excerpt_ ? 0 : stream_->trailer_bytes());
   };
   if (stats_) attempt(frames_, close_stats, on_stats_failure_);
   if (pictures_) pictures_->commit();
-  if (stream_file_) stream_file_->commit();
+  stream_->commit();
+  if (bit_planes_) bit_planes_->commit();
   if (keys_) keys_->commit();
   if (samples_) samples_->commit();
   if (stats_) stats_->commit();
 }
 
 void Outputs::check_reference_length() {
-  if (reference_) reference_->check_end();
+  if (reference_ && !is_excerpt_) reference_->check_end();
 }
 
 std::string Outputs::summary(double seconds) const {
   // What the lost frames of a buffer would have cost is not known.
-  const int64_t counted = input_bytes_ ? frames_ : frames_ - lost_frames_;
+  const int64_t counted = input_bytes_ ? frames() : frames() - lost_frames_;
   const double duration = static_cast<double>(counted) / video_.rate.value();
   std::string text =
-      fmt::format("{} frames in {:.2f} s; received {} bytes, {:.2f} kbit/s", frames_, seconds,
+      fmt::format("{} frames in {:.2f} s; received {} bytes, {:.2f} kbit/s", frames(), seconds,
                   received_bytes(), static_cast<double>(received_bytes()) * 8 / duration / 1000);
-  if (counted < frames_) text += fmt::format(" over the {} frames that were decoded", counted);
+  if (counted < frames()) text += fmt::format(" over the {} frames that were decoded", counted);
   if (measured_ > 0)
     text += fmt::format("; luma PSNR {:.2f} dB", psnr_sum_ / static_cast<double>(measured_));
+  if (only_copies_) return text + "; saved without decoding";
   if (!feedback_)
     text += fmt::format("; {} of {} code blocks failed and were concealed", failed_code_blocks_,
                         code_blocks_);
   if (delays_.count() > 0)
-    text += "; " + describe_link(round_trips_, wz_frames_, delays_, "arrival to output");
+    text += "; " +
+            describe_link(round_trips_, wz_frames_, dropped_frames_, delays_, "arrival to output");
   return text;
 }
 
 /// A file can be decoded again with the right reference. A recording cannot, so it goes on.
-const Frame* Outputs::next_original() {
+const Frame* Outputs::original_of(const FrameReport& report) {
   try {
-    return reference_ ? reference_->next() : nullptr;
+    const Frame* original = nullptr;
+    for (; reference_ && references_read_ <= report.display_number; ++references_read_)
+      original = reference_->next();
+    return original;
   } catch (const Error& error) {
     if (!is_recording_) throw;
     log_error(fmt::format("{}. The later frames are kept, but not measured.", error.what()));

@@ -5,12 +5,20 @@
 
 #include "apps/wzdec/reference.h"
 #include "apps/wzdec/stoppable_channel.h"
-#include "codec/format/container.h"
+#include "apps/wzdec/stream_recorder.h"
+#include "apps/wzdec/timeline.h"
 #include "evaluation/inspect/inspector.h"
+#include "evaluation/output/bit_plane_file.h"
 #include "evaluation/output/stats_file.h"
 #include "support/percentiles.h"
 
 namespace wzvc {
+
+/// A camera has come back with other video.
+class ChangedVideo : public Error {
+ public:
+  using Error::Error;
+};
 
 /// Every file that the decoder's results go to. If a player is closed or a recording cannot be
 /// written, that stops the decoder and leaves the other outputs intact. Other failures throw.
@@ -20,9 +28,11 @@ class Outputs {
           Receipt& receipt);
 
   DecoderObserver* observer();
+  /// For a camera that has come back. Throws an Error if its video cannot go on in these files.
+  void resume(const FileHeader& header, const DecoderSettings& settings);
   /// These two may be called at the same time.
   void add_mini_gop(const MiniGop& mini_gop);
-  void add_frame(const Frame& frame, const FrameReport& report);
+  void add_frame(const Frame& frame, FrameReport report);
   /// Gives the size of an input that was read to its end past damage. If the input is the
   /// transmission itself, that size is the rate, since it includes the mini-GOPs that were lost.
   void count_damaged_input(uint64_t bytes);
@@ -31,6 +41,8 @@ class Outputs {
   /// Call this last, and only after a whole video.
   void check_reference_length();
 
+  /// Those that were decoded or, if the stream is only copied, saved.
+  int64_t frames() const { return only_copies_ ? copied_frames_ : frames_; }
   std::string summary(double seconds) const;
   /// Whether an output has stopped the decoder, or would have.
   bool has_failed() const { return receipt_->is_withheld; }
@@ -44,34 +56,43 @@ class Outputs {
  private:
   enum class OnFailure { kStop, kGoOn };
 
-  const Frame* next_original();
+  void write_picture(const Frame& frame, const FrameReport& report, int64_t time);
+  const Frame* original_of(const FrameReport& report);
   /// Returns whether `write` succeeded. `frames` is how many the output has if it fails.
   bool attempt(int64_t frames, const std::function<void()>& write,
                OnFailure on_failure = OnFailure::kStop);
   void stop();
-  uint64_t received_bytes() const { return input_bytes_.value_or(stream_->size()); }
+  uint64_t received_bytes() const {
+    return is_excerpt_ ? frame_bits_ / 8 : input_bytes_.value_or(stream_->size());
+  }
 
   VideoFormat video_;
   bool feedback_;
   bool input_is_transmission_;  // And not a buffer, of which only a part is sent.
   bool is_recording_;
+  bool is_excerpt_;
+  bool only_copies_;
   int video_outputs_;
   OnFailure on_stats_failure_;
   Receipt* receipt_;
   std::optional<Reference> reference_;
   std::unique_ptr<VideoWriter> pictures_;
-  std::optional<OutputFile> stream_file_;
-  std::optional<ContainerWriter> stream_;
+  std::optional<StreamRecorder> stream_;
   std::optional<OutputFile> keys_;
   std::optional<StatsFile> stats_;
+  std::optional<BitPlaneFile> bit_planes_;
   std::optional<SampleWriter> samples_;
   std::optional<Inspector> inspector_;
   std::atomic<int> failed_starts_ = 0;
   std::atomic<bool> has_cut_recording_ = false;
   std::atomic<bool> is_partial_ = false;
   std::optional<uint64_t> input_bytes_;
-  uint64_t header_bytes_ = 0;
-  int64_t received_frames_ = 0;
+  Timeline timeline_;
+  Bytes key_parameters_;
+  int64_t references_read_ = 0;
+  uint64_t frame_bits_ = 0;
+  int64_t copied_frames_ = 0;
+  int64_t dropped_frames_ = 0;
   int64_t frames_ = 0;
   int64_t lost_frames_ = 0;
   int64_t measured_ = 0;

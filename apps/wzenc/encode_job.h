@@ -3,6 +3,7 @@
 #include <functional>
 #include <string>
 
+#include "apps/common/link_options.h"
 #include "config/settings.h"
 #include "sequences/video_io.h"
 #include "wzvc/encoder_end.h"
@@ -13,9 +14,9 @@ struct EncodeJob {
   std::string input;
   InputOptions input_options;
   std::string output;  // A buffer file, or else
-  std::string listen;  // an address to serve a decoder on.
+  LinkOptions link;    // a link to a decoder.
   std::string stats;
-  double timeout = 30;
+  double segment = 0;  // In seconds; 0 for one file.
   int threads = 1;
   Settings settings;
   /// The settings for a decoder whose newest format is `format`.

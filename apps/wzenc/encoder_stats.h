@@ -1,8 +1,6 @@
 #pragma once
 
-#include <deque>
 #include <functional>
-#include <mutex>
 #include <optional>
 #include <string>
 
@@ -18,11 +16,6 @@ class EncoderStats {
   /// With an empty `path` it writes nothing. The statistics of a link or a pipe are a recording.
   EncoderStats(const std::string& path, bool is_live, bool from_pipe);
 
-  /// Call it before each push to a link, with the time that the frame has waited in the reader.
-  /// That time counts towards the frame's delay. add() may run on another thread.
-  void note_input(double seconds_held);
-  /// Forgets the frames that were pushed and never acknowledged.
-  void drop_inputs();
   void add(const FrameStats& frame);
   int64_t frames() const { return frames_; }
   std::string link_summary() const;
@@ -34,16 +27,14 @@ class EncoderStats {
 
  private:
   void use_file(const std::function<void()>& use);
-  double take_seconds_held();
 
-  std::mutex held_mutex_;
-  std::deque<double> seconds_held_;
   std::optional<OutputFile> file_;
   bool is_live_;
   bool is_recording_;
   bool has_failed_ = false;
   int64_t frames_ = 0;
   int64_t wz_frames_ = 0;
+  int64_t dropped_frames_ = 0;
   int64_t round_trips_ = 0;
   Percentiles delays_;
 };

@@ -20,6 +20,7 @@ FrameSource::FrameSource(const EncodeJob& job)
     throw;
   }
   length_ = reader_->frame_count();
+  if (is_pipe_) clock_.emplace(1 / format().rate.value());
   finish_on_stop();
 }
 
@@ -28,7 +29,11 @@ bool FrameSource::read(Frame& frame) {
   if (ended_ || (stop_requested() && !is_pipe_)) return false;
   ended_ = true;
   try {
+    const Time start = time_now();
     ended_ = !reader_->read(frame);
+    // A frame of a compressed pipe may also have waited in the reader.
+    if (clock_)
+      arrival_ = std::min(clock_->note_read(start), reader_->arrival().value_or(Time::max()));
   } catch (const Error& error) {
     // A stop may come within a frame.
     if (stop_requested()) return false;
@@ -79,8 +84,7 @@ bool RewindableSource::read(Frame& frame, const std::function<void()>& while_wai
 }
 
 double RewindableSource::seconds_held() const {
-  if (!arrival_) return 0;
-  return std::chrono::duration<double>(std::chrono::steady_clock::now() - *arrival_).count();
+  return arrival_ ? seconds_since(*arrival_) : 0;
 }
 
 void RewindableSource::start_reading() {

@@ -7,11 +7,12 @@
 #include <optional>
 #include <string>
 
+#include "apps/wzenc/capture_clock.h"
 #include "apps/wzenc/encode_job.h"
 
 namespace wzvc {
 
-using Arrival = std::optional<std::chrono::steady_clock::time_point>;
+using Arrival = std::optional<Time>;
 
 /// The whole frames of the input, up to its end, its first damage or a stop.
 class FrameSource {
@@ -21,9 +22,11 @@ class FrameSource {
   const VideoFormat& format() const { return reader_->format(); }
   /// True for a camera, for example.
   bool is_pipe() const { return is_pipe_; }
+  /// Whether it is a pipe that has been seen to give frames at their own pace.
+  bool is_live() const { return clock_ && clock_->is_live(); }
   bool read(Frame& frame);
-  /// As VideoReader::arrival().
-  Arrival arrival() const { return reader_->arrival(); }
+  /// When the last frame of a pipe could have been read.
+  Arrival arrival() const { return arrival_; }
   /// The share of the input that `frames` are, if its length is known.
   std::optional<double> fraction(int64_t frames) const;
   /// Why the frames ended early, unless it was a stop.
@@ -33,6 +36,8 @@ class FrameSource {
   std::string name_;
   bool is_pipe_;
   std::unique_ptr<VideoReader> reader_;
+  std::optional<CaptureClock> clock_;  // Of a pipe.
+  Arrival arrival_;
   std::optional<int64_t> length_;
   int64_t frames_ = 0;
   bool ended_ = false;
@@ -53,7 +58,7 @@ class RewindableSource {
   /// Until release(), calls `while_waiting` now and then if the input is slow. That may throw, and
   /// no frame is lost.
   bool read(Frame& frame, const std::function<void()>& while_waiting);
-  /// How long ago the last frame that was read came out of a compressed pipe; otherwise 0.
+  /// How long ago the last frame could have been read from a pipe; 0 for a file.
   double seconds_held() const;
   /// Goes back to the first frame. Not after release().
   void rewind() { position_ = 0; }

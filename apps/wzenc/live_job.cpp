@@ -1,7 +1,8 @@
 #include "apps/wzenc/live_job.h"
 
-#include <fmt/ranges.h>
+#include <thread>
 
+#include "api/transport/dialler.h"
 #include "api/transport/live_server.h"
 #include "apps/common/program.h"
 #include "apps/common/progress.h"
@@ -18,7 +19,8 @@ std::string advice_for_late_decoder(const FileHeader& header) {
   const bool feedback = header.coding.feedback;
   const bool is_paced = load_preset(header.coding.preset, header.format).decoder.paces_link;
   return fmt::format(
-      "if wzdec does not have {} yet, add that; otherwise {}send smaller or fewer frames",
+      "give wzdec a --latency; or if it does not have {} yet, add that; otherwise {}send smaller "
+      "or fewer frames",
       feedback && !is_paced ? "--round-trips auto or --effort fast" : "--effort fast",
       feedback ? "encode with --no-feedback, or " : "");
 }
@@ -33,13 +35,17 @@ class LiveJob {
         setup_(setup_of(job)),
         extras_{source.format(), job.settings_up_to} {
     setup_.on_frame = [this](const FrameStats& frame) { stats_.add(frame); };
+    extras_.age = [this] { return frames_.seconds_held(); };
+    extras_.is_live = [this] { return source_.is_pipe(); };
     const EncoderEnd trial(setup_, extras_);  // Bad settings are refused before anyone connects.
+    const bool dials = !job.link.connect.empty();
     outlives_decoders_ =
-        source.is_pipe() && make_header(job.settings, source.format()).coding.is_low_delay();
+        source.is_pipe() &&
+        (dials || make_header(job.settings, source.format()).coding.is_low_delay());
   }
 
   int run() {
-    listen();
+    open_link();
     while (find_decoder()) {
       try {
         serve();
@@ -52,22 +58,30 @@ class LiveJob {
   }
 
  private:
-  void listen() {
-    const Address asked = parse_address(job_.listen);
-    listener_ = Listener::open(asked);
-    if (!listener_->is_loopback()) {
-      log_warning(
-          "the link has no authentication and no encryption: whoever connects first gets the "
-          "video. Listen on loopback behind an SSH tunnel instead");
-    } else if (!names_loopback(asked)) {
-      log_warning(
-          fmt::format("'{}' means loopback here, so no other machine can connect; to let them, "
-                      "give --listen 0.0.0.0:{}",
-                      asked.host, asked.port));
+  void open_link() {
+    const LinkOptions& link = job_.link;
+    if (link.connect.empty()) {
+      peers_ = link.open_port("whoever connects first gets the video");
+      return;
     }
-    std::vector<std::string> names;
-    for (const Address& address : listener_->addresses()) names.push_back(address_text(address));
-    log_notice(fmt::format("listening on {}", fmt::join(names, " and ")));
+    auto dialler = std::make_unique<Dialler>(parse_address(link.connect), link.key, link.timeout,
+                                             [this](const std::string& why) { note_failure(why); });
+    dialler_ = dialler.get();
+    peers_ = std::move(dialler);
+  }
+
+  void note_failure(const std::string& why) {
+    if (dialler_ == nullptr) return log_notice(why);
+    if (std::exchange(last_failure_, why) != why) log_notice(why + "; dialling again");
+  }
+
+  /// A camera dials for as long as it runs. A file can be sent another time.
+  void check_dialling_time(Time start) const {
+    if (dialler_ == nullptr || source_.is_pipe() || seconds_since(start) < job_.link.timeout)
+      return;
+    fail("no decoder at {} has answered within {} s ({}); start wzdec --listen there",
+         job_.link.connect, job_.link.timeout,
+         last_failure_.empty() ? "it is silent" : last_failure_);
   }
 
   /// False if the input ends first.
@@ -80,9 +94,13 @@ class LiveJob {
       return std::make_unique<LiveServer>(std::move(connection), setup_, extras_, on_loss);
     };
     // A viewer who comes back wants to see what happens now.
-    const auto goes_on = [this] { return !is_rejoining_ || frames_.drop_arrived(lost_frames_); };
+    const auto goes_on = [this, start = time_now()] {
+      check_dialling_time(start);
+      return !is_rejoining_ || frames_.drop_arrived(lost_frames_);
+    };
+    const auto notice = [this](const std::string& why) { note_failure(why); };
     try {
-      server_ = wait_for_decoder(*listener_, make_server, log_notice, goes_on);
+      server_ = wait_for_decoder(*peers_, make_server, notice, goes_on);
     } catch (const Stopped&) {
       if (!is_rejoining_) throw;
     }
@@ -95,10 +113,11 @@ class LiveJob {
   void serve() {
     Progress progress("frames");
     pushed_ = 0;
+    const Time start = time_now();
     for (Frame frame; read(frame);) {
+      play_at_own_pace(frame, start);
       ++pushed_;
       warn_if_behind();
-      stats_.note_input(frames_.seconds_held());
       server_->push(frame);
       progress.update(pushed_, source_.fraction(pushed_));
     }
@@ -106,12 +125,28 @@ class LiveJob {
     drop_server();
   }
 
+  /// With a latency, a file that came as fast as it can be read would lose most of its frames.
+  void play_at_own_pace(const Frame& frame, Time start) const {
+    if (source_.is_pipe() || server_->end().latency() == 0) return;
+    const double due = frame.timestamp
+                           ? static_cast<double>(*frame.timestamp) / 1e6
+                           : static_cast<double>(pushed_) / source_.format().rate.value();
+    while (seconds_since(start) < due && !stop_requested())
+      std::this_thread::sleep_until(
+          std::min(seconds_after(start, due), time_now() + kStopCheckInterval));
+  }
+
   bool read(Frame& frame) {
     const auto watch_decoder = [this] {
       server_->check();
       if (server_->end().frames_delivered() == 0) return;
       frames_.release();
-      if (!outlives_decoders_) listener_.reset();
+      if (dialler_ != nullptr) {
+        dialler_->forget_failures();
+        last_failure_.clear();
+      } else if (!outlives_decoders_) {
+        peers_.reset();
+      }
     };
     watch_decoder();
     return frames_.read(frame, watch_decoder);
@@ -149,7 +184,6 @@ class LiveJob {
     bytes_sent_ += server_->connection().bytes_sent();
     bytes_received_ += server_->connection().bytes_received();
     server_.reset();
-    stats_.drop_inputs();
     return delivered;
   }
 
@@ -185,7 +219,9 @@ class LiveJob {
   int64_t lost_frames_ = 0;
   uint64_t bytes_sent_ = 0;
   uint64_t bytes_received_ = 0;
-  std::unique_ptr<Listener> listener_;
+  std::unique_ptr<PeerSource> peers_;
+  Dialler* dialler_ = nullptr;  // If `peers_` is one.
+  std::string last_failure_;
   std::unique_ptr<LiveServer> server_;
 };
 

@@ -1,6 +1,6 @@
 #include <fmt/ranges.h>
 
-#include "api/transport/connection.h"
+#include "apps/common/link_arguments.h"
 #include "apps/common/setting_options.h"
 #include "apps/wzenc/encode_job.h"
 #include "codec/encoder/coding_header.h"
@@ -15,7 +15,7 @@ namespace {
 
 void add_settings(SettingOptions& settings) {
   settings.option("-q,--quality", "quality", "1..8", "Quality point (4)");
-  settings.option("--format", "format", "1|2", "File format, with its own presets (the newest)");
+  settings.option("--format", "format", "1|2|3", "File format, with its own presets (the newest)");
   settings.option("--key-qp", "key_qp", "1..51",
                   "QP of the key frames, in place of the point's own");
   settings.option("--gop", "gop", "N|auto", "Frames from one key frame to the next");
@@ -27,7 +27,9 @@ void add_settings(SettingOptions& settings) {
       "--no-feedback", "feedback", "false",
       "Write a compact file that is the whole transmission, for storage or a one-way link");
   settings.option("--bitrate", "bitrate", "KBPS",
-                  "With --listen or --no-feedback: keep to this many kbit/s, in place of -q");
+                  "On a link or with --no-feedback: keep to this many kbit/s, in place of -q");
+  settings.option("--max-bitrate", "max_bitrate", "KBPS",
+                  "On a link or with --no-feedback: never exceed this many kbit in any second");
   settings.option("--margin", "margin", "FACTOR",
                   "With --no-feedback: sends syndromes, with their bits scaled by this; more means "
                   "fewer failed code blocks");
@@ -45,17 +47,14 @@ int run(int argc, char** argv) {
       ->required();
   auto* output =
       app.add_option("-o,--output", job.output, "The buffer to write")->type_name("BUFFER.wzb");
-  auto* listen = app.add_option("--listen", job.listen,
-                                "Serve one decoder over TCP, on loopback unless a host is named; "
-                                "0.0.0.0 is every IPv4 address")
-                     ->type_name("[HOST:]PORT")
-                     ->excludes(output);
-  app.add_option("--timeout", job.timeout,
-                 "With --listen: give up on a silent decoder after this long (30)")
+  add_link_arguments(app, job.link, "decoder", output);
+  app.add_option("--segment", job.segment,
+                 "Start a new file after each so many seconds. The name needs a counter (%03d) or "
+                 "strftime fields")
       ->type_name("SECONDS")
       ->transform(decimal())
-      ->check(CLI::Range(0.1, 1e6).description(""))
-      ->needs(listen);
+      ->check(CLI::Range(0.001, 1e9).description(""))
+      ->needs(output);
   app.add_option("--stats", job.stats,
                  "Save each frame's bytes and, on a link, round trips and delay")
       ->type_name("FILE.json");
@@ -79,6 +78,11 @@ int run(int argc, char** argv) {
       ->type_name("N")
       ->transform(decimal())
       ->check(CLI::Range(int64_t{1}, int64_t{1} << 40).description(""));
+  app.add_option("--frame-step", input.frame_step,
+                 "Take only every Nth frame, and divide the frame rate by N (1)")
+      ->type_name("N")
+      ->transform(decimal())
+      ->check(CLI::Range(1, kMaxFrameStep).description(""));
   app.add_option("--threads", job.threads, "Threads; more than one adds a mini-GOP of delay (1)")
       ->type_name("N")
       ->transform(decimal())
@@ -90,8 +94,8 @@ int run(int argc, char** argv) {
       "--quiet", [] { set_quiet(true); }, "Print only warnings and errors");
   if (const auto code = parse_command_line(app, argc, argv)) return *code;
 
-  if (job.output.empty() && job.listen.empty()) {
-    log_error("say where the result goes: -o BUFFER.wzb or --listen PORT");
+  if (job.output.empty() && !job.link.is_live()) {
+    log_error("say where the result goes: -o BUFFER.wzb, --listen PORT or --connect HOST:PORT");
     return kExitUsage;
   }
   use_simd_target(simd);
@@ -112,16 +116,16 @@ int run(int argc, char** argv) {
   if (app.count("--quality") > 0 && app.count("--bitrate") > 0) {
     fail<UsageError>("--bitrate chooses the quality itself; leave out -q");
   }
-  if (job.listen.empty()) check_suits_buffer(job.settings.encoder);
+  if (!job.link.is_live()) check_suits_buffer(job.settings.encoder);
   if (lower_case(job.output).ends_with(".wzs")) {
     fail<UsageError>("a .wzs stream comes from wzdec --save-stream; name the buffer .wzb");
   }
   auto inputs = files_of_video(job.input);
-  inputs.emplace_back(settings.config_file());
+  inputs.insert(inputs.end(), {settings.config_file(), job.link.key_file});
   check_distinct(inputs, {job.output, job.stats});
   refuse_to_replace_video(job.stats, "the statistics", "{");
   refuse_to_replace_video(job.output, "the buffer", "WZB");
-  if (!job.listen.empty()) parse_address(job.listen);
+  check_link_arguments(app, job.link, {"--key", "--timeout"});
   input.luma_only = job.settings.encoder.luma_only;
   input.notice = log_notice;
   input.warning = log_warning;

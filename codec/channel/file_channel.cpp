@@ -102,13 +102,13 @@ class RecordedFrame : public FrameChannel {
 
 class ContainerChannel : public FeedbackChannel {
  public:
-  ContainerChannel(ContainerReader::Source source, std::string name)
-      : reader_(std::move(source), std::move(name)) {}
+  ContainerChannel(ContainerReader::Source source, std::string name, const Excerpt& excerpt)
+      : reader_(std::move(source), std::move(name)), excerpt_(reader_, excerpt) {}
 
   const FileHeader& header() const override { return reader_.header(); }
 
   std::optional<IncomingMiniGop> next_mini_gop() override {
-    std::optional<MiniGop> mini_gop = reader_.next();
+    std::optional<MiniGop> mini_gop = excerpt_.next();
     if (!mini_gop) return std::nullopt;
     return IncomingMiniGop(std::move(*mini_gop),
                            [&](CodedFrame frame) -> std::unique_ptr<FrameChannel> {
@@ -122,6 +122,7 @@ class ContainerChannel : public FeedbackChannel {
 
  private:
   ContainerReader reader_;
+  ExcerptReader excerpt_;
 };
 
 }  // namespace
@@ -134,9 +135,9 @@ std::unique_ptr<FrameChannel> open_stored_frame(CodedFrame frame, const CodingHe
   return std::make_unique<BufferedFrame>(std::move(frame), header);
 }
 
-std::unique_ptr<FeedbackChannel> open_byte_channel(ContainerReader::Source source,
-                                                   std::string name) {
-  return std::make_unique<ContainerChannel>(std::move(source), std::move(name));
+std::unique_ptr<FeedbackChannel> open_byte_channel(ContainerReader::Source source, std::string name,
+                                                   const Excerpt& excerpt) {
+  return std::make_unique<ContainerChannel>(std::move(source), std::move(name), excerpt);
 }
 
 ContainerReader::Source memory_source(ByteSpan bytes) {

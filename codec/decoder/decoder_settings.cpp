@@ -58,6 +58,7 @@ DecoderSettings choose_settings(const FileHeader& header,
     DecoderSettings recorded = *header.decoder;
     recorded.enhance = settings.decoder.enhance;        // The post-filter changes no request.
     recorded.paces_link = settings.decoder.paces_link;  // A replay is not paced.
+    recorded.latency = settings.decoder.latency;
     if (recorded != settings.decoder) {
       fail<UsageError>(
           "a received stream replays only with the settings that made its requests; to try "

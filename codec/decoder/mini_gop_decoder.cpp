@@ -7,6 +7,7 @@
 
 #include "codec/decoder/frame/external_side_info.h"
 #include "codec/decoder/frame/frame_decoder.h"
+#include "codec/format/source_time.h"
 #include "codec/frame/schedule.h"
 #include "support/error.h"
 #include "support/threads/thread_pool.h"
@@ -58,7 +59,7 @@ MiniGopDecoder::MiniGopDecoder(const CodingHeader& header, const DecodeOptions& 
 }
 
 void MiniGopDecoder::decode_key(size_t place, KeyDecoder& keys) {
-  const auto start = std::chrono::steady_clock::now();
+  const auto start = time_now();
   const CodedFrame& coded = received_.frames[place];
   auto& [frame, report] = pictures_[place];
   frame = std::make_shared<Frame>(keys.decode(coded.bytes));
@@ -132,9 +133,8 @@ void MiniGopDecoder::decode_all(const std::vector<size_t>& places, bool frees_re
   tasks.wait();
 }
 
-RecordedDecisions MiniGopDecoder::pace() const {
-  if (options_.pacer == nullptr) return {};
-  RecordedDecisions paced = options_.pacer->decide(received_.length(), late_);
+RecordedDecisions MiniGopDecoder::pace(const FrameRecord& record) const {
+  RecordedDecisions paced = options_.pacer->decide(record, received_.length(), late_);
   // The pacer may tighten the user's bound, but not loosen it.
   const int bound = options_.settings.max_requests;
   if (bound > 0 && paced.max_requests >= bound) paced.max_requests = 0;
@@ -160,7 +160,11 @@ void MiniGopDecoder::decode_wyner_ziv(size_t place) {
       is_in_history(number) || std::ranges::any_of(received_.frames, [&](const CodedFrame& other) {
         return std::ranges::count(other.record.references, number) > 0;
       });
-  if (channels_[place]->takes_any_request()) record.decisions = pace();
+  if (options_.pacer != nullptr) {
+    record.decisions = pace(record);
+  } else if (arrival_ || channels_[place]->takes_any_request()) {
+    record.decisions = {};  // They are not for an encoder to make.
+  }
 
   const ReferenceFrame& earlier = *frames_.at(record.references.front());
   const Compensated before(earlier, record, 0);
@@ -195,9 +199,16 @@ void MiniGopDecoder::decode_wyner_ziv(size_t place) {
   }
   DecodedFrame decoded = decode_frame(task, *channels_[place], context);
   if (external) external->record(decoded);
-  if (options_.observer != nullptr)
+  if (options_.observer != nullptr) {
     options_.observer->on_indices(task, decoded.layout, decoded.indices);
-  if (options_.pacer != nullptr) options_.pacer->note(decoded.report);
+    options_.observer->on_code_blocks(decoded.report.code_block_reports);
+  }
+  if (RequestPacer* pacer = options_.pacer) {
+    FrameReport report = decoded.report;
+    if (record.entropy_coded && pacer->wants_code_blocks(record, report))
+      report.code_block_reports = try_as_syndromes(task, decoded.indices, context.earlier);
+    pacer->note(record, report);
+  }
   channels_[place].reset();
   coded.bytes = std::move(decoded.transcript);
   pictures_[place] = {std::make_shared<Frame>(std::move(decoded.picture)),
@@ -214,10 +225,15 @@ std::vector<Picture> MiniGopDecoder::take_pictures(const std::vector<size_t>& fr
   std::vector<Picture> shown(pictures_.size());
   for (size_t place = 0; place < pictures_.size(); ++place) {
     const FrameRecord& record = received_.frames[place].record;
-    pictures_[place].report.bits.framing += framing_bits[place];
-    pictures_[place].report.qp = record.qp;
-    pictures_[place].report.arrival = arrival_;
-    pictures_[place].report.timestamp = record.timestamp;
+    FrameReport& report = pictures_[place].report;
+    report.bits.framing += framing_bits[place];
+    report.qp = record.qp;
+    report.arrival = arrival_;
+    report.timestamp = record.timestamp;
+    report.wall_clock = record.wall_clock;
+    report.dropped_before = record.dropped_before;
+    report.restarts = record.restarts;
+    if (record.kind == FrameKind::kKey) report.place = place_of_key(record);
     shown[record.number - first_] = std::move(pictures_[place]);
   }
   return shown;

@@ -47,12 +47,12 @@ class MiniGopDecoder {
   /// Decodes these frames, in parallel where they do not depend on each other.
   void decode_all(const std::vector<size_t>& places, bool frees_references);
   void decode_wyner_ziv(size_t place);
-  RecordedDecisions pace() const;
+  RecordedDecisions pace(const FrameRecord& record) const;
   int64_t parent_of(const FrameRecord& record) const;
 
   const CodingHeader& header_;
   const DecodeOptions& options_;
-  std::optional<std::chrono::steady_clock::time_point> arrival_;
+  std::optional<Time> arrival_;
   double late_ = 0;  // Seconds from arrival until decoding began.
   int64_t first_;
   int64_t end_;

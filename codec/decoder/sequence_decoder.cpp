@@ -180,6 +180,12 @@ class Pipeline {
     const VideoFormat& video = header_.video;
     for (Neighbourhood& next : slot.ready) {
       FrameReport& report = next.picture.report;
+      if (!last_delivered_) last_delivered_ = next.picture.frame;
+      next_place_ = std::max(next_place_, report.place - report.dropped_before);
+      for (int k = 0; k < report.dropped_before; ++k) deliver_dropped(report.index);
+      last_delivered_ = next.picture.frame;
+      report.display_number = summary_.frames;
+      report.place = next_place_++;
       Plane& side = report.side_information;
       if (side.size() > 0) side = resize_plane(side, video.width, video.height);
       Frame frame = crop_frame(*next.picture.frame, video.width, video.height);
@@ -191,6 +197,17 @@ class Pipeline {
     slot.decoder.reset();
     slot.damage.reset();
     slot.ready.clear();
+  }
+
+  /// Repeats the last picture, so that the video keeps its time.
+  void deliver_dropped(int64_t next_index) {
+    FrameReport report;
+    report.index = next_index;
+    report.display_number = summary_.frames++;
+    report.place = next_place_++;
+    report.type = PictureType::kDropped;
+    sinks_.frame(crop_frame(*last_delivered_, header_.video.width, header_.video.height),
+                 std::move(report));
   }
 
   FeedbackChannel& channel_;
@@ -206,6 +223,8 @@ class Pipeline {
   // State of the later steps.
   bool history_is_broken_ = false;
   std::shared_ptr<const Frame> last_shown_;
+  std::shared_ptr<const Frame> last_delivered_;
+  int64_t next_place_ = 0;
   int64_t shown_ = 0;
   PostFilterStage filter_;
   OutputWindow window_;
@@ -237,6 +256,31 @@ DecodeSummary decode_sequence(FeedbackChannel& channel, const DecodeOptions& opt
   }
   const ThreadPool pool(threads);
   return Pipeline(channel, options, sinks).run(mini_gops_under_way);
+}
+
+DecodeSummary copy_sequence(FeedbackChannel& channel,
+                            const std::function<void(const MiniGop&)>& received) {
+  DecodeSummary summary;
+  try {
+    while (std::optional<IncomingMiniGop> incoming = channel.next_mini_gop()) {
+      MiniGop& mini_gop = incoming->mini_gop;
+      for (int k = 0; k < mini_gop.length(); ++k) {
+        const FrameChannel* frame = incoming->channels[k].get();
+        if (frame == nullptr) continue;
+        const ByteSpan bytes = frame->sent_unasked() != nullptr ? frame->sent_unasked()->bytes()
+                                                                : frame->coded_indices();
+        mini_gop.frames[k].bytes.assign(bytes.begin(), bytes.end());
+      }
+      received(mini_gop);
+      channel.acknowledge(mini_gop.length());
+      summary.frames += mini_gop.length();
+    }
+  } catch (const DamageError& error) {
+    summary.damage = error.what();
+    summary.damage_kind = error.kind();
+  }
+  channel.hang_up(!summary.damage);
+  return summary;
 }
 
 }  // namespace wzvc

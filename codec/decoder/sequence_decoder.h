@@ -30,4 +30,8 @@ struct DecodeSummary {
 DecodeSummary decode_sequence(FeedbackChannel& channel, const DecodeOptions& options,
                               const DecodeSinks& sinks);
 
+/// For video without feedback, whose received stream is known without decoding it.
+DecodeSummary copy_sequence(FeedbackChannel& channel,
+                            const std::function<void(const MiniGop&)>& received);
+
 }  // namespace wzvc

@@ -4,8 +4,9 @@
 #include <cmath>
 #include <tuple>
 
-#include "codec/encoder/band_grouping.h"
+#include "codec/encoder/quantisation_matrix.h"
 #include "codec/encoder/rate_control.h"
+#include "codec/frame/band_grouping.h"
 #include "slepianwolf/codes/syndrome_code.h"
 #include "support/error.h"
 
@@ -13,6 +14,8 @@ namespace wzvc {
 namespace {
 
 constexpr double kMaxStepRatio = 16;
+/// The first QP may be this much finer than typical video can afford under a cap.
+constexpr int kQpUnderCap = 6;
 
 int to_thousandths(double value) {
   return static_cast<int>(std::lround(value * 1000));
@@ -26,6 +29,14 @@ bool wants_8x8(const EncoderSettings& settings, const VideoFormat& video) {
   return settings.format >= 3 && int64_t{video.width} * video.height > kCifPixels;
 }
 
+bool has_rate(const EncoderSettings& settings) {
+  return settings.bitrate > 0 || settings.max_bitrate > 0;
+}
+
+const char* rate_option(const EncoderSettings& settings) {
+  return settings.bitrate > 0 ? "--bitrate" : "--max-bitrate";
+}
+
 void check_combination(const Settings& all) {
   const EncoderSettings& settings = all.encoder;
   if (settings.pixel_domain && all.family == DecoderFamily::kLearned) {
@@ -37,10 +48,20 @@ void check_combination(const Settings& all) {
   if (!settings.pixel_domain && settings.pixel_bits != kAuto) {
     fail<UsageError>("pixel_bits has no meaning in the transform domain; add --domain pixel");
   }
-  if (settings.bitrate > 0 && settings.quantiser != QuantiserKind::kDeadZone) {
+  if (has_rate(settings) && settings.quantiser != QuantiserKind::kDeadZone) {
     fail<UsageError>(
-        "--bitrate moves the steps of the dead-zone quantiser, and DISCOVER's matrices have none; "
-        "use --preset live, sensor or default");
+        "{} moves the steps of the dead-zone quantiser, and DISCOVER's matrices have none; "
+        "use --preset live, sensor or default",
+        rate_option(settings));
+  }
+  if (settings.max_bitrate > 0 && settings.bitrate > settings.max_bitrate) {
+    fail<UsageError>("--bitrate {} is above --max-bitrate {}; lower the first or raise the second",
+                     settings.bitrate, settings.max_bitrate);
+  }
+  if (!settings.matrix.empty() &&
+      (settings.quantiser != QuantiserKind::kMatrix || settings.pixel_domain)) {
+    fail<UsageError>(
+        "a matrix needs the matrix quantiser and the transform domain; add --preset discover");
   }
   for (const auto& [name, is_set, oldest_format] :
        {std::tuple("passes", settings.passes != 1, 2),
@@ -49,6 +70,10 @@ void check_combination(const Settings& all) {
         {"key_interval", settings.key_interval != 1, 2},
         {"forward_step_ratio", settings.forward_step_ratio != 1, 2},
         {"chroma_step_ratio", settings.chroma_step_ratio != 1, 2},
+        {"max_bitrate", settings.max_bitrate != 0, 3},
+        {"matrix", !settings.matrix.empty(), 3},
+        {"match_chroma", settings.match_chroma, 3},
+        {"key_slice_bytes", settings.key_slice_bytes != 0, 3},
         {"brightness", settings.brightness, 3},
         {"transform", settings.transform == TransformSize::k8x8, 3},
         {"step_cascade", !settings.step_cascade.empty(), 3},
@@ -63,10 +88,11 @@ void check_combination(const Settings& all) {
 }  // namespace
 
 void check_suits_buffer(const EncoderSettings& settings) {
-  if (settings.bitrate > 0 && settings.feedback) {
+  if (has_rate(settings) && settings.feedback) {
     fail<UsageError>(
-        "a buffer has no bit rate until a decoder has asked for its bits, so --bitrate cannot "
-        "steer it; use --listen or --no-feedback, or choose -q");
+        "a buffer has no bit rate until a decoder has asked for its bits, so {} cannot "
+        "steer it; use --listen, --connect or --no-feedback, or choose -q",
+        rate_option(settings));
   }
 }
 
@@ -93,6 +119,12 @@ FileHeader make_header(const Settings& all, const VideoFormat& video) {
   header.key_qp = settings.bitrate > 0 && settings.key_qp == kAuto
                       ? RateControl::first_qp(video, settings.bitrate)
                       : settings.resolved_key_qp();
+  // Key frames cannot be much coarser than the first, and must be able to fit under the cap.
+  if (settings.max_bitrate > 0 && settings.key_qp == kAuto) {
+    header.key_qp =
+        std::max(header.key_qp, RateControl::first_qp(video, settings.max_bitrate) - kQpUnderCap);
+  }
+  choose_matrices(settings, header);
   header.step_growth = to_thousandths(settings.step_growth);
   header.forward_step_ratio = to_thousandths(settings.forward_step_ratio);
   header.chroma_step_ratio = to_thousandths(settings.chroma_step_ratio);

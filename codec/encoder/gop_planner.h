@@ -23,6 +23,8 @@ class GopPlanner {
 
   /// Call it for every frame but the first.
   Ends plan(const Plane& luma, const Plane& previous);
+  /// Call it in place of plan() for a frame that is made a key frame.
+  void restart() { spent_ = length_ = 0; }
 
  private:
   int max_length_;

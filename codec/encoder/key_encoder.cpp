@@ -84,6 +84,7 @@ x264_param_t parameters(const CodingHeader& header, const EncoderSettings& setti
   }
   param.i_threads = 1;
   param.b_sliced_threads = 0;
+  param.i_slice_max_size = settings.key_slice_bytes;
   param.b_cpu_independent = 1;
   param.i_keyint_max = 1;
   param.rc.i_rc_method = X264_RC_CQP;
@@ -158,14 +159,19 @@ Bytes KeyEncoder::encode(const Frame& frame, int qp, Frame& decoded) {
   x264_nal_t* units = nullptr;
   int count = 0;
   errno = 0;
+  Bytes slices;
   if (x264_encoder_encode(encoder_.get(), &units, &count, &input, &output) > 0) {
     for (const x264_nal_t& unit : std::span(units, count)) {
       if (unit.i_type != NAL_SLICE_IDR) continue;
-      if (needs_picture(*header_)) {
-        decoded = pad_frame(copy_picture(output.img, header_->video), *header_);
-      }
-      return unit_bytes(unit);
+      if (!slices.empty()) slices.insert(slices.end(), {0, 0, 1});
+      const Bytes slice = unit_bytes(unit);
+      slices.insert(slices.end(), slice.begin(), slice.end());
     }
+  }
+  if (!slices.empty()) {
+    if (needs_picture(*header_))
+      decoded = pad_frame(copy_picture(output.img, header_->video), *header_);
+    return slices;
   }
   if (errno == ENOMEM) throw std::bad_alloc();
   fail("x264 failed on key frame {}; it may be out of memory", count_ - 1);

@@ -17,7 +17,7 @@ class KeyEncoder {
   /// Fills in the header's parameter sets.
   KeyEncoder(CodingHeader& header, const EncoderSettings& settings);
 
-  /// Returns the slice of a padded frame, coded at exactly `qp`, which is within kQpRange of the
+  /// Returns the slices of a padded frame, coded at exactly `qp`, which is within kQpRange of the
   /// header's. If the header has a residual or no feedback, `decoded` becomes the picture that a
   /// decoder will see, also padded.
   Bytes encode(const Frame& frame, int qp, Frame& decoded);

@@ -2,11 +2,11 @@
 
 #include <utility>
 
-#include "codec/encoder/band_grouping.h"
 #include "codec/encoder/brightness_estimate.h"
 #include "codec/encoder/no_feedback/rate_estimate.h"
 #include "codec/encoder/noise_shaping.h"
-#include "codec/entropy/index_coding.h"
+#include "codec/encoder/quantisation_matrix.h"
+#include "codec/frame/band_grouping.h"
 #include "transform/residual.h"
 
 namespace wzvc {
@@ -36,12 +36,12 @@ bool has_fewer_nonzero(const std::vector<Indices>& indices, int limit) {
 
 }  // namespace
 
-MiniGopEncoder::MiniGopEncoder(const CodingHeader& header, const Settings& settings, Listed listed,
-                               std::vector<Frame> originals, std::vector<FrameRecord> records,
-                               MiniGopEnd before)
+MiniGopEncoder::MiniGopEncoder(const CodingHeader& header, const Settings& settings,
+                               const OutputNeeds& needs, std::vector<Frame> originals,
+                               std::vector<FrameRecord> records, MiniGopEnd before)
     : header_(header),
       settings_(settings),
-      listed_(listed),
+      needs_(needs),
       originals_(std::move(originals)),
       origin_(records[0].number + 1 - std::ssize(originals_)),
       mini_gop_(mini_gop_of(std::move(records))),
@@ -141,14 +141,14 @@ ReconstructedReference MiniGopEncoder::encode_wyner_ziv(CodedFrame& coded, bool 
                                           layout.quantiser({plane, 0}),
                                           is_needed ? &reference.integer_bands[plane] : nullptr));
     }
-    record.entropy_coded =
-        header_.has_mixed_coding() && has_fewer_nonzero(indices, settings_.encoder.entropy_below);
     layout.fit_indices(indices, choose_band_grouping(header_, indices[0]));
+    choose_coding(coded, {record, layout, *before, *after}, indices);
   } else {
     const FrameBands values = to_bands(frame, header_.domain);
     ReconstructedReference zero_motion =
         zero_motion_prediction(blend_of(header_, record), *before, *after);
-    indices = layout.quantise_frame(values, zero_motion.bands);
+    indices = layout.quantise_frame(values, zero_motion.bands,
+                                    least_chroma_step(settings_.encoder, record));
     layout.fit_indices(indices, choose_band_grouping(header_, indices[0]));
     if (!header_.feedback) {
       limits = estimate_rates({header_, layout, record, originals_, origin_, before_.decoded_key,
@@ -159,13 +159,35 @@ ReconstructedReference MiniGopEncoder::encode_wyner_ziv(CodedFrame& coded, bool 
       reference =
           reconstructed_reference(std::move(zero_motion), indices, layout, header_.residual);
   }
-  for (size_t plane = 0; settings_.encoder.bitrate > 0 && plane < indices.size(); ++plane) {
+  for (size_t plane = 0; needs_.counts_indices && plane < indices.size(); ++plane) {
     coded.nonzero_indices += count_nonzero(indices[plane].values);
   }
-  coded.bytes = header_.is_entropy_coded() || record.entropy_coded
-                    ? encode_indices({record, layout, *before, *after}, indices)
-                    : encode_syndromes(header_, layout, indices, limits, listed_);
+  if (coded.bytes.empty())
+    coded.bytes = encode_syndromes(header_, layout, indices, limits, needs_.listed);
   return reference;
+}
+
+void MiniGopEncoder::choose_coding(CodedFrame& coded, const IndexSurroundings& frame,
+                                   const std::vector<Indices>& indices) const {
+  using enum RateInstruction::Mode;
+  FrameRecord& record = coded.record;
+  const auto [mode, lambda_class] = needs_.instruction;
+  const bool is_mixed = header_.has_mixed_coding();
+  record.entropy_coded = is_mixed && (mode == kEntropyCoded ||
+                                      has_fewer_nonzero(indices, settings_.encoder.entropy_below));
+  const bool compares =
+      is_mixed && !record.entropy_coded && mode == kInitialBits && needs_.initial_rates != nullptr;
+  if (header_.is_entropy_coded() || record.entropy_coded || compares)
+    coded.bytes = encode_indices(frame, indices);
+  if (!compares) return;
+  std::optional<Bytes> classes = needs_.initial_rates->choose(
+      record, frame.layout, indices, static_cast<float>(bits_of_class(lambda_class)),
+      8 * coded.bytes.size());
+  record.entropy_coded = !classes;
+  record.has_initial_bits = classes.has_value();
+  if (!classes) return;
+  coded.initial_classes = std::move(*classes);
+  coded.bytes.clear();
 }
 
 }  // namespace wzvc

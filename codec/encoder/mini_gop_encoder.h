@@ -5,7 +5,9 @@
 #include <memory>
 #include <mutex>
 
+#include "codec/encoder/initial_rates.h"
 #include "codec/encoder/key_encoder.h"
+#include "codec/entropy/index_coding.h"
 #include "codec/format/mini_gop.h"
 #include "codec/frame/reconstructed_reference.h"
 #include "codec/frame/schedule.h"
@@ -19,13 +21,21 @@ struct MiniGopEnd {
   Frame decoded_key;  // Empty unless the mini-GOP ends in a key frame.
 };
 
+/// What the encoder's output is for, beside its settings.
+struct OutputNeeds {
+  Listed listed = Listed::kNone;
+  bool counts_indices = false;  // For CodedFrame::nonzero_indices.
+  RateInstruction instruction = {};
+  InitialRates* initial_rates = nullptr;  // Null unless the video is of low delay.
+};
+
 /// Codes the frames of one mini-GOP: first its last frame, on which the next mini-GOP depends, and
 /// then the others, on any number of threads.
 class MiniGopEncoder {
  public:
   /// `originals` are padded, and start with the frame before the mini-GOP unless there is none.
   /// `records` are in coding order, and start with the last frame.
-  MiniGopEncoder(const CodingHeader& header, const Settings& settings, Listed listed,
+  MiniGopEncoder(const CodingHeader& header, const Settings& settings, const OutputNeeds& needs,
                  std::vector<Frame> originals, std::vector<FrameRecord> records, MiniGopEnd before);
 
   const MiniGopEnd& encode_last(KeyEncoder& keys);
@@ -40,10 +50,13 @@ class MiniGopEncoder {
   size_t slot(int64_t number) const { return static_cast<size_t>(number - origin_); }
   /// Returns the frame's reconstructed reference, if `is_needed`.
   ReconstructedReference encode_wyner_ziv(CodedFrame& coded, bool is_needed) const;
+  /// Follows the decoder's instruction, and sets the frame's bytes if it is entropy coded.
+  void choose_coding(CodedFrame& coded, const IndexSurroundings& frame,
+                     const std::vector<Indices>& indices) const;
 
   const CodingHeader& header_;
   const Settings& settings_;
-  Listed listed_;
+  OutputNeeds needs_;
   std::vector<Frame> originals_;
   int64_t origin_;  // The number of originals_[0].
   MiniGop mini_gop_;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "codec/encoder/key_encoder.h"
 #include "support/exact_math.h"
@@ -27,27 +28,61 @@ constexpr double kFirstBitsForIndex = 2.5;
 /// Key frames further apart than this are saved up for, and not counted as the usual cost.
 constexpr int kRareKeys = 16;
 
-double rate_factor(int qp_change) {
-  return exact::exp(-kRateSlope * static_cast<float>(qp_change));
-}
+/// The mean rate stays at this part of a ceiling, which leaves room for the larger frames.
+constexpr double kShareOfCeiling = 0.85;
+constexpr double kNoCeiling = 1e12;
+constexpr double kUsualBitsForPixel = 0.2;
 
 }  // namespace
 
 RateControl::RateControl(const FileHeader& header, double kbps, int key_interval)
     : format_(header.format),
       fps_(header.coding.video.rate.value()),
-      frame_bits_(1000 * kbps / fps_),
+      target_(1000 * kbps / fps_),
+      ceiling_(kNoCeiling),
+      frame_bits_(kbps > 0 ? target_ : kNoCeiling),
       key_interval_(key_interval),
       first_qp_(header.coding.key_qp),
+      // Only key frames are held within the range of x264.
+      highest_qp_(format_ >= 3 && header.coding.p_frames
+                      ? 51
+                      : std::min(first_qp_ + KeyEncoder::kQpRange, 51)),
       qp_(header.coding.key_qp),
-      wz_bits_(frame_bits_),
-      wz_indices_(frame_bits_ / kFirstBitsForIndex) {}
+      wz_bits_(kbps > 0
+                   ? target_
+                   : kUsualBitsForPixel * header.coding.video.width * header.coding.video.height),
+      wz_indices_(wz_bits_ / kFirstBitsForIndex) {}
+
+double RateControl::rate_factor(int qp_change) {
+  return exact::exp(-kRateSlope * static_cast<float>(qp_change));
+}
+
+void RateControl::set_target(double kbps) {
+  target_ = 1000 * kbps / fps_;
+  known_excess_ = 0;
+  update_frame_bits();
+}
+
+void RateControl::set_ceiling(double kbps) {
+  ceiling_ = kbps > 0 ? 1000 * kbps / fps_ : kNoCeiling;
+  update_frame_bits();
+}
+
+void RateControl::update_frame_bits() {
+  frame_bits_ = std::min(target_ > 0 ? target_ : kNoCeiling, kShareOfCeiling * ceiling_);
+  known_excess_ = std::max(known_excess_, -kMostSavedSeconds * fps_ * frame_bits_);
+}
+
+double RateControl::estimate(const CodedFrame& frame) const {
+  return (frame.nonzero_indices + kIndicesForFrame) * bits_for_index();
+}
 
 int RateControl::first_qp(const VideoFormat& video, double kbps) {
-  // Typical content takes a fifth of a bit for a pixel at this QP.
+  // Typical content takes kUsualBitsForPixel at this QP.
   constexpr float kUsualQp = 29;
   const double per_pixel = 1000 * kbps / video.rate.value() / video.width / video.height;
-  const float qp = kUsualQp - exact::log(static_cast<float>(per_pixel / 0.2)) / (2 * kRateSlope);
+  const float qp =
+      kUsualQp - exact::log(static_cast<float>(per_pixel / kUsualBitsForPixel)) / (2 * kRateSlope);
   return static_cast<int>(std::clamp(qp, 16.0F, 38.0F));
 }
 
@@ -67,8 +102,9 @@ int RateControl::choose_qp(int length) {
   const double usual = (usual_key_bits_ + usual_indices_ * bits_for_index()) / usual_frames_;
   const double allowed =
       std::clamp(frame_bits_ - excess() / std::max<double>(kRepaySeconds * fps_, length),
-                 frame_bits_ / 4, frame_bits_ * 2);
-  const double wanted = first_qp_ + exact::log(static_cast<float>(usual / allowed)) / kRateSlope;
+                 frame_bits_ / 4, std::min(frame_bits_ * 2, kShareOfCeiling * ceiling_));
+  double wanted = first_qp_ + exact::log(static_cast<float>(usual / allowed)) / kRateSlope;
+  if (target_ == 0) wanted = std::max<double>(wanted, first_qp_);
   since_change_ += length;
   auto most = static_cast<int>(static_cast<double>(since_change_) / (kSecondsForStep * fps_));
   if (static_cast<double>(frames_) < fps_ || std::abs(wanted - qp_) > kFarOff)
@@ -76,13 +112,15 @@ int RateControl::choose_qp(int length) {
   // A long mini-GOP gives few chances to correct the rate. Format 2 keeps its released bytes.
   const int largest = format_ >= 3 ? std::max(kFarOff, length / 4) : kFarOff;
   most = std::min(most, length > 1 ? largest : 1);
+  // Frames over a ceiling would be late, so the QP then rises at once.
+  if (usual * rate_factor(qp_ - first_qp_) > ceiling_ && wanted > qp_)
+    most = std::max(most, kFarOff);
   // Hysteresis: the QP moves only if it is at least 1 / 1.4 of a step off.
   const auto change =
       static_cast<int>(std::clamp<double>(std::trunc((wanted - qp_) * 1.4), -most, most));
   const auto distance = static_cast<int>(std::lround(std::abs(wanted - qp_)));
   const int free = qp_ + std::clamp(change, -distance, distance);
-  const int next = std::clamp(free, std::max(first_qp_ - KeyEncoder::kQpRange, 1),
-                              std::min(first_qp_ + KeyEncoder::kQpRange, 51));
+  const int next = std::clamp(free, std::max(first_qp_ - KeyEncoder::kQpRange, 1), highest_qp_);
   is_at_limit_ = next != free || (is_at_limit_ && next == qp_);
   if (next != qp_) since_change_ = 0;
   return qp_ = next;
@@ -99,8 +137,11 @@ void RateControl::note_coded(const MiniGop& mini_gop) {
     Pending& pending = pending_[frame.record.number];
     if (frame.record.kind == FrameKind::kKey) {
       last_key_bits_ = pending.known_bits = 8 * static_cast<double>(frame.bytes.size());
-      since_key_ = 0;
-      if (key_interval_ > kRareKeys || (frames_ == 0 && key_interval_ > 1)) continue;
+      // Scene cuts may come far more often than the interval. Format 2 keeps its released bytes.
+      const int64_t distance = std::exchange(since_key_, 0);
+      const bool is_rare =
+          (format_ >= 3 ? std::min<int64_t>(distance, key_interval_) : key_interval_) > kRareKeys;
+      if (is_rare || (frames_ == 0 && key_interval_ > 1)) continue;
     } else {
       pending.indices = frame.nonzero_indices + kIndicesForFrame;
     }

@@ -13,8 +13,17 @@ namespace wzvc {
 /// its number of indices that are not 0, to which it is nearly proportional.
 class RateControl {
  public:
-  /// `key_interval` is the usual distance between key frames.
+  /// `key_interval` is the usual distance between key frames. With a `kbps` of 0 the QP stays the
+  /// header's, unless a ceiling raises it.
   RateControl(const FileHeader& header, double kbps, int key_interval);
+
+  void set_target(double kbps);
+  /// A rate that the video must stay under; 0 for none.
+  void set_ceiling(double kbps);
+  /// The bits that a coded frame is expected to cost, if the decoder asks for them.
+  double estimate(const CodedFrame& frame) const;
+  /// The factor by which the rate grows if the QP changes by this much.
+  static double rate_factor(int qp_change);
 
   /// A QP to start from, before anything has been coded.
   static int first_qp(const VideoFormat& video, double kbps);
@@ -40,11 +49,17 @@ class RateControl {
   /// The bits spent or estimated so far, minus the bits allowed.
   double excess() const;
 
+  void update_frame_bits();
+
   int format_;
   double fps_;
-  double frame_bits_;  // The target.
+  // In bits for each frame.
+  double target_;  // 0 for none.
+  double ceiling_;
+  double frame_bits_;  // The lower of the two, with a margin under the ceiling.
   int key_interval_;
   int first_qp_;
+  int highest_qp_;
   int qp_;
   bool is_at_limit_ = false;
   std::map<int64_t, Pending> pending_;

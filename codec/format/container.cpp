@@ -157,6 +157,30 @@ std::optional<int64_t> ContainerReader::skip_damage() {
   return std::nullopt;
 }
 
+void ContainerReader::jump_to(uint64_t position, int64_t frames) {
+  buffer_.clear();
+  start_ = 0;
+  at_end_ = false;
+  position_ = position;
+  frames_ = frames;
+}
+
+std::optional<MiniGop> ContainerReader::find_key_frame(uint64_t end) {
+  for (; position_ < end && fill(1); consume(1)) {
+    const auto chunk = peek_chunk();
+    if (!chunk || !looks_like_entry_point(header_, chunk->payload)) continue;
+    const uint32_t first = frame_number_in_check(*chunk);
+    if (first < static_cast<uint32_t>(header_.coding.history)) continue;
+    MiniGop mini_gop = read_mini_gop(header_, chunk->payload, first);
+    // Any bytes give some frame number. It is the right one if the next chunk agrees.
+    const auto next = peek_chunk(chunk->size);
+    if (!next || frame_number_in_check(*next) != first + mini_gop.length()) continue;
+    frames_ = first;
+    return mini_gop;
+  }
+  return std::nullopt;
+}
+
 bool ContainerReader::fill(size_t count) {
   // Memory grows only as bytes arrive, whatever a damaged length claims.
   constexpr size_t kReadSize = 1 << 16;
@@ -180,22 +204,24 @@ void ContainerReader::consume(size_t count) {
   position_ += count;
 }
 
-std::optional<ContainerReader::Chunk> ContainerReader::peek_chunk() {
+std::optional<ContainerReader::Chunk> ContainerReader::peek_chunk(size_t ahead) {
   constexpr size_t kSmallestChunk = 2 + kCrcSize;
-  ran_out_ = !fill(kSmallestChunk);
+  ran_out_ = !fill(ahead + kSmallestChunk);
   if (ran_out_) return std::nullopt;
-  ByteSpan rest = window().first(kSmallestChunk);
+  ByteSpan rest = window().subspan(ahead, kSmallestChunk);
   const auto size = take_number(rest);
   if (!size || *size == 0 || *size > max_chunk_) return std::nullopt;
   const size_t prefix = kSmallestChunk - rest.size();
-  ran_out_ = !fill(prefix + *size + kCrcSize);
+  ran_out_ = !fill(ahead + prefix + *size + kCrcSize);
   if (ran_out_) return std::nullopt;
-  return Chunk{window().subspan(prefix, *size), static_cast<size_t>(prefix + *size + kCrcSize)};
+  return Chunk{window().subspan(ahead + prefix, *size),
+               static_cast<size_t>(prefix + *size + kCrcSize), ahead};
 }
 
 uint32_t ContainerReader::frame_number_in_check(const Chunk& chunk) const {
   const size_t covered = chunk.size - kCrcSize;
-  return crc32(window().first(covered)) ^ read_crc(window().subspan(covered));
+  const ByteSpan bytes = window().subspan(chunk.ahead);
+  return crc32(bytes.first(covered)) ^ read_crc(bytes.subspan(covered));
 }
 
 }  // namespace wzvc

@@ -55,6 +55,12 @@ class ContainerReader {
   /// After a DamageError: moves to the next intact key frame's mini-GOP, and returns how many
   /// frames lie between. Nothing if there is none.
   std::optional<int64_t> skip_damage();
+  /// Call it after moving the source to `position`. A mini-GOP that starts there has this many
+  /// frames before it.
+  void jump_to(uint64_t position, int64_t frames);
+  /// After a jump into the unknown: moves to a mini-GOP with a key frame that starts before `end`,
+  /// and learns its frame numbers. Returns it without consuming it.
+  std::optional<MiniGop> find_key_frame(uint64_t end);
   /// Bytes consumed so far.
   uint64_t position() const { return position_; }
 
@@ -62,12 +68,14 @@ class ContainerReader {
   struct Chunk {
     ByteSpan payload;
     size_t size;  // With its length and check.
+    size_t ahead;
   };
 
   bool fill(size_t count);
   ByteSpan window() const { return ByteSpan(buffer_).subspan(start_); }
   void consume(size_t count);
-  std::optional<Chunk> peek_chunk();
+  /// The chunk that starts this many bytes ahead.
+  std::optional<Chunk> peek_chunk(size_t ahead = 0);
   uint32_t frame_number_in_check(const Chunk& chunk) const;
   void read_signature();
 

@@ -18,9 +18,15 @@ enum class FrameKind : uint8_t { kKey, kWynerZiv };
 struct RecordedDecisions {
   int max_requests = 0;   // In place of the setting, unless 0.
   int quarter_trips = 0;  // The budget in quarters of a round trip, unless 0.
+  /// The cost of a round trip in bits, as a bit_class(), for a frame with initial bits.
+  int lambda_class = 0;
+  /// Whether an entropy-coded frame is only dequantised, to save time.
+  bool skips_model = false;
 
   bool operator==(const RecordedDecisions&) const = default;
 };
+
+inline constexpr int kMaxDropped = 65535;
 
 /// All that says how one frame was coded. The decoder schedules from these, and knows no GOP shape.
 struct FrameRecord {
@@ -39,7 +45,18 @@ struct FrameRecord {
   std::array<Brightness, 2> brightness = {};
   /// With CodingHeader::has_mixed_coding(): whether its indices are entropy coded and sent unasked.
   bool entropy_coded = false;
+  /// With mixed coding and syndromes: whether initial_bits.h follows its header.
+  bool has_initial_bits = false;
   std::optional<int64_t> timestamp = std::nullopt;  // As in Frame.
+  /// When it was captured, in milliseconds since 1970 (UTC). Only some key frames have it.
+  std::optional<int64_t> wall_clock = std::nullopt;
+  /// How many frames of the source the encoder has dropped just before it. They have no numbers.
+  int dropped_before = 0;
+  /// Of a key frame: all the frames dropped before it, so that a reader that starts here knows its
+  /// time.
+  int64_t dropped_so_far = 0;
+  /// Of a key frame that is a mini-GOP by itself: whether the post-filter must not look across it.
+  bool restarts = false;
   RecordedDecisions decisions = {};
 
   bool is_p_frame() const { return references.size() == 1; }

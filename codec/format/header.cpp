@@ -57,6 +57,8 @@ void visit_coding(Header& h, Visitor& visit) {
   visit.number(51, "arithmetic of the references", h.integer_references, 0, 1);
   visit.number(77, "use of mixed coding", h.mixed_coding, 0, 1);
   visit.bytes(79, "step cascade", h.step_cascade);
+  visit.bytes(81, "luma matrix", h.luma_matrix);
+  visit.bytes(83, "chroma matrix", h.chroma_matrix);
   visit.number(47, "history", h.history, 1, kMaxHistory);
 }
 
@@ -76,6 +78,8 @@ void visit_decoder(Header& h, Visitor& visit) {
   visit.number(71, "most requests", d.max_requests, 0, 100000);
   visit.number(73, "mean round trips", d.round_trips, 0, 100000);
   visit.number(75, "use of external side information", d.external_side_info, 0, 1);
+  visit.number(85, "use of an external noise model", d.external_noise_model, 0, 1);
+  visit.number(87, "number of other views", d.views, 0, kMaxViews);
 }
 
 // Format 1 has these fields in this order, and in place of the band groupings, one number for the
@@ -196,6 +200,14 @@ void check_band_grouping(const BandGrouping& band_grouping) {
   }
 }
 
+void check_matrix(const Bytes& bit_planes) {
+  if (bit_planes.empty()) return;
+  const auto is_valid = [](int count) { return count != 1 && count <= 8; };
+  if (bit_planes.size() != 16 || bit_planes[0] == 0 || !std::ranges::all_of(bit_planes, is_valid)) {
+    fail("a quantisation matrix must give 0 or 2 to 8 bit planes to each of 16 bands");
+  }
+}
+
 }  // namespace
 
 int CodingHeader::gop_limit() const {
@@ -221,6 +233,8 @@ void check_limits(const CodingHeader& header) {
   }
   check_range("number of band groupings", std::ssize(header.band_groupings), 1, kMaxBandGroupings);
   std::ranges::for_each(header.band_groupings, check_band_grouping);
+  check_matrix(header.luma_matrix);
+  check_matrix(header.chroma_matrix);
   if (header.domain == Domain::kDct8x8 && !header.has_integer_references()) {
     fail("the 8x8 transform needs the dead-zone quantiser and the residual 'neighbours'");
   }

@@ -43,6 +43,10 @@ struct CodingHeader {
   bool integer_references = false;
   int pixel_bits = 1;
   int rounding = 0;
+  /// The bit planes of each band, in zig-zag order, for the luma and the chroma. If one is empty,
+  /// the frame's quality picks one of DISCOVER's matrices.
+  Bytes luma_matrix;
+  Bytes chroma_matrix;
   /// Each Wyner-Ziv frame names one of these.
   std::vector<BandGrouping> band_groupings = {BandGrouping()};
   /// Whether a frame's numbers of bit planes have a code of variable length.

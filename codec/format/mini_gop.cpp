@@ -22,7 +22,10 @@ struct Parts {
 std::vector<size_t> write_format_1(const FileHeader& header, const MiniGop& mini_gop, Bytes& out) {
   const int64_t first = mini_gop.first_number();
   std::vector<FrameRecord> records = mini_gop.records();
-  for (FrameRecord& record : records) record.timestamp.reset();
+  for (FrameRecord& record : records) {
+    record.timestamp.reset();
+    record.restarts = false;
+  }
   if (records != plan_mini_gop(header.coding, first, mini_gop.length(), FrameKind::kKey)) {
     fail("format 1 cannot hold how the frames from {} on were coded; use format 2", first);
   }
@@ -142,6 +145,13 @@ std::vector<FrameRecord> MiniGop::records() const {
   records.reserve(frames.size());
   for (const CodedFrame& frame : frames) records.push_back(frame.record);
   return records;
+}
+
+void MiniGop::renumber(int64_t offset) {
+  for (CodedFrame& frame : frames) {
+    frame.record.number += offset;
+    for (int64_t& reference : frame.record.references) reference += offset;
+  }
 }
 
 std::vector<size_t> write_mini_gop(const FileHeader& header, const MiniGop& mini_gop, Bytes& out) {

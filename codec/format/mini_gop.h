@@ -8,10 +8,13 @@ namespace wzvc {
 
 struct CodedFrame {
   FrameRecord record;
-  /// Of a key frame: one H.264 IDR slice, with no start code. Of a Wyner-Ziv frame: a StoredFrame
-  /// in a buffer, and the bits that arrived in a received stream.
+  /// Of a key frame: its H.264 IDR slices, with a start code before each but the first. Of a
+  /// Wyner-Ziv frame: a StoredFrame in a buffer, and the bits that arrived in a received stream.
   Bytes bytes = {};
-  int nonzero_indices = 0;  // Counted by an encoder that keeps to a bit rate, and never stored.
+
+  // Only in the encoder's memory.
+  int nonzero_indices = 0;     // Counted if it keeps to a bit rate.
+  Bytes initial_classes = {};  // For FrameRecord::has_initial_bits.
 };
 
 /// What files and links carry under one checksum: frames that follow each other on the screen, in
@@ -22,6 +25,10 @@ struct MiniGop {
   int length() const { return static_cast<int>(frames.size()); }
   int64_t first_number() const;
   std::vector<FrameRecord> records() const;
+  /// Whether it is one key frame, with which a file can start.
+  bool is_lone_key() const { return length() == 1 && frames[0].record.kind == FrameKind::kKey; }
+  /// Adds `offset` to the number of each frame and reference.
+  void renumber(int64_t offset);
 };
 
 /// Appends the mini-GOP. Returns, for each frame, the bits that its record and its length took.

@@ -12,6 +12,7 @@ namespace {
 
 constexpr int kFirstSizeOrder = 5;
 constexpr int64_t kMaxTimestamp = int64_t{1} << 58;
+constexpr int64_t kMaxWallClock = int64_t{1} << 43;
 constexpr uint64_t kMaxChanges = 64;
 
 // The numbers are part of format 2, and the low ones cost least. A reader may skip a field that it
@@ -29,10 +30,16 @@ enum Field : uint8_t {
   kNumber = 19,
   kMaxRequests = 21,
   // From format 3 on.
+  kDroppedBefore = 2,
+  kRestarts = 4,
+  kWallClock = 6,  // Plus 1; 0 for none.
+  kDroppedSoFar = 8,
+  kLambdaClass = 13,
   kGainBefore = 23,
   kOffsetBefore = 25,
   kGainAfter = 27,
   kOffsetAfter = 29,
+  kSkipsModel = 31,
 };
 using Values = std::map<uint64_t, int64_t>;
 
@@ -42,6 +49,12 @@ Values values_of(const FrameRecord& record) {
           {kStepOffset, record.step_offset},
           {kMaxRequests, record.decisions.max_requests},
           {kQuarterTrips, record.decisions.quarter_trips},
+          {kLambdaClass, record.decisions.lambda_class},
+          {kSkipsModel, record.decisions.skips_model},
+          {kDroppedBefore, record.dropped_before},
+          {kDroppedSoFar, record.dropped_so_far},
+          {kRestarts, record.restarts},
+          {kWallClock, record.wall_clock.value_or(-1) + 1},
           {kQp, record.qp},
           {kReferenceCount, std::ssize(references)},
           {kDistanceBefore, references.empty() ? 0 : record.number - references[0]},
@@ -74,6 +87,12 @@ std::optional<FrameRecord> record_of(const Values& values) {
   if (const int64_t time = get(kTimestamp, 0, kMaxTimestamp)) record.timestamp = time - 1;
   record.decisions.max_requests = static_cast<int>(get(kMaxRequests, 0, 100000));
   record.decisions.quarter_trips = static_cast<int>(get(kQuarterTrips, 0, 100000));
+  record.decisions.lambda_class = static_cast<int>(get(kLambdaClass, 0, 63));
+  record.decisions.skips_model = get(kSkipsModel, 0, 1) != 0;
+  record.dropped_before = static_cast<int>(get(kDroppedBefore, 0, kMaxDropped));
+  record.dropped_so_far = get(kDroppedSoFar, 0, kMaxWallClock);
+  record.restarts = get(kRestarts, 0, 1) != 0;
+  if (const int64_t time = get(kWallClock, 0, kMaxWallClock)) record.wall_clock = time - 1;
   const auto brightness = [&](Field gain, Field offset) {
     return Brightness{
         static_cast<int>(get(gain, -Brightness::kMaxGain, Brightness::kMaxGain)),
@@ -94,7 +113,8 @@ RecordCoder::RecordCoder(const CodingHeader& header, int64_t first, int length)
     : plan_(plan_mini_gop(header, first, length,
                           header.p_frames && first > 0 ? FrameKind::kWynerZiv : FrameKind::kKey)),
       last_(plan_[0]),
-      has_mixed_coding_(header.has_mixed_coding()) {
+      has_mixed_coding_(header.has_mixed_coding()),
+      is_low_delay_(header.is_low_delay()) {
   size_orders_.fill(kFirstSizeOrder);
 }
 
@@ -120,7 +140,10 @@ void RecordCoder::write(const FrameRecord& record, Bits& bits) {
   Values changes = values_of(record);
   std::optional<FrameRecord> stored = record_of(changes);
   const bool has_flag = has_mixed_coding_ && record.kind == FrameKind::kWynerZiv;
-  if (stored && has_flag) stored->entropy_coded = record.entropy_coded;
+  if (stored && has_flag) {
+    stored->entropy_coded = record.entropy_coded;
+    stored->has_initial_bits = record.has_initial_bits && !record.entropy_coded && is_low_delay_;
+  }
   if (stored != record) fail("frame {} has a field out of range", record.number);
   std::erase_if(changes,
                 [&](const auto& field) { return field.second == expected.at(field.first); });
@@ -131,6 +154,8 @@ void RecordCoder::write(const FrameRecord& record, Bits& bits) {
     put_golomb(bits, fold_sign(value - expected.at(field)) - 1, 1);
   }
   if (has_flag) bits.push_back(record.entropy_coded ? 1 : 0);
+  if (has_flag && !record.entropy_coded && is_low_delay_)
+    bits.push_back(record.has_initial_bits ? 1 : 0);
   note(record);
 }
 
@@ -154,6 +179,7 @@ std::optional<FrameRecord> RecordCoder::read(BitReader& bits) {
   if (!record) return std::nullopt;
   if (has_mixed_coding_ && record->kind == FrameKind::kWynerZiv) {
     record->entropy_coded = bits.field(1) != 0;
+    record->has_initial_bits = !record->entropy_coded && is_low_delay_ && bits.field(1) != 0;
   }
   note(*record);
   return record;

@@ -34,6 +34,7 @@ class RecordCoder {
   size_t next_ = 0;
   FrameRecord last_;
   bool has_mixed_coding_;
+  bool is_low_delay_;
   std::array<int, kMaxLevel + 1> step_offsets_ = {};
   std::array<int, kMaxLevel + 1> size_orders_;
 };

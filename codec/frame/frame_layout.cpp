@@ -15,6 +15,7 @@ namespace {
 
 // Widths of the fields of a frame's header.
 constexpr int kRangeField = 12;
+constexpr float kMaxRange = (1 << kRangeField) - 1;
 constexpr int kBitsField = 4;
 constexpr int kMaxBits = (1 << kBitsField) - 1;
 /// With the dead-zone quantiser, a code for whole symbols takes this many bits at a time: nearly
@@ -24,9 +25,10 @@ constexpr int kDeadZoneSymbolBits = 2;
 /// as its fall from this.
 constexpr int kUsualBits = 2;
 
-Quantiser first_quantiser(const CodingHeader& header, const FrameRecord& record, int band) {
+Quantiser first_quantiser(const CodingHeader& header, const FrameRecord& record, BandId id) {
   if (header.domain == Domain::kPixel) return Quantiser::uniform(header.pixel_bits, 256, -0.5F);
-  const int bits = matrix_bits(record.quality, band);
+  const Bytes& matrix = id.plane == 0 ? header.luma_matrix : header.chroma_matrix;
+  const int bits = matrix.empty() ? matrix_bits(record.quality, id.band) : matrix[id.band];
   // An AC band's quantiser is replaced once its range is known.
   return bits == 0 ? Quantiser() : Quantiser::uniform(bits, 1024, 0);
 }
@@ -72,7 +74,7 @@ FrameLayout::FrameLayout(const CodingHeader& header, const FrameRecord& record)
       continue;
     }
     for (int band = 0; band < bands; ++band) {
-      quantisers_[plane].push_back(first_quantiser(header, record, band));
+      quantisers_[plane].push_back(first_quantiser(header, record, {plane, band}));
     }
   }
 }
@@ -149,7 +151,8 @@ void FrameLayout::set_bits(const BandSet& set, int bits) {
 }
 
 std::vector<Indices> FrameLayout::quantise_frame(const std::vector<Bands>& values,
-                                                 const std::vector<Bands>& zero_motion_bands) {
+                                                 const std::vector<Bands>& zero_motion_bands,
+                                                 float least_chroma_step) {
   std::vector<Indices> indices;
   indices.reserve(values.size());
   for (int plane = 0; plane < std::ssize(values); ++plane) {
@@ -160,7 +163,10 @@ std::vector<Indices> FrameLayout::quantise_frame(const std::vector<Bands>& value
       const auto zero_motion =
           zero_motion_bands.empty() ? std::span<const float>() : zero_motion_bands[plane][id.band];
       if (sends_range(id)) {
-        set_range(id, static_cast<int>(std::ceil(largest_magnitude(band, zero_motion))));
+        const auto steps = static_cast<float>((1 << quantiser(id).bits) - 1);
+        const float least = plane > 0 ? std::min(least_chroma_step * steps / 2, kMaxRange) : 0;
+        set_range(
+            id, static_cast<int>(std::ceil(std::max(largest_magnitude(band, zero_motion), least))));
       }
       quantise(quantiser(id), band, zero_motion, indices[plane][id.band]);
     }

@@ -78,9 +78,11 @@ class FrameLayout {
  public:
   FrameLayout(const CodingHeader& header, const FrameRecord& record);
 
-  /// For the encoder. `zero_motion_bands` is empty if nothing is subtracted.
+  /// For the encoder. `zero_motion_bands` is empty if nothing is subtracted. A chroma band that
+  /// sends its range widens it, so that its step is at least `least_chroma_step`.
   std::vector<Indices> quantise_frame(const std::vector<Bands>& values,
-                                      const std::vector<Bands>& zero_motion_bands);
+                                      const std::vector<Bands>& zero_motion_bands,
+                                      float least_chroma_step = 0);
   /// Completes the layout at the encoder, with one of the header's band groupings, and as many bit
   /// planes as the indices need.
   void fit_indices(const std::vector<Indices>& indices, int band_grouping);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <optional>
 
 #include "codec/revisions/syndrome_rate_model.h"
 
@@ -30,6 +31,26 @@ struct FixedMargins {
   /// The fraction of a later stage's entropy that remains once the model has seen the earlier
   /// stages.
   float learned_share = 0;
+};
+
+/// What is added to a frame's initial bits when a code block falls short.
+struct TopUpMargins {
+  /// A code block of b bits misses its estimate by about slope * b + root * sqrt(b).
+  float scale_slope = 0;
+  float scale_root = 0;
+  /// The shares of a whole margin: for the code block that fell short, for the later ones of its
+  /// stage, and for those of later stages.
+  float own = 0;
+  float same_stage = 0;
+  float later = 0;
+  float growth = 0;       // Each earlier round trip adds this part to the last two shares.
+  float before_last = 0;  // Scales all three if only the last request can follow.
+  /// A code block's entropy is usually this part of its initial bits. If it is larger, the later
+  /// code blocks grow by `surprise` times the excess.
+  float usual_fill = 0;
+  float surprise = 0;
+  /// The bits added to every code block when a check shows that one of them is wrong.
+  size_t repair_bits = 0;
 };
 
 /// A plan minimises wasted bits plus lambda times round trips. These constants model that cost.
@@ -92,6 +113,8 @@ struct RequestPlanning {
   BoundMargins before_entropy_coding;
   EntropyRateFit entropy_rate_of_frame;
   EntropyRateFit entropy_rate_of_rest;  // From any stage after the first.
+  /// Without these, the decoder does not ask for initial bits.
+  std::optional<TopUpMargins> top_up = std::nullopt;
 };
 
 }  // namespace wzvc

@@ -45,7 +45,11 @@ RequestPlanning planning() {
           .before_full_syndromes = {0.7F, 0.6F, 5, 12},
           .before_entropy_coding = {1.3F, 1.2F, 2, 4},
           .entropy_rate_of_frame = {.syndromes = 0.75F, .predicted = 0.9F},
-          .entropy_rate_of_rest = {.syndromes = 1.4F, .predicted = 0.7F}};
+          .entropy_rate_of_rest = {.syndromes = 1.4F, .predicted = 0.7F},
+          .top_up = TopUpMargins{.scale_slope = 0.06F, .scale_root = 1, .own = 1,
+                                 .same_stage = 0.5F, .later = 0.25F, .growth = 1,
+                                 .before_last = 1.5F, .usual_fill = 0.7F, .surprise = 0.3F,
+                                 .repair_bits = 4}};
 }
 
 constexpr FlowSearch flow_search(int range, std::array<int, 2> neighbours, float smoothness,

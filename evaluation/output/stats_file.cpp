@@ -34,9 +34,9 @@ StatsFile::StatsFile(const std::filesystem::path& path, int delay_frames,
 }
 
 void StatsFile::add(const FrameReport& report, const std::optional<FrameQuality>& quality) {
-  constexpr std::array<const char*, 3> kTypeNames = {"key", "wz", "lost"};
+  constexpr std::array<const char*, 4> kTypeNames = {"key", "wz", "lost", "dropped"};
   const FrameBits& bits = report.bits;
-  Json frame = {{"index", report.index},
+  Json frame = {{"index", report.display_number},
                 {"type", kTypeNames.at(static_cast<size_t>(report.type))},
                 {"qp", report.qp},
                 {"bits",
@@ -57,6 +57,7 @@ void StatsFile::add(const FrameReport& report, const std::optional<FrameQuality>
     frame["waiting_seconds"] = report.waiting_seconds;
   }
   if (report.timestamp) frame["timestamp"] = static_cast<double>(*report.timestamp) / 1e6;
+  if (report.wall_clock) frame["wall_clock"] = static_cast<double>(*report.wall_clock) / 1000;
   if (quality) {
     for (const double error : quality->errors) frame["psnr"].push_back(psnr(error));
     frame["mse"] = quality->errors;

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "evaluation/output/escape.h"
+#include "sequences/frame_step.h"
 #include "sequences/scene.h"
 #include "support/error.h"
 #include "support/names.h"
@@ -13,35 +14,8 @@ namespace wzvc {
 
 namespace fs = std::filesystem;
 
-namespace {
-
-class ClipReader final : public VideoReader {
- public:
-  explicit ClipReader(const Clip& clip)
-      : file_(open_video(clip.path, clip.input)), frames_(clip.frames), step_(clip.frame_step) {}
-
-  const VideoFormat& format() const override { return file_->format(); }
-  std::optional<int64_t> frame_count() const override { return frames_; }
-
-  bool read(Frame& frame) override {
-    for (; to_skip_ > 0; --to_skip_) {
-      if (!file_->read(frame)) return false;
-    }
-    to_skip_ = step_ - 1;
-    return file_->read(frame);
-  }
-
- private:
-  std::unique_ptr<VideoReader> file_;
-  int frames_;
-  int step_;
-  int to_skip_ = 0;
-};
-
-}  // namespace
-
 std::unique_ptr<VideoReader> Clip::open() const {
-  return std::make_unique<ClipReader>(*this);
+  return frame_step > 1 ? take_every(frame_step, open_video(path, input)) : open_video(path, input);
 }
 
 void Clip::shorten(int count) {

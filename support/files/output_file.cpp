@@ -129,6 +129,14 @@ void OutputFile::write(std::string_view text) {
   write({reinterpret_cast<const uint8_t*>(text.data()), text.size()});
 }
 
+void OutputFile::overwrite(int64_t position, std::span<const uint8_t> bytes) {
+  write_buffer();
+  if (given_up_) return;
+  errno = ENOSPC;  // A short write sets none.
+  if (pwrite(descriptor_, bytes.data(), bytes.size(), position) != std::ssize(bytes))
+    fail_to_write(errno);
+}
+
 void OutputFile::flush(std::span<const uint8_t> ending) {
   if (recording_ || temporary_.empty()) write_buffer();
   keep_frame(ending);

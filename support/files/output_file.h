@@ -46,6 +46,8 @@ class OutputFile {
 
   void write(std::span<const uint8_t> bytes);
   void write(std::string_view text);
+  /// Replaces bytes that were written before. Not for what is written directly.
+  void overwrite(int64_t position, std::span<const uint8_t> bytes);
   /// Call this after each whole frame. It hands what is buffered to a recording or to the reader
   /// of a pipe, and does nothing for another file. If a recording gets no further, `ending` is
   /// written after this frame.

@@ -1,9 +1,9 @@
 #include <benchmark/benchmark.h>
 
-#include "codec/encoder/band_grouping.h"
 #include "codec/encoder/coding_header.h"
 #include "codec/encoder/key_encoder.h"
 #include "codec/encoder/sequence_encoder.h"
+#include "codec/frame/band_grouping.h"
 #include "codec/frame/reconstructed_reference.h"
 #include "codec/frame/syndromes.h"
 #include "sequences/scene.h"

@@ -99,10 +99,10 @@ inline Decoded decode(const Bytes& file, const Assignments& changes = {},
   return decode(*open_memory_channel(file), changes, options);
 }
 
-/// A letter for each frame: K for key, w for Wyner-Ziv, L for lost.
+/// A letter for each frame: K for key, w for Wyner-Ziv, L for lost, d for dropped.
 inline std::string types_of(const Decoded& decoded) {
   std::string types;
-  for (const FrameReport& report : decoded.reports) types += "KwL"[static_cast<int>(report.type)];
+  for (const FrameReport& report : decoded.reports) types += "KwLd"[static_cast<int>(report.type)];
   return types;
 }
 

@@ -60,6 +60,7 @@ class Recipe:
 
 RECIPES = {
     "syndrome_rate": Recipe(syndrome_rate_loss, 256, 0.01, 0.0002),
+    "initial_rate": Recipe(syndrome_rate_loss, 512, 0.01, 0.002),
     # A few clips must stand for all video, so these weights are kept small.
     "no_feedback_rate": Recipe(no_feedback_rate_loss, 512, 0.02, 0.04),
     "entropy_coder": Recipe(entropy_coder_loss, None, 0.1, 4, initial_deviation=0),

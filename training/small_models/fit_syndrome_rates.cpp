@@ -4,6 +4,7 @@
 #include "support/files/output_file.h"
 #include "training/small_models/commands.h"
 #include "training/small_models/excerpts.h"
+#include "training/small_models/quantiles.h"
 #include "training/small_models/trainer.h"
 
 namespace wzvc {
@@ -41,25 +42,6 @@ constexpr std::array<ExcerptCoding, 12> kCodings = {
      {"default", 7, true, Effort::kFast},
      {"discover", 5, true, Effort::kFull}}};
 
-/// How often the estimate's upper quantiles are exceeded, and what they waste.
-Table judge(const SyndromeRateModel& model, const Examples& examples) {
-  Table table({"% of words short, as believed", "as found", "bits sent / needed"});
-  for (const float log_odds : {0.0F, 2.0F, 4.0F, 6.0F}) {
-    double sent = 0;
-    double needed = 0;
-    double short_blocks = 0;
-    for (const SyndromeRateSample& example : examples) {
-      const float bits = model(example.model_input).enough(log_odds);
-      sent += bits;
-      needed += example.needed;
-      short_blocks += bits < example.needed ? 1 : 0;
-    }
-    table.add(
-        {100.0 * exact::sigmoid(-log_odds), 100 * short_blocks / examples.size(), sent / needed});
-  }
-  return table;
-}
-
 }  // namespace
 
 void run_fit_needs(const Lab& lab) {
@@ -73,7 +55,7 @@ void run_fit_needs(const Lab& lab) {
   }
   if (!unseen.empty()) {
     lab.report("fit-needs", "On clips that the model had not seen",
-               judge(trainer.fit_syndrome_rate(seen), unseen));
+               judge_quantiles(trainer.fit_syndrome_rate(seen), unseen));
   }
   seen.insert(seen.end(), unseen.begin(), unseen.end());
   write_file(lab.out / "syndrome_rate.weights", model_bytes(trainer.fit_syndrome_rate(seen)));

@@ -13,6 +13,22 @@ namespace embedded {
 std::string_view small_model_trainer();
 }
 
+namespace {
+
+/// The rows from which a CountModel is fitted.
+template <class Sample>
+std::vector<float> count_table(std::span<const Sample> samples) {
+  std::vector<float> table;
+  for (const Sample& sample : samples) {
+    table.insert(table.end(), sample.model_input.features.begin(),
+                 sample.model_input.features.end());
+    table.insert(table.end(), {sample.model_input.rough_count, sample.needed});
+  }
+  return table;
+}
+
+}  // namespace
+
 Trainer::Trainer(uint64_t seed, bool quick) : seed_(seed), quick_(quick) {
   const char* chosen = std::getenv("PYTHON");
   python_ = chosen != nullptr && *chosen != 0 ? chosen : "/usr/bin/python3";
@@ -48,13 +64,13 @@ Model Trainer::fit(const char* name, std::span<const float> table, size_t rows, 
 }
 
 SyndromeRateModel Trainer::fit_syndrome_rate(std::span<const SyndromeRateSample> samples) const {
-  std::vector<float> table;
-  for (const SyndromeRateSample& sample : samples) {
-    table.insert(table.end(), sample.model_input.features.begin(),
-                 sample.model_input.features.end());
-    table.insert(table.end(), {sample.model_input.rough_count, sample.needed});
-  }
-  return fit<SyndromeRateModel>("syndrome_rate", table, samples.size(), quick_ ? 100 : 60000);
+  return fit<SyndromeRateModel>("syndrome_rate", count_table(samples), samples.size(),
+                                quick_ ? 100 : 60000);
+}
+
+InitialRateModel Trainer::fit_initial_rate(std::span<const InitialRateSample> samples) const {
+  return fit<InitialRateModel>("initial_rate", count_table(samples), samples.size(),
+                               quick_ ? 100 : 20000);
 }
 
 RateModel Trainer::fit_no_feedback_rate(std::span<const RateSample> samples,

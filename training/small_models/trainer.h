@@ -5,6 +5,7 @@
 #include <string>
 
 #include "codec/decoder/model/observer.h"
+#include "codec/encoder/initial_rates.h"
 #include "codec/entropy/index_weights.h"
 #include "training/small_models/rate_samples.h"
 
@@ -14,6 +15,11 @@ namespace wzvc {
 /// is given by the positions of its weights in IndexWeights.
 using DecisionCounts =
     std::map<std::array<uint16_t, IndexContext::kFeatures>, std::array<double, 2>>;
+
+struct InitialRateSample {
+  InitialRateModel::ModelInput model_input;
+  float needed = 0;
+};
 
 using IndexTable = EntropyCoderFile<Domain::kDct8x8>::Table;
 
@@ -26,6 +32,7 @@ class Trainer {
   Trainer(uint64_t seed, bool quick);
 
   SyndromeRateModel fit_syndrome_rate(std::span<const SyndromeRateSample> samples) const;
+  InitialRateModel fit_initial_rate(std::span<const InitialRateSample> samples) const;
   /// `failure_cost` weighs the code blocks that get too few bits against the stream's size.
   RateModel fit_no_feedback_rate(std::span<const RateSample> samples, float failure_cost) const;
   IndexTable fit_entropy_coder(const DecisionCounts& counts) const;

@@ -23,7 +23,7 @@ EVERY_CORE = -1
 
 class FrameStats(TypedDict):
     index: int
-    type: Literal["key", "wz", "lost"]
+    type: Literal["key", "wz", "lost", "dropped"]
     qp: int
     bits: int  # Its share of the received stream.
     ideal_bits: float  # The code length of its indices under the decoder's model.

@@ -57,9 +57,33 @@ class EntropyFrameDecoder : public StageLoop {
   ByteSpan bytes_;
 };
 
+/// The picture that the encoder itself predicts from. It takes no motion search and no network.
+DecodedFrame dequantise_only(const FrameTask& task, ByteSpan bytes) {
+  const FrameLayout layout(*task.header, *task.record);
+  DecodedFrame frame = {
+      .picture = {},
+      .report = {},
+      .layout = layout,
+      .indices = decode_indices({*task.record, layout, *task.before, *task.after}, bytes),
+      .motion = {},
+      .transcript = {bytes.begin(), bytes.end()}};
+  for (int plane = 0; plane < task.header->plane_count(); ++plane) {
+    Bands bands = (*task.zero_motion)[plane];
+    add_dequantised(layout.quantiser({plane, 0}).step, frame.indices[plane].values, bands.values);
+    frame.picture.planes.push_back(to_samples(to_pixels(bands)));
+  }
+  frame.report.index = task.record->number;
+  frame.report.type = PictureType::kWynerZiv;
+  frame.report.step = layout.quantiser({0, 0}).step;
+  frame.report.bits.indices = 8 * bytes.size();
+  frame.report.skips_model = true;
+  return frame;
+}
+
 }  // namespace
 
 DecodedFrame decode_entropy_coded(const FrameTask& task, ByteSpan bytes) {
+  if (task.record->decisions.skips_model) return dequantise_only(task, bytes);
   return EntropyFrameDecoder(task, bytes).decode();
 }
 

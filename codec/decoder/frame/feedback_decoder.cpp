@@ -52,6 +52,7 @@ class FeedbackDecoder : public StageLoop {
         uses_checks_(task.settings->frame_check),
         checks_each_stage_(requester_->checks() == Requester::Checks::kFull),
         retries_(layout_.stages().size()),
+        ideal_bits_(layout_.syndrome_buffer_count()),
         solver_(task),
         chooses_coding_(task.revision->coding_memory > 0 && offers_entropy_coding(*task.header) &&
                         !looks_ahead_ && requester_->checks() == Requester::Checks::kAsNeeded),
@@ -61,6 +62,7 @@ class FeedbackDecoder : public StageLoop {
       calibration_ = context.earlier.calibration;
     }
     indices_ = layout_.make_planes<int16_t>();
+    if (task.record->has_initial_bits) received_.take_initial_bits();
     if ((takes_rest_ && checks_each_stage_) ||
         (chooses_coding_ && coding_.prefers_entropy_coding())) {
       received_.fetch_indices(*task.record, indices_, 0);
@@ -126,6 +128,7 @@ class FeedbackDecoder : public StageLoop {
 
   void account(DecodedFrame& frame) override {
     frame.report.bits = received_.account();
+    frame.report.code_block_reports = received_.account_code_blocks(ideal_bits_);
     frame.report.requests = received_.requests();
     frame.report.waiting_seconds = received_.waiting_seconds();
     frame.transcript = received_.transcript();
@@ -227,6 +230,7 @@ class FeedbackDecoder : public StageLoop {
         ++tally.code_blocks;
         const float ideal_bits = soft.code_length(code_block, part);
         requester_->end_code_block(ideal_bits);
+        ideal_bits_[code_block.syndrome_buffer] = ideal_bits;
         tally.ideal_bits += ideal_bits;
         tally.usual_syndrome_bits += CodingChoice::usual_syndrome_bits(ideal_bits);
         if (calibration_) {
@@ -266,9 +270,10 @@ class FeedbackDecoder : public StageLoop {
   FrameLayout coded_;  // The stages that it decodes from syndromes.
   std::unique_ptr<Requester> requester_;
   bool looks_ahead_;
-  bool uses_checks_;          // Whether the checks of the stages and the frame are in use.
-  bool checks_each_stage_;    // Whether each stage must pass all the bits of its check.
-  std::vector<int> retries_;  // For each stage, how often it has failed its check.
+  bool uses_checks_;               // Whether the checks of the stages and the frame are in use.
+  bool checks_each_stage_;         // Whether each stage must pass all the bits of its check.
+  std::vector<int> retries_;       // For each stage, how often it has failed its check.
+  std::vector<float> ideal_bits_;  // For each syndrome buffer.
   CodeBlockSolver solver_;
   std::optional<LlrCalibration> calibration_;
   bool chooses_coding_;

@@ -21,4 +21,8 @@ struct DecodedFrame {
 DecodedFrame decode_frame(const FrameTask& task, FrameChannel& channel,
                           const RequestContext& context = {});
 
+/// What the code blocks of a decoded frame would have cost, if it had been sent as syndromes.
+std::vector<CodeBlockReport> try_as_syndromes(FrameTask task, const std::vector<Indices>& indices,
+                                              const RequestHistory& earlier);
+
 }  // namespace wzvc

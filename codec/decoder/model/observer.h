@@ -2,6 +2,7 @@
 
 #include <cstdint>
 
+#include "codec/decoder/model/code_block_report.h"
 #include "codec/decoder/model/frame_task.h"
 #include "codec/revisions/syndrome_rate_model.h"
 #include "reconstruction/learned_reconstruction.h"
@@ -45,6 +46,9 @@ class DecoderObserver {
   /// After each Wyner-Ziv frame.
   virtual void on_indices(const FrameTask& /*task*/, const FrameLayout& /*layout*/,
                           const std::vector<Indices>& /*indices*/) {}
+
+  /// Follows on_indices(). The list is empty if the frame came without syndromes.
+  virtual void on_code_blocks(std::span<const CodeBlockReport> /*code_blocks*/) {}
 
   /// If true, on_reconstruction_input() comes before each run of a reconstruction network.
   virtual bool watches_reconstruction() const { return false; }

@@ -10,7 +10,12 @@ std::vector<Neighbourhood> OutputWindow::take_ready(bool at_end) {
   for (; taken_ < count - (at_end ? 0 : ahead_); ++taken_) {
     Neighbourhood& next = ready.emplace_back();
     next.picture = pictures_[taken_];
-    for (int i = std::max(taken_ - back_, 0); i <= std::min(taken_ + ahead_, count - 1); ++i) {
+    int first = taken_;
+    while (first > std::max(taken_ - back_, 0) && !pictures_[first].report.restarts) --first;
+    int last = taken_;
+    while (last < std::min(taken_ + ahead_, count - 1) && !pictures_[last + 1].report.restarts)
+      ++last;
+    for (int i = first; i <= last; ++i) {
       const Picture& near = pictures_[i];
       if (near.report.type == PictureType::kLost) continue;
       next.window.push_back(

@@ -35,7 +35,8 @@ std::shared_ptr<const Frame> PostFilterStage::filter(Neighbourhood& next) const 
   FrameReport& report = next.picture.report;
   // The post-filter assumes errors within one quantiser step. A failed code block breaks that.
   if (report.type == PictureType::kLost || report.failed_code_blocks > 0) return nullptr;
-  const auto start = std::chrono::steady_clock::now();
+  if (report.skips_model) return nullptr;
+  const auto start = time_now();
   PostFilterWatch watch;
   if (observer_ != nullptr) {
     watch = [&](int plane, const FloatPlane& decoded, const PostFilterFeatures& input) {

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "codec/frame/initial_bits.h"
 #include "codec/frame/syndromes.h"
 #include "support/timing.h"
 
@@ -9,11 +10,7 @@ namespace wzvc {
 
 ReceivedBits::ReceivedBits(FrameChannel& channel, const CodingHeader& header, FrameLayout& layout)
     : channel_(&channel), header_(&header), layout_(&layout) {
-  layout.read_frame_header([&](size_t count) {
-    Bits bits = channel.header(count);
-    transcript_.insert(transcript_.end(), bits.begin(), bits.end());
-    return bits;
-  });
+  layout.read_frame_header([&](size_t count) { return take_header(count); });
   header_length_ = transcript_.size();
   syndrome_buffers_.resize(layout.syndrome_buffer_count());
   layout.for_each_code_block([&](const CodeBlock& code_block) {
@@ -28,6 +25,21 @@ ReceivedBits::ReceivedBits(FrameChannel& channel, const CodingHeader& header, Fr
       unpack_bits(packed, 0, std::min(8 * packed.size(), syndrome_buffer.full_length),
                   syndrome_buffer.bits);
     }
+  }
+}
+
+Bits ReceivedBits::take_header(size_t count) {
+  Bits bits = channel_->header(count);
+  transcript_.insert(transcript_.end(), bits.begin(), bits.end());
+  return bits;
+}
+
+void ReceivedBits::take_initial_bits() {
+  const Bytes classes =
+      read_initial_classes(*layout_, [&](size_t count) { return take_header(count); });
+  header_length_ = transcript_.size();
+  for (const Request& request : initial_requests(*header_, *layout_, classes)) {
+    syndrome_buffers_[request.syndrome_buffer].bits = take_header(request.count);
   }
 }
 
@@ -49,7 +61,7 @@ void ReceivedBits::send() {
                         count - arrived(syndrome_buffer).size()});
   }
   wanted_.clear();
-  const auto start = std::chrono::steady_clock::now();
+  const auto start = time_now();
   const Bits answers = channel_->fetch(requests);
   waiting_seconds_ += seconds_since(start);
   ++requests_;
@@ -57,6 +69,7 @@ void ReceivedBits::send() {
   auto next = answers.begin();
   for (const Request& request : requests) {
     Bits& bits = syndrome_buffers_[request.syndrome_buffer].bits;
+    ++syndrome_buffers_[request.syndrome_buffer].requests;
     const auto end = next + static_cast<ptrdiff_t>(request.count);
     bits.insert(bits.end(), next, end);
     next = end;
@@ -67,7 +80,7 @@ void ReceivedBits::fetch_indices(const FrameRecord& record, const std::vector<In
                                  size_t stage) {
   wanted_.clear();
   const EntropyRequest request = make_entropy_request(*layout_, indices, stage);
-  const auto start = std::chrono::steady_clock::now();
+  const auto start = time_now();
   entropy_coded_ = channel_->fetch_entropy_coded(request);
   waiting_seconds_ += seconds_since(start);
   ++requests_;
@@ -102,13 +115,33 @@ FrameBits ReceivedBits::account() const {
   bits.header = header_length_;
   bits.indices = 8 * entropy_coded_.size();
   for (const SyndromeBuffer& syndrome_buffer : syndrome_buffers_) {
-    const size_t sent = syndrome_buffer.bits.size() - syndrome_buffer.computed;
-    const size_t check = std::min(sent, syndrome_buffer.check_length);
-    bits.check += check;
-    bits.syndrome += sent - check;
+    bits.check += syndrome_buffer.sent_of_check();
+    bits.syndrome += syndrome_buffer.sent() - syndrome_buffer.sent_of_check();
   }
   bits.framing = 8 * transcript().size() - bits.total();
   return bits;
+}
+
+std::vector<CodeBlockReport> ReceivedBits::account_code_blocks(
+    std::span<const float> ideal_bits) const {
+  std::vector<CodeBlockReport> reports;
+  for (const Stage& stage : layout_->stages()) {
+    for (const BandSet& set : stage.sets) {
+      for (size_t k = 0; k < set.code_blocks.size(); ++k) {
+        for (const CodeBlock& code_block : set.code_blocks[k]) {
+          const SyndromeBuffer& buffer = syndrome_buffers_[code_block.syndrome_buffer];
+          reports.push_back({.plane = set.bands[0].plane,
+                             .band = set.bands[0].band,
+                             .bit_plane = set.bit_planes[k].shift,
+                             .syndrome_bits = buffer.sent() - buffer.sent_of_check(),
+                             .check_bits = buffer.sent_of_check(),
+                             .ideal_bits = ideal_bits[code_block.syndrome_buffer],
+                             .requests = buffer.requests});
+        }
+      }
+    }
+  }
+  return reports;
 }
 
 }  // namespace wzvc

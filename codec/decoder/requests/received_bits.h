@@ -1,9 +1,11 @@
 #pragma once
 
+#include <algorithm>
 #include <map>
 #include <vector>
 
 #include "codec/channel/feedback_channel.h"
+#include "codec/decoder/model/code_block_report.h"
 #include "codec/decoder/requests/frame_bits.h"
 #include "codec/frame/frame_layout.h"
 
@@ -15,6 +17,9 @@ class ReceivedBits {
   /// Takes the frame's header from the channel, and completes `layout` with it. The layout must
   /// outlive this object.
   ReceivedBits(FrameChannel& channel, const CodingHeader& header, FrameLayout& layout);
+
+  /// Call it first, if the frame has initial bits.
+  void take_initial_bits();
 
   bool has_feedback() const { return channel_->sent_unasked() == nullptr; }
   std::span<const uint8_t> arrived(size_t syndrome_buffer) const {
@@ -46,6 +51,8 @@ class ReceivedBits {
   /// The frame's bytes in the received stream.
   Bytes transcript() const;
   FrameBits account() const;
+  /// `ideal_bits` has an entry for each syndrome buffer.
+  std::vector<CodeBlockReport> account_code_blocks(std::span<const float> ideal_bits) const;
 
  private:
   struct SyndromeBuffer {
@@ -53,7 +60,13 @@ class ReceivedBits {
     size_t full_length = kCheckBits;
     size_t check_length = kCheckBits;
     size_t computed = 0;  // Bits computed from entropy-coded indices, not received.
+    int requests = 0;
+
+    size_t sent() const { return bits.size() - computed; }
+    size_t sent_of_check() const { return std::min(sent(), check_length); }
   };
+
+  Bits take_header(size_t count);
 
   FrameChannel* channel_;
   const CodingHeader* header_;

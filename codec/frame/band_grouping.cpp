@@ -1,4 +1,4 @@
-#include "codec/encoder/band_grouping.h"
+#include "codec/frame/band_grouping.h"
 
 #include <algorithm>
 #include <array>

@@ -1,0 +1,45 @@
+#pragma once
+
+#include "apps/common/command_line.h"
+#include "apps/common/link_options.h"
+#include "support/error.h"
+
+namespace wzvc {
+
+/// Adds --listen, --connect, --key and --timeout. `peer` names the other end, and `file` is the
+/// option that takes the place of a link.
+inline void add_link_arguments(CLI::App& app, LinkOptions& link, const std::string& peer,
+                               CLI::Option* file) {
+  auto* listen = app.add_option("--listen", link.listen,
+                                "Wait for the " + peer +
+                                    " on this TCP port. It listens on loopback unless you name a "
+                                    "host; 0.0.0.0 is every IPv4 address")
+                     ->type_name("[HOST:]PORT")
+                     ->excludes(file);
+  app.add_option("--connect", link.connect, "Dial the " + peer + ", which runs with --listen")
+      ->type_name("HOST:PORT")
+      ->excludes(file)
+      ->excludes(listen);
+  // An empty name, as from a shell variable that is not set, must not give a plain link.
+  app.add_option("--key", link.key_file,
+                 "Encrypt the link with the secret in this file, which both ends must have")
+      ->type_name("FILE")
+      ->check([](const std::string& name) { return name.empty() ? "the name is empty" : ""; });
+  app.add_option("--timeout", link.timeout,
+                 "On a link: give up on a silent " + peer + " after this long (30)")
+      ->type_name("SECONDS")
+      ->transform(decimal())
+      ->check(CLI::Range(0.1, 1e6).description(""));
+}
+
+/// Refuses these options if there is no link.
+inline void check_link_arguments(const CLI::App& app, LinkOptions& link,
+                                 std::initializer_list<const char*> names) {
+  for (const char* name : names) {
+    if (app.count(name) > 0 && !link.is_live())
+      fail<UsageError>("{} requires --listen or --connect", name);
+  }
+  link.check();
+}
+
+}  // namespace wzvc
