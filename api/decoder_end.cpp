@@ -73,11 +73,11 @@ FrameStats stats_of(const FrameReport& report) {
 class DecoderEnd::State {
  public:
   State(const DecoderSetup& setup, const DecoderExtras& extras)
-      : setup_(setup), extras_(completed(extras, setup.options)), terms_(terms_of(extras_)) {
+      : setup_(setup), extras_(completed(extras, setup.options)) {
     check_setup();
     if (setup.medium == Medium::kLink) {
       link_.emplace(
-          setup.timeout, [this](ByteSpan bytes) { give_out(bytes); }, terms_);
+          setup.timeout, [this](ByteSpan bytes) { give_out(bytes); }, terms_of(extras_));
     }
     if (setup.threads == 0) {
       fiber_.emplace([this] { work(); });
@@ -127,6 +127,12 @@ class DecoderEnd::State {
   }
   std::optional<VideoInfo> video() {
     return locked([&] { return video_; });
+  }
+  VideoDescription description() {
+    return locked([&] { return description_; });
+  }
+  int delay_frames() {
+    return locked([&] { return delay_frames_; });
   }
   bool is_done() {
     return locked([&] { return over_ && pictures_.empty() && !error_; });
@@ -179,6 +185,8 @@ class DecoderEnd::State {
     if (setup_.threads < DecoderSetup::kEveryCore || setup_.threads > 1024) {
       fail<UsageError>("threads is {}, and must be from -1 to 1024", setup_.threads);
     }
+    if (std::ssize(extras_.views) > kMaxViews)
+      fail<UsageError>("{} views are given, and the most is {}", extras_.views.size(), kMaxViews);
     if (setup_.conceal && (setup_.keep_stream || setup_.medium == Medium::kLink)) {
       fail<UsageError>("conceal goes only with a file, and with no received stream");
     }
@@ -280,7 +288,11 @@ class DecoderEnd::State {
     const CodingHeader& coding = source.header().coding;
     std::optional<LinkPacer> pacer;
     if (link_) pace(options, pacer);
-    update([&] { video_ = info_of(coding.video); });
+    update([&] {
+      video_ = info_of(coding.video);
+      description_ = description_of(coding.video);
+      delay_frames_ = wzvc::delay_frames(options.settings, coding);
+    });
     std::optional<ContainerWriter> stream;
     if (setup_.keep_stream) {
       check_replayable(options.settings, coding);
@@ -308,7 +320,7 @@ class DecoderEnd::State {
     const FileHeader& header = link_->header();
     const Revision& revision = find_revision(options.settings, header.coding);
     const auto* planning = std::get_if<RequestPlanning>(&revision.requests);
-    const PacerSetup setup = {.latency = terms_.latency / 1000.0,
+    const PacerSetup setup = {.latency = link_->latency() / 1000.0,
                               .limits_requests = options.settings.paces_link &&
                                                  header.coding.feedback &&
                                                  revision.can_plan_requests(),
@@ -328,32 +340,47 @@ class DecoderEnd::State {
 
   DecodeOptions options_for(const FileHeader& header) {
     const auto overrides = [&](Settings& settings) {
-      if (link_ && terms_.latency > 0)
-        suit_latency(terms_.latency, header.coding, settings.decoder);
+      if (link_ && link_->latency() > 0)
+        suit_latency(link_->latency(), header.coding, settings.decoder);
       extras_.override_settings(settings);
     };
-    DecodeOptions options = {
-        .settings = choose_settings(header, overrides, setup_.side_information != nullptr),
-        .threads = std::max(setup_.threads, 0),
-        .conceal = setup_.conceal,
-        .one_at_a_time = fiber_.has_value()};
-    if (setup_.side_information) {
-      options.external = [this, video = header.coding.video](const FrameRecord& record,
-                                                             const References& references) {
-        return external(record, references, video);
-      };
-    }
+    const ExternalUse use = {setup_.side_information || extras_.side_information,
+                             extras_.noise_model != nullptr,
+                             static_cast<int>(extras_.views.size())};
+    DecodeOptions options = {.settings = choose_settings(header, overrides, use),
+                             .threads = std::max(setup_.threads, 0),
+                             .conceal = setup_.conceal,
+                             .one_at_a_time = fiber_.has_value(),
+                             .views = extras_.views};
+    options.external = [this, video = header.coding.video](const FrameRecord& record,
+                                                           const References& references) {
+      ExternalPicture picture;
+      call_on_puller([&] {
+        picture = extras_.side_information ? extras_.side_information(record, references)
+                                           : external(record, references, video);
+      });
+      return picture;
+    };
+    options.external_noise = [this](const FrameRecord& record, NoiseQuery& query) {
+      call_on_puller([&] { extras_.noise_model(record, query); });
+    };
     if (extras_.begin) extras_.begin(header, options);
     return options;
   }
 
-  FloatPlane external(const FrameRecord& record, const References& references,
-                      const VideoFormat& video) {
+  ExternalPicture external(const FrameRecord& record, const References& references,
+                           const VideoFormat& video) const {
     std::vector<ReferenceView> views = {{record.references[0], view_of(references.before->luma())}};
     if (!record.is_p_frame())
       views.push_back({record.references[1], view_of(references.after->luma())});
     FloatPlane luma(video.width, video.height);
-    Call call = {[&] { setup_.side_information(record.number, views, luma.row(0)); }};
+    setup_.side_information(record.number, views, luma.row(0));
+    return {std::move(luma)};
+  }
+
+  /// Has the thread that pulls pictures do the work, and waits for it.
+  void call_on_puller(std::function<void()> work) {
+    Call call = {std::move(work)};
     update([&] {
       if (abandoned_) unwind();
       calls_.push_back(&call);
@@ -362,7 +389,6 @@ class DecoderEnd::State {
     std::unique_lock lock(mutex_);
     wait_until(lock, changed_, [&] { return call.is_over; });
     if (call.has_failed) unwind();
-    return luma;
   }
 
   size_t read(std::span<uint8_t> into) {
@@ -399,7 +425,6 @@ class DecoderEnd::State {
 
   DecoderSetup setup_;
   DecoderExtras extras_;
-  Terms terms_;
   std::mutex mutex_;
   std::condition_variable changed_;
   std::deque<Bytes> input_;  // Of a file.
@@ -409,6 +434,8 @@ class DecoderEnd::State {
   std::deque<std::shared_ptr<const PictureDetails>> pictures_;
   std::deque<Call*> calls_;
   std::optional<VideoInfo> video_;
+  VideoDescription description_;
+  int delay_frames_ = 0;
   std::exception_ptr error_;
   std::string warning_;  // For pull_picture() to log.
   bool reading_ = false;
@@ -420,6 +447,33 @@ class DecoderEnd::State {
   std::optional<Fiber> fiber_;
   std::jthread worker_;
 };
+
+std::vector<ViewReader> readers_of(const std::vector<View>& views) {
+  std::vector<ViewReader> readers;
+  for (const View& view : views) {
+    VideoFormat format = format_of(view.video);
+    format.colour = false;
+    if (!view.next ||
+        std::min({format.width, format.height, format.rate.numerator, format.rate.denominator}) <
+            1 ||
+        std::max(format.width, format.height) > kMaxFrameSide) {
+      fail<UsageError>("a view needs a function, a frame rate, and a size of at most {0}x{0}",
+                       kMaxFrameSide);
+    }
+    readers.push_back({[rate = format.rate] { return rate; },
+                       [next = view.next, format](Frame& frame) {
+                         FrameView given;
+                         if (!next(given)) return false;
+                         frame = frame_of(given, format);
+                         return true;
+                       }});
+  }
+  return readers;
+}
+
+DecoderEnd DecoderEnd::with_views(const DecoderSetup& setup, const std::vector<View>& views) {
+  return {setup, {.views = readers_of(views)}};
+}
 
 DecoderEnd::DecoderEnd(const DecoderSetup& setup) : DecoderEnd(setup, {}) {}
 DecoderEnd::DecoderEnd(const DecoderSetup& setup, const DecoderExtras& extras)
@@ -470,6 +524,14 @@ bool DecoderEnd::is_done() const {
 
 std::optional<VideoInfo> DecoderEnd::video() const {
   return state_->video();
+}
+
+VideoDescription DecoderEnd::description() const {
+  return state_->description();
+}
+
+int DecoderEnd::delay_frames() const {
+  return state_->delay_frames();
 }
 
 std::vector<uint8_t> DecoderEnd::pull_stream() {

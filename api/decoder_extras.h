@@ -20,6 +20,10 @@ struct DecoderExtras {
   std::function<void(const MiniGop&)> received = {};
   /// Wraps the channel that the decoder reads from.
   std::function<std::unique_ptr<FeedbackChannel>(FeedbackChannel&)> wrap = {};
+  std::vector<ViewReader> views = {};
+  /// These two are called from pull_picture(). The first takes the place of the setup's function.
+  std::function<ExternalPicture(const FrameRecord&, const References&)> side_information = {};
+  std::function<void(const FrameRecord&, NoiseQuery&)> noise_model = {};
   Excerpt excerpt = {};  // Of a file. Pictures from before and after it come out too.
   /// Video without feedback goes only to `received`, and gives no pictures.
   bool only_copies = false;
@@ -27,6 +31,8 @@ struct DecoderExtras {
   /// On a link: makes a live encoder say something twice a second, so that a dead one shows soon.
   bool pings = false;
 };
+
+std::vector<ViewReader> readers_of(const std::vector<View>& views);
 
 /// What a DecodedPicture's owner holds.
 struct PictureDetails {

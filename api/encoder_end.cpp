@@ -16,17 +16,6 @@ namespace {
 /// A mini-GOP may take this part of a latency to be captured.
 constexpr double kLatencyForMiniGop = 1.0 / 3;
 
-EncoderExtras extras_of(const EncoderSetup& setup) {
-  return {format_of(setup.video), [preset = setup.preset, options = setup.options](int format) {
-            const auto apply = [&](Settings& start) {
-              for (const auto& [key, value] : options) {
-                apply_setting(start, Side::kEncoder, key, value);
-              }
-            };
-            return load_preset(preset, apply, format);
-          }};
-}
-
 FrameStats stats_of(const FrameRecord& record, size_t bits) {
   return {.number = record.number,
           .type = record.kind == FrameKind::kKey ? FrameType::kKey : FrameType::kWynerZiv,
@@ -35,6 +24,18 @@ FrameStats stats_of(const FrameRecord& record, size_t bits) {
 }
 
 }  // namespace
+
+EncoderExtras extras_of(const EncoderSetup& setup, const VideoDescription& description) {
+  return {format_of(setup.video, description),
+          [preset = setup.preset, options = setup.options](int format) {
+            const auto apply = [&](Settings& start) {
+              for (const auto& [key, value] : options) {
+                apply_setting(start, Side::kEncoder, key, value);
+              }
+            };
+            return load_preset(preset, apply, format);
+          }};
+}
 
 /// `mutex_` guards the link and the output. `coding_` guards the gate and the encoder, and is taken
 /// first.
@@ -46,7 +47,7 @@ class EncoderEnd::State {
     make_encoder(kNewestFormat, {});
     const auto output = [this](ByteSpan bytes) { give_out(bytes); };
     if (setup_.medium == Medium::kLink) {
-      link_.emplace(setup_.timeout, output, encoder_->header().format);
+      link_.emplace(setup_.timeout, output, encoder_->header().format, proposed_latency_);
     } else {
       file_.emplace(encoder_->header(), output);
       has_begun_ = true;
@@ -135,6 +136,12 @@ class EncoderEnd::State {
     send_held_frame();
   }
 
+  int delay_frames() const {
+    const std::lock_guard lock(mutex_);
+    const int length = encoder_->header().coding.max_gop;
+    return length - 1 + (setup_.threads > 1 && latency_ == 0 && length > 1 ? length : 0);
+  }
+
   double latency() const {
     const std::lock_guard lock(mutex_);
     return latency_;
@@ -220,6 +227,7 @@ class EncoderEnd::State {
             kLatencyForMiniGop * terms.latency / 1000 * extras_.video.rate.value();
         own.max_gop = static_cast<int>(std::clamp<double>(frames, 1, own.max_gop));
       }
+      proposed_latency_ = own.link_latency;
       stamps_wall_clock_ = own.wall_clock;
       gate_.emplace(extras_.video.rate, terms.segment);
       encoder_.emplace(
@@ -295,6 +303,7 @@ class EncoderEnd::State {
   std::deque<Time> captured_at_;  // Of the frames not yet acknowledged.
   std::vector<FrameCost> costs_;  // Not yet told to the encoder.
   int64_t delivered_ = 0;
+  int proposed_latency_ = 0;
   double latency_ = 0;
   std::optional<double> bitrate_;  // Not yet told to the encoder.
   bool stamps_wall_clock_ = false;
@@ -310,6 +319,10 @@ class EncoderEnd::State {
 EncoderEnd::EncoderEnd(const EncoderSetup& setup) : EncoderEnd(setup, extras_of(setup)) {}
 EncoderEnd::EncoderEnd(const EncoderSetup& setup, const EncoderExtras& extras)
     : state_(std::make_unique<State>(setup, extras)) {}
+EncoderEnd EncoderEnd::with_description(const EncoderSetup& setup,
+                                        const VideoDescription& description) {
+  return {setup, extras_of(setup, description)};
+}
 EncoderEnd::~EncoderEnd() {
   state_.reset();
   free_idle_buffers();
@@ -331,6 +344,10 @@ void EncoderEnd::force_key_frame() {
 
 void EncoderEnd::set_bitrate(double kbps) {
   state_->set_bitrate(kbps);
+}
+
+int EncoderEnd::delay_frames() const {
+  return state_->delay_frames();
 }
 
 double EncoderEnd::latency() const {

@@ -24,4 +24,6 @@ struct EncoderExtras {
   std::function<bool()> is_live = {};
 };
 
+EncoderExtras extras_of(const EncoderSetup& setup, const VideoDescription& description = {});
+
 }  // namespace wzvc

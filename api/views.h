@@ -15,6 +15,25 @@ inline VideoFormat format_of(const VideoInfo& video) {
   return {video.width, video.height, video.colour, {video.rate_numerator, video.rate_denominator}};
 }
 
+inline VideoFormat format_of(const VideoInfo& video, const VideoDescription& description) {
+  const auto& [numerator, denominator, range, siting, primaries, transfer, matrix] = description;
+  if (std::min(range, siting) < 0 || std::max(range, siting) > 2)
+    fail<UsageError>("the range and the siting must be 0, 1 or 2");
+  VideoFormat format = format_of(video);
+  format.aspect = {numerator, denominator};
+  format.range = static_cast<SampleRange>(range);
+  format.siting = static_cast<ChromaSiting>(siting);
+  format.colours = {primaries, transfer, matrix};
+  return format;
+}
+
+inline VideoDescription description_of(const VideoFormat& video) {
+  return {video.aspect.numerator,        video.aspect.denominator,
+          static_cast<int>(video.range), static_cast<int>(video.siting),
+          video.colours.primaries,       video.colours.transfer,
+          video.colours.matrix};
+}
+
 inline VideoInfo info_of(const VideoFormat& video) {
   return {video.width, video.height, video.colour, video.rate.numerator, video.rate.denominator};
 }

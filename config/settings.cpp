@@ -180,6 +180,7 @@ std::vector<Field> fields_of(EncoderSettings& s) {
       number("margin", s.margin, 0.1, 100),
       number("bitrate", s.bitrate, 0, 1e6),
       number("max_bitrate", s.max_bitrate, 0, 1e6),
+      integer("link_latency", s.link_latency, 10, 60000, "unlimited"),
       flag("wall_clock", s.wall_clock),
   };
 }

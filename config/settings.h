@@ -62,6 +62,7 @@ struct EncoderSettings {
   double bitrate = 0;      // In kbit/s; 0 keeps the steps of `quality`.
   double max_bitrate = 0;  // In kbit/s; 0 for no cap.
   bool wall_clock = false;
+  int link_latency = 0;  // In milliseconds, for a decoder that asks for none; 0 for no bound.
 
   int resolved_key_qp() const { return key_qp != kAuto ? key_qp : key_qps.at(quality - 1); }
 };

@@ -107,7 +107,7 @@ Bytes terms_message(const Terms& terms) {
 
 Terms read_terms(ByteSpan block) {
   // A later protocol may add numbers.
-  ByteReader in(block, "the decoder's terms");
+  ByteReader in(block, "the terms of the link");
   Terms terms;
   terms.latency = static_cast<int>(in.number(INT32_MAX));
   terms.instructs = in.number(1) != 0;

@@ -16,7 +16,8 @@ struct Greeting {
   int newest_protocol = 1;
 };
 
-/// What a decoder of protocol 3 asks for before the video starts. Times are in milliseconds.
+/// What the ends of protocol 3 agree on before the video starts. The encoder proposes, and the
+/// decoder decides. Times are in milliseconds.
 struct Terms {
   int latency = 0;         // 0 for no bound.
   bool instructs = false;  // Whether it may send a RateInstruction.

@@ -158,6 +158,11 @@ bool LinkReceiver::has_terms() {
   return has_terms_;
 }
 
+int LinkReceiver::latency() {
+  const std::lock_guard lock(mutex_);
+  return terms_.latency;
+}
+
 void LinkReceiver::start_pings() {
   const std::lock_guard lock(mutex_);
   pings_ = has_terms_;
@@ -225,8 +230,15 @@ bool LinkReceiver::take_greeting() {
   if (!greeting) return false;
   heartbeat_.set_peer_timeout(greeting->timeout);
   greeted_ = true;
-  has_terms_ = greeting->newest_protocol >= 3;
-  if (!has_terms_) return true;
+  return true;
+}
+
+bool LinkReceiver::take_terms() {
+  const auto block = reader_.checked_block(kMaxHeaderSize);
+  if (!block) return false;
+  const Terms proposed = read_terms(*block);
+  if (terms_.latency == 0) terms_.latency = proposed.latency;
+  has_terms_ = true;
   transmit(terms_message(terms_));
   pinged_at_ = time_now();
   return true;
@@ -239,6 +251,7 @@ bool LinkReceiver::take_message() {
   if (*tag % 2 == 1) return take_answer();
   reader_.bytes(1);
   if (*tag == kTagAlive) return true;
+  if (*tag == kTagTerms && !has_terms_ && !header_) return take_terms();
   if (*tag == kTagEntropyCoded) return take_entropy_coded();
   if (*tag == kTagPing && std::exchange(awaits_echo_, false)) {
     note_round_trip(pinged_at_);

@@ -42,6 +42,8 @@ class LinkReceiver : public FeedbackChannel, public PacedLink {
 
   /// Whether the encoder knows protocol 3. If not, the calls below send nothing.
   bool has_terms();
+  /// Its own or else the encoder's, in milliseconds, once the header has come.
+  int latency();
   /// From now on, pings the encoder twice a second.
   void start_pings();
   void request_key_frame();
@@ -65,6 +67,7 @@ class LinkReceiver : public FeedbackChannel, public PacedLink {
   void ping_if_due();
   void note_round_trip(Time start);
   bool take_greeting();
+  bool take_terms();
   bool take_message();
   bool take_answer();
   bool take_entropy_coded();

@@ -18,9 +18,9 @@ constexpr int kNarrowLinkClasses = 9;
 
 }  // namespace
 
-LinkSender::LinkSender(double timeout, std::function<void(ByteSpan)> send, int format)
-    : send_(std::move(send)), heartbeat_(timeout), own_format_(format) {
-  transmit(hello_message(timeout, format >= 3 ? format : 1));
+LinkSender::LinkSender(double timeout, std::function<void(ByteSpan)> send, int format, int latency)
+    : send_(std::move(send)), heartbeat_(timeout), own_format_(format), own_latency_(latency) {
+  transmit(hello_message(timeout));
 }
 
 void LinkSender::receive(ByteSpan bytes) {
@@ -139,6 +139,9 @@ bool LinkSender::take_message() {
     if (!greeting_) return false;
     heartbeat_.set_peer_timeout(greeting_->timeout);
     awaits_terms_ = std::min(greeting_->newest_protocol, own_format_) >= 3;
+    if (!awaits_terms_) return true;
+    transmit(terms_message({.latency = own_latency_}));
+    greeted_at_ = time_now();
     return true;
   }
   const auto tag = reader_.bytes(1);

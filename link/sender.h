@@ -24,7 +24,8 @@ struct FrameCost {
 class LinkSender {
  public:
   /// Greets at once. `send` is given each message. `format` is the newest that it may be given.
-  LinkSender(double timeout, std::function<void(ByteSpan)> send, int format = 1);
+  /// `latency` is proposed to a decoder that has none, in milliseconds.
+  LinkSender(double timeout, std::function<void(ByteSpan)> send, int format = 1, int latency = 0);
 
   /// Throws an Error if a message is malformed.
   void receive(ByteSpan bytes);
@@ -85,9 +86,10 @@ class LinkSender {
   Heartbeat heartbeat_;
   std::optional<Greeting> greeting_;
   int own_format_;
+  int own_latency_;
   bool awaits_terms_ = false;
   Terms terms_;
-  Time greeted_at_ = time_now();  // When this end greeted.
+  Time greeted_at_ = time_now();  // When this end sent its terms.
   double first_round_trip_ = 0;
   std::optional<CongestionControl> congestion_;
   RateInstruction instruction_;

@@ -32,7 +32,7 @@ std::unique_ptr<VideoReader> open_pictures(const std::filesystem::path& pattern,
 /// Whether FFmpeg finds video in the input: more than sound with a cover, or a single picture.
 bool holds_moving_pictures(std::unique_ptr<InputFile> input, const std::filesystem::path& path);
 
-std::unique_ptr<VideoReader> open_scene(const InputOptions& options);
+std::unique_ptr<VideoReader> open_scene(const InputOptions& options, bool second_camera);
 
 /// What the readers share: the format, and the count that InputOptions::max_frames cuts short.
 class CountingReader : public VideoReader {

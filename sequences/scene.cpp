@@ -65,24 +65,28 @@ double wave(double turns) {
   return 4 * t * (std::abs(t) - 1);
 }
 
-void draw_plane(size_t p, int width, int height, int index, Plane& plane) {
+void draw_plane(size_t p, int width, int height, int index, bool second_camera, Plane& plane) {
   static const FloatPlane texture = make_texture();
   const double side = std::min(width, height);
   // Balls cross a larger frame in more frames, so that they stay slow enough to follow.
   const double ball_time = index / std::sqrt(std::max(side, 144.0) / 144);
   const double zoom = 1 + 0.06 * wave(index / 170.0);
-  const double pan_x = 0.7 * index + 12 * wave(index / 75.0) + 150.0 * p;
+  // The balls are nearer to the cameras than the ground, so they have more disparity.
+  const double disparity = second_camera ? 0.025 * side : 0;
+  const double gain = second_camera && p == 0 ? 0.92 : 1;
+  const double pan_x = 0.7 * index + 12 * wave(index / 75.0) + 150.0 * p + disparity;
   const double pan_y = 14 * wave(index / 110.0) + 70.0 * p;
   const double spacing = p == 0 ? 1 : 2;
   const double contrast = p == 0 ? 1 : 0.25;
   const std::array<double, 3> ground = {122, 116, 124};
   std::array<std::array<double, 2>, kBalls.size()> centres;
   for (size_t b = 0; b < kBalls.size(); ++b) {
-    centres[b] = {0.36 * width * wave(ball_time / kBalls[b].period_x + kBalls[b].phase),
+    centres[b] = {0.36 * width * wave(ball_time / kBalls[b].period_x + kBalls[b].phase) -
+                      (1.5 + 0.4 * b) * disparity,
                   0.30 * height * wave(ball_time / kBalls[b].period_y + 2 * kBalls[b].phase)};
   }
 
-  Random noise(3 * static_cast<uint64_t>(index) + p);
+  Random noise(3 * static_cast<uint64_t>(index) + p + (second_camera ? uint64_t{1} << 40 : 0));
   for (int row = 0; row < plane.height; ++row) {
     for (int column = 0; column < plane.width; ++column) {
       const double x = (column + 0.5) * spacing - width / 2.0;
@@ -98,19 +102,20 @@ void draw_plane(size_t p, int width, int height, int index, Plane& plane) {
         value += std::min(radius - std::sqrt(dx * dx + dy * dy), 1.0) * (skin - value);
       }
       plane.at(column, row) =
-          static_cast<uint8_t>(std::clamp(value + 2 * noise.uniform(), 16., 235.));
+          static_cast<uint8_t>(std::clamp(gain * value + 2 * noise.uniform(), 16., 235.));
     }
   }
 }
 
-void draw(int index, Frame& frame) {
+void draw(int index, bool second_camera, Frame& frame) {
   for (size_t p = 0; p < frame.planes.size(); ++p)
-    draw_plane(p, frame.luma().width, frame.luma().height, index, frame.planes[p]);
+    draw_plane(p, frame.luma().width, frame.luma().height, index, second_camera, frame.planes[p]);
 }
 
 class SceneReader final : public CountingReader {
  public:
-  explicit SceneReader(const InputOptions& options) : CountingReader(options) {
+  SceneReader(const InputOptions& options, bool second_camera)
+      : CountingReader(options), second_camera_(second_camera) {
     if (!options.pixel_format.empty())
       fail("a pixel format is for raw video, not the built-in scene; drop that option");
     refuse_stride(options, "the built-in scene");
@@ -127,21 +132,23 @@ class SceneReader final : public CountingReader {
  private:
   bool read_next(Frame& frame) override {
     if (frames_read() == frames_stored_) return false;
-    draw(static_cast<int>(frames_read()), frame);
+    draw(static_cast<int>(frames_read()), second_camera_, frame);
     return true;
   }
+
+  bool second_camera_;
 };
 
 }  // namespace
 
-Frame scene_frame(int width, int height, int index, bool colour) {
+Frame scene_frame(int width, int height, int index, bool colour, bool second_camera) {
   Frame frame(width, height, colour);
-  draw(index, frame);
+  draw(index, second_camera, frame);
   return frame;
 }
 
-std::unique_ptr<VideoReader> open_scene(const InputOptions& options) {
-  return std::make_unique<SceneReader>(options);
+std::unique_ptr<VideoReader> open_scene(const InputOptions& options, bool second_camera) {
+  return std::make_unique<SceneReader>(options, second_camera);
 }
 
 }  // namespace wzvc

@@ -148,9 +148,9 @@ std::unique_ptr<VideoReader> open_video(const fs::path& path, const InputOptions
       every_frame.max_frames = (options.max_frames - 1) * options.frame_step + 1;
     return take_every(options.frame_step, open_video(path, every_frame));
   }
-  if (path == kScenePath) {
+  if (names_scene(path.native())) {
     expect_one_stream(options, "the built-in scene");
-    return open_scene(options);
+    return open_scene(options, path == kSecondCameraPath);
   }
   std::error_code ignored;
   if (!fs::exists(path, ignored) && PicturePattern::parse(path))

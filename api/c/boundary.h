@@ -75,6 +75,18 @@ inline Log log_of(WzvcLog log, void* cookie) {
   };
 }
 
+inline VideoInfo video_of(const WzvcVideo& video) {
+  return {video.width, video.height, video.colour != 0, video.rate_numerator,
+          video.rate_denominator};
+}
+
+inline FrameView view_of(const WzvcFrame& frame) {
+  const auto& [planes, strides, timestamp] = frame;
+  FrameView view = {{planes[0], strides[0]}, {planes[1], strides[1]}, {planes[2], strides[2]}};
+  if (timestamp != WZVC_NO_TIMESTAMP) view.timestamp = timestamp;
+  return view;
+}
+
 inline WzvcFrameStats stats_for_c(const FrameStats& stats) {
   return {.number = stats.number,
           .type = static_cast<WzvcFrameType>(stats.type),

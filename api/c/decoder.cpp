@@ -1,7 +1,6 @@
 #include <utility>
 
-#include "api/c/boundary.h"
-#include "wzvc/decoder_end.h"
+#include "api/c/decoder_settings.h"
 
 using wzvc::guarded;
 using wzvc::required;
@@ -14,21 +13,7 @@ struct WzvcDecoder {
 
 namespace {
 
-using Owner = std::shared_ptr<const void>;
-
 thread_local wzvc::ErrorText last_error = {};
-
-wzvc::DecoderSetup setup_of(const WzvcDecoderSettings& settings) {
-  wzvc::DecoderSetup setup = {.options = wzvc::options_of(settings.options),
-                              .medium = wzvc::medium_of(settings.medium),
-                              .threads = settings.threads,
-                              .timeout = settings.timeout,
-                              .keep_stream = settings.keep_stream != 0,
-                              .conceal = settings.conceal != 0,
-                              .log = wzvc::log_of(settings.log, settings.cookie)};
-  if (settings.wake != nullptr) setup.wake = [settings] { settings.wake(settings.cookie); };
-  return setup;
-}
 
 }  // namespace
 
@@ -39,9 +24,26 @@ void wzvc_decoder_default_settings(WzvcDecoderSettings* settings) {
 }
 
 WzvcResult wzvc_decoder_open(WzvcDecoder** decoder, const WzvcDecoderSettings* settings) {
+  return wzvc_decoder_open_with_views(decoder, settings, nullptr, 0);
+}
+
+WzvcResult wzvc_decoder_open_with_views(WzvcDecoder** decoder, const WzvcDecoderSettings* settings,
+                                        const WzvcView* views, size_t count) {
   return guarded(last_error, [&] {
     required(decoder, "decoder") = nullptr;
-    *decoder = new WzvcDecoder{wzvc::DecoderEnd(setup_of(required(settings, "settings")))};
+    std::vector<wzvc::View> own;
+    for (size_t k = 0; k < count; ++k) {
+      const WzvcView view = (&required(views, "views"))[k];
+      required(view.next, "next");
+      own.push_back({wzvc::video_of(view.video), [view](wzvc::FrameView& frame) {
+                       WzvcFrame given = {{}, {}, WZVC_NO_TIMESTAMP};
+                       if (view.next(view.cookie, &given) == 0) return false;
+                       frame = wzvc::view_of(given);
+                       return true;
+                     }});
+    }
+    *decoder = new WzvcDecoder{
+        wzvc::DecoderEnd::with_views(wzvc::setup_of(required(settings, "settings")), own)};
   });
 }
 
@@ -87,21 +89,27 @@ WzvcResult wzvc_decoder_pull_picture(WzvcDecoder* decoder, WzvcPicture* picture)
     wzvc::DecoderEnd& end = required(decoder, "decoder").end;
     const std::optional<wzvc::DecodedPicture> next = end.pull_picture();
     if (!next) return end.is_done() ? WZVC_END : WZVC_AGAIN;
-    const wzvc::VideoInfo video = *end.video();
-    const auto& [y, u, v, timestamp] = next->frame;
-    *picture = {.video = {video.width, video.height, video.colour ? 1 : 0, video.rate_numerator,
-                          video.rate_denominator},
-                .frame = {{y.samples, u.samples, v.samples},
-                          {y.stride, u.stride, v.stride},
-                          timestamp.value_or(WZVC_NO_TIMESTAMP)},
-                .stats = wzvc::stats_for_c(next->stats),
-                .owner = new Owner(next->owner)};
+    *picture = wzvc::picture_for_c(*next, *end.video());
     return WZVC_OK;
   });
 }
 
+WzvcResult wzvc_decoder_description(WzvcDecoder* decoder, WzvcDescription* description) {
+  return guarded(last_error, [&] {
+    required(description, "description") =
+        wzvc::description_for_c(required(decoder, "decoder").end.description());
+  });
+}
+
+WzvcResult wzvc_decoder_delay_frames(WzvcDecoder* decoder, int* frames) {
+  return guarded(last_error, [&] {
+    required(frames, "frames") = required(decoder, "decoder").end.delay_frames();
+  });
+}
+
 void wzvc_picture_release(WzvcPicture* picture) {
-  if (picture != nullptr) delete static_cast<Owner*>(std::exchange(*picture, {}).owner);
+  if (picture != nullptr)
+    delete static_cast<wzvc::PictureOwner*>(std::exchange(*picture, {}).owner);
 }
 
 const char* wzvc_decoder_error() {

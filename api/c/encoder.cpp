@@ -1,7 +1,6 @@
 #include <utility>
 
-#include "api/c/boundary.h"
-#include "wzvc/encoder_end.h"
+#include "api/c/encoder_settings.h"
 
 using wzvc::guarded;
 using wzvc::required;
@@ -14,25 +13,6 @@ struct WzvcEncoder {
 namespace {
 
 thread_local wzvc::ErrorText last_error = {};
-
-wzvc::EncoderSetup setup_of(const WzvcEncoderSettings& settings) {
-  const WzvcVideo& video = settings.video;
-  wzvc::EncoderSetup setup = {.video = {video.width, video.height, video.colour != 0,
-                                        video.rate_numerator, video.rate_denominator},
-                              .preset = &required(settings.preset, "settings.preset"),
-                              .options = wzvc::options_of(settings.options),
-                              .medium = wzvc::medium_of(settings.medium),
-                              .threads = settings.threads,
-                              .timeout = settings.timeout,
-                              .log = wzvc::log_of(settings.log, settings.cookie)};
-  if (settings.on_frame != nullptr) {
-    setup.on_frame = [settings](const wzvc::FrameStats& stats) {
-      const WzvcFrameStats own = wzvc::stats_for_c(stats);
-      settings.on_frame(settings.cookie, &own);
-    };
-  }
-  return setup;
-}
 
 }  // namespace
 
@@ -47,9 +27,16 @@ void wzvc_encoder_default_settings(WzvcEncoderSettings* settings) {
 }
 
 WzvcResult wzvc_encoder_open(WzvcEncoder** encoder, const WzvcEncoderSettings* settings) {
+  return wzvc_encoder_open_with_description(encoder, settings, nullptr);
+}
+
+WzvcResult wzvc_encoder_open_with_description(WzvcEncoder** encoder,
+                                              const WzvcEncoderSettings* settings,
+                                              const WzvcDescription* description) {
   return guarded(last_error, [&] {
     required(encoder, "encoder") = nullptr;
-    *encoder = new WzvcEncoder{wzvc::EncoderEnd(setup_of(required(settings, "settings")))};
+    *encoder = new WzvcEncoder{wzvc::EncoderEnd::with_description(
+        wzvc::setup_of(required(settings, "settings")), wzvc::description_of(description))};
   });
 }
 
@@ -59,10 +46,7 @@ void wzvc_encoder_close(WzvcEncoder** encoder) {
 
 WzvcResult wzvc_encoder_push(WzvcEncoder* encoder, const WzvcFrame* frame) {
   return guarded(last_error, [&] {
-    const auto& [planes, strides, timestamp] = required(frame, "frame");
-    wzvc::FrameView view = {
-        {planes[0], strides[0]}, {planes[1], strides[1]}, {planes[2], strides[2]}};
-    if (timestamp != WZVC_NO_TIMESTAMP) view.timestamp = timestamp;
+    const wzvc::FrameView view = wzvc::view_of(required(frame, "frame"));
     return required(encoder, "encoder").end.push(view) ? WZVC_OK : WZVC_AGAIN;
   });
 }
@@ -73,6 +57,12 @@ WzvcResult wzvc_encoder_force_key_frame(WzvcEncoder* encoder) {
 
 WzvcResult wzvc_encoder_set_bitrate(WzvcEncoder* encoder, double kbps) {
   return guarded(last_error, [&] { required(encoder, "encoder").end.set_bitrate(kbps); });
+}
+
+WzvcResult wzvc_encoder_delay_frames(WzvcEncoder* encoder, int* frames) {
+  return guarded(last_error, [&] {
+    required(frames, "frames") = required(encoder, "encoder").end.delay_frames();
+  });
 }
 
 WzvcResult wzvc_encoder_latency(WzvcEncoder* encoder, double* seconds) {

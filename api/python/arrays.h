@@ -4,6 +4,7 @@
 #include <span>
 
 #include "api/python/interpreter.h"
+#include "support/grid.h"
 
 /// NumPy arrays, through the buffer protocol. pybind11/numpy.h reads NumPy's own structures, and
 /// before version 2.12 it misreads those of NumPy 2 without any error.
@@ -22,6 +23,7 @@ class ArrayValues {
   std::span<const T> values() const {
     return {static_cast<const T*>(buffer_.ptr), static_cast<size_t>(buffer_.size)};
   }
+  ptrdiff_t height() const { return buffer_.shape.at(buffer_.shape.size() - 2); }
   ptrdiff_t width() const { return buffer_.shape.back(); }
 
  private:
@@ -41,6 +43,13 @@ inline pybind11::object array_of(std::span<const uint8_t> bytes) {
 inline pybind11::object array_of(const uint8_t* samples, ptrdiff_t stride, int width, int height) {
   return copy_to_array(
       pybind11::memoryview::from_buffer(samples, {height, width}, {stride, ptrdiff_t{1}}));
+}
+
+template <class T>
+pybind11::object array_of(const Grid<T>& grid) {
+  constexpr auto kSize = static_cast<ptrdiff_t>(sizeof(T));
+  return copy_to_array(pybind11::memoryview::from_buffer(grid.row(0), {grid.height, grid.width},
+                                                         {kSize * grid.width, kSize}));
 }
 
 }  // namespace wzvc

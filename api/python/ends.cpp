@@ -5,8 +5,8 @@
 #include <utility>
 
 #include "api/python/arrays.h"
+#include "api/python/decoding.h"
 #include "api/python/module.h"
-#include "wzvc/decoder_end.h"
 #include "wzvc/encoder_end.h"
 
 namespace wzvc {
@@ -14,15 +14,8 @@ namespace {
 
 namespace py = pybind11;
 
-/// How often to check for Ctrl-C.
-constexpr double kSignalSeconds = 0.1;
-
 py::bytes bytes_of(const std::vector<uint8_t>& bytes) {
   return {reinterpret_cast<const char*>(bytes.data()), bytes.size()};
-}
-
-py::object copy_of(PlaneView plane, int width, int height) {
-  return array_of(plane.samples, plane.stride, width, height);
 }
 
 py::bytes encode(const py::iterator& frames, std::array<int, 2> size, bool colour,
@@ -67,6 +60,12 @@ py::bytes encode(const py::iterator& frames, std::array<int, 2> size, bool colou
   return bytes_of(end.pull());
 }
 
+py::list planes_of(const Frame& frame) {
+  py::list planes;
+  for (const Plane& plane : frame.planes) planes.append(array_of(plane));
+  return planes;
+}
+
 py::dict dict_of(const DecodedPicture& picture) {
   using namespace py::literals;
   const FrameStats& stats = picture.stats;
@@ -80,82 +79,29 @@ py::dict dict_of(const DecodedPicture& picture) {
       "timestamp"_a = time ? std::optional(static_cast<double>(*time) / 1e6) : std::nullopt);
 }
 
-class Decoding {
- public:
-  Decoding(const Options& options, int threads, bool keep_stream, py::object side_info)
-      : side_info_(std::move(side_info)) {
-    DecoderSetup setup = {.options = options,
-                          .medium = Medium::kFile,
-                          .threads = threads,
-                          .keep_stream = keep_stream};
-    if (!side_info_.is_none()) {
-      setup.side_information = [this](int64_t number, const auto& references, float* out) {
-        call_side_info(number, references, out);
-      };
-    }
-    end_.emplace(setup);
-  }
-
-  /// Gives each picture's planes and statistics to `take`. Returns the stream and the frame rate.
-  py::tuple run(std::string_view data, const py::function& take) {
-    end_->receive(reinterpret_cast<const uint8_t*>(data.data()), data.size());
-    end_->end_input();
-    while (!end_->is_done()) {
-      check_signals();
-      if (const std::optional<DecodedPicture> picture = next()) {
-        call(take, planes_of(picture->frame), dict_of(*picture));
-      }
-    }
-    const VideoInfo video = *end_->video();
-    return py::make_tuple(bytes_of(end_->pull_stream()), video.rate_numerator,
-                          video.rate_denominator);
-  }
-
- private:
-  std::optional<DecodedPicture> next() {
-    const GilReleased unlocked;
-    end_->wait(kSignalSeconds);
-    return end_->pull_picture();
-  }
-
-  py::list planes_of(const FrameView& frame) const {
-    const VideoInfo video = *end_->video();
-    py::list planes;
-    planes.append(copy_of(frame.y, video.width, video.height));
-    if (!video.colour) return planes;
-    for (const PlaneView& plane : {frame.u, frame.v}) {
-      planes.append(copy_of(plane, (video.width + 1) / 2, (video.height + 1) / 2));
-    }
-    return planes;
-  }
-
-  void call_side_info(int64_t number, const std::vector<ReferenceView>& references,
-                      float* out) const {
-    const GilHeld locked(thread_);
-    const VideoInfo video = *end_->video();
-    py::dict lumas;
-    for (const ReferenceView& reference : references) {
-      lumas[py::int_(reference.number)] = copy_of(reference.luma, video.width, video.height);
-    }
-    const ArrayValues<float> given(call(side_info_, number, lumas));
-    const std::span<const float> luma = given.values();
-    std::copy_n(luma.data(), std::min<size_t>(luma.size(), size_t{1} * video.width * video.height),
-                out);
-  }
-
-  PyThreadState* thread_ = PyThreadState_Get();  // The one that pulls pictures.
-  py::object side_info_;
-  std::optional<DecoderEnd> end_;
-};
+/// Gives each picture's planes, statistics, side information and frame rate to `take`. Returns the
+/// stream.
+py::bytes decode(const py::bytes& data, const Options& options, int threads, bool keep_stream,
+                 bool conceal, const py::object& side_info, const py::object& noise_model,
+                 const py::list& views, const py::function& take) {
+  Decoding decoding(
+      {.options = options, .threads = threads, .keep_stream = keep_stream, .conceal = conceal},
+      side_info, noise_model, views);
+  decoding.run(data, [&](const DecodedPicture& picture) {
+    const auto& [frame, report] = details_of(picture);
+    const Plane& side = report.side_information;
+    const VideoInfo video = *decoding.end().video();
+    call(take, planes_of(frame), dict_of(picture), side.size() > 0 ? array_of(side) : py::none(),
+         py::make_tuple(video.rate_numerator, video.rate_denominator));
+  });
+  return bytes_of(decoding.end().pull_stream());
+}
 
 }  // namespace
 
 void bind_ends(py::module_& module) {
   module.def("encode", encode);
-  module.def("decode", [](const py::bytes& data, const Options& options, int threads,
-                          bool keep_stream, const py::object& side_info, const py::function& take) {
-    return Decoding(options, threads, keep_stream, side_info).run(data, take);
-  });
+  module.def("decode", decode);
 }
 
 }  // namespace wzvc

@@ -38,4 +38,5 @@ PYBIND11_MODULE(_native, module) {
   wzvc::bind_codes(module);
   wzvc::bind_video_files(module);
   wzvc::bind_evaluation(module);
+  wzvc::bind_sweep(module);
 }

@@ -9,7 +9,8 @@ namespace wzvc {
 void bind_ends(pybind11::module_& module);
 void bind_codes(pybind11::module_& module);
 void bind_video_files(pybind11::module_& module);
-/// Defined in evaluation/python, which stands above this folder.
+/// Defined in evaluation/python, which stands above this folder, as is the next.
 void bind_evaluation(pybind11::module_& module);
+void bind_sweep(pybind11::module_& module);
 
 }  // namespace wzvc

@@ -71,6 +71,8 @@ class PeerSource {
   virtual std::unique_ptr<Connection> accept(std::chrono::milliseconds wait) = 0;
   /// Whether it may give another peer while one is still connected.
   virtual bool has_many_peers() const { return true; }
+  /// Call it after a connection that was of use. A dialler's next attempt then comes at once.
+  virtual void forget_failures() {}
 };
 
 /// A port on every address of a host; on loopback if no host is named.

@@ -46,7 +46,7 @@ DecoderFeed::DecoderFeed(std::unique_ptr<Connection> connection, DecoderSetup se
   };
   end_.emplace(setup, extras);
   const auto tick = [this] {
-    if (stop_requested()) hang_up();
+    if (stop_requested()) end_->end_input("the decoder was stopped");
     end_->keep_alive();
   };
   connection_->start({[this](ByteSpan bytes) { end_->receive(bytes.data(), bytes.size()); }, tick,
@@ -65,10 +65,10 @@ void DecoderFeed::wait_for_header() {
   }
 }
 
-std::optional<DecodedPicture> DecoderFeed::next() {
+std::optional<DecodedPicture> DecoderFeed::next(const GoesOn& goes_on) {
   std::optional<DecodedPicture> picture;
-  while (!picture && !end_->is_done()) {
-    end_->wait(kWaitSeconds);
+  while (!picture && !end_->is_done() && (!goes_on || goes_on())) {
+    end_->wait(goes_on ? Seconds(kStopCheckInterval).count() : kWaitSeconds);
     picture = end_->pull_picture();
   }
   return picture;
@@ -80,16 +80,15 @@ std::optional<double> DecoderFeed::progress() const {
 }
 
 std::unique_ptr<DecoderFeed> connect_to_encoder(const Address& address, const DecoderSetup& setup,
-                                                const DecoderExtras& extras, const LinkKey& key,
-                                                const GoesOn& goes_on) {
+                                                const DecoderExtras& extras, const LinkKey& key) {
   const auto deadline = Clock::now() + Seconds(setup.timeout);
   std::string cause;
   do {
-    if (stop_requested() || (goes_on && !goes_on())) throw Stopped();
+    if (stop_requested()) throw Stopped();
     std::unique_ptr<Connection> connection;
     try {
       const Seconds left = std::max<Seconds>(deadline - Clock::now(), kRetryInterval);
-      connection = Connection::connect(address, left.count(), key, goes_on);
+      connection = Connection::connect(address, left.count(), key);
     } catch (const Error& error) {
       cause = error.what();
     }

@@ -21,10 +21,9 @@ class DecoderFeed {
 
   /// Waits until the header has come, and the settings are known to suit it.
   void wait_for_header();
-  /// Nothing after the last. Throws as DecoderEnd::pull_picture().
-  std::optional<DecodedPicture> next();
-  /// On a link: ends the video as a lost link does. Any thread may call it.
-  void hang_up() { end_->end_input("the decoder was stopped"); }
+  /// Nothing after the last, or once `goes_on` says no. Throws as DecoderEnd::pull_picture().
+  std::optional<DecodedPicture> next(const GoesOn& goes_on = {});
+  DecoderEnd& end() { return *end_; }
   /// The share of a file that has been read, if its size is known.
   std::optional<double> progress() const;
   /// Of a file or a pipe.
@@ -42,7 +41,6 @@ class DecoderFeed {
 /// there.
 std::unique_ptr<DecoderFeed> connect_to_encoder(const Address& address, const DecoderSetup& setup,
                                                 const DecoderExtras& extras,
-                                                const LinkKey& key = {},
-                                                const GoesOn& goes_on = {});
+                                                const LinkKey& key = {});
 
 }  // namespace wzvc

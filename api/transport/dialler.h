@@ -22,8 +22,7 @@ class Dialler : public PeerSource {
 
   std::unique_ptr<Connection> accept(std::chrono::milliseconds wait) override;
   bool has_many_peers() const override { return false; }
-  /// Call it after a connection that was of use. The next attempt then comes at once.
-  void forget_failures() { pause_ = 0; }
+  void forget_failures() override { pause_ = 0; }
 
  private:
   Address address_;

@@ -65,17 +65,24 @@ LiveServer::~LiveServer() {
 }
 
 void LiveServer::push(const Frame& frame) {
+  push(view_of(frame));
+}
+
+bool LiveServer::push(const FrameView& frame, const GoesOn& goes_on) {
   try {
-    while (!end_->push(view_of(frame))) wait_for(&EncoderEnd::has_room);
+    while (!end_->push(frame)) {
+      if (!wait_for(&EncoderEnd::has_room, goes_on)) return false;
+    }
   } catch (const DamageError&) {
     wait_for(&EncoderEnd::is_done);  // For the connection's thread to report the same fault.
   }
   check();
+  return true;
 }
 
-void LiveServer::finish() {
+bool LiveServer::finish(const GoesOn& goes_on) {
   end_->finish();
-  wait_for(&EncoderEnd::is_done);
+  return wait_for(&EncoderEnd::is_done, goes_on);
 }
 
 void LiveServer::check() const {
@@ -88,13 +95,18 @@ std::optional<std::string> LiveServer::failure() const {
   return failure_;
 }
 
-void LiveServer::wait_for(bool (EncoderEnd::*holds)() const) {
+bool LiveServer::wait_for(bool (EncoderEnd::*holds)() const, const GoesOn& goes_on) {
   std::unique_lock lock(mutex_);
   is_waiting_ = true;
   last_progress_ = Clock::now();
-  changed_.wait(lock, [&] { return failure_ || (*end_.*holds)(); });
+  const auto is_over = [&] { return failure_ || (*end_.*holds)(); };
+  bool is_given_up = false;
+  if (!goes_on) changed_.wait(lock, is_over);
+  while (goes_on && !is_given_up && !changed_.wait_for(lock, kStopCheckInterval, is_over))
+    is_given_up = !goes_on();
   is_waiting_ = false;
   throw_if_failed();
+  return !is_given_up;
 }
 
 void LiveServer::throw_if_failed() const {

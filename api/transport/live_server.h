@@ -20,22 +20,24 @@ class LiveServer {
   LiveServer& operator=(const LiveServer&) = delete;
 
   /// Waits for the decoder's greeting, and while the decoder is a window behind. Throws a
-  /// DamageError if the link has failed.
+  /// DamageError if the link has failed. False if `goes_on` has ended the wait.
+  bool push(const FrameView& frame, const GoesOn& goes_on = {});
   void push(const Frame& frame);
-  /// Ends the video, and waits until the decoder has everything. Throws as push() does.
-  void finish();
+  /// Ends the video, and waits until the decoder has everything. Throws and returns as push() does.
+  bool finish(const GoesOn& goes_on = {});
 
   /// Throws a DamageError if the link has failed. Does not wait.
   void check() const;
   /// Why the link has failed, if it has.
   std::optional<std::string> failure() const;
   const EncoderEnd& end() const { return *end_; }
+  EncoderEnd& end() { return *end_; }
   const Connection& connection() const { return *connection_; }
 
  private:
   using Clock = std::chrono::steady_clock;
 
-  void wait_for(bool (EncoderEnd::*holds)() const);
+  bool wait_for(bool (EncoderEnd::*holds)() const, const GoesOn& goes_on = {});
   void throw_if_failed() const;
   void note_progress();
   void give_up_if_stalled();

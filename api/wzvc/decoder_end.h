@@ -52,6 +52,15 @@ struct DecoderSetup {
   SideInformation side_information = {};
 };
 
+/// Another camera's decoded video of the same scene, from which the decoder makes better side
+/// information. Only its luma is used, and it may have another size and frame rate.
+struct View {
+  VideoInfo video;
+  /// Sets `frame` to the next one, which must stay valid until the next call. Returns false if
+  /// there is none, or none yet. With threads it runs on the decoder's threads.
+  std::function<bool(FrameView& frame)> next;
+};
+
 struct DecoderExtras;
 
 /// The decoder, with the state of its side of the feedback loop. It takes and gives bytes, owns no
@@ -60,6 +69,8 @@ struct DecoderExtras;
 class WZVC_API DecoderEnd {
  public:
   explicit DecoderEnd(const DecoderSetup& setup);
+  /// The received stream then replays only with the same views, in the same order.
+  static DecoderEnd with_views(const DecoderSetup& setup, const std::vector<View>& views);
   /// For wzdec. Its second argument is no part of the installed interface.
   DecoderEnd(const DecoderSetup& setup, const DecoderExtras& extras);
   ~DecoderEnd();
@@ -90,6 +101,11 @@ class WZVC_API DecoderEnd {
 
   /// Known before the first picture is.
   std::optional<VideoInfo> video() const;
+  /// Known when video() is.
+  VideoDescription description() const;
+  /// The most later frames that a picture may wait for, at both ends together. Known when video()
+  /// is.
+  int delay_frames() const;
   /// The bytes of the received stream, the compressed video, made since the last call.
   std::vector<uint8_t> pull_stream();
 

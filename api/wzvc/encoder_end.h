@@ -32,6 +32,8 @@ struct EncoderExtras;
 class WZVC_API EncoderEnd {
  public:
   explicit EncoderEnd(const EncoderSetup& setup);
+  static EncoderEnd with_description(const EncoderSetup& setup,
+                                     const VideoDescription& description);
   /// For wzenc. Its second argument is no part of the installed interface.
   EncoderEnd(const EncoderSetup& setup, const EncoderExtras& extras);
   ~EncoderEnd();
@@ -62,6 +64,8 @@ class WZVC_API EncoderEnd {
 
   /// Whether the decoder has greeted. A file needs no greeting.
   bool has_begun() const;
+  /// The most later frames that a frame may wait for before it is coded.
+  int delay_frames() const;
   /// The delay that the decoder has asked for, in seconds; 0 for no bound. With one, push frames
   /// at the video's own pace, and call keep_alive() about once for each frame.
   double latency() const;

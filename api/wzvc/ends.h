@@ -22,6 +22,19 @@ enum class Medium : uint8_t {
   kFile,
 };
 
+/// What a player needs beside a VideoInfo. The codec only carries it.
+struct VideoDescription {
+  // The shape of a pixel; 0:0 if it is not known.
+  int aspect_numerator = 0;
+  int aspect_denominator = 0;
+  int range = 0;   // 0 if it is not known, 1 for limited and 2 for full.
+  int siting = 0;  // Of the chroma: 0 for the centre, 1 for left and 2 for top left.
+  // The code points of ITU-T H.273, in which 2 means not known.
+  int primaries = 2;
+  int transfer = 2;
+  int matrix = 2;
+};
+
 struct PlaneView {
   const uint8_t* samples = nullptr;  // The top left one.
   std::ptrdiff_t stride = 0;         // From one row to the next, in bytes. It may be negative.

@@ -48,6 +48,17 @@ typedef struct WzvcVideo {
   int rate_denominator;
 } WzvcVideo;
 
+/* As wzvc::VideoDescription. */
+typedef struct WzvcDescription {
+  int aspect_numerator;
+  int aspect_denominator;
+  int range;
+  int siting;
+  int primaries;
+  int transfer;
+  int matrix;
+} WzvcDescription;
+
 /* 8-bit 4:2:0: Y, U and V. */
 typedef struct WzvcFrame {
   const uint8_t* planes[3];
@@ -93,6 +104,10 @@ typedef struct WzvcEncoderSettings {
 /* Call it before you fill in the video's size. */
 WZVC_C_API void wzvc_encoder_default_settings(WzvcEncoderSettings* settings);
 WZVC_C_API WzvcResult wzvc_encoder_open(WzvcEncoder** encoder, const WzvcEncoderSettings* settings);
+/* `description` may be NULL. */
+WZVC_C_API WzvcResult wzvc_encoder_open_with_description(WzvcEncoder** encoder,
+                                                         const WzvcEncoderSettings* settings,
+                                                         const WzvcDescription* description);
 /* Frees it, and sets the handle to NULL. */
 WZVC_C_API void wzvc_encoder_close(WzvcEncoder** encoder);
 
@@ -100,6 +115,7 @@ WZVC_C_API void wzvc_encoder_close(WzvcEncoder** encoder);
 WZVC_C_API WzvcResult wzvc_encoder_push(WzvcEncoder* encoder, const WzvcFrame* frame);
 WZVC_C_API WzvcResult wzvc_encoder_force_key_frame(WzvcEncoder* encoder);
 WZVC_C_API WzvcResult wzvc_encoder_set_bitrate(WzvcEncoder* encoder, double kbps);
+WZVC_C_API WzvcResult wzvc_encoder_delay_frames(WzvcEncoder* encoder, int* frames);
 /* Gives the delay that the decoder has asked for, in seconds; 0 for no bound. */
 WZVC_C_API WzvcResult wzvc_encoder_latency(WzvcEncoder* encoder, double* seconds);
 WZVC_C_API WzvcResult wzvc_encoder_finish(WzvcEncoder* encoder);
@@ -129,6 +145,13 @@ typedef struct WzvcDecoderSettings {
   uint64_t reserved[8];
 } WzvcDecoderSettings;
 
+/* As wzvc::View. `next` returns 0 if it has no frame. */
+typedef struct WzvcView {
+  WzvcVideo video;
+  void* cookie;
+  int (*next)(void* cookie, WzvcFrame* frame);
+} WzvcView;
+
 typedef struct WzvcPicture {
   WzvcVideo video;
   WzvcFrame frame;
@@ -138,6 +161,10 @@ typedef struct WzvcPicture {
 
 WZVC_C_API void wzvc_decoder_default_settings(WzvcDecoderSettings* settings);
 WZVC_C_API WzvcResult wzvc_decoder_open(WzvcDecoder** decoder, const WzvcDecoderSettings* settings);
+/* `views` has `count` entries, which are copied. */
+WZVC_C_API WzvcResult wzvc_decoder_open_with_views(WzvcDecoder** decoder,
+                                                   const WzvcDecoderSettings* settings,
+                                                   const WzvcView* views, size_t count);
 WZVC_C_API void wzvc_decoder_close(WzvcDecoder** decoder);
 
 WZVC_C_API WzvcResult wzvc_decoder_receive(WzvcDecoder* decoder, const uint8_t* bytes,
@@ -153,6 +180,9 @@ WZVC_C_API WzvcResult wzvc_decoder_request_key_frame(WzvcDecoder* decoder);
 /* WZVC_AGAIN if none is ready, and WZVC_END after the last. After WZVC_OK the picture is yours
  * until you release it, which may be after the decoder is closed. */
 WZVC_C_API WzvcResult wzvc_decoder_pull_picture(WzvcDecoder* decoder, WzvcPicture* picture);
+/* These two hold from the first picture on. */
+WZVC_C_API WzvcResult wzvc_decoder_description(WzvcDecoder* decoder, WzvcDescription* description);
+WZVC_C_API WzvcResult wzvc_decoder_delay_frames(WzvcDecoder* decoder, int* frames);
 WZVC_C_API void wzvc_picture_release(WzvcPicture* picture);
 /* The message of this thread's last failed wzvc_decoder_* call. */
 WZVC_C_API const char* wzvc_decoder_error(void);

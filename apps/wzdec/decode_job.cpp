@@ -7,6 +7,7 @@
 #include "apps/common/recording.h"
 #include "apps/common/signals.h"
 #include "apps/wzdec/outputs.h"
+#include "apps/wzdec/view_input.h"
 #include "link/receiver.h"
 #include "sequences/video_recording.h"
 #include "support/error.h"
@@ -28,6 +29,8 @@ class Decoding {
         .only_copies = saves_only_stream(job),
         .segment = segment_milliseconds(job.segment),
         .pings = !job.link.listen.empty()};
+    for (const std::string& path : job.views)
+      extras_.views.push_back(views_.emplace_back(path, job.link.is_live()).reader());
   }
 
   int run() {
@@ -149,6 +152,7 @@ class Decoding {
 
   const DecodeJob& job_;
   bool records_;
+  std::deque<ViewInput> views_;
   DecoderExtras extras_;
   Receipt receipt_;
   std::optional<Outputs> outputs_;
@@ -170,7 +174,8 @@ bool is_recording(const DecodeJob& job) {
 
 bool saves_only_stream(const DecodeJob& job) {
   return !job.stream.empty() && job.output.empty() && job.stats.empty() &&
-         job.bit_plane_stats.empty() && job.reference.empty() && job.inspect.empty();
+         job.bit_plane_stats.empty() && job.reference.empty() && job.inspect.empty() &&
+         job.views.empty();
 }
 
 void check_files(const DecodeJob& job) {

@@ -20,6 +20,7 @@ struct DecodeJob {
   std::string reference;
   std::string reference_format;  // Its pixel format, if it is raw.
   std::string reference_stride;
+  std::vector<std::string> views;
   std::string inspect;
   std::string samples;
   std::optional<SampleWriter::Task> samples_of;

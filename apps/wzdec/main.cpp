@@ -100,6 +100,11 @@ int run(int argc, char** argv) {
   app.add_option("--stride", job.reference_stride, "Stride of a raw reference, as for wzenc")
       ->type_name("BYTES")
       ->needs("--reference");
+  app.add_option(
+         "--view", job.views,
+         "Another camera's decoded video of the same scene, which saves bits; may be repeated")
+      ->type_name("VIDEO")
+      ->allow_extra_args(false);
   app.add_option("--inspect", job.inspect,
                  "Draw each frame's side information, motion, uncertainty and bits as PNGs")
       ->type_name("DIR")
@@ -150,6 +155,9 @@ int run(int argc, char** argv) {
   use_simd_target(simd);
   auto inputs = files_of_video(job.reference);
   inputs.insert(inputs.end(), {job.input, settings.config_file(), job.link.key_file});
+  inputs.insert(inputs.end(), job.views.begin(), job.views.end());
+  if (std::ranges::count(inputs, "-") > 1)
+    fail<UsageError>("only one input can be standard input; use a named pipe for the others");
   check_distinct(inputs,
                  {job.output, job.stream, job.keys, job.stats, job.bit_plane_stats, job.samples});
   check_names(settings);

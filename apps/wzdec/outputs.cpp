@@ -28,11 +28,8 @@ Outputs::Outputs(const DecodeJob& job, const FileHeader& header, const DecoderSe
   if (!job.reference.empty()) reference_.emplace(job, video_).check_format(video_);
   if (!job.output.empty()) pictures_ = create_video(job.output, video_, log_warning, recording);
   if (!job.bit_plane_stats.empty()) bit_planes_.emplace(job.bit_plane_stats, recording);
-  if (!job.stats.empty()) {
-    const int filter = find_revision(settings, header.coding).post_filter.frames_ahead();
-    stats_.emplace(job.stats, header.coding.max_gop - 1 + (settings.enhance ? filter : 0),
-                   recording);
-  }
+  if (!job.stats.empty())
+    stats_.emplace(job.stats, delay_frames(settings, header.coding), recording);
   if (!job.samples.empty()) {
     samples_.emplace(job.samples, find_revision(settings, header.coding),
                      Reference(job, video_).rest(), job.samples_of);

@@ -23,9 +23,9 @@ Reference::Reference(const DecodeJob& job, const VideoFormat& video) : path_(job
     if (!notice.ends_with("--fps sets another rate")) return log_notice(notice);
     states_rate_ = notice.find("from its name") != std::string::npos;
   };
-  if (path_ == kScenePath) options.max_frames = INT_MAX;
+  if (names_scene(path_)) options.max_frames = INT_MAX;
   // A pipe cannot be opened a second time, so it is given the size at once.
-  if (path_ == kScenePath || names_a_pipe(path_)) options.size = size;
+  if (names_scene(path_) || names_a_pipe(path_)) options.size = size;
   try {
     reader_ = open_video(path_, options);
   } catch (const Error&) {
@@ -43,7 +43,7 @@ Reference::Reference(const DecodeJob& job, const VideoFormat& video) : path_(job
 
 void Reference::check_format(const VideoFormat& video) const {
   const VideoFormat& own = reader_->format();
-  if (states_rate_ && path_ != kScenePath && own.rate.value() != video.rate.value()) {
+  if (states_rate_ && !names_scene(path_) && own.rate.value() != video.rate.value()) {
     warn(fmt::format("has {} frames a second, and the video has {}", rate_text(own.rate),
                      rate_text(video.rate)));
   }
@@ -55,7 +55,7 @@ void Reference::check_format(const VideoFormat& video) const {
 }
 
 void Reference::check_end() {
-  if (path_ == kScenePath) return;
+  if (names_scene(path_)) return;
   std::future<bool> has_more = std::async(std::launch::async, [this] {
     try {
       return reader_->read(frame_);

@@ -3,6 +3,7 @@
 #include "apps/common/signals.h"
 #include "evaluation/experiments/experiment.h"
 #include "evaluation/runs/process.h"
+#include "slepianwolf/codes/syndrome_code.h"
 #include "support/error.h"
 #include "support/files/output_path.h"
 #include "support/names.h"
@@ -47,6 +48,22 @@ void add_options(CLI::App& command, Experiment::Kind kind, Lab& lab) {
       "--quiet", [] { set_quiet(true); }, "Print only results, warnings and errors");
 }
 
+void add_code_options(CLI::App& command, Lab& lab) {
+  command.add_option("--codes", lab.codes, "The codes to measure (default: all)")
+      ->delimiter(',')
+      ->type_name("NAME,...")
+      ->check(CLI::IsMember(code_names()));
+  command.add_option("--length", lab.lengths, "Bits in a code block (default: 396,1584,6336)")
+      ->delimiter(',')
+      ->type_name("N,...")
+      ->transform(decimal())
+      ->check(CLI::Range(16, 1 << 20).description(""));
+  command
+      .add_option("--words", lab.words, "Code blocks at each point (default: 158400 bits' worth)")
+      ->transform(decimal())
+      ->check(CLI::Range(1, 1 << 24).description(""));
+}
+
 int run(int argc, char** argv) {
   CLI::App app("Repeats the experiments of the papers that wzvc implements.", "wzlab");
   app.set_version_flag("--version", version());
@@ -59,6 +76,7 @@ int run(int argc, char** argv) {
     CLI::App* command =
         app.add_subcommand(std::string(experiment.name), std::string(experiment.summary));
     add_options(*command->group("Experiments"), experiment.kind, lab);
+    if (experiment.name == "codes") add_code_options(*command, lab);
   }
   const Experiment* chosen = nullptr;
   if (argc > 1 && argv[1][0] != '-')

@@ -4,6 +4,7 @@
 
 #include "codec/channel/feedback_channel.h"
 #include "codec/decoder/model/observer.h"
+#include "codec/decoder/other_views.h"
 #include "codec/decoder/request_pacer.h"
 #include "sideinfo/prediction/predictor.h"
 
@@ -19,9 +20,14 @@ struct DecodeOptions {
   /// fiber may yield there.
   bool one_at_a_time = false;
   DecoderObserver* observer = nullptr;
-  /// With `settings.external_side_info`: returns the side information for a frame's luma, unpadded.
+  /// With `settings.external_side_info`: returns the side information for a frame's luma.
   /// Called from any thread.
-  std::function<FloatPlane(const FrameRecord&, const References&)> external = {};
+  std::function<ExternalPicture(const FrameRecord&, const References&)> external = {};
+  /// With `settings.external_noise_model`. Called from any thread.
+  std::function<void(const FrameRecord&, NoiseQuery&)> external_noise = {};
+  std::vector<ViewReader> views = {};  // As many as `settings.views`.
+  /// Takes the place of the H.264 decoder, and returns the padded picture. May be empty.
+  std::function<Frame(ByteSpan)> decode_key = {};
   RequestPacer* pacer = nullptr;  // May be null.
 };
 

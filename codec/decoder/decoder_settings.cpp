@@ -17,11 +17,35 @@ bool lacks_network(const DecoderSettings& settings, const CodingHeader& header) 
          !find_revision(settings, header).is_for_8x8;
 }
 
+void check_same_use(const DecoderSettings& recorded, const ExternalUse& now) {
+  if (recorded.external_side_info != now.side_info) {
+    throw UsageError(
+        now.side_info
+            ? "the stream was received with the decoder's own side information, and replays only "
+              "with that; to try a function, decode the buffer"
+            : "the stream was received with a function for its side information, and replays only "
+              "with the same function; give it as side_info in Python, or side_information in C++");
+  }
+  if (recorded.external_noise_model != now.noise_model) {
+    throw UsageError(now.noise_model
+                         ? "the stream was received with the decoder's own noise model, and "
+                           "replays only with that; to try a function, decode the buffer"
+                         : "the stream was received with a function for its noise model, and "
+                           "replays only with the same function; give it as noise_model in Python");
+  }
+  if (recorded.views != now.views) {
+    fail<UsageError>(
+        "the stream was received with {} other views, and {} are given; it replays only with the "
+        "same --view options",
+        recorded.views, now.views);
+  }
+}
+
 }  // namespace
 
 DecoderSettings choose_settings(const FileHeader& header,
                                 const std::function<void(Settings&)>& overrides,
-                                bool external_side_info) {
+                                const ExternalUse& external) {
   Settings settings;
   blame_the_input([&] {
     settings = load_preset(header.coding.preset, header.format);
@@ -32,17 +56,16 @@ DecoderSettings choose_settings(const FileHeader& header,
     settings.decoder.noise_model = noise.without_feedback;
   }
   if (find_code(header.coding.code).needs_frame_check) settings.decoder.frame_check = true;
-  if (header.decoder) settings.decoder = *header.decoder;
-  if (header.decoder && header.decoder->external_side_info != external_side_info) {
-    throw UsageError(
-        external_side_info
-            ? "the stream was received with the decoder's own side information, and replays only "
-              "with that; to try a function, decode the buffer"
-            : "the stream was received with a function for its side information, and replays only "
-              "with the same function; give it as side_info in Python, or side_information in C++");
+  const std::string_view with_views = find_predictor(settings.decoder.side_info).with_views;
+  if (external.views > 0 && !with_views.empty()) settings.decoder.side_info = with_views;
+  if (header.decoder) {
+    check_same_use(*header.decoder, external);
+    settings.decoder = *header.decoder;
   }
-  settings.decoder.external_side_info = external_side_info;
-  if (external_side_info) settings.decoder.refine = false;
+  settings.decoder.external_side_info = external.side_info;
+  settings.decoder.external_noise_model = external.noise_model;
+  settings.decoder.views = external.views;
+  if (external.side_info) settings.decoder.refine = false;
   if (overrides) overrides(settings);
   if (overrides && !find_predictor(settings.decoder.side_info).refines) {
     // This predictor cannot refine. Drop the preset's `refine`, but keep an explicit override.
@@ -104,6 +127,21 @@ void check_settings(const DecoderSettings& settings, const CodingHeader& header)
   if (settings.refine && settings.external_side_info) {
     fail<UsageError>("a function's side information cannot be refined; leave out refine");
   }
+  if (settings.views > 0 && !header.feedback) {
+    fail<UsageError>(
+        "another view saves bits only with feedback; leave out --view, or encode without "
+        "--no-feedback");
+  }
+  if (predictor.uses_views != (settings.views > 0)) {
+    fail<UsageError>("the side information '{}' {}", settings.side_info,
+                     predictor.uses_views ? "needs another camera's video; add --view"
+                                          : "makes no use of --view; leave out --side-info");
+  }
+  if (settings.external_noise_model && find_revision(settings, header).takes_low_bands_only()) {
+    fail<UsageError>(
+        "with the 8x8 transform, the fast effort models only some bands; give a noise model the "
+        "full effort");
+  }
   if (noise.is_learned && header.domain == Domain::kPixel) {
     fail<UsageError>(
         "the learned noise model knows only DCT bands, and this video is coded in the pixel "
@@ -132,10 +170,17 @@ void check_settings(const DecoderSettings& settings, const CodingHeader& header)
   }
 }
 
+int delay_frames(const DecoderSettings& settings, const CodingHeader& header) {
+  const int filter = find_revision(settings, header).post_filter.frames_ahead();
+  return header.max_gop - 1 + (settings.enhance ? filter : 0);
+}
+
 FileHeader received_header(const FileHeader& source, const DecoderSettings& settings) {
   if (!source.coding.feedback) return {source.format, source.coding};
   const Revision& revision = find_revision(settings, source.coding);
-  const int oldest = settings.external_side_info ? 2 : 1;
+  const int oldest = settings.external_noise_model || settings.views > 0 ? 3
+                     : settings.external_side_info                       ? 2
+                                                                         : 1;
   FileHeader header = {std::max({source.format, revision.oldest_format, oldest}), source.coding,
                        settings, revision.weights_hash()};
   header.decoder->revision = revision.number;

@@ -5,7 +5,7 @@
 #include <mutex>
 #include <set>
 
-#include "codec/decoder/frame/external_side_info.h"
+#include "codec/decoder/frame/external_inputs.h"
 #include "codec/decoder/frame/frame_decoder.h"
 #include "codec/format/source_time.h"
 #include "codec/frame/schedule.h"
@@ -34,7 +34,8 @@ struct Compensated {
 }  // namespace
 
 MiniGopDecoder::MiniGopDecoder(const CodingHeader& header, const DecodeOptions& options,
-                               IncomingMiniGop incoming, KeyDecoder& keys, ReferenceFrames& history)
+                               IncomingMiniGop incoming, KeyDecoder& keys, OtherViews& views,
+                               ReferenceFrames& history)
     : header_(header),
       options_(options),
       arrival_(incoming.arrival),
@@ -44,6 +45,11 @@ MiniGopDecoder::MiniGopDecoder(const CodingHeader& header, const DecodeOptions& 
       channels_(std::move(incoming.channels)),
       pictures_(channels_.size()),
       frames_(history) {
+  std::vector<FrameRecord> in_display_order = received_.records();
+  std::ranges::sort(in_display_order, {}, &FrameRecord::number);
+  std::map<int64_t, ViewPictures> seen;
+  for (const FrameRecord& record : in_display_order)
+    seen[record.number] = views.pictures_for(record);
   for (size_t place = 0; place < pictures_.size(); ++place) {
     const FrameRecord& record = received_.frames[place].record;
     pictures_[place].report.index = record.number;
@@ -52,7 +58,8 @@ MiniGopDecoder::MiniGopDecoder(const CodingHeader& header, const DecodeOptions& 
       channels_[place].reset();
       continue;
     }
-    frames_[record.number] = std::make_shared<ReferenceFrame>();
+    frames_[record.number] =
+        std::make_shared<ReferenceFrame>(ReferenceFrame{std::move(seen[record.number])});
     if (record.kind == FrameKind::kKey) decode_key(place, keys);
   }
   history = {frames_.lower_bound(end_ - header.history), frames_.end()};
@@ -62,9 +69,12 @@ void MiniGopDecoder::decode_key(size_t place, KeyDecoder& keys) {
   const auto start = time_now();
   const CodedFrame& coded = received_.frames[place];
   auto& [frame, report] = pictures_[place];
-  frame = std::make_shared<Frame>(keys.decode(coded.bytes));
-  *frames_.at(report.index) = {
-      frame, std::make_shared<ReconstructedReference>(reconstructed_reference(*frame, header_))};
+  frame = std::make_shared<Frame>(options_.decode_key ? options_.decode_key(coded.bytes)
+                                                      : keys.decode(coded.bytes));
+  ReferenceFrame& own = *frames_.at(report.index);
+  own.picture = frame;
+  own.reconstructed_reference =
+      std::make_shared<ReconstructedReference>(reconstructed_reference(*frame, header_));
   report.bits.key = 8 * coded.bytes.size();
   report.step = h264_step(coded.record.qp, false);
   report.seconds = seconds_since(start);
@@ -191,14 +201,16 @@ void MiniGopDecoder::decode_wyner_ziv(size_t place) {
         planning->sharing,    options_.settings.round_trips, received_, record, parent,
         context.earlier.trips};
   }
-  std::optional<ExternalSideInfo> external;
-  if (options_.settings.external_side_info) {
-    external.emplace(options_.external(record, task.references), header_, record);
-    external->check_replay(*channels_[place]);
-    task.external = &external->luma();
+  ReferenceFrame& own = *frames_.at(number);
+  ExternalInputs inputs(task, *channels_[place]);
+  if (options_.settings.external_side_info)
+    inputs.add_side_info(options_.external(record, task.references));
+  if (options_.settings.external_noise_model) inputs.add_noise_model(options_.external_noise);
+  for (size_t k = 0; k < own.views.size(); ++k) {
+    inputs.add_view(own.views[k].get(), earlier.views[k].get(),
+                    frames_.at(record.references.back())->views[k].get());
   }
-  DecodedFrame decoded = decode_frame(task, *channels_[place], context);
-  if (external) external->record(decoded);
+  DecodedFrame decoded = inputs.decode(context);
   if (options_.observer != nullptr) {
     options_.observer->on_indices(task, decoded.layout, decoded.indices);
     options_.observer->on_code_blocks(decoded.report.code_block_reports);
@@ -214,11 +226,11 @@ void MiniGopDecoder::decode_wyner_ziv(size_t place) {
   pictures_[place] = {std::make_shared<Frame>(std::move(decoded.picture)),
                       std::move(decoded.report)};
   if (!is_needed) return;
-  *frames_.at(number) = {
-      pictures_[place].frame,
-      std::make_shared<ReconstructedReference>(reconstructed_reference(
-          std::move(zero_motion), decoded.indices, decoded.layout, header_.residual)),
-      std::move(decoded.motion), std::move(decoded.requests)};
+  own.picture = pictures_[place].frame;
+  own.reconstructed_reference = std::make_shared<ReconstructedReference>(reconstructed_reference(
+      std::move(zero_motion), decoded.indices, decoded.layout, header_.residual));
+  own.motion = std::move(decoded.motion);
+  own.requests = std::move(decoded.requests);
 }
 
 std::vector<Picture> MiniGopDecoder::take_pictures(const std::vector<size_t>& framing_bits) {

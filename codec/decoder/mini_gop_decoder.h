@@ -14,8 +14,9 @@ namespace wzvc {
 
 /// What later frames need of a decoded frame. Both pointers are null until it is decoded.
 struct ReferenceFrame {
-  std::shared_ptr<const Frame> picture;
-  std::shared_ptr<const ReconstructedReference> reconstructed_reference;
+  ViewPictures views = {};  // Known from the start.
+  std::shared_ptr<const Frame> picture = {};
+  std::shared_ptr<const ReconstructedReference> reconstructed_reference = {};
   Grid<MotionVector> motion = {};  // Empty unless the revision extrapolates it.
   RequestHistory requests = {};
 };
@@ -30,7 +31,7 @@ class MiniGopDecoder {
   /// Decodes the key frames. `history` holds the frames that this mini-GOP may refer to, and is
   /// updated for the next mini-GOP. A frame is lost if any of its references is lost.
   MiniGopDecoder(const CodingHeader& header, const DecodeOptions& options, IncomingMiniGop incoming,
-                 KeyDecoder& keys, ReferenceFrames& history);
+                 KeyDecoder& keys, OtherViews& views, ReferenceFrames& history);
 
   /// Decodes the frames that the next mini-GOP may refer to, and those that they depend on.
   void decode_history();

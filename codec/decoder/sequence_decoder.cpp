@@ -41,6 +41,7 @@ class Pipeline {
         options_(options),
         sinks_(sinks),
         keys_(header_),
+        views_(header_, options.views),
         filter_(header_, options.settings, options.observer),
         window_(filter_.frames_back(), filter_.frames_ahead()) {}
 
@@ -103,7 +104,7 @@ class Pipeline {
         std::optional<IncomingMiniGop> incoming = channel_.next_mini_gop();
         has_arrived = incoming.has_value();
         if (incoming) {
-          slot.decoder.emplace(header_, options_, std::move(*incoming), keys_, history_);
+          slot.decoder.emplace(header_, options_, std::move(*incoming), keys_, views_, history_);
         }
         return;
       } catch (const DamageError& error) {
@@ -218,6 +219,7 @@ class Pipeline {
 
   // State of the reading step.
   KeyDecoder keys_;
+  OtherViews views_;
   ReferenceFrames history_;
   bool read_all_ = false;
   // State of the later steps.

@@ -1,11 +1,12 @@
 // Every registered code on the binary symmetric channel: its rate against the conditional
 // entropy, and its decoding time.
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <array>
 #include <cmath>
 #include <ctime>
+#include <set>
 #include <utility>
 
 #include "evaluation/experiments/points.h"
@@ -25,6 +26,7 @@ constexpr std::array<Channel, 5> kChannels = {
     {{0.05, 0.100}, {0.1, 0.173}, {0.3, 0.407}, {0.5, 0.619}, {0.7, 0.818}}};
 /// Each point codes about this many bits.
 constexpr size_t kBitsAtAPoint = 100 * kPeerLength;
+constexpr const char* kBound = "Slepian-Wolf bound";
 constexpr size_t kQuickWords = 2;
 
 double thread_seconds() {
@@ -88,11 +90,14 @@ void plot_length(const Lab& lab, size_t length, std::span<const Point> points) {
              "Bits sent / entropy");
   Plot times(fmt::format("Decoding time at length {}", length), "Conditional entropy",
              {"CPU ms a code block", Scale::kLog});
+  Plot bound(fmt::format("Rate and the Slepian-Wolf bound at length {}", length),
+             "Conditional entropy", "Bits sent for each bit");
   for (const Point& point : points) {
     if (point.length != length) continue;
     const double entropy = point.channel.entropy;
     const auto [rate, low, high] = estimate_mean(point.rates, kNotNegative);
     rates.series(point.code).add(entropy, {rate / entropy, low / entropy, high / entropy});
+    bound.series(point.code).add(entropy, {rate, low, high});
     times.series(point.code).add(entropy, 1000 * point.seconds / point.rates.size());
   }
   if (length == kPeerLength) {
@@ -100,6 +105,11 @@ void plot_length(const Lab& lab, size_t length, std::span<const Point> points) {
       rates.series("OpenDVC", Stroke::kDashed).add(entropy, rate / entropy);
     }
   }
+  for (const Channel& channel : kChannels) {
+    rates.series(kBound, Stroke::kLineOnly).add(channel.entropy, 1);
+    bound.series(kBound, Stroke::kLineOnly).add(channel.entropy, channel.entropy);
+  }
+  lab.report(fmt::format("codes-bound-{}", length), bound);
   lab.report(fmt::format("codes-rate-{}", length), rates);
   lab.report(fmt::format("codes-time-{}", length), times);
 }
@@ -107,17 +117,28 @@ void plot_length(const Lab& lab, size_t length, std::span<const Point> points) {
 }  // namespace
 
 void run_codes(const Lab& lab) {
-  const auto lengths = std::span(kLengths).first(lab.quick ? 2 : kLengths.size());
+  std::set lengths(lab.lengths.begin(), lab.lengths.end());
+  if (lengths.empty()) lengths.insert(kLengths.begin(), kLengths.end() - (lab.quick ? 1 : 0));
   std::vector<Point> points;
   for (const size_t length : lengths) {
     for (const std::string& code : code_names()) {
-      if (length > find_code(code).max_length) continue;
+      const bool is_named = std::ranges::count(lab.codes, code) > 0;
+      const size_t most = find_code(code).max_length;
+      if (is_named && !lab.lengths.empty() && length > most)
+        fail<UsageError>("the code '{}' takes at most {} bits; give a smaller --length", code,
+                         most);
+      if (length > most || (!is_named && !lab.codes.empty())) continue;
       for (const Channel& channel : kChannels) points.push_back({code, length, channel});
     }
   }
+  if (points.empty()) fail<UsageError>("no code takes so many bits; give a smaller --length");
+  const std::string choices = fmt::format("{} {} {}", lab.codes, lengths, lab.words);
   const auto results =
-      measure_points(lab, "decoding with each code", "", points.size(), [&](size_t k) {
-        const size_t code_blocks = lab.quick ? kQuickWords : kBitsAtAPoint / points[k].length;
+      measure_points(lab, "decoding with each code", choices, points.size(), [&](size_t k) {
+        const size_t code_blocks = lab.words > 0 ? lab.words
+                                   : lab.quick
+                                       ? kQuickWords
+                                       : std::max(kBitsAtAPoint / points[k].length, kQuickWords);
         return measure(points[k], code_blocks, lab.seed).packed();
       });
   for (size_t k = 0; k < points.size(); ++k) points[k].unpack(results[k]);

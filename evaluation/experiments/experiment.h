@@ -44,6 +44,11 @@ struct Lab {
   /// Told how many of a step's points are done, from 0 to all. May be null.
   std::function<void(size_t done, size_t all)> progress;
 
+  // Only for the experiment "codes". Where one is empty or 0, the experiment chooses.
+  std::vector<std::string> codes;
+  std::vector<size_t> lengths;
+  size_t words = 0;
+
   // Only for an experiment of the kind kTransmission.
   std::filesystem::path input;
   std::filesystem::path output;

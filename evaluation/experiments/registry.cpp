@@ -9,6 +9,7 @@ void run_node_merging(const Lab& lab);
 void run_hyper_trellis(const Lab& lab);
 void run_no_feedback(const Lab& lab);
 void run_uncertain_correlation(const Lab& lab);
+void run_packet_loss(const Lab& lab);
 void run_mrf(const Lab& lab);
 void run_mrf_prior(const Lab& lab);
 void run_mrf_transmit(const Lab& lab);
@@ -24,6 +25,7 @@ std::span<const Experiment> experiments() {
       {"hyper-trellis", "Pixel-domain turbo decoding, on whole symbols and on marginalised bits",
        run_hyper_trellis},
       {"no-feedback", "What coding without feedback costs", run_no_feedback},
+      {"packet-loss", "DISCOVER beside x264 on a network that loses packets", run_packet_loss},
       {"uncertain-correlation", "Non-binary LDPC decoding that estimates the correlation by EM",
        run_uncertain_correlation},
       {"mrf", "Video over a noisy link with the 3D-MRF decoder: PSNR and EXIT charts", run_mrf},

@@ -17,4 +17,9 @@ double psnr(double mean_squared_error);
 /// A plane smaller than that has windows of its own size.
 double ssim(const Plane& a, const Plane& b);
 
+/// The multi-scale SSIM of Wang, Simoncelli and Bovik (2003), with their Gaussian window of 11x11
+/// pixels. Scales that are smaller than the window are left out, and their weights go to the
+/// others: QCIF has four of the five. NaN if even the first is too small.
+double ms_ssim(const Plane& a, const Plane& b);
+
 }  // namespace wzvc

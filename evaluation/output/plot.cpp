@@ -137,9 +137,81 @@ std::string grid(const AxisMap& x_axis, const AxisMap& y_axis) {
       lines, kLeft, kTop, kRight, kBottom, kLeft, labels);
 }
 
+/// An upper estimate of a text's width in pixels, since the reader's font is unknown. Characters of
+/// three bytes or more are mostly full-width (CJK).
+double width_of(const std::string& text) {
+  double width = 0;
+  for (const unsigned char byte : printable(text)) {
+    const auto is_one_of = [&](std::string_view set) { return set.find(byte) != set.npos; };
+    if (byte >= 0xe0 || is_one_of("mwMW@%")) {
+      width += 14;
+    } else if (is_one_of(" .,:-()/fijlrt")) {
+      width += 5.5;
+    } else if (std::islower(byte) != 0 || std::isdigit(byte) != 0) {
+      width += 8.3;
+    } else if ((byte & 0xc0) != 0x80) {
+      width += 11;
+    }
+  }
+  return width;
+}
+
+/// Finds places for the labels of points, so that they cover no marker and no other label.
+class LabelPlacer {
+ public:
+  void add_marker(double x, double y) { taken_.push_back({x - 5, y - 5, x + 5, y + 5}); }
+
+  std::string place(double x, double y, const std::string& text) {
+    constexpr double kHeight = 12;
+    const double width = 0.8 * width_of(text);
+    Box best = {x + 6, y - kHeight, x + 6 + width, y};
+    // The nearest rows come first, each to the right of the point and then to its left.
+    for (int tried = 0; tried < 4 * kMostRows; ++tried) {
+      const int row = tried / 4;
+      const double top = tried % 2 == 0 ? y - kHeight * (row + 1) : y + kHeight * row;
+      const double left = tried % 4 < 2 ? x + 6 : x - 6 - width;
+      const Box box = {left, top, left + width, top + kHeight};
+      if (box.left < kLeft || box.right > kLegendLeft - 4 || box.top < kTop - 8 ||
+          box.bottom > kBottom)
+        continue;
+      if (std::ranges::any_of(taken_, [&](const Box& other) { return box.overlaps(other); }))
+        continue;
+      best = box;
+      break;
+    }
+    taken_.push_back(best);
+    std::string drawn = label(best.left, best.bottom - 2, text, R"(stroke="none" font-size="11")");
+    if (best.top > y + 1 || best.bottom < y - 1) {
+      drawn += fmt::format("<path d=\"M{:.1f} {:.1f}L{:.1f} {:.1f}\" stroke-width=\"0.5\"/>\n", x,
+                           y, best.left > x ? best.left : best.right, (best.top + best.bottom) / 2);
+    }
+    return drawn;
+  }
+
+ private:
+  static constexpr int kMostRows = 12;
+
+  struct Box {
+    double left;
+    double top;
+    double right;
+    double bottom;
+
+    bool overlaps(const Box& other) const {
+      return left < other.right && other.left < right && top < other.bottom && other.top < bottom;
+    }
+  };
+
+  std::vector<Box> taken_;
+};
+
+std::string axis_title(const Axis& axis) {
+  return axis.scale == Scale::kLog ? axis.label + ", logarithmic" : axis.label;
+}
+
 /// A series and its entry in the legend.
 std::string draw(const Series& series, const AxisMap& x_axis, const AxisMap& y_axis,
-                 double legend_y) {
+                 double legend_y, LabelPlacer& labels) {
   const std::string_view colour = kColours[series.colour % kColours.size()];
   const auto marker = [&](double x, double y, const std::string& tip) {
     if (series.stroke == Stroke::kLineOnly) return std::string();
@@ -155,7 +227,7 @@ std::string draw(const Series& series, const AxisMap& x_axis, const AxisMap& y_a
     const double y = y_axis.pixel(estimate.value);
     line += fmt::format("{}{:.1f} {:.1f}", line.empty() ? 'M' : 'L', x, y);
     markers += marker(x, y, fmt::format("{}: {:.5g}, {:.5g}", series.name, value, estimate.value));
-    if (!words.empty()) markers += label(x + 6, y - 4, words, R"(stroke="none" font-size="11")");
+    if (!words.empty()) markers += labels.place(x, y, words);
     if (estimate.low < estimate.high) {
       // A bar that goes on past the axis has no cap there.
       const auto cap = [&](double end) { return y_axis.contains(end) ? "h-3h6h-3" : ""; };
@@ -176,25 +248,6 @@ std::string draw(const Series& series, const AxisMap& x_axis, const AxisMap& y_a
   return text + markers +
          label(kLegendLeft + 36, legend_y + 4, series.name, "stroke=\"none\" fill=\"#222\"") +
          "</g>\n";
-}
-
-/// An upper estimate of a text's width in pixels, since the reader's font is unknown. Characters of
-/// three bytes or more are mostly full-width (CJK).
-double width_of(const std::string& text) {
-  double width = 0;
-  for (const unsigned char byte : printable(text)) {
-    const auto is_one_of = [&](std::string_view set) { return set.find(byte) != set.npos; };
-    if (byte >= 0xe0 || is_one_of("mwMW@%")) {
-      width += 14;
-    } else if (is_one_of(" .,:-()/fijlrt")) {
-      width += 5.5;
-    } else if (std::islower(byte) != 0 || std::isdigit(byte) != 0) {
-      width += 8.3;
-    } else if ((byte & 0xc0) != 0x80) {
-      width += 11;
-    }
-  }
-  return width;
 }
 
 }  // namespace
@@ -232,12 +285,15 @@ std::string Plot::svg() const {
       "<rect width=\"100%\" height=\"100%\" fill=\"white\"/>\n",
       std::max(width, kLegendLeft), height, escape_markup(title));
   text += label(kLeft, kTop - 14, title, "font-size=\"15\" font-weight=\"bold\"");
-  text += label((kLeft + kRight) / 2, kBottom + 40, x.label, "text-anchor=\"middle\"");
-  text +=
-      label(-(kTop + kBottom) / 2, 16, y.label, "text-anchor=\"middle\" transform=\"rotate(-90)\"");
+  text += label((kLeft + kRight) / 2, kBottom + 40, axis_title(x), "text-anchor=\"middle\"");
+  text += label(-(kTop + kBottom) / 2, 16, axis_title(y),
+                "text-anchor=\"middle\" transform=\"rotate(-90)\"");
   text += grid(x_axis, y_axis);
+  LabelPlacer labels;
+  for (size_t k = 0; k < xs.size(); ++k)
+    labels.add_marker(x_axis.pixel(xs[k]), y_axis.pixel(ys[k]));
   for (size_t index = 0; index < series_.size(); ++index)
-    text += draw(series_[index], x_axis, y_axis, kTop + kLegendRow * (index + 0.5));
+    text += draw(series_[index], x_axis, y_axis, kTop + kLegendRow * (index + 0.5), labels);
   return text + "</svg>\n";
 }
 

@@ -39,7 +39,7 @@ std::vector<Job> anchor_jobs(const SweepChoices& choices, const Notify& warn) {
   if (names == Words{"none"}) return {};
   std::set<int> gops;
   for (const std::string& gop : items_of(values_of(choices, "gop"))) {
-    if (const int length = parse_integer(gop).value_or(0); length > 1) gops.insert(length);
+    gops.insert(std::max(parse_integer(gop).value_or(2), 2));
   }
   if (gops.empty()) gops = {2};
 

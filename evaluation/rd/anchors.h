@@ -21,6 +21,12 @@ struct Anchor {
 
   /// Whether it is one of x264's presets as people run it: at a CRF, with one key frame.
   bool is_as_run() const { return kind == Kind::kPreset || kind == Kind::kZeroLatency; }
+  /// Whether it is one of the few that a report draws by default.
+  bool is_main() const {
+    if (is_as_run())
+      return preset == "ultrafast" || preset == (kind == Kind::kPreset ? "veryfast" : "superfast");
+    return kind == Kind::kIntra || kind == Kind::kZeroMotion || kind == Kind::kIp;
+  }
 };
 
 std::span<const Anchor> anchors();

@@ -13,8 +13,6 @@
 namespace wzvc {
 namespace {
 
-const std::string kPublished = "DISCOVER (published)";
-
 bool any_frame(const MeasuredCurve& curve, const auto& test) {
   return std::ranges::any_of(curve.points, [&](const MeasuredPoint& point) {
     return std::ranges::any_of(point.result().frames, test);
@@ -54,7 +52,8 @@ void add_published_points(ClipResults& results, Comparison& comparison) {
         clip.name, difference));
     return;
   }
-  Curve& published = results.overlays.emplace_back(Curve{kPublished, {}, clip.name, FrameSet::kWz});
+  Curve& published =
+      results.overlays.emplace_back(Curve{kPublishedCurve, {}, clip.name, FrameSet::kWz});
   for (const auto& [kbps, psnr] : clip.conditions->published_wz)
     published.points.push_back({kbps, psnr});
   results.has_published = true;
@@ -80,10 +79,13 @@ void add_overlays(const Sweep& sweep, ClipResults& results) {
 }
 
 void choose_quality(const Sweep& sweep, ClipResults& results, Comparison& comparison) {
-  results.weighs_colour = sweep.weighs_colour && results.clip->format.colour;
+  const bool lacks_colour = sweep.quality == BdQuality::kWeighted && !results.clip->format.colour;
+  results.quality = lacks_colour ? BdQuality::kLuma : sweep.quality;
+  if (results.quality >= BdQuality::kSsim) return;
   results.uses_mean_error = std::ranges::any_of(results.measured, [&](const MeasuredCurve& curve) {
     return any_frame(curve, [&](const FrameResult& frame) {
-      return frame.mse[0] == 0 || (results.weighs_colour && frame.mse[1] * frame.mse[2] == 0);
+      return frame.mse[0] == 0 ||
+             (results.quality == BdQuality::kWeighted && frame.mse[1] * frame.mse[2] == 0);
     });
   });
   if (!results.uses_mean_error) return;
@@ -93,14 +95,22 @@ void choose_quality(const Sweep& sweep, ClipResults& results, Comparison& compar
       "figures use the PSNR of the mean error");
 }
 
+/// Some anchors have no GOP to choose, and suit every curve.
+bool shares_gop(const MeasuredCurve& ours, const MeasuredCurve& anchor) {
+  const int own = ours.points[0].job->gop;
+  const int other = anchor.points[0].job->anchor->gop;
+  return own == 0 || other == 0 || own == other;
+}
+
 void add_bd_rows(ClipResults results, BdMethod method, Comparison& comparison) {
-  const bool weighs_colour = results.weighs_colour;
+  const BdQuality quality = results.quality;
+  const bool in_psnr = quality < BdQuality::kSsim;
   for (const MeasuredCurve& ours : results.measured) {
     if (ours.is_anchor) break;
     const auto add = [&](const Curve& anchor, const Curve* unfiltered_anchor) {
       BdRow& row = comparison.bd.emplace_back(
           make_row(anchor, results.curve_of(ours, anchor.frames), method));
-      if (!ours.is_filtered() || unfiltered_anchor == nullptr) return;
+      if (!in_psnr || !ours.is_filtered() || unfiltered_anchor == nullptr) return;
       const BdFigure plain =
           bd_rate(*unfiltered_anchor, results.curve_of(ours, anchor.frames, true), method);
       if (plain.problem.empty()) row.unfiltered_rate = plain.value;
@@ -111,17 +121,18 @@ void add_bd_rows(ClipResults results, BdMethod method, Comparison& comparison) {
       add(results.curve_of(other, set), is_filtered_anchor ? nullptr : &plain);
     };
     for (const MeasuredCurve& other : results.measured) {
-      if (other.is_anchor) add_measured(other, FrameSet::kAll);
+      if (other.is_anchor && shares_gop(ours, other)) add_measured(other, FrameSet::kAll);
     }
-    results.weighs_colour = false;  // An overlay has only the luma's PSNR.
+    results.quality = BdQuality::kLuma;  // An overlay has only the luma's PSNR.
     for (const Curve& overlay : results.overlays) {
       const bool is_published = results.has_published && &overlay == results.overlays.data();
+      if (!in_psnr) break;
       if (is_published && !is_coded_as_published(ours)) continue;
       add(overlay, &overlay);
       if (is_published)
         comparison.bd.back().caveat = "approximate: DISCOVER used its own copy of the clip";
     }
-    results.weighs_colour = weighs_colour;
+    results.quality = quality;
     const MeasuredCurve& first = results.measured.front();
     if (&ours == &first) continue;
     add_measured(first, FrameSet::kAll);
@@ -137,13 +148,16 @@ void add_bd_rows(ClipResults results, BdMethod method, Comparison& comparison) {
 
 Curve ClipResults::curve_of(const MeasuredCurve& curve, FrameSet set, bool unfiltered) const {
   Curve result = {curve.name, {}, clip->name, set};
+  if (quality >= BdQuality::kSsim)
+    result.measure = quality == BdQuality::kSsim ? "SSIM" : "MS-SSIM";
   result.frame_count = clip->frames;
   for (const MeasuredPoint& point : curve.points) {
     const Summary sum =
         unfiltered ? point.result().unfiltered().summary(set) : point.result().summary(set);
     if (sum.frames == 0) continue;
     const auto [y, u, v] = uses_mean_error ? sum.psnr_of_mean_mse : sum.psnr;
-    result.points.push_back({sum.kbps, weighs_colour ? (6 * y + u + v) / 8 : y});
+    const std::array qualities = {y, (6 * y + u + v) / 8, sum.ssim, sum.ms_ssim};
+    result.points.push_back({sum.kbps, qualities.at(static_cast<size_t>(quality))});
   }
   return result;
 }
@@ -261,6 +275,7 @@ Table point_table(const Comparison& comparison) {
     return std::ranges::any_of(results.measured, &MeasuredCurve::is_filtered);
   });
   if (any_filter) columns.insert(columns.end(), {"unfiltered_y", "unfiltered_u", "unfiltered_v"});
+  columns.emplace_back("ms_ssim");
   Table table(columns);
   for (const ClipResults& results : comparison.clips) {
     for (const MeasuredCurve& curve : results.measured) {
@@ -298,6 +313,7 @@ Table point_table(const Comparison& comparison) {
           for (const double psnr : plain.psnr) {
             if (any_filter) cells.emplace_back(psnr, 4);
           }
+          cells.emplace_back(sum.ms_ssim, 6);
           table.add(cells);
         }
       }

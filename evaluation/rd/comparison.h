@@ -26,6 +26,8 @@ struct MeasuredCurve {
   std::vector<MeasuredPoint> points;
 
   bool is_filtered() const { return points[0].result().is_filtered(); }
+  /// Whether a report draws it unless the user chooses otherwise.
+  bool is_main() const { return !is_anchor || points[0].job->anchor->anchor.is_main(); }
 };
 
 struct ClipResults {
@@ -35,7 +37,7 @@ struct ClipResults {
   bool has_published = false;           // The first overlay is DISCOVER's.
   /// One lossless frame, such as a black one, would swamp a mean of PSNRs.
   bool uses_mean_error = false;
-  bool weighs_colour = false;
+  BdQuality quality = BdQuality::kLuma;
 
   /// As the BD figures take it.
   Curve curve_of(const MeasuredCurve& curve, FrameSet set = FrameSet::kAll,
@@ -69,7 +71,8 @@ struct Comparison {
   void add_caveat(const std::string& text);
 };
 
-/// Compares each curve of our codec with each anchor, each overlay and the first of ours.
+/// Compares each curve of our codec with each anchor of its GOP, each overlay and the first of
+/// ours.
 Comparison compare(const Sweep& sweep, const Measurements& measurements);
 
 struct CurvePairs {

@@ -33,7 +33,17 @@ void fields(FrameResult& frame, Visit visit) {
   visit("mse", frame.mse);
   visit("unfiltered_mse", frame.unfiltered_mse);
   visit("ssim", frame.ssim);
+  visit("ms_ssim", frame.ms_ssim);
   visit("side_info_psnr", frame.side_info_psnr);
+}
+
+template <class Visit>
+void fields(BitPlaneResult& row, Visit visit) {
+  visit("band", row.band);
+  visit("bit_plane", row.bit_plane);
+  visit("bits", row.bits);
+  visit("ideal_bits", row.ideal_bits);
+  visit("requests", row.requests);
 }
 
 template <class Visit>
@@ -44,6 +54,7 @@ void fields(PointResult& result, Visit visit) {
   visit("decoder", result.decoder);
   visit("delay_frames", result.delay_frames);
   visit("frames", result.frames);
+  visit("bit_planes", result.bit_planes);
 }
 
 template <class Visit>
@@ -62,6 +73,7 @@ Json to_json_value(T value) {
   if constexpr (kIsScalar<T>) {
     json = value;  // NaN becomes null.
   } else if constexpr (std::ranges::range<T>) {
+    json = Json::array();
     for (const auto& item : value) json.push_back(to_json_value(item));
   } else {
     fields(value, [&](const char* name, const auto& field) { json[name] = to_json_value(field); });
@@ -69,9 +81,10 @@ Json to_json_value(T value) {
   return json;
 }
 
-/// Version 1.0 did not store these.
+/// Earlier versions did not store these.
 bool may_be_absent(std::string_view name) {
-  return name == "unfiltered_mse" || name == "delay_frames";
+  return name == "unfiltered_mse" || name == "delay_frames" || name == "ms_ssim" ||
+         name == "bit_planes";
 }
 
 template <class T>
@@ -100,11 +113,10 @@ Json point_json(const MeasuredPoint& point) {
   Json json = {{"point", point.job->point}};
   for (const FrameSet set : kFrameSets) {
     const Summary summary = point.result().summary(set);
-    json[std::string(frame_set_name(set))] = {{"frames", summary.frames},
-                                              {"kbps", summary.kbps},
-                                              {"psnr", summary.psnr},
-                                              {"psnr_of_mean_mse", summary.psnr_of_mean_mse},
-                                              {"ssim", summary.ssim}};
+    json[std::string(frame_set_name(set))] = {
+        {"frames", summary.frames}, {"kbps", summary.kbps},
+        {"psnr", summary.psnr},     {"psnr_of_mean_mse", summary.psnr_of_mean_mse},
+        {"ssim", summary.ssim},     {"ms_ssim", summary.ms_ssim}};
   }
   json.update(to_json_value(point.result()));
   return json;

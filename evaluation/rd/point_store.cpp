@@ -1,5 +1,7 @@
 #include "evaluation/rd/point_store.h"
 
+#include <cmath>
+
 #include "evaluation/output/png.h"
 #include "evaluation/rd/json_files.h"
 #include "evaluation/runs/digest.h"
@@ -50,7 +52,7 @@ fs::path PointStore::file_of(const Job& job, const fs::path& out,
   std::string previous;
   for (const std::string& word : job.encoder + Arguments{"|"} + job.decoder) {
     digest.add(word);
-    if (previous == "--config") digest.add(bytes_of(word));
+    if (previous == "--config" || previous == "--view") digest.add(bytes_of(word));
     if (word.starts_with("--config=")) digest.add(bytes_of(word.substr(word.find('=') + 1)));
     previous = word;
   }
@@ -60,6 +62,9 @@ fs::path PointStore::file_of(const Job& job, const fs::path& out,
 std::optional<Measurement> PointStore::load(const Job& job, const fs::path& out) {
   std::optional<Measurement> found = parse_measurement(bytes_of(file_of(job, out)));
   if (found && std::ssize(found->result.frames) != sweep_->clips[job.clip].frames) return {};
+  // Earlier versions did not measure it.
+  if (found && sweep_->quality == BdQuality::kMsSsim && std::isnan(found->result.frames[0].ms_ssim))
+    return {};
   return found;
 }
 

@@ -8,6 +8,7 @@
 #include "evaluation/rd/anchor_jobs.h"
 #include "evaluation/rd/curve_file.h"
 #include "evaluation/rd/sweep_values.h"
+#include "evaluation/runs/digest.h"
 #include "evaluation/runs/standard_clip.h"
 #include "sequences/description.h"
 #include "slepianwolf/codes/syndrome_code.h"
@@ -64,6 +65,7 @@ struct Variant {
   std::string label;
   Arguments encoder;
   Arguments decoder;
+  int gop = 0;
 };
 
 /// Replaces `variants` by their Cartesian product with `additions`.
@@ -74,8 +76,9 @@ void multiply(std::vector<Variant>& variants, const std::vector<Variant>& additi
   std::vector<Variant> product;
   for (const Variant& variant : variants) {
     for (const Variant& more : additions) {
-      product.push_back({variant.label + " " + more.label, variant.encoder + more.encoder,
-                         variant.decoder + more.decoder});
+      product.push_back({variant.label + (more.label.empty() ? "" : " ") + more.label,
+                         variant.encoder + more.encoder, variant.decoder + more.decoder,
+                         std::max(variant.gop, more.gop)});
     }
   }
   variants = std::move(product);
@@ -116,6 +119,10 @@ std::vector<Variant> variants_of_setting(const std::string& assignment,
 std::vector<Variant> codec_variants(const SweepChoices& choices) {
   std::vector<Variant> variants = {{"wzvc", split_arguments(value_of(choices, "encoder-options")),
                                     split_arguments(value_of(choices, "decoder-options"))}};
+  if (choices.contains("config")) {
+    const Arguments config = {"--config", value_of(choices, "config")};
+    multiply(variants, {{"", config, config}});
+  }
   std::vector<Variant> presets;
   for (const std::string& preset : items_of(values_of(choices, "preset")))
     presets.push_back({load_preset(preset).preset, {"--preset", preset}, {}});
@@ -123,19 +130,28 @@ std::vector<Variant> codec_variants(const SweepChoices& choices) {
   std::vector<Variant> gops;
   for (const std::string& gop : items_of(values_of(choices, "gop"))) {
     check_setting(Side::kEncoder, "gop", gop);
-    gops.push_back({"GOP " + gop, {"--gop", gop}, {}});
+    gops.push_back({"GOP " + gop,
+                    {"--gop", gop},
+                    {},
+                    gop == "auto" ? 2 : std::max(parse_integer(gop).value_or(2), 2)});
   }
   multiply(variants, gops);
   std::set<std::string> varied;
   for (const std::string& assignment : values_of(choices, "vary"))
     multiply(variants, variants_of_setting(assignment, varied));
+  Variant with_views = {"with other view", {}, {}};
+  for (const std::string& view : values_of(choices, "view"))
+    with_views.decoder = with_views.decoder + Arguments{"--view", view};
+  if (choices.contains("view")) multiply(variants, {Variant(), with_views});
   return variants;
 }
 
 /// Whether the user's options choose key-frame QPs, which then override the test conditions.
 bool sets_key_qp(const Arguments& options) {
-  return std::ranges::any_of(options, [](const std::string& word) {
-    return word.starts_with("--key-qp") || word.find("key_qp") != std::string::npos;
+  return std::ranges::any_of(options, [&](const std::string& word) {
+    const bool is_config = &word != options.data() && (&word)[-1] == "--config";
+    return word.starts_with("--key-qp") ||
+           (is_config ? bytes_of(word) : word).find("key_qp") != std::string::npos;
   });
 }
 
@@ -196,6 +212,32 @@ void add_overlay(const fs::path& path, Sweep& sweep) {
   }
 }
 
+/// A misspelt name would otherwise change nothing, in silence.
+void check_curve_names(Sweep& sweep) {
+  std::set<std::string> names = {kPublishedCurve};
+  for (const Job& job : sweep.jobs) names.insert(job.curve);
+  for (const Curve& overlay : sweep.overlays) names.insert(overlay.name);
+  std::set<std::string> shown;
+  for (const std::string& name : names) {
+    if (!shown.insert(sweep.presentation.label_of(name)).second)
+      fail<UsageError>("two curves would be called '{}'; give them different labels",
+                       sweep.presentation.label_of(name));
+  }
+  for (const auto& [name, label] : sweep.presentation.labels) {
+    if (!names.contains(name))
+      checking_options([&, &name = name] {
+        fail_unknown("curve", name, {names.begin(), names.end()});
+      });
+  }
+  for (const std::string& text : sweep.presentation.drawn) {
+    Presentation one;
+    one.drawn = {text};
+    if (std::ranges::none_of(names,
+                             [&](const std::string& name) { return one.draws(name, false); }))
+      checking_options([&] { fail_unknown("curve", text, {names.begin(), names.end()}); });
+  }
+}
+
 struct CurvePlan {
   std::vector<int> qualities;
   int shown_quality = 0;
@@ -228,6 +270,9 @@ CurvePlan plan_curves(const SweepChoices& choices, const Notify& warn) {
   plan.input.pixel_format = value_of(choices, "pixel-format");
   plan.input.stride = value_of(choices, "stride");
   plan.input.max_frames = number_of(choices, "frames", 1 << 30, 0);
+  plan.input.frame_step = number_of(choices, "frame-step", kMaxFrameStep, 1);
+  if (choices.contains("view") && plan.input.frame_step > 1)
+    fail("--frame-step would put the clip out of step with --view; thin out both videos first");
   plan.input.luma_only = choices.contains("luma-only");
   check_input_options(plan.input);
   return plan;
@@ -240,7 +285,8 @@ std::vector<fs::path> config_files(const Job& job) {
   for (const Arguments* options : {&job.encoder, &job.decoder}) {
     for (size_t k = 0; k < options->size(); ++k) {
       const std::string& word = (*options)[k];
-      if (k > 0 && (*options)[k - 1] == "--config") files.emplace_back(word);
+      if (k > 0 && ((*options)[k - 1] == "--config" || (*options)[k - 1] == "--view"))
+        files.emplace_back(word);
       if (word.starts_with("--config=")) files.emplace_back(word.substr(word.find('=') + 1));
     }
   }
@@ -260,10 +306,14 @@ Sweep plan_sweep(const SweepChoices& choices, const Notify& notify) {
   sweep.arguments = sweep_arguments(choices);
   sweep.out = value_of(choices, "out");
   sweep.method = chosen_bd_method(choices);
-  const std::string planes = value_of(choices, "bd-quality");
-  if (!planes.empty() && planes != "y" && planes != "yuv")
-    checking_options([&] { fail_unknown("BD quality", planes, {"y", "yuv"}); });
-  sweep.weighs_colour = planes == "yuv";
+  const Words qualities = {"y", "yuv", "ssim", "ms-ssim"};
+  const std::string quality =
+      choices.contains("bd-quality") ? value_of(choices, "bd-quality") : "y";
+  const auto found = std::ranges::find(qualities, quality);
+  if (found == qualities.end())
+    checking_options([&] { fail_unknown("BD quality", quality, qualities); });
+  sweep.quality = static_cast<BdQuality>(found - qualities.begin());
+  sweep.presentation = checking_options([&] { return Presentation(choices); });
   const Notify warn = [&](const std::string& text) { sweep.warnings.push_back(text); };
   CurvePlan plan = checking_options([&] { return plan_curves(choices, warn); });
   sweep.shown_point = fmt::format("Q{}", plan.shown_quality);
@@ -271,20 +321,23 @@ Sweep plan_sweep(const SweepChoices& choices, const Notify& notify) {
   plan.input.notice = notify;
   plan.input.warning = warn;
   sweep.clips = open_clips(choices, plan.input, plan.test_conditions, warn);
+  if (choices.contains("view") && sweep.clips.size() > 1)
+    fail<UsageError>("--view belongs to one clip; name only that clip");
   for (size_t index = 0; index < sweep.clips.size(); ++index) {
     for (const Variant& variant : plan.variants) {
       Clip clip = sweep.clips[index];
       const bool own_key_qp = sets_key_qp(variant.encoder);
       if (own_key_qp) clip.conditions = nullptr;
-      for (const int quality : plan.qualities) {
-        sweep.jobs.push_back({index, variant.label, fmt::format("Q{}", quality), std::nullopt,
-                              quality_options(clip, quality) + variant.encoder, variant.decoder,
-                              own_key_qp});
+      for (const int point : plan.qualities) {
+        sweep.jobs.push_back({index, variant.label, fmt::format("Q{}", point), std::nullopt,
+                              quality_options(clip, point) + variant.encoder, variant.decoder,
+                              own_key_qp, variant.gop});
       }
     }
     for (const Job& job : plan.anchor_jobs) sweep.jobs.emplace_back(job).clip = index;
   }
   for (const std::string& path : values_of(choices, "overlay")) add_overlay(path, sweep);
+  check_curve_names(sweep);
   return sweep;
 }
 

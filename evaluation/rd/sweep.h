@@ -7,10 +7,13 @@
 
 #include "evaluation/rd/anchors.h"
 #include "evaluation/rd/bd.h"
+#include "evaluation/rd/presentation.h"
 #include "evaluation/rd/sweep_options.h"
 #include "evaluation/runs/clip.h"
 
 namespace wzvc {
+
+inline const std::string kPublishedCurve = "DISCOVER (published)";
 
 /// One point of one curve on one clip. Jobs do not depend on each other.
 struct Job {
@@ -21,7 +24,12 @@ struct Job {
   Arguments encoder;
   Arguments decoder;
   bool has_own_key_qp = false;  // The user chose it, so a standard clip's does not apply.
+  int gop = 0;                  // Of our codec, if the sweep has several fixed ones.
+  std::string origin = {};      // What measures it in place of the programs, if anything does.
 };
+
+/// The quality that BD figures are taken at.
+enum class BdQuality : uint8_t { kLuma, kWeighted, kSsim, kMsSsim };
 
 /// All that a run of wzrd measures and compares.
 struct Sweep {
@@ -31,7 +39,8 @@ struct Sweep {
   std::vector<Job> jobs;        // Those of a curve are together.
   std::vector<Curve> overlays;  // Each names one of the clips.
   BdMethod method = BdMethod::kPiecewise;
-  bool weighs_colour = false;  // BD figures use Y, U and V as 6:1:1, and not the luma alone.
+  BdQuality quality = BdQuality::kLuma;
+  Presentation presentation;
   std::string shown_point;
   /// What was left out, renamed or converted. The report repeats these.
   std::vector<std::string> warnings;
@@ -41,7 +50,7 @@ struct Sweep {
 /// is a UsageError.
 Sweep plan_sweep(const SweepChoices& choices, const Notify& notify);
 
-/// The files that the jobs' options name with --config.
+/// The files that a job's options name with --config and --view.
 std::vector<std::filesystem::path> config_files(const Job& job);
 
 BdMethod chosen_bd_method(const SweepChoices& choices);

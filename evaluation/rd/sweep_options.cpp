@@ -15,7 +15,7 @@ namespace {
 namespace fs = std::filesystem;
 using Form = SweepOption::Form;
 
-constexpr std::array<SweepOption, 24> kOptions = {{
+constexpr std::array<SweepOption, 32> kOptions = {{
     {"clips", Form::kRepeated, "CLIP", "Video files, folders of them, or scene:", true},
     {"out", Form::kValue, "DIR", "The folder for the results; a sweep resumes from it", true},
     {"preset", Form::kList, "NAME,...", "Presets, a curve for each (default)"},
@@ -25,18 +25,23 @@ constexpr std::array<SweepOption, 24> kOptions = {{
      "Any setting of the codec, a curve for each value; may be repeated"},
     {"encoder-options", Form::kValue, "TEXT", "More options for every run of wzenc"},
     {"decoder-options", Form::kValue, "TEXT", "More options for every run of wzdec"},
+    {"config", Form::kValue, "FILE.toml", "Settings for every run of wzenc and wzdec", true},
+    {"view", Form::kRepeated, "VIDEO",
+     "Another camera's video of the one clip; each curve is then also measured with it", true},
     {"anchors", Form::kList, "NAME,...",
      "intra, zero-motion, ip, ibi, ultrafast (these five); x264-ultrafast to x264-medium (for "
      "sensor), each also with -zerolatency (for live); or none"},
     {"anchor-qps", Form::kList, "QP,...", "The points of the first five anchors (44,38,32,26,20)"},
     {"anchor-crfs", Form::kList, "CRF,...", "The points of the x264- anchors (40,35,30,25,20,15)"},
     {"filter-anchors", Form::kFlag, "", "Also give each anchor with our post-filter"},
-    {"bd-quality", Form::kValue, "y|yuv|COLUMN",
-     "The PSNR for BD figures; yuv weighs 6:1:1 (y). With --bd, any quality column, such as vmaf"},
+    {"bd-quality", Form::kValue, "y|yuv|ssim|ms-ssim",
+     "The quality for BD figures; yuv weighs 6:1:1 (y). With --bd, any quality column, such as "
+     "vmaf"},
     {"overlay", Form::kRepeated, "FILE.csv", "Curves to draw and compare with; may be repeated",
      true},
     {"bd-method", Form::kValue, "piecewise|cubic", "Interpolation for BD figures (piecewise)"},
     {"frames", Form::kValue, "N", "Use only the first N frames of each clip"},
+    {"frame-step", Form::kValue, "N", "Take only every Nth frame, and divide the frame rate by N"},
     {"size", Form::kValue, "WxH|qcif|cif", "Frame size of raw clips"},
     {"fps", Form::kValue, "RATE", "Frame rate, such as 15 or 30000/1001"},
     {"pixel-format", Form::kValue, "NAME",
@@ -47,6 +52,13 @@ constexpr std::array<SweepOption, 24> kOptions = {{
     {"no-test-conditions", Form::kFlag, "", "Treat the standard clips like any other"},
     {"show", Form::kValue, "1..8",
      "The quality point whose frames the report shows (the middle one)"},
+    {"draw", Form::kList, "TEXT,...",
+     "Draw the curves whose names contain one of these, or all (ours, and a few anchors)"},
+    {"label", Form::kRepeated, "NAME=TEXT",
+     "Show a curve under another name in plots and LaTeX tables; may be repeated"},
+    {"rate-range", Form::kValue, "LOW:HIGH", "The rate axis of the plots, in kbit/s"},
+    {"psnr-range", Form::kValue, "LOW:HIGH", "The axis of the luma's PSNR, in dB"},
+    {"pdf", Form::kFlag, "", "Also write each plot as PDF; needs rsvg-convert"},
 }};
 
 class SweepFile {
@@ -84,7 +96,7 @@ class SweepFile {
     // No shell has expanded it.
     const char* home = std::getenv("HOME");
     if (path.starts_with("~/") && home != nullptr) return home + path.substr(1);
-    return path == kScenePath ? path : (path_.parent_path() / path).string();
+    return names_scene(path) ? path : (path_.parent_path() / path).string();
   }
 
   [[noreturn]] void fail_at(const toml::node& node, const std::string& fault) const {

@@ -38,8 +38,10 @@ Clip open_clip(const fs::path& path, const InputOptions& options) {
   if (count == 0) {
     for (Frame frame; reader->read(frame);) ++count;
   }
-  Clip clip = {path == kScenePath ? "scene" : path.stem().string(), path, options, reader->format(),
-               static_cast<int>(count)};
+  Clip clip = {path == kScenePath          ? "scene"
+               : path == kSecondCameraPath ? "scene-right"
+                                           : path.stem().string(),
+               path, options, reader->format(), static_cast<int>(count)};
   clip.input.max_frames = count;
   clip.input.notice = clip.input.warning = nullptr;
   return clip;

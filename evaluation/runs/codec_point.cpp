@@ -4,6 +4,7 @@
 #include <cmath>
 #include <fstream>
 #include <nlohmann/json.hpp>
+#include <sstream>
 
 #include "evaluation/metrics/picture_quality.h"
 #include "support/error.h"
@@ -42,6 +43,23 @@ FrameResult frame_from_stats(const Json& entry) {
   return frame;
 }
 
+/// Reads the file of wzdec --bit-plane-stats.
+void read_bit_planes(const std::string& path, PointResult& result) {
+  std::ifstream file(path);
+  std::string line;
+  for (getline(file, line); getline(file, line);) {
+    std::ranges::replace(line, ',', ' ');
+    BitPlaneResult row;
+    int frame = 0;
+    int plane = 0;
+    double check_bits = 0;
+    std::istringstream(line) >> frame >> plane >> row.band >> row.bit_plane >> row.bits >>
+        row.ideal_bits >> row.requests >> check_bits;
+    row.bits += check_bits;
+    if (plane == 0) result.add_bit_plane(row);
+  }
+}
+
 }  // namespace
 
 Summary PointResult::summary(FrameSet set) const {
@@ -58,6 +76,7 @@ Summary PointResult::summary(FrameSet set) const {
       sum.psnr[p] += psnr(frame.mse[p]);
     }
     sum.ssim += frame.ssim;
+    sum.ms_ssim += frame.ms_ssim;
     sum.ideal_kbps += frame.ideal_bits;
     sum.requests += frame.requests;
     sum.words += frame.words;
@@ -73,6 +92,7 @@ Summary PointResult::summary(FrameSet set) const {
     sum.psnr_of_mean_mse[p] = psnr(errors[p] / count);
   }
   sum.ssim /= count;
+  sum.ms_ssim /= count;
   sum.requests /= count;
   sum.side_info_psnr /= wz_frames > 0 ? wz_frames : kNoValue;
 
@@ -82,6 +102,16 @@ Summary PointResult::summary(FrameSet set) const {
   sum.kbps = bits * to_kbps;
   sum.ideal_kbps *= to_kbps;
   return sum;
+}
+
+void PointResult::add_bit_plane(const BitPlaneResult& more) {
+  const auto same = std::ranges::find_if(bit_planes, [&](const BitPlaneResult& other) {
+    return other.band == more.band && other.bit_plane == more.bit_plane;
+  });
+  if (same == bit_planes.end()) return bit_planes.push_back(more);
+  same->bits += more.bits;
+  same->ideal_bits += more.ideal_bits;
+  same->requests += more.requests;
 }
 
 bool PointResult::is_filtered() const {
@@ -125,6 +155,8 @@ PointResult run_codec_point(const Clip& clip, const Arguments& encoder_options,
                             folder / kDecodedFile,
                             "--stats",
                             stats_file,
+                            "--bit-plane-stats",
+                            folder / "bit_planes.csv",
                             "--reference",
                             source,
                             "--quiet"};
@@ -138,6 +170,7 @@ PointResult run_codec_point(const Clip& clip, const Arguments& encoder_options,
   } catch (const Json::exception& fault) {
     fail("cannot read wzdec's statistics ({}); use programs of one version", fault.what());
   }
+  read_bit_planes(folder / "bit_planes.csv", result);
   measure_quality(folder, result.frames);
   return result;
 }
@@ -148,6 +181,13 @@ Arguments quality_options(const Clip& clip, int quality) {
   return options + Arguments{"--key-qp", std::to_string(clip.conditions->key_qps.at(quality - 1))};
 }
 
+void measure_quality(const Frame& original, const Frame& picture, FrameResult& frame) {
+  for (size_t p = 0; p < picture.planes.size(); ++p)
+    frame.mse.at(p) = mean_squared_error(original.planes.at(p), picture.planes[p]);
+  frame.ssim = ssim(original.luma(), picture.luma());
+  frame.ms_ssim = ms_ssim(original.luma(), picture.luma());
+}
+
 void measure_quality(const TemporaryFolder& folder, std::vector<FrameResult>& frames) {
   const auto source = open_video(folder / kSourceFile);
   const auto decoded = open_video(folder / kDecodedFile);
@@ -156,9 +196,7 @@ void measure_quality(const TemporaryFolder& folder, std::vector<FrameResult>& fr
   for (FrameResult& frame : frames) {
     if (!source->read(original) || !decoded->read(picture))
       fail("the decoder wrote fewer than the {} frames that it counted", frames.size());
-    for (size_t p = 0; p < picture.planes.size(); ++p)
-      frame.mse.at(p) = mean_squared_error(original.planes.at(p), picture.planes[p]);
-    frame.ssim = ssim(original.luma(), picture.luma());
+    measure_quality(original, picture, frame);
   }
   if (source->read(original)) fail("only {} of the clip's frames were decoded", frames.size());
 }

@@ -30,7 +30,17 @@ struct FrameResult {
   /// Before the post-filter, where that ran.
   std::array<double, 3> unfiltered_mse = {kNoValue, kNoValue, kNoValue};
   double ssim = kNoValue;  // Of the luma.
+  double ms_ssim = kNoValue;
   double side_info_psnr = kNoValue;
+};
+
+/// The sums over a clip's frames for one bit plane of one band set of the luma.
+struct BitPlaneResult {
+  int band = 0;
+  int bit_plane = 0;
+  double bits = 0;  // Of syndromes and their checks.
+  double ideal_bits = 0;
+  double requests = 0;
 };
 
 enum class FrameSet : uint8_t { kAll, kKey, kWz };
@@ -43,6 +53,7 @@ struct Summary {
   std::array<double, 3> psnr = {};              // Y, U and V: the mean over frames.
   std::array<double, 3> psnr_of_mean_mse = {};  // From the mean error.
   double ssim = 0;
+  double ms_ssim = 0;
   double side_info_psnr = 0;
   double ideal_kbps = 0;
   double requests = 0;  // The mean for a frame.
@@ -59,7 +70,9 @@ struct PointResult {
   /// The most later frames that a picture may wait for.
   double delay_frames = kNoValue;
   std::vector<FrameResult> frames;
+  std::vector<BitPlaneResult> bit_planes;
 
+  void add_bit_plane(const BitPlaneResult& more);
   Summary summary(FrameSet set = FrameSet::kAll) const;
   bool is_filtered() const;
   /// With the errors that the pictures had before the post-filter.
@@ -82,7 +95,9 @@ inline const std::string kDecodedFile = "decoded.y4m";
 /// wzenc's options for a quality point from 1 to 8, with a standard clip's key-frame QP.
 Arguments quality_options(const Clip& clip, int quality);
 
-/// Fills in `mse` and `ssim` by comparing the folder's kDecodedFile with its kSourceFile.
+/// Fills in `mse`, `ssim` and `ms_ssim`.
+void measure_quality(const Frame& original, const Frame& picture, FrameResult& frame);
+/// The same, by comparing the folder's kDecodedFile with its kSourceFile.
 void measure_quality(const TemporaryFolder& folder, std::vector<FrameResult>& frames);
 
 }  // namespace wzvc

@@ -34,12 +34,18 @@ void recognise_standard_clip(Clip& clip, int64_t max_frames, const Notify& notif
     notify(fmt::format(
         "{} runs at {} Hz, so it is coded as it is, without DISCOVER's test conditions and "
         "published points, which are for 15 Hz; to use those with a 30 Hz file, keep every second "
-        "frame with FFmpeg's -vf framestep=2",
+        "frame with --frame-step 2",
         clip.name, rate_text(clip.format.rate)));
     return;
   }
   clip.conditions = conditions;
   const Clip file = whole_file(clip);
+  if (clip.input.frame_step > 1) {
+    if (!conditions->is_whole_at_15_hz(file.frames))
+      clip.doubt =
+          fmt::format("--frame-step leaves {} frames, which is not the usual length", file.frames);
+    return;
+  }
   const bool is_relabelled = std::lround(file.format.rate.value()) == 2 * kStandardRate;
   if (is_relabelled) {
     clip.doubt = "the file runs at 30 Hz, and --fps drops no frame";

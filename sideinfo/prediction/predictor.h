@@ -1,6 +1,7 @@
 #pragma once
 
 #include <memory>
+#include <span>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -15,6 +16,14 @@ struct MotionVector {
   float y = 0;
 };
 
+/// The luma of another camera at the times of a frame and of its references, at the padded size of
+/// this camera's frames.
+struct OtherView {
+  const Plane* now = nullptr;
+  const Plane* before = nullptr;
+  const Plane* after = nullptr;
+};
+
 /// The decoded frames on either side of a Wyner-Ziv frame. Inside the codec every frame is padded
 /// so that the sides of its luma are multiples of 16.
 struct References {
@@ -24,6 +33,7 @@ struct References {
   int distance_after = 1;
   /// What Predictor::motion() gave for the earlier reference. May be null or empty.
   const Grid<MotionVector>* earlier_motion = nullptr;
+  std::span<const OtherView> views = {};
 
   /// A P frame has only the earlier reference, which then stands for both.
   bool is_p_frame() const { return before == after; }
@@ -61,6 +71,9 @@ struct PredictorType {
   bool exact;
   bool refines;
   std::unique_ptr<Predictor> (*make)(const References& references, const MotionSettings& settings);
+  bool uses_views = false;
+  /// With another camera's view, the method that a preset uses in its place, if any.
+  std::string_view with_views = {};
 };
 
 const PredictorType& find_predictor(std::string_view name);

@@ -16,9 +16,14 @@ def encode(frames: Iterator[Sequence[_Bytes]], size: tuple[int, int], colour: bo
            log: Callable[[str], None], /) -> bytes: ...
 
 
-def decode(data: bytes, options: _Options, threads: int, keep_stream: bool,
-           side_info: Callable[[int, dict[int, _Bytes]], NDArray[np.float32]] | None,
-           take: Callable[[list[_Bytes], dict[str, Any]], None], /) -> tuple[bytes, int, int]: ...
+def decode(data: bytes, options: _Options, threads: int, keep_stream: bool, conceal: bool,
+           side_info: Callable[..., Any] | None, noise_model: Callable[..., Any] | None,
+           views: list[_Bytes], take: Callable[..., None], /) -> bytes: ...
+
+
+def sweep(choices: dict[str, list[bytes]], curves: list[tuple[str, Any, Any]],
+          settings: dict[str, bytes], log: Callable[[str], None],
+          /) -> list[tuple[str, str, str, str, float, float]]: ...
 
 
 def code_names() -> list[str]: ...

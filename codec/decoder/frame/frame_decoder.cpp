@@ -37,6 +37,7 @@ std::vector<CodeBlockReport> try_as_syndromes(FrameTask task, const std::vector<
   record.decisions = {.max_requests = 1};
   task.record = &record;
   task.observer = nullptr;
+  task.external_noise = nullptr;
   FrameLayout layout(header, record);
   layout.fit_indices(indices, choose_band_grouping(header, indices[0]));
   const auto channel = open_stored_frame(

@@ -42,7 +42,9 @@ FrameModel::FrameModel(const FrameTask& task, const FrameLayout& layout, bool lo
     }
     const NoiseModelType& type = find_noise_model(task.settings->noise_model);
     state.noise = type.make(task.revision->noise);
-    if (plane == 0 && task.external != nullptr && type.is_learned) {
+    if (plane == 0 && task.external_sigma != nullptr) {
+      state.noise = make_white_noise_model(*task.external_sigma);
+    } else if (plane == 0 && task.external != nullptr && type.is_learned) {
       state.noise = allow_for_better_side_info(std::move(state.noise));
     }
   }
@@ -55,13 +57,16 @@ void FrameModel::update(int plane, int stage) {
   const bool is_last = stage == stage_count_ && task_->revision->schedule.updates_at_end;
   const bool new_bins = is_last ? state.new_bins : state.bins_are_worth_update;
   const int bands = bands_to_model(stage);
-  if (state.new_motion || (new_bins && uses_known_bands_) || state.modelled_bands < bands) {
+  const bool asks_user = task_->external_noise != nullptr && state.new_bins;
+  if (state.new_motion || (new_bins && uses_known_bands_) || asks_user ||
+      state.modelled_bands < bands) {
     estimate(plane, stage, bands);
   }
 }
 
 int FrameModel::bands_to_model(int stage) const {
-  if (!task_->revision->schedule.models_dc_alone || !uses_known_bands_ || stage == stage_count_) {
+  if (!task_->revision->schedule.models_dc_alone || !uses_known_bands_ || stage == stage_count_ ||
+      task_->external_noise != nullptr) {
     return kEveryBand;
   }
   const int last_band = layout_->stages()[stage].sets.back().bands.back().band;
@@ -175,6 +180,11 @@ void FrameModel::estimate(int plane, int stage, int bands) {
   state.modelled_bands = bands;
   if (observer != nullptr) observer->on_model_input(task_->record->number, stage, model_input);
   state.distribution = &state.noise->estimate(model_input);
+  if (task_->external_noise != nullptr) {
+    const Stage* next = stage < stage_count_ ? &layout_->stages()[stage] : nullptr;
+    state.distribution =
+        &state.revised.revise(*task_->external_noise, model_input, *state.distribution, next);
+  }
   state.new_bins = state.bins_are_worth_update = state.new_motion = false;
   if (observer != nullptr) {
     observer->on_distribution(task_->record->number, stage, model_input, *state.distribution,

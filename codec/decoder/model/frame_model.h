@@ -60,6 +60,7 @@ class FrameModel {
     std::vector<int> bit_planes;
     std::optional<Prediction> prediction;
     std::unique_ptr<NoiseModel> noise;
+    RevisedNoise revised;
     const ConditionalDistribution* distribution = nullptr;
     int modelled_bands = 0;  // Those that `distribution` is sure to cover.
     // Changes since `distribution` was estimated.

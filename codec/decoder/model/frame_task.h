@@ -1,5 +1,6 @@
 #pragma once
 
+#include "codec/decoder/model/revised_noise.h"
 #include "codec/frame/reconstructed_reference.h"
 #include "codec/revisions/revision.h"
 
@@ -22,6 +23,8 @@ struct FrameTask {
   const ReconstructedReference* after = nullptr;
   /// External side information for the luma, which replaces the predictor's. May be null.
   const FloatPlane* external = nullptr;
+  const FloatPlane* external_sigma = nullptr;          // Its expected error. May be null.
+  const ExternalNoiseModel* external_noise = nullptr;  // May be null.
 };
 
 }  // namespace wzvc
