@@ -37,6 +37,11 @@ add_dependencies(test_apps wzenc wzdec wzrd wzlab)
 file(GLOB golden_lists CONFIGURE_DEPENDS golden/*/*.txt)
 set_property(TARGET test_apps PROPERTY LINK_DEPENDS ${golden_lists})
 add_dependencies(test_training wzlab)
+pkg_check_modules(GStreamerCheck QUIET IMPORTED_TARGET gstreamer-check-1.0)
+if(TARGET gstwzvc AND GStreamerCheck_FOUND)
+  wzvc_test(gstreamer wzvc_evaluation PkgConfig::GStreamer PkgConfig::GStreamerCheck)
+  add_dependencies(test_gstreamer gstwzvc wzenc wzdec)
+endif()
 
 foreach(kind hashes compression)
   add_test(NAME golden.${kind} COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/golden/pins.py ${kind}

@@ -70,7 +70,7 @@ struct PointResult {
   /// The most later frames that a picture may wait for.
   double delay_frames = kNoValue;
   std::vector<FrameResult> frames;
-  std::vector<BitPlaneResult> bit_planes;
+  std::vector<BitPlaneResult> bit_planes = {};
 
   void add_bit_plane(const BitPlaneResult& more);
   Summary summary(FrameSet set = FrameSet::kAll) const;

@@ -1,5 +1,5 @@
 // Both ends of the live protocol, fed from memory in pieces. The first byte chooses the end, the
-// size of the pieces and, by its top bit, the format.
+// size of the pieces and, by its top two bits, the format.
 
 #include <array>
 
@@ -27,7 +27,8 @@ struct Encoded {
 Encoded encode_in(int format) {
   Encoded made;
   const Video video = scene(16, 16, 5, false);
-  SequenceEncoder encoder(load_preset("discover", format), format_of(video), 1,
+  SequenceEncoder encoder(load_preset(format < 3 ? "discover" : "live", format), format_of(video),
+                          1,
                           [&](MiniGop mini_gop) { made.mini_gops.push_back(std::move(mini_gop)); });
   for (const Frame& frame : video) encoder.push(frame);
   encoder.finish();
@@ -41,11 +42,18 @@ const Encoded& encoded(int format) {
 }
 
 void fuzz_encoder(ByteSpan input, size_t piece, int format) {
-  LinkSender sender(60, [](ByteSpan) {});
+  LinkSender sender(
+      60, [](ByteSpan) {}, format);
+  if (format >= 3) {
+    // No fuzzer would guess the checksum of the terms.
+    sender.receive(hello_message(60, format));
+    sender.receive(terms_message({.latency = 200, .instructs = true}));
+  }
   sender.start(encoded(format).header);
   for (const MiniGop& mini_gop : encoded(format).mini_gops) sender.add(mini_gop);
   sender.end();
   say(input, piece, sender);
+  std::ignore = sender.instruction();
 }
 
 /// With `wrap`, the bytes are cut at each 0xAA and become mini-GOPs with good checksums.
@@ -53,6 +61,7 @@ void fuzz_decoder(ByteSpan input, size_t piece, bool wrap, int format) {
   Bytes script(input.begin(), input.end());
   if (wrap) {
     script = hello_message(60);
+    if (format >= 3) append_to(script)(terms_message({.latency = 200}));
     append_to(script)(header_message(encoded(format).header));
     for (auto at = input.begin(); at != input.end();) {
       const auto end = std::find(at, input.end(), 0xAA);
@@ -77,11 +86,12 @@ void fuzz_decoder(ByteSpan input, size_t piece, bool wrap, int format) {
 extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   if (size == 0) return 0;
   const wzvc::ByteSpan input(data + 1, size - 1);
-  const size_t piece = 1 + data[0] % 128 / 4;
-  const int format = 1 + data[0] / 128;
+  const size_t piece = 1 + data[0] % 64 / 4;
+  const int format = std::array{1, 3, 2, 3}[data[0] / 64];
   try {
     if (data[0] % 2 == 0) {
       wzvc::fuzz_encoder(input, piece, format);
+      wzvc::read_terms(input);
     } else {
       wzvc::fuzz_decoder(input, piece, data[0] % 4 == 3, format);
     }

@@ -190,7 +190,7 @@ TEST(Live, TheDecoderTriesAgainThroughARelayThatAcceptsFirst) {
 TEST(Live, TheDecoderDoesNotTryAgainAfterNonsense) {
   const auto listener = Listener::open({});
   auto decoder = std::async(std::launch::async, connect_to_encoder, listener->addresses()[0],
-                            decoder_setup(), DecoderExtras());
+                            decoder_setup(), DecoderExtras(), LinkKey());
   const auto peer = listener->accept(60s);
   say(*peer, {{'S', 'S', 'H'}});
   EXPECT_THAT([&] { decoder.get(); }, ThrowsMessage<Error>(HasSubstr("does not speak")));

@@ -91,7 +91,8 @@ double mean_trips(int budget, int length, float factor) {
       mini_gop.frames.push_back({record});
     }
     std::map<int64_t, int> turn;
-    for (const auto& [record, bytes, nonzero] : mini_gop.frames) {
+    for (const CodedFrame& frame : mini_gop.frames) {
+      const FrameRecord& record = frame.record;
       const int64_t parent =
           std::ranges::max(record.references, {}, [&](int64_t number) { return turn[number]; });
       const RoundTripBudget own(planning().sharing, budget, mini_gop, record, parent,

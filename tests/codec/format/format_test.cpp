@@ -242,8 +242,9 @@ TEST(Format2, InterleavedPassesChangeNoIndex) {
 
 /// Bounds the requests of the first frame that it is asked about, and of no other.
 struct OnceHurriedPacer : RequestPacer {
-  void note(const FrameReport& /*report*/) override { has_decoded = true; }
-  RecordedDecisions decide(int /*length*/, double /*late*/) const override {
+  bool wants_code_blocks(const FrameRecord&, const FrameReport&) override { return false; }
+  void note(const FrameRecord&, const FrameReport&) override { has_decoded = true; }
+  RecordedDecisions decide(const FrameRecord&, int /*length*/, double /*late*/) override {
     return {.max_requests = has_decoded ? 0 : 3};
   }
 
