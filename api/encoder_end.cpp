@@ -65,13 +65,15 @@ class EncoderEnd::State {
       if (finished_) fail(ErrorKind::kBadCall, "a frame was pushed after finish(); make a new end");
       if (failure_) throw DamageError(*failure_);
       if (!takes_frames()) return false;
+      if (!has_begun_) {
+        early_frames_.push_back({frame_of(view, encoder_->header().coding.video), time_now(),
+                                 std::exchange(forces_key_, false)});
+        return true;
+      }
     }
     const std::lock_guard coding(coding_);
-    Frame frame = frame_of(view, encoder_->header().coding.video);
-    const bool is_live = stamps_wall_clock_ || (extras_.is_live && extras_.is_live());
-    if (gate_->offer(std::move(frame), extras_.age ? extras_.age() : 0, is_live))
-      report_dropped_at_start();
-    if (gate_->is_full() || is_on_time()) code_held_frame();
+    code_early_frames();
+    offer(frame_of(view, encoder_->header().coding.video), extras_.age ? extras_.age() : 0);
     return true;
   }
 
@@ -87,23 +89,21 @@ class EncoderEnd::State {
   }
 
   void finish() {
-    const DefaultRounding rounding;
     const std::lock_guard coding(coding_);
     std::unique_lock lock(mutex_);
     if (std::exchange(finished_, true) || !has_begun_) return;
     lock.unlock();
-    if (gate_->holds_frame()) code_held_frame();
-    encoder_->finish();
-    lock.lock();
-    link_ ? link_->end() : file_->finish();
-    file_is_complete_ = !link_;
+    end_video();
   }
 
   void receive(ByteSpan bytes) {
     if (!link_) fail(ErrorKind::kBadCall, "a file has no decoder to receive from; use a link");
     std::unique_lock lock(mutex_);
     use_link(ErrorKind::kCorrupt, [&] { link_->receive(bytes); });
-    const bool is_older = !has_begun_ && link_->format() && begin();
+    const bool begins = !has_begun_ && link_->format();
+    const bool is_older = begins && begin();
+    const bool has_ended_early = begins && finished_;
+    const bool has_early_frames = begins && !early_frames_.empty();
     std::vector<FrameStats> done;
     for (FrameCost& cost : link_->take_costs()) {
       for (int k = 0; k < cost.record.dropped_before; ++k)
@@ -121,6 +121,10 @@ class EncoderEnd::State {
                                          encoder_->header().format));
     }
     if (setup_.on_frame) std::ranges::for_each(done, std::ref(setup_.on_frame));
+    if (has_ended_early || has_early_frames) {
+      const std::lock_guard coding(coding_);
+      has_ended_early ? end_video() : code_early_frames();
+    }
     send_held_frame();
   }
 
@@ -149,7 +153,7 @@ class EncoderEnd::State {
 
   bool has_begun() const {
     const std::lock_guard lock(mutex_);
-    return has_begun_;
+    return has_begun_ || takes_early_frames();
   }
 
   int64_t frames_delivered() const {
@@ -163,8 +167,49 @@ class EncoderEnd::State {
   }
 
  private:
+  /// A frame that came after the decoder's greeting, but before its terms.
+  struct EarlyFrame {
+    Frame frame;
+    Time pushed;
+    bool forces_key;
+  };
+
+  /// A caller may push as soon as the decoder has greeted, though its terms take a round trip more.
+  bool takes_early_frames() const { return !extras_.waits_for_terms && link_->is_greeted(); }
+
   bool takes_frames() const {
-    return has_begun_ && (!link_ || latency_ > 0 || !link_->has_unsent());
+    if (has_begun_) return !link_ || latency_ > 0 || !link_->has_unsent();
+    return takes_early_frames() &&
+           std::ssize(early_frames_) <= window_frames(encoder_->header().coding.max_gop);
+  }
+
+  void offer(Frame frame, double age) {
+    const bool is_live = stamps_wall_clock_ || (extras_.is_live && extras_.is_live());
+    if (gate_->offer(std::move(frame), age, is_live)) report_dropped_at_start();
+    if (gate_->is_full() || is_on_time()) code_held_frame();
+  }
+
+  void code_early_frames() {
+    std::unique_lock lock(mutex_);
+    std::vector<EarlyFrame> frames = std::exchange(early_frames_, {});
+    if (frames.empty()) return;
+    const bool forces_later_key = std::exchange(forces_key_, false);
+    lock.unlock();
+    for (EarlyFrame& early : frames) {
+      if (early.forces_key) force_key_frame();
+      offer(std::move(early.frame), seconds_since(early.pushed));
+    }
+    if (forces_later_key) force_key_frame();
+  }
+
+  void end_video() {
+    const DefaultRounding rounding;
+    code_early_frames();
+    if (gate_->holds_frame()) code_held_frame();
+    encoder_->finish();
+    const std::lock_guard lock(mutex_);
+    link_ ? link_->end() : file_->finish();
+    file_is_complete_ = !link_;
   }
 
   bool is_on_time() const {
@@ -251,7 +296,6 @@ class EncoderEnd::State {
     if (extras_.on_greeting) extras_.on_greeting(latency_ > 0 ? latency_ : link_->peer_timeout());
     link_->start(encoder_->header());
     has_begun_ = true;
-    if (finished_) link_->end();
     return is_older;
   }
 
@@ -300,6 +344,7 @@ class EncoderEnd::State {
   std::optional<LinkSender> link_;
   std::optional<ContainerWriter> file_;
   std::optional<DamageError> failure_;
+  std::vector<EarlyFrame> early_frames_;
   std::deque<Time> captured_at_;  // Of the frames not yet acknowledged.
   std::vector<FrameCost> costs_;  // Not yet told to the encoder.
   int64_t delivered_ = 0;

@@ -34,6 +34,7 @@ class LinkSender {
 
   /// The newest format that both ends know, once the decoder has greeted and given its terms.
   std::optional<int> format() const;
+  bool is_greeted() const { return greeting_.has_value(); }
   const Terms& terms() const { return terms_; }
   /// The decoder's time-out in seconds. It must have greeted.
   double peer_timeout() const { return greeting_->timeout; }

@@ -67,8 +67,12 @@ GstFlowReturn hand_out(GstVideoEncoder* element) {
   const uint8_t* bytes = nullptr;
   size_t count = 0;
   GstFlowReturn flow = checked(element, wzvc_encoder_pull(state.encoder, &bytes, &count));
-  if (state.coded_frames == 0 && count > 0)
-    return gst_pad_push(element->srcpad, gst_buffer_new_memdup(bytes, count));
+  if (state.coded_frames == 0 && count > 0) {
+    // The end mark belongs to no frame, and no file may start with it.
+    GstBuffer* end_mark = gst_buffer_new_memdup(bytes, count);
+    GST_BUFFER_FLAG_SET(end_mark, GST_BUFFER_FLAG_DELTA_UNIT);
+    return gst_pad_push(element->srcpad, end_mark);
+  }
   for (size_t left = std::exchange(state.coded_frames, 0); left > 0 && flow == GST_FLOW_OK;
        --left) {
     GstVideoCodecFrame* frame = gst_video_encoder_get_oldest_frame(element);

@@ -28,6 +28,7 @@ LiveServer::LiveServer(std::unique_ptr<Connection> connection, EncoderSetup setu
   setup.send = [this](const uint8_t* bytes, size_t count) {
     connection_->send({bytes, bytes + count});
   };
+  extras.waits_for_terms = true;
   extras.on_greeting = [this, own = setup.timeout](double timeout) {
     connection_->relax_ticks(std::min(own, timeout));
   };

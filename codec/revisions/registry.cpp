@@ -30,6 +30,7 @@ bool can_take_low_bands_only(const DecoderSettings& settings, const CodingHeader
 uint32_t Revision::weights_hash() const {
   uint32_t networks = noise.weights->hash() ^ std::rotl(post_filter.weights->hash(), 1);
   if (reconstruction) networks ^= std::rotl(reconstruction->weights->hash(), 2);
+  if (noise.view_weights != nullptr) networks ^= std::rotl(noise.view_weights->hash(), 3);
   if (!hashes_rate_model) return networks;
   return model_hash(*std::get<RequestPlanning>(requests).rate_model, networks);
 }

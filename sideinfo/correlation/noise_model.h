@@ -97,6 +97,8 @@ struct LearnedNoise {
   bool quick_math = false;
   /// Whether it leaves out the high bands of the 8x8 transform.
   bool low_bands_only = false;
+  /// If set, this network serves for a plane that has Prediction::from_view, and sees that too.
+  const StoredNetwork* view_weights = nullptr;
 };
 
 struct NoiseModelType {

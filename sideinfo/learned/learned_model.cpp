@@ -59,7 +59,9 @@ class LearnedModel : public NoiseModel {
     if (const int every = kBandCount / bands; distribution_->band_count() < input.estimate.count) {
       subset = {input.low_outputs() / every, every};
     }
-    learned_.weights->network().run(source, read, subset);
+    (input.has_view ? learned_.view_weights : learned_.weights)
+        ->network()
+        .run(source, read, subset);
     return *distribution_;
   }
 

@@ -26,8 +26,13 @@ bool has_bins(const Bins& bins, int band) {
   return bins.decoded[band] || band < bins.begun_bands;
 }
 
-int candidates_of(const LearnedNoise& learned) {
-  return learned.hypotheses + (learned.sees_references ? 2 : 0);
+int view_candidates_of(const ModelInput& model_input, const LearnedNoise& learned) {
+  return learned.view_weights != nullptr ? std::ssize(model_input.prediction->from_view) : 0;
+}
+
+int candidates_of(const ModelInput& model_input, const LearnedNoise& learned) {
+  return learned.hypotheses + (learned.sees_references ? 2 : 0) +
+         view_candidates_of(model_input, learned);
 }
 
 Bands bands_of_estimate(const ModelInput& model_input, const LearnedNoise& learned) {
@@ -56,10 +61,12 @@ FloatPlane halve_to(int width, FloatPlane plane) {
 class FeatureMaker::State : public NoiseInput {
  public:
   State(const ModelInput& model_input, const LearnedNoise& learned)
-      : NoiseInput{learned.hypotheses, candidates_of(learned),
-                   (learned.has_context ? 3 : 2) * (1 + candidates_of(learned)),
+      : NoiseInput{learned.hypotheses,
+                   candidates_of(model_input, learned),
+                   (learned.has_context ? 3 : 2) * (1 + candidates_of(model_input, learned)),
                    bands_of_estimate(model_input, learned),
-                   model_input.key_step / kUnitsPerKeyStep},
+                   model_input.key_step / kUnitsPerKeyStep,
+                   view_candidates_of(model_input, learned) > 0},
         model_input_(model_input),
         learned_(learned),
         bins_(*model_input.known),
@@ -166,6 +173,14 @@ class FeatureMaker::State : public NoiseInput {
     return prediction.hypotheses[has_every_hypothesis(prediction) ? k : k % 2];
   }
 
+  /// Null for an unmoved reference.
+  const FloatPlane* moved_candidate(int candidate) const {
+    const Prediction& prediction = *model_input_.prediction;
+    if (candidate < hypotheses) return &hypothesis(prediction, candidate);
+    const int of_view = candidate - candidates + view_candidates_of(model_input_, learned_);
+    return of_view >= 0 ? &prediction.from_view[of_view] : nullptr;
+  }
+
   const Plane& unmoved(int candidate, int plane) const {
     const References& references = *model_input_.references;
     return (candidate == learned_.hypotheses ? references.before : references.after)->planes[plane];
@@ -186,7 +201,8 @@ class FeatureMaker::State : public NoiseInput {
       }
       return;
     }
-    const bool is_moved = candidate < hypotheses;
+    const FloatPlane* moved = moved_candidate(candidate);
+    const bool is_moved = moved != nullptr;
     FloatPlane rows;
     if (!is_moved) {
       const Plane& reference = unmoved(candidate, model_input_.plane);
@@ -194,7 +210,7 @@ class FeatureMaker::State : public NoiseInput {
       rows = FloatPlane(reference.width, side * strip.planes.height, Uninitialised());
       std::copy_n(reference.row(side * strip.top), rows.size(), rows.row(0));
     }
-    const FloatPlane& picture = is_moved ? hypothesis(*model_input_.prediction, candidate) : rows;
+    const FloatPlane& picture = is_moved ? *moved : rows;
     const int top = is_moved ? strip.top : 0;
     const bool is_8x8 = model_input_.domain == Domain::kDct8x8;
     Bands large;

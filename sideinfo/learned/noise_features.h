@@ -10,8 +10,8 @@
 namespace wzvc {
 
 /// The noise model's input planes come in groups, each with one channel for each band, or for each
-/// low band of the 8x8 transform. First come the *candidates* (the hypotheses and the unmoved
-/// references) less the estimate. These groups follow.
+/// low band of the 8x8 transform. First come the *candidates* (the hypotheses, the unmoved
+/// references, and the pictures from another view) less the estimate. These groups follow.
 enum class NoiseGroup {
   kZeroMotion,    // From the estimate to the middle of the dead zone, if that is predicted.
   kTexture,       // The estimate itself; for DC, its difference from the blocks around.
@@ -41,6 +41,7 @@ struct NoiseInput {
   int misfits = 0;  // The number of channels between the groups and the zones.
   Bands estimate;
   float unit = 0;  // A fixed share of the key frames' step.
+  bool has_view = false;
 
   int channel(NoiseGroup group, int band = 0) const {
     return (candidates + static_cast<int>(group)) * kBandCount + band;

@@ -46,6 +46,8 @@ struct Prediction {
   /// Predictions that disagree where the estimate is poor. There are at least two: the earlier and
   /// the later reference, each moved onto this frame.
   std::vector<FloatPlane> hypotheses;
+  /// None or two more, which are made from another camera's picture and are often far off.
+  std::vector<FloatPlane> from_view = {};
 };
 
 /// Makes the side information for one Wyner-Ziv frame. Its references and settings outlive it.

@@ -103,6 +103,14 @@ Flow AlignedView::borrow_motion() const {
   return estimate_flow({first, second}, kMotionFit);
 }
 
+void AlignedView::align_now_with(const FloatPlane& frame) {
+  // The flow would take a difference of brightness for a shift.
+  const Pyramid first(mix(frame, 1, local_mean(mix(aligned_now, 1, frame, -1)), 1), view_search(),
+                      Pyramid::kStill);
+  disparity = refine_flow({first, now}, kMotionFit, std::move(disparity));
+  aligned_now = warp_now(disparity);
+}
+
 std::vector<AlignedView> align_best_view(const References& references) {
   std::vector<AlignedView> sides;
   const OtherView* best = nullptr;

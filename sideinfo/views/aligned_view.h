@@ -17,6 +17,8 @@ struct AlignedView {
   FloatPlane warp_now(const Flow& flow) const;
   /// The motion from the frame to the reference, as the other camera has seen it.
   Flow borrow_motion() const;
+  /// Fits `disparity` and `aligned_now` to a partly decoded picture of the frame itself.
+  void align_now_with(const FloatPlane& frame);
 
   Pyramid own;     // The reference.
   Pyramid then;    // The other camera at the time of the reference,

@@ -30,7 +30,8 @@ struct Borrowed {
   Borrowed() = default;
   explicit Borrowed(const AlignedView& view)
       : motion(view.borrow_motion()),
-        residual(mix(view.aligned_now, 1, move(view.aligned_then), -1)),
+        whole_residual(mix(view.aligned_now, 1, move(view.aligned_then), -1)),
+        residual(whole_residual),
         trust(local_energy(mix(view.aligned_now, 1, view.aligned_then, -1))) {
     const FloatPlane mismatch = local_energy(move(view.mismatch));
     const FloatPlane energy = local_energy(residual);
@@ -49,25 +50,49 @@ struct Borrowed {
 
   Flow motion;
   /// What that motion leaves unexplained in the other view, such as an area that comes into sight.
-  FloatPlane residual;
+  FloatPlane whole_residual;
+  FloatPlane residual;  // The part of it that this camera probably shares.
   /// From 0 to 1. It is low where the cameras disagree by more than the picture changes.
   FloatPlane trust;
 };
 
-// The networks know only the hypotheses of the dense predictor. So the borrowed ones take the
-// places of those that were made without any bin of the frame.
+// The borrowed hypotheses take the places of those that the dense predictor made without any bin of
+// the frame. A network that was trained with views also gets the two pictures of `from_view`.
 class DenseViewPredictor : public Predictor {
  public:
   DenseViewPredictor(const References& references, std::unique_ptr<Predictor> temporal,
-                     const std::vector<AlignedView>& views)
+                     std::vector<AlignedView> views, bool offers_view)
       : frames_{references.before, references.after},
         time_(progress_between(references)),
+        offers_view_(offers_view),
         temporal_(std::move(temporal)),
         borrowed_(views.size()) {
     parallel_for(sides(), [&](int side) { borrowed_[side] = Borrowed(views[side]); });
+    view_.emplace(std::move(views[time_ > 0.5F ? sides() - 1 : 0]));
   }
 
   Prediction predict(int plane) override {
+    Prediction prediction = with_borrowed_motion(plane);
+    if (plane > 0 || !offers_view_) return prediction;
+    const FloatPlane& estimate = prediction.estimate;
+    const FloatPlane residual =
+        mix(borrowed_.front().whole_residual, 1 - time_, borrowed_.back().whole_residual, time_);
+    const FloatPlane brightness = local_mean(mix(estimate, 1, view_->aligned_now, -1));
+    prediction.from_view = {mix(estimate, 1, residual, 1),
+                            mix(view_->aligned_now, 1, brightness, 1)};
+    return prediction;
+  }
+
+  void refine(const FloatPlane& luma) override {
+    temporal_->refine(luma);
+    refined_ = true;
+    if (offers_view_) view_->align_now_with(luma);
+  }
+
+  Grid<MotionVector> motion() const override { return temporal_->motion(); }
+
+ private:
+  Prediction with_borrowed_motion(int plane) {
     Prediction prediction = temporal_->predict(plane);
     std::vector<FloatPlane>& hypotheses = prediction.hypotheses;
     const size_t count = hypotheses.size();
@@ -91,20 +116,14 @@ class DenseViewPredictor : public Predictor {
     return prediction;
   }
 
-  void refine(const FloatPlane& luma) override {
-    temporal_->refine(luma);
-    refined_ = true;
-  }
-
-  Grid<MotionVector> motion() const override { return temporal_->motion(); }
-
- private:
   int sides() const { return static_cast<int>(borrowed_.size()); }
 
   std::array<const Frame*, 2> frames_;
   float time_;
+  bool offers_view_;
   std::unique_ptr<Predictor> temporal_;
   std::vector<Borrowed> borrowed_;
+  std::optional<AlignedView> view_;  // For the nearer reference.
   bool refined_ = false;
 };
 
@@ -113,9 +132,10 @@ class DenseViewPredictor : public Predictor {
 std::unique_ptr<Predictor> make_dense_view_predictor(const References& references,
                                                      const MotionSettings& settings) {
   std::unique_ptr<Predictor> temporal = find_predictor("dense").make(references, settings);
-  const std::vector<AlignedView> views = align_best_view(references);
+  std::vector<AlignedView> views = align_best_view(references);
   if (views.empty()) return temporal;
-  return std::make_unique<DenseViewPredictor>(references, std::move(temporal), views);
+  return std::make_unique<DenseViewPredictor>(references, std::move(temporal), std::move(views),
+                                              !settings.has_one_pair);
 }
 
 }  // namespace wzvc

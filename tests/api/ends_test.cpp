@@ -95,7 +95,8 @@ TEST(Ends, BothCountTheSameRoundTripsAndTheEncoderEveryByte) {
     bits += sent[k].bits;
   }
   const size_t header = header_message(reader_of(encode(video, "discover")).header()).size();
-  EXPECT_EQ(bits / 8 + hello_message(30).size() + header + 1, loop.bytes_to_decoder);
+  EXPECT_EQ(bits / 8 + hello_message(30).size() + terms_message({}).size() + header + 1,
+            loop.bytes_to_decoder);
 }
 
 TEST(Ends, ReadPlanesAtAnyStrideAndCarryTimestamps) {
@@ -125,6 +126,16 @@ TEST(Ends, TheEncoderTakesNoFrameBeforeAGreetingOrPastItsWindow) {
   EXPECT_EQ(taken, window_frames(1) + 1);
   for (int turn = 0; turn < 1000 && !loop.encoder.has_room(); ++turn) loop.carry();
   EXPECT_TRUE(loop.encoder.push(view_of(frame)));
+}
+
+TEST(Ends, AWholeVideoMayComeBetweenTheGreetingAndTheTerms) {
+  const Video video = scene(32, 32, 5, false);
+  Loop loop({.video = info_of(format_of(video)), .preset = "discover"}, {});
+  loop.hand_over(loop.decoder.pull(), loop.encoder);
+  EXPECT_TRUE(loop.encoder.has_begun());
+  for (const Frame& frame : video) ASSERT_TRUE(loop.encoder.push(view_of(frame)));
+  loop.run({});
+  EXPECT_TRUE(loop.video == decode(encode(video, "discover")).video);
 }
 
 TEST(Ends, ErrorsHaveKinds) {

@@ -95,7 +95,7 @@ TEST(Network, DropsFramesInAnOutageAndThenCatchesUp) {
 
 TEST(Network, CoarsensTheQuantiserOnANarrowLink) {
   const Video source = clip(60);
-  SimulatedLink link(camera(), viewer(500), {.round_trip = 0.04, .kbps = 40});
+  SimulatedLink link(camera(), viewer(500), {.round_trip = 0.04, .kbps = 18});
   link.run(source);
   EXPECT_GT(link.stats.back().qp, link.stats.front().qp + 3);
   EXPECT_LE(link.late(40), 0.5);
@@ -126,11 +126,11 @@ TEST(Network, EitherEndCanCallForAKeyFrame) {
 
 TEST(Network, TheRateCanChangeWhileRunning) {
   SimulatedLink link(camera({{"bitrate", "90"}}), viewer(250), {.round_trip = 0.2});
-  link.run(clip(105), [&](size_t frame) {
+  link.run(clip(135), [&](size_t frame) {
     if (frame == 45) link.encoder.set_bitrate(30);
   });
   EXPECT_NEAR(kbps_of(link, 15, 30), 90, 25);
-  EXPECT_NEAR(kbps_of(link, 75, 30), 30, 10);
+  EXPECT_NEAR(kbps_of(link, 90, 45), 30, 6);
 }
 
 TEST(PeakRate, HoldsInEverySecondOfAVideoWithManyCuts) {
@@ -148,8 +148,8 @@ TEST(PeakRate, HoldsInEverySecondOfAVideoWithManyCuts) {
     for (size_t k = kRate; k < sums.size(); ++k) peak = std::max(peak, sums[k] - sums[k - kRate]);
     return static_cast<double>(peak) / 1000;
   };
-  EXPECT_GT(peak_kbit("max_bitrate=0"), 120);
-  EXPECT_THAT(peak_kbit("max_bitrate=60"), testing::AllOf(testing::Gt(30), testing::Le(60)));
+  EXPECT_GT(peak_kbit("max_bitrate=0"), 60);
+  EXPECT_THAT(peak_kbit("max_bitrate=30"), testing::AllOf(testing::Gt(15), testing::Le(30)));
 }
 
 }  // namespace

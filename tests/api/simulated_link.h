@@ -3,6 +3,7 @@
 #include <deque>
 
 #include "api/decoder_extras.h"
+#include "api/encoder_extras.h"
 #include "support/random.h"
 #include "tests/api/loop.h"
 
@@ -24,7 +25,7 @@ struct LinkConditions {
 class SimulatedLink : DecoderObserver {
  public:
   SimulatedLink(const EncoderSetup& encoding, const DecoderSetup& decoding, LinkConditions network)
-      : encoder(encoding),
+      : encoder(encoding, waiting_for_terms(encoding)),
         decoder(decoding, {.begin = [this](const FileHeader&,
                                            DecodeOptions& options) { options.observer = this; }}),
         network_(std::move(network)),
@@ -85,6 +86,12 @@ class SimulatedLink : DecoderObserver {
     double free = 0;  // When it has sent what it was given.
     std::deque<std::pair<double, Bytes>> under_way = {};
   };
+
+  static EncoderExtras waiting_for_terms(const EncoderSetup& setup) {
+    EncoderExtras extras = extras_of(setup);
+    extras.waits_for_terms = true;
+    return extras;
+  }
 
   double captured(size_t frame) const { return start_ + period_ * static_cast<double>(frame); }
 

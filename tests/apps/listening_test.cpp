@@ -63,7 +63,7 @@ TEST_F(Listening, StartsAgainInAnotherFormatWhileTheCameraIsStalled) {
     head -c 300 <&3 >/dev/null; exec 3>&-
     wzdec --connect $(port) -o - --save-stream live.wzs >out.y4m 8>&- &
     wait_for 'test -s out.y4m'; exec 8>&-; ends_with 0 $!; ends_with 0 $encoder
-    wzdec in.wzb --save-stream stored.wzs; cmp live.wzs stored.wzs)sh");
+    wzdec in.wzb -o - | cmp - out.y4m; wzdec live.wzs -o - | cmp - out.y4m)sh");
   EXPECT_THAT(contents("enc.log"), HasSubstr("goes in format 1"));
 }
 

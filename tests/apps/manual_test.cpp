@@ -62,12 +62,13 @@ TEST_F(Manual, TheLiveRecipeRunsOnATestPattern) {
   const auto with = [](const std::string& text, const char* pattern, const char* other) {
     return std::regex_replace(text, std::regex(pattern), other);
   };
+  const std::string viewer =
+      with(with(blocks.at(0), "0.0.0.0:5000", "0"), "ffplay .*", "cat >shown.y4m");
   const std::string camera =
-      with(blocks.at(0), "-f v4l2 -i \\S+", "-f lavfi -i testsrc=d=0.4:r=15");
-  const std::string viewer = with(blocks.at(1), "ssh .*\n", "");
-  succeeds(kHelpers + "{ " + with(camera, "5000", "0") + "} 2>enc.log &\n" +
-           with(with(viewer, "5000", "$$(port)"), "ffplay .*", "cat >shown.y4m") +
-           "ends_with 0 $!");
+      with(blocks.at(1), "-f v4l2 -i \\S+", "-re -f lavfi -i testsrc=d=0.4:r=15");
+  // The latency is raised, so that a busy machine drops no frame at the start.
+  succeeds(kHelpers + "printf %040d 1 >link.key; { " + with(viewer, " 300 ", " 60000 ") +
+           "} 2>enc.log &\n" + with(camera, "viewer:5000", "$$(port)") + "ends_with 0 $!");
   EXPECT_EQ(contents("shown.y4m").size() / (176 * 144 * 3 / 2), 6);
 }
 

@@ -57,7 +57,8 @@ TEST_F(Messages, ALateDecoderGetsAdviceThatApplies) {
       exec 3<>/dev/tcp/127.0.0.1/$(port); printf 'WZL\x01\xb0\xea\x81\x00' >&3
       wait_for 'grep "frames behind" enc.log')sh");
   };
-  EXPECT_THAT(advice("--preset sensor"), HasSubstr("--round-trips auto"));
+  EXPECT_THAT(advice("--preset default"), HasSubstr("--round-trips auto"));
+  EXPECT_THAT(advice("--preset sensor"), HasSubstr("--latency"));
   EXPECT_THAT(advice("--preset live"),
               testing::AllOf(Not(HasSubstr("--round-trips")), HasSubstr("--no-feedback")));
   EXPECT_THAT(advice("--preset sensor --no-feedback"),

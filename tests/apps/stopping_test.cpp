@@ -107,7 +107,7 @@ TEST_F(Stopping, ALiveDecoderStopsOnAnIdleLinkAndTheEncoderNotices) {
     wzdec --connect $(port) -o - --save-stream s.wzs >out.y4m &
     wait_for 'test $(stat -c %s out.y4m) -gt $((9 * 4608))'
     kill -TERM $!; kill -TERM $! || :; ends_with 3 $!; ends_with 3 $encoder
-    wzdec in.wzb --save-stream whole.wzs; cmp s.wzs whole.wzs)sh");
+    wzdec in.wzb -o whole.y4m; wzdec s.wzs -o - | cmp - whole.y4m)sh");
   EXPECT_THAT(contents("enc.log"), HasSubstr("lost the decoder after 9 frames"));
 }
 

@@ -301,7 +301,8 @@ TEST_F(Wzrd, MergesThePointsThatVersion1Stored) {
       "wzrd scene: --size 16x16 --frames 3 --preset discover -q 1 --anchors intra --anchor-qps 30 "
       "--out rd --merge " +
       shell_line({stored}));
-  EXPECT_EQ(contents("rd/rd.csv"), contents_of(stored + "/expected.csv"));
+  // Later columns come after those of version 1.
+  EXPECT_EQ(succeeds("cut -d, -f-19 rd/rd.csv"), contents_of(stored + "/expected.csv"));
 }
 
 // Runs in the browser, after the report itself, and leaves what it saw in the title.
@@ -338,7 +339,7 @@ TEST_F(Wzrd, TheReportShowsInChromiumWithNamesAsText) {
                   "--window-size=900,700 --dump-dom \"file://$PWD/alone.html\" >seen.html") +
       (geteuid() == 0 ? " --no-sandbox" : ""));
   EXPECT_EQ(succeeds("grep -m1 -o '<title>[^<]*' seen.html"),
-            "<title>3 pictures, 10 plots, 0 cut labels, 0 foreign elements, fits, 3 clip names, "
+            "<title>3 pictures, 15 plots, 0 cut labels, 0 foreign elements, fits, 3 clip names, "
             "2 curve names\n");
 }
 

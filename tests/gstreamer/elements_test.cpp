@@ -106,19 +106,20 @@ TEST_F(Elements, ForceAKeyFrame) {
   start("");
   gst_harness_teardown(std::exchange(harness_, gst_harness_new("wzvcenc")));
   set_size(64, 48);
-  std::string types;
+  std::vector<GstClockTime> starts;
   for (int k = 0; k < 5; ++k) {
     if (k == 3) {
       gst_harness_push_upstream_event(
           harness_, gst_video_event_new_upstream_force_key_unit(GST_CLOCK_TIME_NONE, TRUE, 1));
     }
     push(k, kPeriod * k);
-    GstBuffer* buffer = gst_harness_try_pull(harness_);
-    ASSERT_NE(buffer, nullptr);
-    types += GST_BUFFER_FLAG_IS_SET(buffer, GST_BUFFER_FLAG_DELTA_UNIT) ? 'w' : 'K';
-    gst_buffer_unref(buffer);
+    while (GstBuffer* buffer = gst_harness_try_pull(harness_)) {
+      if (!GST_BUFFER_FLAG_IS_SET(buffer, GST_BUFFER_FLAG_DELTA_UNIT))
+        starts.push_back(GST_BUFFER_PTS(buffer));
+      gst_buffer_unref(buffer);
+    }
   }
-  EXPECT_EQ(types, "KwwKw");
+  EXPECT_THAT(starts, testing::ElementsAre(0, 3 * kPeriod));
 }
 
 class Pipelines : public ProgramTest {

@@ -118,9 +118,11 @@ def train(options: argparse.Namespace) -> None:
     for name, start in starts.items():
         if not start.exists():
             shutil.copyfile(newest_weights() / f"{name}.wznn", start)
+    by_coding: dict[tuple[str, str, bool], list[VideoTask]] = {}
+    for task in tasks:
+        by_coding.setdefault((task.decoder, task.transform, task.has_view), []).append(task)
     for number in range(1, options.rounds + 1):
-        for coding in dict.fromkeys((task.decoder, task.transform) for task in tasks):
-            together = [task for task in tasks if (task.decoder, task.transform) == coding]
+        for together in by_coding.values():
             train_round(options, together, number, training, held_out)
     for name, start in ({} if options.fresh else starts).items():
         present = newest_weights() / f"{name}.wznn"

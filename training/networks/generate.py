@@ -11,6 +11,7 @@ from training.trainer.samples import read_samples
 
 from .scenes import Clip, make_scene
 from .video_task import VideoTask
+from .views import make_pair
 
 NETWORKS = ("noise", "enhancer", "reconstruction")  # By their number in a samples file.
 USUAL_FRAMES = 17  # A longer scene gives no more samples than one of this length.
@@ -41,7 +42,7 @@ def choose_coding(task: VideoTask, rng: random.Random) -> tuple[int, list[str], 
     else:
         settings = {}
     decoder = ["--side-info", "dense", "--set", "refine=true"]
-    if rng.random() < (0.5 if preset == "discover" else 0.02):
+    if rng.random() < (0.5 if preset == "discover" else 0.02) and not task.has_view:
         predictor = rng.choice(("block", "block", "average"))
         decoder = ["--side-info", predictor, "--set", "refine=false"]
     encoder = ["--preset", preset, "--key-qp", str(qp), "-q", str(rng.randint(1, 8))]
@@ -108,8 +109,17 @@ def generate(tasks: list[VideoTask], clips: list[Clip], scenes: int, programs: P
                 frames, encoder, decoder = choose_coding(tasks[0], rng)
                 decoder += ["--effort", tasks[0].decoder]
             encoder += ["--set", f"transform={tasks[0].transform}"]
-            colour = rng.random() < 0.35
-            (folder / "scene.y4m").write_bytes(make_scene(clips, frames, colour, size, rng))
+            if tasks[0].has_view:
+                frames = USUAL_FRAMES
+                scene, view = make_pair(clips, frames, size, rng)
+                subprocess.run(["ffmpeg", "-v", "error", "-y", "-i", "-", "-crf",
+                                str(rng.randint(14, 30)), "-preset", "veryfast", "view.mkv"],
+                               input=view, cwd=folder, check=True)
+                decoder = ["dense-view" if word == "dense" else word for word in decoder]
+                decoder += ["--view", "view.mkv"]
+            else:
+                scene = make_scene(clips, frames, rng.random() < 0.35, size, rng)
+            (folder / "scene.y4m").write_bytes(scene)
             run("wzenc", "scene.y4m", "-o", "scene.wzb", *encoder)
             # One request for each code block skips the channel decoding, and changes no picture.
             if "--no-feedback" not in encoder:

@@ -127,10 +127,15 @@ def make_scene(clips: list[Clip], count: int, colour: bool, size: tuple[int, int
         gains = 1 + torch.randn(count, 1, 1) * rng.uniform(0, 0.06)
         frames[:, 0] = (frames[:, 0] + 112) * gains - 112
     (noise,) = rng.choices((0, 0.7, 1.5, 3, 8), (45, 27, 20, 6, 2))
-    frames = frames + 128.5 + torch.randn(frames.shape) * noise
+    return y4m_of(frames + 128.5 + torch.randn(frames.shape) * noise)
+
+
+def y4m_of(frames: Tensor) -> bytes:
+    _, plane_count, height, width = frames.shape
+    colour = plane_count > 1
     planes = [frames[:, 0]]
     if colour:
         planes.append(functional.avg_pool2d(frames[:, 1:], 2))
     samples = torch.cat([plane.flatten(1) for plane in planes], 1).clamp(0, 255).byte().numpy()
-    header = f"YUV4MPEG2 W{size[0]} H{size[1]} F15:1 Ip C{'420jpeg' if colour else 'mono'}\n"
+    header = f"YUV4MPEG2 W{width} H{height} F15:1 Ip C{'420jpeg' if colour else 'mono'}\n"
     return header.encode() + b"".join(b"FRAME\n" + frame.tobytes() for frame in samples)

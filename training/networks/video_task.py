@@ -14,6 +14,7 @@ class VideoTask(Task):
     steps: int  # In the first round.
     transform = "4x4"
     scene_size = (128, 96)
+    has_view = False  # Whether its scenes are decoded with another camera.
 
     @abstractmethod
     def chance_to_keep(self, sample: Sample) -> float:

@@ -127,8 +127,8 @@ class Programs(InFolder):
         frame = json.loads((self.folder / "s.json").read_text())["frames"][1]
         rows = [row for row in self.rows("planes.csv") if row["frame"] == "1"]
         self.assertEqual(len(rows), 63)  # The bit planes of DISCOVER's eighth matrix.
-        self.assertEqual(sum(int(row["bits"]) for row in rows),
-                         frame["bits"]["syndrome"] + frame["bits"]["check"])
+        for part in ("syndrome", "check"):
+            self.assertEqual(sum(int(row[f"{part}_bits"]) for row in rows), frame["bits"][part])
         self.assertAlmostEqual(sum(float(row["ideal_bits"]) for row in rows), frame["ideal_bits"],
                                delta=5)
 

@@ -62,15 +62,14 @@ TEST(Live, GivesThePicturesOfTheBuffer) {
   const Video video = scene(48, 32, 9);
   for (const auto& [preset, feedback] :
        {std::pair("discover", true), {"sensor", true}, {"default", true}, {"discover", false}}) {
-    Settings settings = load_preset(preset);
-    settings.encoder.feedback = feedback;
+    const Assignments changes = {feedback ? "feedback=true" : "feedback=false"};
+    const Settings settings = settings_of(preset, changes);
     auto [near, far] = connected_pair();
     auto encoder =
         std::async(std::launch::async, serve, std::move(near), video, settings, kPatient, [] {});
     const Decoded live = receive(std::move(far));
     encoder.get();
-    const Decoded stored =
-        decode(encode(video, preset, {feedback ? "feedback=true" : "feedback=false"}));
+    const Decoded stored = decode(encode(video, preset, changes));
     EXPECT_FALSE(live.summary.damage);
     EXPECT_TRUE(live.video == stored.video);
   }

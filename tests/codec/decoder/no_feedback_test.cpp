@@ -40,8 +40,8 @@ TEST_P(WithoutFeedback, AWideMarginGivesThePicturesOfFeedback) {
   const Assignments decoder = {"noise_model=laplace-band", "refine=false"};
   const Decoded one_way =
       decode(encode(video, GetParam(), {"gop=4", "feedback=false", "margin=4"}), decoder);
-  Assignments two_way = {"gop=4"};
-  if (GetParam() == std::string("default")) two_way = {"gop=4", "format=1", "residual=keys"};
+  Assignments two_way = {"gop=4", "format=1"};
+  if (GetParam() == std::string("default")) two_way.emplace_back("residual=keys");
   EXPECT_EQ(failed_share(one_way), 0);
   EXPECT_TRUE(one_way.video == decode(encode(video, GetParam(), two_way), decoder).video);
 }

@@ -98,7 +98,7 @@ TEST_F(PublishedPoints, OtherFramesRatesAndSizesAreNotCompared) {
   const std::string half = make_clip("foreman.y4m", 150, {30000, 1001});
   expect_no_comparison(half, {{"fps", {"15"}}}, "the file runs at 30 Hz");
   report(half);
-  EXPECT_THAT(sweep_.warnings, Contains(HasSubstr("framestep=2")));
+  EXPECT_THAT(sweep_.warnings, Contains(HasSubstr("--frame-step 2")));
 }
 
 TEST_F(PublishedPoints, A30HzFileGivesEverySecondFrame) {
