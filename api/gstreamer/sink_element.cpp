@@ -141,7 +141,9 @@ gboolean handle_event(GstBaseSink* element, GstEvent* event) {
   const SinkState& state = Parts::of(element)->state;
   const bool needs_key = gst_video_event_is_force_key_unit(event) != 0 ||
                          GST_EVENT_TYPE(event) == GST_EVENT_FLUSH_STOP;
-  if (needs_key && GST_EVENT_IS_SERIALIZED(event) && state.camera != nullptr)
+  const bool is_serialised =
+      (gst_event_type_get_flags(GST_EVENT_TYPE(event)) & GST_EVENT_TYPE_SERIALIZED) != 0;
+  if (needs_key && is_serialised && state.camera != nullptr)
     wzvc_camera_force_key_frame(state.camera);
   return GST_BASE_SINK_CLASS(gst_wzvc_sink_parent_class)->event(element, event);
 }

@@ -15,7 +15,9 @@ std::string_view noise_8x8_weights_3();
 std::string_view enhancer_8x8_weights_3();
 std::string_view live_noise_8x8_weights_3();
 std::string_view live_enhancer_8x8_weights_3();
+std::string_view view_noise_weights_3();
 std::string_view view_noise_8x8_weights_3();
+std::string_view live_view_noise_weights_3();
 std::string_view live_view_noise_8x8_weights_3();
 std::string_view low_band_noise_weights_3();
 std::string_view reconstruction_weights_3();
@@ -94,7 +96,8 @@ constexpr PolarTuning light_polar(float first_slope, float first_root, float ste
 Revision full(bool is_8x8) {
   static const StoredNetwork noise(embedded::noise_weights_3(), std::nullopt);
   static const StoredNetwork noise_8x8(embedded::noise_8x8_weights_3(), std::nullopt);
-  static const StoredNetwork view_noise(embedded::view_noise_8x8_weights_3(), std::nullopt);
+  static const StoredNetwork view(embedded::view_noise_weights_3(), std::nullopt);
+  static const StoredNetwork view_8x8(embedded::view_noise_8x8_weights_3(), std::nullopt);
   static const StoredNetwork post_filter(embedded::enhancer_weights_3(), std::nullopt);
   static const StoredNetwork post_filter_8x8(embedded::enhancer_8x8_weights_3(), std::nullopt);
   static constexpr PostFilterNeighbour kNeighbours[] = {
@@ -102,7 +105,7 @@ Revision full(bool is_8x8) {
   return {.number = 3, .effort = Effort::kFull, .video = VideoKind::kAny, .is_for_8x8 = is_8x8,
           .oldest_format = 3,
           .noise = {.weights = is_8x8 ? &noise_8x8 : &noise, .has_context = true,
-                    .quick_math = true, .view_weights = is_8x8 ? &view_noise : nullptr},
+                    .quick_math = true, .view_weights = is_8x8 ? &view_8x8 : &view},
           .post_filter = {.weights = is_8x8 ? &post_filter_8x8 : &post_filter,
                           .neighbours = kNeighbours,
                           .search = flow_search(3, {}, 0.2F, 1, 3, false),
@@ -154,7 +157,8 @@ Revision fast(VideoKind video, bool is_8x8) {
 Revision low_delay(Effort effort, bool is_8x8) {
   static const StoredNetwork noise(embedded::live_noise_weights_3(), std::nullopt);
   static const StoredNetwork noise_8x8(embedded::live_noise_8x8_weights_3(), std::nullopt);
-  static const StoredNetwork view_noise(embedded::live_view_noise_8x8_weights_3(), std::nullopt);
+  static const StoredNetwork view(embedded::live_view_noise_weights_3(), std::nullopt);
+  static const StoredNetwork view_8x8(embedded::live_view_noise_8x8_weights_3(), std::nullopt);
   static const StoredNetwork post_filter(embedded::live_enhancer_weights_3(), std::nullopt);
   static const StoredNetwork post_filter_8x8(embedded::live_enhancer_8x8_weights_3(), std::nullopt);
   const bool is_full = effort == Effort::kFull;
@@ -167,7 +171,7 @@ Revision low_delay(Effort effort, bool is_8x8) {
           .oldest_format = 3,
           .noise = {.weights = is_8x8 ? &noise_8x8 : &noise, .has_context = true, .hypotheses = 4,
                     .sees_references = false, .quick_math = true,
-                    .view_weights = is_8x8 ? &view_noise : nullptr},
+                    .view_weights = is_8x8 ? &view_8x8 : &view},
           // The post-filter is not recursive here, because its errors would accumulate where
           // nothing is coded.
           .post_filter = {.weights = is_8x8 ? &post_filter_8x8 : &post_filter,

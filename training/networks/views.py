@@ -8,7 +8,7 @@ from torch.nn import functional
 
 from training.trainer.samples import Sample
 
-from .noise import BANDS
+from .noise import BANDS, LiveNoiseTask, NoiseTask
 from .scenes import Clip, shoot, y4m_of
 from .zones import ZONE_FEATURES, ZONES, LiveZonedNoiseTask, ZonedNoiseTask
 
@@ -37,7 +37,7 @@ def choose_pair(clips: list[Clip], rng: random.Random) -> Clip:
 
 def make_pair(clips: list[Clip], count: int, size: tuple[int, int],
               rng: random.Random) -> list[bytes]:
-    """Two grey Y4M files. Each camera has its own exposure and noise, and the second may be soft."""
+    """Two grey Y4M files, each with its own exposure and noise. The second may be blurred."""
     own, other = shoot(choose_pair(clips, rng), count, 2, size, rng).split(1, 1)
     if rng.random() < 0.15:
         other = functional.avg_pool2d(other, 3, 1, 1, count_include_pad=False)
@@ -49,9 +49,9 @@ def make_pair(clips: list[Clip], count: int, size: tuple[int, int],
     return [film(own), film(other)]
 
 
-class ViewNoiseTask(ZonedNoiseTask):
-    name, has_view, scene_size, steps = "view_noise_8x8", True, (256, 160), 3000
-    candidates = ZonedNoiseTask.candidates + 2
+class ViewNoiseTask(NoiseTask):
+    name, has_view, scene_size, steps = "view_noise", True, (160, 96), 3000
+    candidates = NoiseTask.candidates + 2
 
     def chance_to_keep(self, sample: Sample) -> float:
         """Where the decoder found the view useless, the sample is for the usual network."""
@@ -60,10 +60,21 @@ class ViewNoiseTask(ZonedNoiseTask):
 
     def plane_count(self) -> int:
         misfits = 3 * (1 + self.candidates)
-        return ((self.candidates + GROUPS) * BANDS + misfits + ZONES * ZONE_FEATURES
-                + self.bypassing_planes())
+        return (self.candidates + GROUPS) * BANDS + misfits
 
 
-class LiveViewNoiseTask(ViewNoiseTask, LiveZonedNoiseTask):
+class LiveViewNoiseTask(ViewNoiseTask, LiveNoiseTask):
+    name = "live_view_noise"
+    candidates = LiveNoiseTask.candidates + 2
+
+
+class ZonedViewNoiseTask(ViewNoiseTask, ZonedNoiseTask):
+    name, scene_size = "view_noise_8x8", (256, 160)
+
+    def plane_count(self) -> int:
+        return super().plane_count() + ZONES * ZONE_FEATURES + self.bypassing_planes()
+
+
+class LiveZonedViewNoiseTask(ZonedViewNoiseTask, LiveZonedNoiseTask):
     name = "live_view_noise_8x8"
-    candidates = LiveZonedNoiseTask.candidates + 2
+    candidates = LiveViewNoiseTask.candidates

@@ -81,9 +81,11 @@ SlicedVideo encode_in_slices(std::span<const Frame> frames, const VideoFormat& f
 Units split_units(ByteSpan stream) {
   constexpr std::array<uint8_t, 3> kStartCode = {0, 0, 1};
   Units units;
-  for (auto start = std::ranges::search(stream, kStartCode).begin(); start != stream.end();) {
-    const auto end =
-        std::search(start + kStartCode.size(), stream.end(), kStartCode.begin(), kStartCode.end());
+  const auto next_start = [&](ByteSpan::iterator from) {
+    return std::search(from, stream.end(), kStartCode.begin(), kStartCode.end());
+  };
+  for (auto start = next_start(stream.begin()); start != stream.end();) {
+    const auto end = next_start(start + kStartCode.size());
     units.emplace_back(std::exchange(start, end), end);
   }
   return units;
