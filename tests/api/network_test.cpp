@@ -126,11 +126,12 @@ TEST(Network, EitherEndCanCallForAKeyFrame) {
 
 TEST(Network, TheRateCanChangeWhileRunning) {
   SimulatedLink link(camera({{"bitrate", "90"}}), viewer(250), {.round_trip = 0.2});
-  link.run(clip(135), [&](size_t frame) {
+  link.run(clip(225), [&](size_t frame) {
     if (frame == 45) link.encoder.set_bitrate(30);
   });
   EXPECT_NEAR(kbps_of(link, 15, 30), 90, 25);
-  EXPECT_NEAR(kbps_of(link, 90, 45), 30, 6);
+  // The fine pictures from before make the next few seconds cheap.
+  EXPECT_NEAR(kbps_of(link, 135, 90), 30, 3);
 }
 
 TEST(PeakRate, HoldsInEverySecondOfAVideoWithManyCuts) {

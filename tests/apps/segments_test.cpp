@@ -66,7 +66,7 @@ TEST_F(Segments, ACopyOfAOneWayStreamGivesTheSamePictures) {
 TEST_F(Segments, FfmpegFindsThePicturesAndTimesOfMatroskaAndPng) {
   if (run("command -v ffmpeg").exit_code != 0) GTEST_SKIP() << "needs ffmpeg";
   const std::string said = succeeds(R"sh(
-    ffmpeg -v error -i in.y4m -frames 3 -vf 'setpts=N*N*N/TB' -fps_mode vfr -colorspace bt709 \
+    ffmpeg -v error -i in.y4m -frames 4 -vf 'setpts=N*N*N/TB' -fps_mode vfr -colorspace bt709 \
       -c:v ffv1 uneven.mkv
     wzenc uneven.mkv --preset discover -o u.wzb
     wzdec u.wzb -o u.y4m; wzdec u.wzb -o u.yuv; wzdec u.wzb -o u.mkv; wzdec u.wzb -o u%d.png
@@ -74,8 +74,8 @@ TEST_F(Segments, FfmpegFindsThePicturesAndTimesOfMatroskaAndPng) {
     ffprobe -v error -show_entries packet=pts_time:stream=color_space -of csv=p=0 u.mkv >times
     for f in u?.png; do ffprobe -v error -show_entries stream=width,height -of csv=p=0 $f; done >sizes)sh");
   EXPECT_THAT(said, HasSubstr(".mkv file"));
-  EXPECT_EQ(contents("times"), "0.000000\n1.000000\n8.000000\nbt709\n");
-  EXPECT_EQ(contents("sizes"), "64,48\n64,48\n64,48\n");
+  EXPECT_EQ(contents("times"), "0.000000\n1.000000\n8.000000\n27.000000\nbt709\n");
+  EXPECT_EQ(contents("sizes"), "64,48\n64,48\n64,48\n64,48\n");
 }
 
 }  // namespace
