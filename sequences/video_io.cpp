@@ -94,7 +94,7 @@ class UncompressedWriter final : public VideoWriter {
     const double played = static_cast<double>(frames_++) / fps_;
     if (!frame.timestamp || !warning_) return;
     const double taken = static_cast<double>(*frame.timestamp) / 1e6;
-    if (std::abs(taken - played) * fps_ < 1) return;
+    if (std::abs(taken - played) * fps_ < 0.5) return;
     std::exchange(warning_, nullptr)(
         fmt::format("{} cannot hold the video's uneven clock, so the frame taken at {:.2f} s plays "
                     "at {:.2f} s; write a .mkv file to keep the time stamps",
