@@ -70,7 +70,7 @@ TEST(EntropyCoded, LosesNothingAndHasTheQualityOfFeedback) {
   for (const char* preset : {"default", "sensor", "live"}) {
     SCOPED_TRACE(preset);
     Assignments steps = {"forward_step_ratio=1.9", "step_ratio=1.45", "step_growth=1.18",
-                         "rounding=0.25", "agreement=2"};
+                         "rounding=0.25",          "agreement=2",     "key_qp=29"};
     const Decoded two_way = decode(encode(video, preset, steps));
     steps.emplace_back("feedback=false");
     const Bytes file = encode(video, preset, steps);
