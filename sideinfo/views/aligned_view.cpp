@@ -77,6 +77,10 @@ FloatPlane local_mean(const FloatPlane& plane) {
   return smooth(plane, 3);
 }
 
+FloatPlane match_brightness(const FloatPlane& picture, const FloatPlane& model) {
+  return mix(picture, 1, local_mean(mix(model, 1, picture, -1)), 1);
+}
+
 AlignedView::AlignedView(const Plane& reference, const Plane& view_then, const Plane& view_now)
     : own(to_float(reference), view_search()),
       then(expose(view_then, view_then, reference), view_search()),
@@ -105,8 +109,7 @@ Flow AlignedView::borrow_motion() const {
 
 void AlignedView::align_now_with(const FloatPlane& frame) {
   // The flow would take a difference of brightness for a shift.
-  const Pyramid first(mix(frame, 1, local_mean(mix(aligned_now, 1, frame, -1)), 1), view_search(),
-                      Pyramid::kStill);
+  const Pyramid first(match_brightness(frame, aligned_now), view_search(), Pyramid::kStill);
   disparity = refine_flow({first, now}, kMotionFit, std::move(disparity));
   aligned_now = warp_now(disparity);
 }

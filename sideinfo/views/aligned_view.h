@@ -43,5 +43,7 @@ const FlowSearch& view_search();
 FloatPlane local_energy(const FloatPlane& plane);
 /// The mean over a wide area around each pixel.
 FloatPlane local_mean(const FloatPlane& plane);
+/// `picture` with the local mean of `model`.
+FloatPlane match_brightness(const FloatPlane& picture, const FloatPlane& model);
 
 }  // namespace wzvc

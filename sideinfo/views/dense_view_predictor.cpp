@@ -77,9 +77,8 @@ class DenseViewPredictor : public Predictor {
     const FloatPlane& estimate = prediction.estimate;
     const FloatPlane residual =
         mix(borrowed_.front().whole_residual, 1 - time_, borrowed_.back().whole_residual, time_);
-    const FloatPlane brightness = local_mean(mix(estimate, 1, view_->aligned_now, -1));
     prediction.from_view = {mix(estimate, 1, residual, 1),
-                            mix(view_->aligned_now, 1, brightness, 1)};
+                            match_brightness(view_->aligned_now, estimate)};
     return prediction;
   }
 
@@ -101,7 +100,8 @@ class DenseViewPredictor : public Predictor {
     std::vector<FloatPlane> corrected(sides());
     parallel_for(sides(), [&](int side) {
       const Borrowed& borrowed = borrowed_[side];
-      const FloatPlane own = borrowed.move(to_float(frames_[side]->planes[plane]));
+      FloatPlane& own = moved_references_[plane][side];
+      if (own.size() == 0) own = borrowed.move(to_float(frames_[side]->planes[plane]));
       const FloatPlane trust = plane == 0 ? borrowed.trust : halve(borrowed.trust);
       moved[side] = blend_by(hypotheses[side], own, trust);
       corrected[side] = plane > 0
@@ -123,6 +123,8 @@ class DenseViewPredictor : public Predictor {
   bool offers_view_;
   std::unique_ptr<Predictor> temporal_;
   std::vector<Borrowed> borrowed_;
+  /// For each plane and side, by the borrowed motion, which refine() does not change.
+  std::array<std::array<FloatPlane, 2>, 3> moved_references_;
   std::optional<AlignedView> view_;  // For the nearer reference.
   bool refined_ = false;
 };
