@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.22)
-project(wzvc VERSION 1.1.0 DESCRIPTION "A Wyner-Ziv video codec" LANGUAGES CXX)
+project(wzvc VERSION 1.2.0 DESCRIPTION "A Wyner-Ziv video codec" LANGUAGES CXX)
 
 option(WZVC_TESTS "Build the tests and benchmarks" OFF)
 option(WZVC_DECODER "Build more than wzenc and the encoder's library; needs OpenCV" ON)

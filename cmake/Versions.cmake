@@ -3,7 +3,7 @@
 function(wzvc_check_version name version)
   cmake_parse_arguments(ARG "" "NEEDED;TESTED" "" ${ARGN})
   if(version STREQUAL "")
-    message(WARNING "The version of ${name} is unknown; docs/portability.md lists those that work")
+    message(WARNING "The version of ${name} is unknown; docs/cameras/portability.md lists those that work")
   elseif(ARG_NEEDED AND version VERSION_LESS ARG_NEEDED)
     message(FATAL_ERROR "${name} ${version} is too old: install ${ARG_NEEDED} or later. "
                         "Debian 12 has all that wzvc needs.")

@@ -1,4 +1,4 @@
-// Not yet released, so its values may still change.
+// Released. Stored streams depend on every value here.
 
 #include "codec/revisions/revision.h"
 #include "learning/small_model.h"
@@ -94,12 +94,12 @@ constexpr PolarTuning light_polar(float first_slope, float first_root, float ste
 }
 
 Revision full(bool is_8x8) {
-  static const StoredNetwork noise(embedded::noise_weights_3(), std::nullopt);
-  static const StoredNetwork noise_8x8(embedded::noise_8x8_weights_3(), std::nullopt);
-  static const StoredNetwork view(embedded::view_noise_weights_3(), std::nullopt);
-  static const StoredNetwork view_8x8(embedded::view_noise_8x8_weights_3(), std::nullopt);
-  static const StoredNetwork post_filter(embedded::enhancer_weights_3(), std::nullopt);
-  static const StoredNetwork post_filter_8x8(embedded::enhancer_8x8_weights_3(), std::nullopt);
+  static const StoredNetwork noise(embedded::noise_weights_3(), 0x595346e0);
+  static const StoredNetwork noise_8x8(embedded::noise_8x8_weights_3(), 0x55ee4bb5);
+  static const StoredNetwork view(embedded::view_noise_weights_3(), 0xbcefa891);
+  static const StoredNetwork view_8x8(embedded::view_noise_8x8_weights_3(), 0xfbaab416);
+  static const StoredNetwork post_filter(embedded::enhancer_weights_3(), 0x0c10d8ac);
+  static const StoredNetwork post_filter_8x8(embedded::enhancer_8x8_weights_3(), 0xcbbc1b70);
   static constexpr PostFilterNeighbour kNeighbours[] = {
       {-1, kFiltered}, {1}, {-2, kFiltered}, {2}, {0, kLumaGuide}, {4}};
   return {.number = 3, .effort = Effort::kFull, .video = VideoKind::kAny, .is_for_8x8 = is_8x8,
@@ -124,8 +124,8 @@ Revision full(bool is_8x8) {
 }
 
 Revision fast(VideoKind video, bool is_8x8) {
-  static const StoredNetwork noise(embedded::fast_noise_weights_3(), std::nullopt);
-  static const StoredNetwork post_filter(embedded::fast_enhancer_weights_3(), std::nullopt);
+  static const StoredNetwork noise(embedded::fast_noise_weights_3(), 0xd6131c1d);
+  static const StoredNetwork post_filter(embedded::fast_enhancer_weights_3(), 0xb6cd7fea);
   static constexpr PostFilterNeighbour kNeighbours[] = {
       {-1, kFiltered}, {1}, {0, kLumaGuide}};
   return {.number = 3, .effort = Effort::kFast, .video = video, .is_for_8x8 = is_8x8,
@@ -155,12 +155,12 @@ Revision fast(VideoKind video, bool is_8x8) {
 }
 
 Revision low_delay(Effort effort, bool is_8x8) {
-  static const StoredNetwork noise(embedded::live_noise_weights_3(), std::nullopt);
-  static const StoredNetwork noise_8x8(embedded::live_noise_8x8_weights_3(), std::nullopt);
-  static const StoredNetwork view(embedded::live_view_noise_weights_3(), std::nullopt);
-  static const StoredNetwork view_8x8(embedded::live_view_noise_8x8_weights_3(), std::nullopt);
-  static const StoredNetwork post_filter(embedded::live_enhancer_weights_3(), std::nullopt);
-  static const StoredNetwork post_filter_8x8(embedded::live_enhancer_8x8_weights_3(), std::nullopt);
+  static const StoredNetwork noise(embedded::live_noise_weights_3(), 0xe287edc4);
+  static const StoredNetwork noise_8x8(embedded::live_noise_8x8_weights_3(), 0x15e7274e);
+  static const StoredNetwork view(embedded::live_view_noise_weights_3(), 0x55647387);
+  static const StoredNetwork view_8x8(embedded::live_view_noise_8x8_weights_3(), 0x807402b7);
+  static const StoredNetwork post_filter(embedded::live_enhancer_weights_3(), 0x792fd839);
+  static const StoredNetwork post_filter_8x8(embedded::live_enhancer_8x8_weights_3(), 0xad6e87a1);
   const bool is_full = effort == Effort::kFull;
   using Triggers = StageSchedule::Triggers;
   const Triggers motion = is_8x8 ? Triggers{is_full ? 0b110U : 0b10U, is_full ? 32 : 6}
@@ -198,9 +198,9 @@ Revision low_delay(Effort effort, bool is_8x8) {
 
 /// The fast effort for the 8x8 transform.
 Revision low_bands(VideoKind video) {
-  static const StoredNetwork noise(embedded::low_band_noise_weights_3(), std::nullopt);
-  static const StoredNetwork reconstruction(embedded::reconstruction_weights_3(), std::nullopt);
-  static const StoredNetwork post_filter(embedded::spatial_enhancer_weights_3(), std::nullopt);
+  static const StoredNetwork noise(embedded::low_band_noise_weights_3(), 0x0c613260);
+  static const StoredNetwork reconstruction(embedded::reconstruction_weights_3(), 0xb8c54b89);
+  static const StoredNetwork post_filter(embedded::spatial_enhancer_weights_3(), 0x32bd9dbf);
   const bool is_live = video == VideoKind::kLowDelay;
   FlowSearch search = flow_search(is_live ? 3 : 2, {2}, 0.5F, 1, is_live ? 3 : 2, true);
   search.finest_searched = 2;

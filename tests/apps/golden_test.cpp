@@ -30,13 +30,13 @@ std::vector<Stored> files(const std::string& ending) {
   return found;
 }
 
-/// Each line of such a list has a hash and the name of a file.
+/// Each line of such a list has a hash, the name of a file, and any options that the file needs.
 std::vector<Stored> hashed_files(const std::string& list_name) {
   std::vector<Stored> found;
   for (const Stored& list : files(list_name)) {
     std::istringstream lines(contents_of(list.file));
-    for (std::string hash, name; lines >> hash >> name;)
-      found.push_back({list.file.parent_path() / name, hash});
+    for (std::string hash, name, options; getline(lines >> hash >> name, options);)
+      found.push_back({list.file.parent_path() / name, hash, options});
   }
   return found;
 }
@@ -55,6 +55,7 @@ std::string test_name(const testing::TestParamInfo<Stored>& test) {
   const auto& [file, expected, options] = test.param;
   std::string name = file.parent_path().filename() /
                      (expected.ends_with(".wzs") ? fs::path(expected) : file.filename()).stem();
+  if (!expected.ends_with(".wzs") && file.extension() == ".wzb") name += options;
   std::ranges::replace_if(
       name, [](char letter) { return std::isalnum(letter) == 0; }, '_');
   return name;
@@ -89,7 +90,8 @@ TEST_P(GoldenStream, ReplaysToTheSamePicturesOnEachSimdTarget) {
   const std::vector<Stored> all = hashed_files("pictures.txt");
   const Stored& first = *std::ranges::find(all, GetParam().expected, &Stored::expected);
   if (first.file != GetParam().file && targets.size() > 1) std::erase(targets, "scalar");
-  for (const std::string& target : targets) expect_pictures(" --simd " + target);
+  for (const std::string& target : targets)
+    expect_pictures(GetParam().options + " --simd " + target);
 }
 
 using GoldenRequests = Golden;
@@ -105,7 +107,7 @@ using GoldenOneWay = Golden;
 INSTANTIATE_TEST_SUITE_P(, GoldenOneWay, testing::ValuesIn(hashed_files("one-way.txt")), test_name);
 
 TEST_P(GoldenOneWay, StillShowsTheSameOnItsRevision) {
-  expect_pictures(own_revision());
+  expect_pictures(own_revision() + GetParam().options);
 }
 
 using GoldenBuffer = Golden;

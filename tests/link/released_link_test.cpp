@@ -31,21 +31,25 @@ void expect_conversation(const std::string& name, const std::string& stream, Dec
   const Bytes buffer = golden(name + ".wzb");
   Bytes encoder_said;
   Bytes decoder_said;
-  LinkSender sender(kRecordedTimeout, append_to(encoder_said));
+  const int format = name[1] - '0';  // The name starts with its folder, such as v2-r2.
+  LinkSender sender(kRecordedTimeout, append_to(encoder_said), format);
   setup.timeout = kRecordedTimeout;
   setup.keep_stream = true;
   DecoderEnd decoder(setup);
-  sender.start(reader_of(buffer).header());
-  for (const MiniGop& mini_gop : mini_gops_of(buffer)) sender.add(mini_gop);
-  sender.end();
-  for (size_t carried = 0; !sender.is_done();) {
+  size_t carried = 0;
+  const auto exchange = [&] {
     decoder.receive(encoder_said.data() + carried, encoder_said.size() - carried);
     carried = encoder_said.size();
     decoder.pull_picture();
     const Bytes said = decoder.pull();
     append_to(decoder_said)(said);
     sender.receive(said);
-  }
+  };
+  while (!sender.format()) exchange();
+  sender.start(reader_of(buffer).header());
+  for (const MiniGop& mini_gop : mini_gops_of(buffer)) sender.add(mini_gop);
+  sender.end();
+  while (!sender.is_done()) exchange();
   while (!decoder.is_done()) decoder.pull_picture();
   EXPECT_EQ(decoder.pull_stream(), golden(name + stream));
   EXPECT_EQ(encoder_said, golden(name + ".encoder"));
@@ -54,15 +58,18 @@ void expect_conversation(const std::string& name, const std::string& stream, Dec
 
 TEST(ReleasedLink, BothEndsStillSayTheSame) {
   expect_conversation("v1-r1/live", ".wzs", {.options = {{"revision", "1"}}});
-  expect_conversation("v2-r2/live", ".wzs", {.options = {{"revision", "2"}}});
-  expect_conversation("v2-r2/bounded", ".1.wzs",
-                      {.options = {{"revision", "2"}, {"max_requests", "1"}}});
-  expect_conversation("v2-r2/partial", ".3.wzs",
-                      {.options = {{"revision", "2"}, {"max_requests", "3"}}});
-  EXPECT_TRUE(std::ranges::any_of(decode(golden("v2-r2/partial.3.wzs")).reports,
-                                  [](const FrameReport& report) {
-                                    return report.bits.indices > 0 && report.bits.syndrome > 0;
-                                  }));
+  for (const auto& [folder, revision] :
+       {std::pair<std::string, std::string>("v2-r2", "2"), {"v3-r3", "3"}}) {
+    expect_conversation(folder + "/live", ".wzs", {.options = {{"revision", revision}}});
+    expect_conversation(folder + "/bounded", ".1.wzs",
+                        {.options = {{"revision", revision}, {"max_requests", "1"}}});
+    expect_conversation(folder + "/partial", ".3.wzs",
+                        {.options = {{"revision", revision}, {"max_requests", "3"}}});
+    EXPECT_TRUE(std::ranges::any_of(decode(golden(folder + "/partial.3.wzs")).reports,
+                                    [](const FrameReport& report) {
+                                      return report.bits.indices > 0 && report.bits.syndrome > 0;
+                                    }));
+  }
 }
 
 TEST(ReleasedLink, EachDecoderIsOfferedTheNewestFormatThatBothEndsKnow) {
