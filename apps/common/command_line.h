@@ -1,7 +1,9 @@
 #pragma once
 
 #include <CLI/CLI.hpp>
+#include <memory>
 #include <optional>
+#include <sstream>
 #include <string>
 
 #include "apps/common/program.h"
@@ -20,6 +22,43 @@ inline CLI::Validator decimal() {
     return "";
   };
   return {strip_zeros, ""};
+}
+
+/// Breaks each description into lines, and leaves out CLI11's lists of the options that exclude
+/// each other. The error for a wrong pair names both.
+class HelpFormatter : public CLI::Formatter {
+ public:
+  std::string make_option_opts(const CLI::Option* option) const override {
+    const std::string value = option->get_type_name();
+    return option->get_type_size() == 0 || option->get_positional() ? "" : " " + value;
+  }
+
+  std::string make_option_desc(const CLI::Option* option) const override {
+    constexpr size_t kWidth = 70;
+    std::istringstream words(option->get_description());
+    std::string text;
+    size_t line_start = 0;
+    for (std::string word; words >> word; text += word) {
+      if (text.empty()) continue;
+      const bool fits = text.size() - line_start + 1 + word.size() <= kWidth;
+      text += fits ? ' ' : '\n';
+      if (!fits) line_start = text.size();
+    }
+    return text;
+  }
+};
+
+/// Adds --help and --version. The help ends with `footer`.
+inline void set_up_help(CLI::App& app, const std::string& footer) {
+  app.formatter(std::make_shared<HelpFormatter>());
+  app.set_help_flag("-h,--help", "Print this help.");
+  app.set_version_flag("--version", version(), "Print the version.");
+  app.footer(footer);
+}
+
+/// The help lists the options that are added from now on under this heading.
+inline void start_group(CLI::App& app, const std::string& heading) {
+  app.option_defaults()->group(heading);
 }
 
 /// Returns the exit code if the program is to stop here: after --help, or a wrong command line.

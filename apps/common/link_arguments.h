@@ -10,23 +10,25 @@ namespace wzvc {
 /// option that takes the place of a link.
 inline void add_link_arguments(CLI::App& app, LinkOptions& link, const std::string& peer,
                                CLI::Option* file) {
+  start_group(app, "Live link");
   auto* listen = app.add_option("--listen", link.listen,
                                 "Wait for the " + peer +
-                                    " on this TCP port. It listens on loopback unless you name a "
-                                    "host; 0.0.0.0 is every IPv4 address")
+                                    " on this TCP port. Without a host, only this machine can "
+                                    "connect. Write 0.0.0.0:PORT to accept other machines.")
                      ->type_name("[HOST:]PORT")
                      ->excludes(file);
-  app.add_option("--connect", link.connect, "Dial the " + peer + ", which runs with --listen")
+  app.add_option("--connect", link.connect,
+                 "Connect to the " + peer + ", which must run with --listen.")
       ->type_name("HOST:PORT")
       ->excludes(file)
       ->excludes(listen);
   // An empty name, as from a shell variable that is not set, must not give a plain link.
   app.add_option("--key", link.key_file,
-                 "Encrypt the link with the secret in this file, which both ends must have")
+                 "Encrypt the link with the secret in this file. Both ends need the same file.")
       ->type_name("FILE")
       ->check([](const std::string& name) { return name.empty() ? "the name is empty" : ""; });
   app.add_option("--timeout", link.timeout,
-                 "On a link: give up on a silent " + peer + " after this long (30)")
+                 "Give up if the " + peer + " is silent for this long. The default is 30.")
       ->type_name("SECONDS")
       ->transform(decimal())
       ->check(CLI::Range(0.1, 1e6).description(""));

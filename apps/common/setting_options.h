@@ -17,9 +17,12 @@ namespace wzvc {
 class SettingOptions {
  public:
   SettingOptions(CLI::App& app, Side side) : app_(&app), side_(side) {
-    app.add_option("--config", config_, "TOML file that overrides the preset's settings")
+    app.add_option("--config", config_,
+                   "Read settings from this TOML file. They override the preset.")
         ->type_name("FILE");
-    app.add_option("--set", assignments_, "Override any one setting; may be repeated")
+    app.add_option("--set", assignments_,
+                   "Change one setting. You may repeat this option. The manual's page "
+                   "reference/settings.md lists the keys.")
         ->type_name("KEY=VALUE")
         ->allow_extra_args(false);
   }

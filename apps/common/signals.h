@@ -1,7 +1,8 @@
 #pragma once
 
 /// A signal that asks a program to stop ends it at once, unless it has something to save or to
-/// clean up (support/stop.h). Further signals change nothing. docs/errors.md has the user's view.
+/// clean up (support/stop.h). Further signals change nothing. docs/reference/errors.md has the
+/// user's view.
 namespace wzvc {
 
 void set_up_signals();

@@ -13,28 +13,32 @@ namespace wzvc {
 namespace {
 
 std::string listed(const char* what, const std::vector<std::string>& names) {
-  return fmt::format("{}: {}", what, fmt::join(names, ", "));
+  return fmt::format("{}, which is one of: {}.", what, fmt::join(names, ", "));
 }
 
 void add_settings(SettingOptions& settings) {
   settings.option("--revision", "revision", "N",
-                  "Decoder revision, for a buffer or a live link (the newest)");
-  settings.option("--effort", "effort", "fast|full",
-                  "fast takes a fraction of the time, for more bits (full)");
+                  "The decoder revision to use for a buffer or a link. The default is the newest.");
+  settings.option(
+      "--effort", "effort", "fast|full",
+      "With fast, decoding takes much less time but needs more bits. The default is full.");
   settings.option("--side-info", "side_info", "NAME",
-                  listed("Side information", predictor_names()));
+                  listed("The method that makes the side information", predictor_names()));
   settings.option("--noise-model", "noise_model", "NAME",
-                  listed("Correlation model", noise_model_names()));
-  settings.option("--source-model", "source_model", "NAME",
-                  listed("Model of the memory in bit planes", source_prior_names()));
+                  listed("The model of the errors in the side information", noise_model_names()));
+  settings.option(
+      "--source-model", "source_model", "NAME",
+      listed("The model of the dependence between neighbouring bits", source_prior_names()));
   settings.option("--turbo-trellis", "turbo_trellis", "hyper|bit",
-                  "Decoder of the pixel-domain turbo code");
-  settings.option("--max-requests", "max_requests", "N", "The most round trips for each frame");
+                  "The decoder of the pixel-domain turbo code. The default is hyper.");
+  settings.option("--max-requests", "max_requests", "N",
+                  "Make at most N round trips for any frame. Fewer round trips cost more bits.");
   settings.option("--round-trips", "round_trips", "N|auto",
-                  "Their mean; auto takes as many as a live link has time for");
+                  "Make N round trips for a frame on average. With auto, make as many as a live "
+                  "link has time for.");
   settings.option("--latency", "latency", "MS",
-                  "On a link: the most delay from capture to output. The encoder lowers the "
-                  "quality, and then drops frames, to keep it");
+                  "On a link, keep the delay from capture to output under this many milliseconds. "
+                  "If necessary, the encoder lowers the quality and then drops frames.");
 }
 
 /// What can be checked without the video's header.
@@ -50,67 +54,74 @@ void check_names(SettingOptions& options) {
 int run(int argc, char** argv) {
   DecodeJob job;
   std::string simd = "auto";
-  CLI::App app("Decodes Wyner-Ziv video, asking for syndrome bits until each code block decodes.",
-               "wzdec");
-  app.set_version_flag("--version", version());
-  auto* file = app.add_option("input", job.input,
-                              "A buffer (.wzb) or a received stream (.wzs); - for standard input");
-  add_link_arguments(app, job.link, "encoder", file);
+  CLI::App app("Decodes Wyner-Ziv video from a file or from a live link.", "wzdec");
+  set_up_help(app,
+              "Examples:\n"
+              "  wzdec clip.wzb -o out.y4m --save-stream clip.wzs --reference clip.y4m\n"
+              "  wzdec clip.wzs -o out.y4m\n"
+              "  wzdec --listen 0.0.0.0:5000 --key link.key --latency 300 -o - | ffplay -");
+  auto* file =
+      app.add_option("input", job.input,
+                     "A buffer (.wzb) or a received stream (.wzs). Write - for standard input.");
+  start_group(app, "Output");
   app.add_option("-o,--output", job.output,
-                 "The decoded video. A .mkv file is lossless and keeps the time stamps; - is Y4M "
-                 "on standard output")
+                 "Write the decoded video to this file. A .mkv file is lossless and keeps the time "
+                 "stamps. Write - for Y4M on standard output.")
       ->type_name("OUT.y4m|.yuv|.mkv|.png|-");
   auto* stream = app.add_option("--save-stream", job.stream,
-                                "Save what crossed the channel: the compressed video")
+                                "Save the received stream. It holds only the bits that the decoder "
+                                "asked for, and is the compressed video.")
                      ->type_name("STREAM.wzs");
-  app.add_option("--save-keys", job.keys, "Save the key frames as Annex B H.264")
+  app.add_option("--save-keys", job.keys, "Save the key frames as an H.264 file.")
       ->type_name("KEYS.264");
-  app.add_option("--stats", job.stats, "Save each frame's bits, requests, time and quality")
-      ->type_name("FILE.json");
-  app.add_option("--bit-plane-stats", job.bit_plane_stats,
-                 "Save the bits and requests of each frame, band and bit plane")
-      ->type_name("FILE.csv");
   app.add_option("--segment", job.segment,
-                 "Start a new stream after each so many seconds. Its name needs a counter (%03d) "
-                 "or strftime fields")
+                 "Start a new stream after this many seconds. The name given to --save-stream "
+                 "needs a counter such as %03d, or strftime fields.")
       ->type_name("SECONDS")
       ->transform(decimal())
       ->check(CLI::Range(0.001, 1e9).description(""))
       ->needs(stream);
-  app.add_option("--start", job.start,
-                 "Begin at this time of a file. Decoding begins at the key frame before it")
+  app.add_option("--start", job.start, "Begin the output at this time of a file.")
       ->type_name("SECONDS")
       ->transform(decimal())
       ->check(CLI::Range(0.0, 1e9).description(""))
       ->needs(file)
       ->excludes(stream)
       ->excludes("--save-keys");
-  app.add_option("--frames", job.frames, "Stop after N frames")
+  app.add_option("--frames", job.frames, "Stop after N frames.")
       ->type_name("N")
       ->transform(decimal())
       ->check(CLI::Range(int64_t{1}, int64_t{1} << 40).description(""))
       ->excludes(stream)
       ->excludes("--save-keys");
-  app.add_option("--reference", job.reference,
-                 "The original, for PSNR and SSIM; it changes nothing else")
+  add_link_arguments(app, job.link, "encoder", file);
+  start_group(app, "Measuring");
+  app.add_option(
+         "--stats", job.stats,
+         "Save the bits, requests and time of each frame. With --reference, also save its quality.")
+      ->type_name("FILE.json");
+  app.add_option("--bit-plane-stats", job.bit_plane_stats,
+                 "Save the bits and requests of each frame, band and bit plane.")
+      ->type_name("FILE.csv");
+  app.add_option(
+         "--reference", job.reference,
+         "The original video, from which PSNR and SSIM are measured. The decoding does not use it.")
       ->type_name("VIDEO");
-  app.add_option("--pixel-format", job.reference_format, "Layout of a raw reference, as for wzenc")
+  app.add_option("--pixel-format", job.reference_format,
+                 "The layout of a raw reference, as for wzenc.")
       ->type_name("NAME")
       ->needs("--reference");
-  app.add_option("--stride", job.reference_stride, "Stride of a raw reference, as for wzenc")
+  app.add_option("--stride", job.reference_stride,
+                 "The number of bytes in a luma row of a raw reference, as for wzenc.")
       ->type_name("BYTES")
       ->needs("--reference");
-  app.add_option(
-         "--view", job.views,
-         "Another camera's decoded video of the same scene, which saves bits; may be repeated")
-      ->type_name("VIDEO")
-      ->allow_extra_args(false);
   app.add_option("--inspect", job.inspect,
-                 "Draw each frame's side information, motion, uncertainty and bits as PNGs")
+                 "Draw the side information, motion, uncertainty and bits of each frame as PNG "
+                 "files in this folder.")
       ->type_name("DIR")
       ->excludes("--start");
   app.add_option("--write-samples", job.samples,
-                 "Save what the networks see and should say, for scripts/train")
+                 "Save training samples for scripts/train. This needs --reference.")
       ->type_name("FILE")
       ->needs("--reference")
       ->excludes("--inspect")
@@ -123,24 +134,36 @@ int run(int argc, char** argv) {
                             : name == "enhancer" ? kPostFilter
                                                  : kReconstruction;
          },
-         "Save the samples of one network alone")
+         "Save the samples of only one network. The enhancer is the post-filter.")
       ->type_name("noise|enhancer|reconstruction")
       ->check(CLI::IsMember({"noise", "enhancer", "reconstruction"}).description(""))
       ->needs("--write-samples");
+  start_group(app, "Decoding");
   SettingOptions settings(app, Side::kDecoder);
   add_settings(settings);
-  app.add_flag("--conceal", job.setup.conceal, "After damage, go on from the next intact key frame")
+  app.add_option("--view", job.views,
+                 "Use another camera's decoded video of the same scene to save bits. You may "
+                 "repeat this option.")
+      ->type_name("VIDEO")
+      ->allow_extra_args(false);
+  app.add_flag("--conceal", job.setup.conceal,
+               "If the file is damaged, continue from the next intact key frame.")
       ->excludes(stream)
       ->excludes("--connect")
       ->excludes("--listen");
-  app.add_option("--threads", job.setup.threads, "Threads (one for each core)")
+  start_group(app, "Running");
+  app.add_option("--threads", job.setup.threads,
+                 "The number of threads. The default is one for each core.")
       ->type_name("N")
       ->transform(decimal())
       ->check(CLI::Range(1, 1024).description(""));
-  app.add_option("--simd", simd, listed("SIMD target: auto, or one of", simd_targets()))
+  app.add_option(
+         "--simd", simd,
+         fmt::format("The processor instructions to use: auto, {}. They change only the speed.",
+                     fmt::join(simd_targets(), ", ")))
       ->type_name("NAME");
   app.add_flag_callback(
-      "--quiet", [] { set_quiet(true); }, "Print only warnings and errors");
+      "--quiet", [] { set_quiet(true); }, "Print only warnings and errors.");
   if (const auto code = parse_command_line(app, argc, argv)) return *code;
 
   if (job.input.empty() && !job.link.is_live()) {

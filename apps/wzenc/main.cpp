@@ -14,84 +14,112 @@ namespace wzvc {
 namespace {
 
 void add_settings(SettingOptions& settings) {
-  settings.option("-q,--quality", "quality", "1..8", "Quality point (4)");
-  settings.option("--format", "format", "1|2|3", "File format, with its own presets (the newest)");
-  settings.option("--key-qp", "key_qp", "1..51",
-                  "QP of the key frames, in place of the point's own");
-  settings.option("--gop", "gop", "N|auto", "Frames from one key frame to the next");
-  settings.flag("--luma-only", "luma_only", "true", "Leave out the colour");
-  settings.option("--code", "code", "NAME",
-                  fmt::format("Slepian-Wolf code: {}", fmt::join(code_names(), ", ")));
-  settings.option("--domain", "domain", "transform|pixel", "What is quantised");
-  settings.flag(
-      "--no-feedback", "feedback", "false",
-      "Write a compact file that is the whole transmission, for storage or a one-way link");
+  settings.option(
+      "-q,--quality", "quality", "1..8",
+      "The quality point. 1 gives the fewest bits, and 8 the best pictures. The default is 4.");
+  settings.option(
+      "--format", "format", "1|2|3",
+      "The file format. Choose an older one for an older decoder. The default is the newest.");
+  settings.option(
+      "--key-qp", "key_qp", "1..51",
+      "The H.264 quantisation parameter of the key frames. By default it follows from -q.");
+  settings.option("--gop", "gop", "N|auto",
+                  "The number of frames from one key frame to the next. With auto, the number "
+                  "adapts to the video.");
+  settings.flag("--luma-only", "luma_only", "true", "Leave out the colour.");
+  settings.option(
+      "--code", "code", "NAME",
+      fmt::format("The Slepian-Wolf code, which is one of: {}.", fmt::join(code_names(), ", ")));
+  settings.option("--domain", "domain", "transform|pixel",
+                  "Quantise either DCT coefficients or pixels. The default is transform.");
+  settings.flag("--no-feedback", "feedback", "false",
+                "Code for storage or for a one-way link. The decoder then asks for nothing, and "
+                "the output is the compressed video.");
   settings.option("--bitrate", "bitrate", "KBPS",
-                  "On a link or with --no-feedback: keep to this many kbit/s, in place of -q");
+                  "Aim at this mean rate in kbit/s, instead of a quality point. This needs a link "
+                  "or --no-feedback.");
   settings.option("--max-bitrate", "max_bitrate", "KBPS",
-                  "On a link or with --no-feedback: never exceed this many kbit in any second");
+                  "Send at most this many kbit in any second. This needs a link or --no-feedback.");
   settings.option("--margin", "margin", "FACTOR",
-                  "With --no-feedback: sends syndromes, with their bits scaled by this; more means "
-                  "fewer failed code blocks");
+                  "With --no-feedback, send syndromes and multiply their length by this factor. "
+                  "With a larger factor, fewer code blocks fail.");
 }
 
 int run(int argc, char** argv) {
   EncodeJob job;
   std::string preset;
   std::string simd = "auto";
-  CLI::App app("Encodes video into a Wyner-Ziv buffer, or serves it live to a decoder.", "wzenc");
-  app.set_version_flag("--version", version());
+  CLI::App app("Encodes a video into a Wyner-Ziv buffer, or sends it live to a decoder.", "wzenc");
+  set_up_help(app,
+              "Examples:\n"
+              "  wzenc clip.y4m --preset discover -q 6 -o clip.wzb\n"
+              "  wzenc clip.y4m --preset sensor --no-feedback -o clip.wzb\n"
+              "  wzenc - --preset live --bitrate 100 --connect viewer:5000 --key link.key");
   app.add_option("input", job.input,
-                 "Y4M, raw YUV or any video that FFmpeg reads; - for standard input; scene: for "
-                 "the built-in scene")
+                 "The video: Y4M, raw YUV, or any file that FFmpeg reads. Write - for standard "
+                 "input, or scene: for the built-in test scene.")
       ->required();
-  auto* output =
-      app.add_option("-o,--output", job.output, "The buffer to write")->type_name("BUFFER.wzb");
-  add_link_arguments(app, job.link, "decoder", output);
+  start_group(app, "Output");
+  auto* output = app.add_option("-o,--output", job.output,
+                                "Write the buffer to this file. A buffer holds every bit that a "
+                                "decoder could ask for, so it is larger than the compressed video.")
+                     ->type_name("BUFFER.wzb");
   app.add_option("--segment", job.segment,
-                 "Start a new file after each so many seconds. The name needs a counter (%03d) or "
-                 "strftime fields")
+                 "Start a new file after this many seconds. The name given to -o needs a counter "
+                 "such as %03d, or strftime fields.")
       ->type_name("SECONDS")
       ->transform(decimal())
       ->check(CLI::Range(0.001, 1e9).description(""))
       ->needs(output);
   app.add_option("--stats", job.stats,
-                 "Save each frame's bytes and, on a link, round trips and delay")
+                 "Save the bits of each frame. On a link, also save its round trips and its delay.")
       ->type_name("FILE.json");
-  app.add_option("--preset", preset, "The settings to start from (default)")
+  add_link_arguments(app, job.link, "decoder", output);
+  start_group(app, "Coding");
+  app.add_option("--preset", preset,
+                 "The settings to start from. Choose discover for the classic DISCOVER codec, "
+                 "sensor for the fewest bits, or live for the least delay. The preset default "
+                 "makes every second frame a key frame.")
       ->type_name("default|discover|sensor|live");
   SettingOptions settings(app, Side::kEncoder);
   add_settings(settings);
+  start_group(app, "Input");
   InputOptions& input = job.input_options;
-  app.add_option("--size", input.size, "Frame size of raw input")->type_name("WxH|qcif|cif");
-  app.add_option("--fps", input.rate, "Frame rate, such as 15 or 30000/1001")->type_name("RATE");
+  app.add_option("--size", input.size, "The frame size of raw video.")->type_name("WxH|qcif|cif");
+  app.add_option("--fps", input.rate, "The frame rate, such as 15 or 30000/1001.")
+      ->type_name("RATE");
   app.add_option("--pixel-format", input.pixel_format,
-                 "Layout of raw input: i420, yv12, nv12, grey and others")
+                 "The layout of raw video, such as i420, nv12, yuyv or grey.")
       ->type_name("NAME");
   app.add_option("--stride", input.stride,
-                 "Bytes from one luma row to the next, if raw input has padded rows")
+                 "The number of bytes in a luma row, if the rows of raw video are padded.")
       ->type_name("BYTES");
   app.add_option("--video-stream", input.video_stream,
-                 "Which video stream of a container to take, from 0 (FFmpeg's choice)")
+                 "The video stream to take from a file that has several. The first is 0.")
       ->type_name("N");
-  app.add_option("--frames", input.max_frames, "Encode only the first N frames")
+  app.add_option("--frames", input.max_frames, "Encode only the first N frames.")
       ->type_name("N")
       ->transform(decimal())
       ->check(CLI::Range(int64_t{1}, int64_t{1} << 40).description(""));
   app.add_option("--frame-step", input.frame_step,
-                 "Take only every Nth frame, and divide the frame rate by N (1)")
+                 "Take only every Nth frame, and divide the frame rate by N.")
       ->type_name("N")
       ->transform(decimal())
       ->check(CLI::Range(1, kMaxFrameStep).description(""));
-  app.add_option("--threads", job.threads, "Threads; more than one adds a mini-GOP of delay (1)")
+  start_group(app, "Running");
+  app.add_option(
+         "--threads", job.threads,
+         "The number of threads. The default is 1. More threads delay the output by one mini-GOP.")
       ->type_name("N")
       ->transform(decimal())
       ->check(CLI::Range(1, 1024).description(""));
-  app.add_option("--simd", simd,
-                 fmt::format("SIMD target: auto, {}", fmt::join(simd_targets(), ", ")))
+  app.add_option(
+         "--simd", simd,
+         fmt::format("The processor instructions to use: auto, {}. They change only the speed.",
+                     fmt::join(simd_targets(), ", ")))
       ->type_name("NAME");
   app.add_flag_callback(
-      "--quiet", [] { set_quiet(true); }, "Print only warnings and errors");
+      "--quiet", [] { set_quiet(true); }, "Print only warnings and errors.");
   if (const auto code = parse_command_line(app, argc, argv)) return *code;
 
   if (job.output.empty() && !job.link.is_live()) {

@@ -14,61 +14,73 @@ namespace {
 
 void add_options(CLI::App& command, Experiment::Kind kind, Lab& lab) {
   if (kind == Experiment::Kind::kTransmission) {
-    command.add_option("input", lab.input, "The video to send")->required();
-    command.add_option("-o,--output", lab.output, "The video received: .y4m, .yuv or -")
+    command.add_option("input", lab.input, "The video to send.")->required();
+    command
+        .add_option(
+            "-o,--output", lab.output,
+            "Write the received video to this .y4m or .yuv file. Write - for standard output.")
         ->required();
-    command.add_option("--ebn0", lab.ebn0, "The channel's Eb/N0 in dB")
+    command.add_option("--ebn0", lab.ebn0, "The Eb/N0 of the channel, in dB.")
         ->required()
         ->transform(decimal())
-        ->check(CLI::Range(-30.0, 100.0));
+        ->check(CLI::Range(-30.0, 100.0).description(""));
   } else {
     command
         .add_option("--out", lab.out,
-                    "The folder for CSV tables and SVG plots; a stopped run resumes from it")
+                    "The folder for the CSV tables and SVG plots. A stopped run continues from it. "
+                    "This option is required.")
         ->required();
-    command.add_option("--clips", lab.clip_paths,
-                       "Video files, or folders of them (default: the built-in scene)");
-    command.add_flag("--quick", lab.quick, "A short run, with wide error bars or none");
+    command.add_option(
+        "--clips", lab.clip_paths,
+        "Video files, or folders of video files. The default is the built-in test scene.");
+    command.add_flag("--quick", lab.quick,
+                     "Make a short run, whose error bars are wide or absent.");
   }
-  command.add_option("--seed", lab.seed, "The seed of all random draws (default: 1)")
+  command.add_option("--seed", lab.seed, "The seed of the random numbers. The default is 1.")
       ->transform(decimal());
-  command.add_option("--threads", lab.threads, "Threads to use (default: one for each core)")
+  command
+      .add_option("--threads", lab.threads,
+                  "The number of threads. The default is one for each core.")
       ->transform(decimal())
-      ->check(CLI::Range(1, 1024));
-  command.add_option("--frames", lab.frames, "Use only the first N frames of each clip")
+      ->check(CLI::Range(1, 1024).description(""));
+  command.add_option("--frames", lab.frames, "Use only the first N frames of each clip.")
       ->transform(decimal())
-      ->check(CLI::Range(1, 1 << 30));
-  command.add_option("--size", lab.input_options.size, "Frame size of raw video: WxH, qcif or cif");
-  command.add_option("--fps", lab.input_options.rate, "Frame rate of raw video");
+      ->check(CLI::Range(1, 1 << 30).description(""));
+  command.add_option("--size", lab.input_options.size,
+                     "The frame size of raw video: WxH, qcif or cif.");
+  command.add_option("--fps", lab.input_options.rate, "The frame rate of raw video.");
   command.add_option("--pixel-format", lab.input_options.pixel_format,
-                     "Layout of raw video, as for wzenc");
+                     "The layout of raw video, as for wzenc.");
   command.add_option("--stride", lab.input_options.stride,
-                     "Bytes from one luma row to the next, if raw video has padded rows");
+                     "The number of bytes in a luma row, if the rows of raw video are padded.");
   command.add_flag_callback(
-      "--quiet", [] { set_quiet(true); }, "Print only results, warnings and errors");
+      "--quiet", [] { set_quiet(true); }, "Print only results, warnings and errors.");
 }
 
 void add_code_options(CLI::App& command, Lab& lab) {
-  command.add_option("--codes", lab.codes, "The codes to measure (default: all)")
+  command.add_option("--codes", lab.codes, "The codes to measure. The default is all of them.")
       ->delimiter(',')
       ->type_name("NAME,...")
       ->check(CLI::IsMember(code_names()));
-  command.add_option("--length", lab.lengths, "Bits in a code block (default: 396,1584,6336)")
+  command
+      .add_option("--length", lab.lengths,
+                  "The lengths of the code blocks, in bits. The default is 396,1584,6336.")
       ->delimiter(',')
       ->type_name("N,...")
       ->transform(decimal())
       ->check(CLI::Range(16, 1 << 20).description(""));
   command
-      .add_option("--words", lab.words, "Code blocks at each point (default: 158400 bits' worth)")
+      .add_option(
+          "--words", lab.words,
+          "The number of code blocks at each point. By default they hold 158,400 bits in all.")
       ->transform(decimal())
       ->check(CLI::Range(1, 1 << 24).description(""));
 }
 
 int run(int argc, char** argv) {
   CLI::App app("Repeats the experiments of the papers that wzvc implements.", "wzlab");
-  app.set_version_flag("--version", version());
+  set_up_help(app, "`wzlab EXPERIMENT --help` lists the options of an experiment.");
   app.require_subcommand(1);
-  app.footer("`wzlab EXPERIMENT --help` lists an experiment's options.");
   Lab lab;
   std::vector<Experiment> commands(experiments().begin(), experiments().end());
   commands.insert(commands.end(), kFitCommands.begin(), kFitCommands.end());

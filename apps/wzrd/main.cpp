@@ -17,6 +17,7 @@ void add_sweep_options(CLI::App& app, SweepChoices& choices) {
   for (const SweepOption& option : sweep_options()) {
     const std::string name(option.name);
     const std::string help(option.help);
+    start_group(app, std::string(option.group));
     if (option.form == SweepOption::Form::kFlag) {
       app.add_flag_callback(
           "--" + name, [&choices, name] { choices[name] = {}; }, help);
@@ -63,38 +64,50 @@ int run(int argc, char** argv) {
   std::vector<fs::path> compared;
   int job = 0;
   int threads = 0;
-  CLI::App app("Measures rate-distortion curves beside H.264, and writes BD figures and a report.",
+  CLI::App app("Measures rate-distortion curves, compares them with H.264, and writes a report.",
                "wzrd");
-  app.set_version_flag("--version", version());
+  set_up_help(app,
+              "Examples:\n"
+              "  wzrd clip.y4m --preset discover -q 1,4,6,8 --out results\n"
+              "  wzrd clips/ --preset discover --vary code=ldpca,turbo --out results\n"
+              "  wzrd --bd anchor.csv test.csv");
   add_sweep_options(app, choices);
-  app.add_option("--sweep", sweep_file, "A TOML file of the options above; flags override it")
+  start_group(app, "Running");
+  app.add_option("--sweep", sweep_file,
+                 "Read the options above from this TOML file. The command line overrides the file.")
       ->type_name("FILE");
-  app.add_option("--threads", threads, "Points to measure at once (one for each core)")
+  app.add_option("--threads", threads,
+                 "The number of points to measure at once. The default is one for each core.")
       ->type_name("N")
       ->transform(decimal())
       ->check(CLI::Range(1, 1024).description(""));
-  auto* print = app.add_option("--print-jobs", job_style,
-                               "Run nothing, but print a command for each point, or a Slurm array")
-                    ->type_name("parallel|slurm")
-                    ->check(CLI::IsMember({"parallel", "slurm"}).description(""));
-  auto* single = app.add_option("--job", job, "Run only the Nth of those jobs")
-                     ->type_name("N")
-                     ->transform(decimal())
-                     ->excludes(print);
+  auto* print =
+      app.add_option(
+             "--print-jobs", job_style,
+             "Measure nothing, but print one command for each point, or a script for Slurm.")
+          ->type_name("parallel|slurm")
+          ->check(CLI::IsMember({"parallel", "slurm"}).description(""));
+  auto* single =
+      app.add_option("--job", job, "Measure only the Nth of the points that --print-jobs lists.")
+          ->type_name("N")
+          ->transform(decimal())
+          ->excludes(print);
   auto* merge = app.add_option("--merge", merged,
-                               "Run nothing, but gather finished jobs from --out and these folders")
+                               "Measure nothing, but make the report from the finished points in "
+                               "--out and in these folders.")
                     ->type_name("[DIR...]")
                     ->expected(0, -1)
                     ->excludes(print)
                     ->excludes(single);
-  app.add_option("--bd", compared, "Only print the BD figures between two CSV files")
+  app.add_option("--bd", compared,
+                 "Measure nothing, but print the BD figures between the curves of two CSV files.")
       ->type_name("ANCHOR.csv TEST.csv")
       ->expected(2)
       ->excludes(print)
       ->excludes(single)
       ->excludes(merge);
   app.add_flag_callback(
-      "--quiet", [] { set_quiet(true); }, "Print only results, warnings and errors");
+      "--quiet", [] { set_quiet(true); }, "Print only results, warnings and errors.");
   if (const auto code = parse_command_line(app, argc, argv)) return *code;
 
   if (!compared.empty()) {

@@ -23,6 +23,7 @@ struct SweepOption {
   std::string_view name;
   Form form;
   std::string_view value_name;
+  std::string_view group;  // The heading under which --help lists it.
   std::string_view help;
   bool is_path = false;
 };
