@@ -23,7 +23,7 @@ enum class Effort : uint8_t { kFull, kFast };
 
 enum class TransformSize : uint8_t { k4x4, k8x8, kByFrameSize };
 
-/// docs/settings.md says what each of these does. The presets in config/presets give the values.
+/// docs/reference/settings.md explains these. The presets in config/presets give the values.
 struct EncoderSettings {
   int format = 0;
   int quality = 0;

@@ -8,8 +8,8 @@
 #include "support/error.h"
 
 /// A small model is a struct of weights with no padding, and its `.weights` file holds the bytes of
-/// that struct. docs/learned-model.md lists the files. The encoder uses them too, so this header
-/// needs no library of learning/.
+/// that struct. docs/research/training.md lists the files. The encoder uses them too, so this
+/// header needs no library of learning/.
 namespace wzvc {
 
 static_assert(std::endian::native == std::endian::little, "the files are little-endian");

@@ -6,7 +6,7 @@
 
 #include "learning/network.h"
 
-/// docs/learned-model.md gives the format of a weights file.
+/// docs/research/training.md gives the format of a weights file.
 namespace wzvc {
 
 struct WeightsHeader {

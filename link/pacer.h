@@ -29,8 +29,8 @@ struct PacerSetup {
 };
 
 /// Gives each frame as many round trips as there is time for, from what the last frames took, and
-/// tells the encoder what to send unasked. docs/round-trips.md has the reasoning. Any thread may
-/// call it.
+/// tells the encoder what to send unasked. docs/how-it-works/round-trips.md has the reasoning. Any
+/// thread may call it.
 class LinkPacer : public RequestPacer {
  public:
   LinkPacer(const FileHeader& header, const PacerSetup& setup, PacedLink& link);

@@ -5,7 +5,7 @@
 #include "codec/format/header.h"
 #include "support/timing.h"
 
-/// What both ends of the live link share. docs/protocol.md is the specification.
+/// What both ends of the live link share. docs/reference/protocol.md is the specification.
 namespace wzvc {
 
 /// Protocol n carries the formats up to n.

@@ -42,7 +42,7 @@ using ReconstructionWatch = std::function<void(const Features&)>;
 FloatPlane reconstruct_roughly(const FloatPlane& side_info, const Bands& zero_motion,
                                const Indices& indices, const Quantiser& quantiser, float trust);
 
-/// docs/learned-model.md gives the network's inputs and outputs.
+/// docs/how-it-works/learned-model.md gives the network's inputs and outputs.
 FloatPlane reconstruct_by_network(const ReconstructionInput& input, const StoredNetwork& weights,
                                   const ReconstructionWatch& watch = {});
 

@@ -42,7 +42,7 @@ FloatPlane inverse_dct8(const Bands& bands);
 
 /// What a value of integer_dct8() must be multiplied with to be orthonormal.
 inline constexpr float kIntegerUnit8 = 0.25F;
-/// The transform in 16-bit arithmetic, which docs/file-formats.md gives.
+/// The transform in 16-bit arithmetic, which docs/reference/file-formats.md gives.
 BandArray<int16_t> integer_dct8(const Plane& plane);
 
 }  // namespace wzvc

@@ -5,7 +5,7 @@
 
 /// Residual coding in 16-bit integers, on the coefficients of to_integer_bands(). It has twice the
 /// lanes and half the memory traffic of quantiser.h. A bin's edges are within one such unit of
-/// those that lower_edges() gives. docs/file-formats.md gives the arithmetic.
+/// those that lower_edges() gives. docs/reference/file-formats.md gives the arithmetic.
 namespace wzvc {
 
 using IntegerBands = BandArray<int16_t>;

@@ -16,7 +16,7 @@ namespace {
 /// one byte, so this many bytes stay there after they have been decoded: more than a decoder holds
 /// frames.
 constexpr size_t kKeptBytes = 1024;
-// The framing of a file; see docs/file-formats.md.
+// The framing of a file; see docs/reference/file-formats.md.
 constexpr size_t kSignatureSize = 4;
 constexpr size_t kCheckSize = 4;
 constexpr size_t kLongestLength = 5;

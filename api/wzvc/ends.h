@@ -9,7 +9,7 @@
 #include "wzvc/error.h"
 #include "wzvc/video.h"
 
-/// What EncoderEnd and DecoderEnd share. docs/library.md shows them at work.
+/// What EncoderEnd and DecoderEnd share. docs/reference/library.md shows them at work.
 namespace wzvc {
 
 /// What the bytes between the two ends are.

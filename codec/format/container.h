@@ -8,7 +8,7 @@
 #include "codec/format/mini_gop.h"
 
 /// The framing that buffers and received streams share: a signature, then chunks, each with a
-/// length and a CRC-32. docs/file-formats.md has the details.
+/// length and a CRC-32. docs/reference/file-formats.md has the details.
 namespace wzvc {
 
 /// For each frame of a mini-GOP, the bits that a file spends on it beyond its own bytes. What the

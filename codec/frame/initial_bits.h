@@ -3,7 +3,7 @@
 #include "codec/frame/held_frame.h"
 
 /// On a link with a long round trip, the decoder gives a standing instruction, and each frame then
-/// comes with the first bits of its syndromes and checks. See docs/round-trips.md.
+/// comes with the first bits of its syndromes and checks. See docs/how-it-works/round-trips.md.
 namespace wzvc {
 
 /// A count of bits goes into six bits as its class. Each class is about an eighth above the last.

@@ -6,7 +6,7 @@
 #include "codec/revisions/syndrome_rate_model.h"
 
 /// The constants with which a decoder sizes its requests when its round trips are limited.
-/// docs/round-trips.md gives the reasoning.
+/// docs/how-it-works/round-trips.md gives the reasoning.
 namespace wzvc {
 
 /// Adds a rate margin to each request. The margin grows as the round trips run out.

@@ -39,7 +39,7 @@ struct StageSchedule {
 };
 
 /// When a code block, a stage and a frame count as decoded, with the setting `frame_check`.
-/// docs/presets.md derives the bound on wrong frames.
+/// docs/how-it-works/polar.md derives the bound on wrong frames.
 struct StopRule {
   size_t frame_check_bits = 0;
   /// A code block whose hard decision has fewer expected errors than this is taken without a
@@ -69,7 +69,7 @@ enum class VideoKind : uint8_t {
 /// Everything that decides a decoder's requests and pictures, apart from the user's settings. A
 /// received stream replays on the revision that it names, so a released revision never changes. A
 /// revision has one table for each effort and kind of video that it distinguishes.
-/// docs/architecture.md says how to add one.
+/// docs/how-it-works/architecture.md says how to add one.
 struct Revision {
   int number = 0;
   Effort effort = Effort::kFull;

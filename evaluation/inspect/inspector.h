@@ -24,7 +24,8 @@ struct InspectedFrame {
   std::vector<bool> counted_bands;
 };
 
-/// Watches the decoder, and draws what it saw as PNG files; docs/inspecting.md describes them.
+/// Watches the decoder, and draws what it saw as PNG files; docs/research/new-ideas.md describes
+/// them.
 class Inspector : public DecoderObserver {
  public:
   /// Makes the folder if need be.

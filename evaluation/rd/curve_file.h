@@ -8,7 +8,7 @@
 
 #include "evaluation/rd/bd.h"
 
-/// Rate-distortion curves from a user's CSV file, as docs/rd-curves.md describes it.
+/// Rate-distortion curves from a user's CSV file, as docs/reference/curve-files.md describes it.
 namespace wzvc {
 
 /// "all", "key" or "wz", as the column `frame_set` has them.

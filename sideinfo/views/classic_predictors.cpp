@@ -1,5 +1,6 @@
 // The multi-view side information of the DISCOVER literature: "homography", "disparity",
-// "view-motion" and their "fusion" with temporal interpolation. docs/multi-view.md describes them.
+// "view-motion" and their "fusion" with temporal interpolation. docs/research/multi-view.md
+// describes them.
 
 #include "sideinfo/prediction/blend.h"
 #include "sideinfo/views/aligned_view.h"

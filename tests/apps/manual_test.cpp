@@ -12,7 +12,7 @@ namespace fs = std::filesystem;
 
 std::vector<fs::path> pages() {
   std::vector<fs::path> found = {WZVC_SOURCE_DIR "/README.md"};
-  for (const auto& entry : fs::directory_iterator(WZVC_SOURCE_DIR "/docs")) {
+  for (const auto& entry : fs::recursive_directory_iterator(WZVC_SOURCE_DIR "/docs")) {
     if (entry.path().extension() == ".md") found.push_back(entry.path());
   }
   return found;
@@ -58,7 +58,7 @@ TEST_F(Manual, ItsCommandsOnASmallClipRun) {
 
 TEST_F(Manual, TheLiveRecipeRunsOnATestPattern) {
   if (run("command -v ffmpeg").exit_code != 0) GTEST_SKIP() << "needs ffmpeg";
-  const std::vector<std::string> blocks = blocks_of(WZVC_SOURCE_DIR "/docs/live.md", "sh");
+  const std::vector<std::string> blocks = blocks_of(WZVC_SOURCE_DIR "/docs/cameras/live.md", "sh");
   const auto with = [](const std::string& text, const char* pattern, const char* other) {
     return std::regex_replace(text, std::regex(pattern), other);
   };

@@ -24,7 +24,7 @@ std::string error_of(const std::string& toml) {
 
 TEST(Presets, TheDefaultFileAndTheManualGiveEverySetting) {
   const std::string preset = contents_of(WZVC_SOURCE_DIR "/config/presets/default.toml");
-  const std::string manual = contents_of(WZVC_SOURCE_DIR "/docs/settings.md");
+  const std::string manual = contents_of(WZVC_SOURCE_DIR "/docs/reference/settings.md");
   for (const Side side : {Side::kEncoder, Side::kDecoder}) {
     for (const std::string& name : setting_names(side)) {
       EXPECT_THAT(preset, HasSubstr("\n" + name + " = "));

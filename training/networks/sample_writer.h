@@ -17,7 +17,7 @@
 namespace wzvc {
 
 /// Writes what the decoder's networks see, with their targets, for the trainer.
-/// docs/learned-model.md gives the format. Any thread may call it.
+/// docs/research/training.md gives the format. Any thread may call it.
 class SampleWriter : public DecoderObserver {
  public:
   enum class Task : int32_t { kNoise, kPostFilter, kReconstruction };

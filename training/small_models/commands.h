@@ -14,11 +14,12 @@ void run_fit_indices(const Lab& lab);
 void run_fit_rates(const Lab& lab);
 
 inline constexpr std::array<Experiment, 4> kFitCommands = {{
-    {"fit-needs", "Fits the decoder's estimate of a code block's syndrome rate", run_fit_needs},
-    {"fit-initial", "Fits the encoder's estimate of the bits to send before any request",
+    {"fit-needs", "Fit the decoder's estimate of a code block's syndrome rate.", run_fit_needs},
+    {"fit-initial", "Fit the encoder's estimate of the bits to send before any request.",
      run_fit_initial},
-    {"fit-indices", "Fits the entropy coder that codes frames without feedback", run_fit_indices},
-    {"fit-rates", "Fits the rates without feedback of discover and of format 1", run_fit_rates},
+    {"fit-indices", "Fit the probabilities of the entropy coder.", run_fit_indices},
+    {"fit-rates", "Fit the encoder's estimate of the syndrome rate without feedback.",
+     run_fit_rates},
 }};
 
 }  // namespace wzvc

@@ -84,7 +84,7 @@ void run_fit_indices(const Lab& lab) {
   const HighBandWeights high_bands =
       trainer.fit_entropy_coder(pool(excerpts, &Collector::high_bands));
   write_file(lab.out / "entropy_coder_high_bands.weights", model_bytes(high_bands));
-  lab.note("docs/no-feedback.md says where the two files of weights go");
+  lab.note("docs/research/training.md says where the two files of weights go");
 }
 
 }  // namespace wzvc

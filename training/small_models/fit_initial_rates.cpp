@@ -77,7 +77,7 @@ void run_fit_initial(const Lab& lab) {
   }
   seen.insert(seen.end(), unseen.begin(), unseen.end());
   write_file(lab.out / "initial_rate.weights", model_bytes(trainer.fit_initial_rate(seen)));
-  lab.note("docs/round-trips.md says where initial_rate.weights goes");
+  lab.note("docs/research/training.md says where initial_rate.weights goes");
 }
 
 }  // namespace wzvc

@@ -59,7 +59,7 @@ void run_fit_needs(const Lab& lab) {
   }
   seen.insert(seen.end(), unseen.begin(), unseen.end());
   write_file(lab.out / "syndrome_rate.weights", model_bytes(trainer.fit_syndrome_rate(seen)));
-  lab.note("docs/round-trips.md says where syndrome_rate.weights goes");
+  lab.note("docs/research/training.md says where syndrome_rate.weights goes");
 }
 
 }  // namespace wzvc

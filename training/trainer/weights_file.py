@@ -19,7 +19,7 @@ def read_layers(path: Path) -> bytes:
 def refuse_if_sealed(path: Path) -> None:
     if path.exists() and HEADER.unpack_from(path.read_bytes().ljust(HEADER.size, b"\0"))[2]:
         raise ValueError(f"{path} is sealed, and stored streams depend on it; add a revision, as "
-                         "docs/architecture.md says")
+                         "docs/how-it-works/architecture.md says")
 
 
 def write_layers(path: Path, layers: bytes, sealed: bool = False) -> None:

@@ -78,7 +78,7 @@ def encode(frames: Frames, fps: float | Fraction = 15, preset: str = "default",
     """Gives the buffer (.wzb). Its size is not the rate: decode() asks for a part of it.
 
     `quality` is from 1 to 8, and left out is the preset's own. `settings` are the encoder's, as
-    in docs/settings.md: `gop=4`, `feedback=False`.
+    in docs/reference/settings.md: `gop=4`, `feedback=False`.
     """
     if not isinstance(preset, str):
         raise TypeError(f"preset must be a string, not {type(preset).__name__}")

@@ -6,7 +6,7 @@
 #include "codec/revisions/request_policy.h"
 
 /// Chooses the request that minimises wasted bits plus lambda times round trips. The Lagrange
-/// multiplier lambda is the cost of a round trip in bits. See docs/round-trips.md.
+/// multiplier lambda is the cost of a round trip in bits. See docs/how-it-works/round-trips.md.
 namespace wzvc {
 
 struct CodeBlockRate {

@@ -129,7 +129,8 @@ class SideInformation(InFolder):
 
 class Manual(unittest.TestCase):
     def test_its_example_finds_the_average_worse_than_interpolation(self):
-        code = (EXAMPLES.parent / "library.md").read_text().split("```python")[1].split("```")[0]
+        page = EXAMPLES.parent / "research/new-ideas.md"
+        code = page.read_text().split("```python")[1].split("```")[0]
         built_in, average = subprocess.check_output([sys.executable, "-c", code]).split()
         self.assertLess(float(built_in), float(average))
 
