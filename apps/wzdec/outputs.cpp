@@ -161,7 +161,7 @@ std::string Outputs::summary(double seconds) const {
   if (measured_ > 0)
     text += fmt::format("; luma PSNR {:.2f} dB", psnr_sum_ / static_cast<double>(measured_));
   if (only_copies_) return text + "; saved without decoding";
-  if (!feedback_)
+  if (!feedback_ && code_blocks_ > 0)
     text += fmt::format("; {} of {} code blocks failed and were concealed", failed_code_blocks_,
                         code_blocks_);
   if (delays_.count() > 0)
