@@ -73,9 +73,9 @@ class Golden : public ShellTest, public testing::WithParamInterface<Stored> {
   }
 
   void expect_pictures(const std::string& options) const {
-    EXPECT_EQ(succeeds("wzdec " + file() + options + " --quiet -o - | sha256sum").substr(0, 32),
-              GetParam().expected)
-        << options;
+    // The hash goes to a file, because a stream with uneven time stamps also prints a warning.
+    succeeds("wzdec " + file() + options + " --quiet -o - | sha256sum >hash");
+    EXPECT_EQ(contents("hash").substr(0, 32), GetParam().expected) << options;
   }
 };
 
