@@ -79,8 +79,10 @@ class Decoding {
       while (const std::optional<DecodedPicture> picture = next_picture()) {
         const auto& [frame, report] = details_of(*picture);
         last_seconds_ = source_seconds(rate_, report.place, report.timestamp);
-        if (job_.start > 0 && frames() == 0 && last_seconds_ < job_.start - kTimeTolerance)
+        if (job_.start > 0 && frames() == 0 && last_seconds_ < job_.start - kTimeTolerance) {
+          outputs_->skip_frame(report);
           continue;
+        }
         if (report.type == PictureType::kLost) ++lost_frames_;
         outputs_->add_frame(frame, report);
         progress_->update(frames(), feed_->progress());

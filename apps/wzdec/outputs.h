@@ -33,6 +33,8 @@ class Outputs {
   /// These two may be called at the same time.
   void add_mini_gop(const MiniGop& mini_gop);
   void add_frame(const Frame& frame, FrameReport report);
+  /// For a picture before `--start`, in place of add_frame().
+  void skip_frame(const FrameReport& report) { timeline_.note_skipped(report); }
   /// Gives the size of an input that was read to its end past damage. If the input is the
   /// transmission itself, that size is the rate, since it includes the mini-GOPs that were lost.
   void count_damaged_input(uint64_t bytes);

@@ -14,8 +14,11 @@ class Timeline {
 
   /// In microseconds, from the first picture that was noted.
   int64_t note(const FrameReport& report) {
-    const int64_t own = std::llround(1e6 * source_seconds(rate_, report.place, report.timestamp));
-    if (!offset_) offset_ = -own;
+    const int64_t own = source_time(report);
+    if (!offset_) {
+      offset_ = -own;
+      if (start_) *start_ += own / 1000;
+    }
     // A dropped frame has no time stamp.
     const bool follows = report.type == PictureType::kDropped && has_timestamps_;
     last_ = follows ? last_ + period() : own + *offset_;
@@ -23,6 +26,11 @@ class Timeline {
     if (report.wall_clock) start_ = *report.wall_clock - last_ / 1000;
     note_activity();
     return last_;
+  }
+  /// For a picture before the first one of the output. Only some pictures carry the wall clock, and
+  /// this may be the last that does.
+  void note_skipped(const FrameReport& report) {
+    if (report.wall_clock) start_ = *report.wall_clock - source_time(report) / 1000;
   }
   void note_activity() { last_seen_ = time_now(); }
 
@@ -42,13 +50,17 @@ class Timeline {
   }
 
  private:
+  int64_t source_time(const FrameReport& report) const {
+    return std::llround(1e6 * source_seconds(rate_, report.place, report.timestamp));
+  }
   int64_t period() const { return std::llround(1e6 / rate_.value()); }
 
   Ratio rate_;
   std::optional<int64_t> offset_;  // From the source's time to the output's.
   int64_t last_ = 0;
   bool has_timestamps_ = false;
-  std::optional<int64_t> start_;  // The wall-clock time of the output's time 0.
+  // The wall-clock time of the output's time 0, or of the source's until a picture is noted.
+  std::optional<int64_t> start_;
   Time last_seen_ = time_now();
 };
 

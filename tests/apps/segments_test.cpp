@@ -1,5 +1,7 @@
 // Segments, excerpts, and the outputs that keep time stamps.
 
+#include <nlohmann/json.hpp>
+
 #include "tests/apps/programs.h"
 
 namespace wzvc {
@@ -56,6 +58,17 @@ TEST_F(Segments, AnExcerptHasThePicturesOfAWholeDecode) {
     head -c -9 long.wzb >cut.wzb
     wzdec cut.wzb --start 1.2 --frames 3 -o - | cmp - <(wzdec long.wzb --start 1.2 --frames 3 -o -))sh");
   fails("wzdec long.wzb --start 60 -o late.yuv", 1, "60");
+}
+
+TEST_F(Segments, AnExcerptKeepsTheWallClock) {
+  succeeds(R"sh(
+    wzenc in.y4m --preset live --no-feedback --set wall_clock=true -o timed.wzb
+    wzdec timed.wzb --stats whole.json; wzdec timed.wzb --start 0.2 --stats part.json)sh");
+  const auto last_time = [&](const std::string& file) {
+    return nlohmann::json::parse(contents(file))["frames"].back().value("wall_clock", 0.0);
+  };
+  EXPECT_GT(last_time("whole.json"), 1e9);
+  EXPECT_NEAR(last_time("part.json"), last_time("whole.json"), 0.002);
 }
 
 TEST_F(Segments, ACopyOfAOneWayStreamGivesTheSamePictures) {
