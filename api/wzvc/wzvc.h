@@ -101,7 +101,8 @@ typedef struct WzvcEncoderSettings {
   uint64_t reserved[8];
 } WzvcEncoderSettings;
 
-/* Call it before you fill in the video's size. */
+/* Fills in the defaults: the preset "default", a link, colour and 15 Hz. Call it first, and then
+ * set the video's size. */
 WZVC_C_API void wzvc_encoder_default_settings(WzvcEncoderSettings* settings);
 WZVC_C_API WzvcResult wzvc_encoder_open(WzvcEncoder** encoder, const WzvcEncoderSettings* settings);
 /* `description` may be NULL. */
