@@ -245,13 +245,19 @@ class EncoderEnd::State {
   /// Passes on to the encoder what the link has learned.
   void follow_decoder() {
     for (const FrameCost& cost : std::exchange(costs_, {})) {
-      encoder_->note_sent(cost.record.number, cost.bytes);
+      encoder_->note_sent(cost.record.number, cost.bytes + take_overhead());
       encoder_->note_ideal_lengths(cost.record.number, cost.ideal_lengths);
     }
     encoder_->instruct(link_->instruction());
     if (link_->take_key_request()) gate_->force_key();
     if (const CongestionControl* congestion = link_->congestion())
       encoder_->set_capacity({congestion->kbps(), congestion->burst_bits()});
+  }
+
+  /// The bytes that the transport has added since the last call.
+  size_t take_overhead() {
+    const uint64_t total = extras_.overhead_sent ? extras_.overhead_sent() : 0;
+    return total - std::exchange(noted_overhead_, total);
   }
 
   void report_dropped_at_start() {
@@ -347,6 +353,7 @@ class EncoderEnd::State {
   std::vector<EarlyFrame> early_frames_;
   std::deque<Time> captured_at_;  // Of the frames not yet acknowledged.
   std::vector<FrameCost> costs_;  // Not yet told to the encoder.
+  uint64_t noted_overhead_ = 0;
   int64_t delivered_ = 0;
   int proposed_latency_ = 0;
   double latency_ = 0;

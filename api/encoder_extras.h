@@ -22,6 +22,9 @@ struct EncoderExtras {
   /// Says, from within push(), whether the input is known to be live. Its frames then carry the
   /// wall-clock time, as with the setting `wall_clock`. May be empty.
   std::function<bool()> is_live = {};
+  /// Gives the bytes that the transport has added so far, which count toward the bit rate. May be
+  /// empty.
+  std::function<uint64_t()> overhead_sent = {};
   /// Whether the end has begun only when the decoder has also given its terms, so that latency()
   /// is known before the first frame.
   bool waits_for_terms = false;

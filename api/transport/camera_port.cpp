@@ -138,7 +138,7 @@ bool CameraPort::sort_out(std::unique_ptr<Peer>& peer) {
   const std::optional<std::string> failure = peer->state->failure;
   const std::optional<Time> greeted = peer->state->greeted;
   own.unlock();
-  if (failure) notice_(fmt::format("passing over a peer that is no camera: {}", *failure));
+  if (failure) notice_(fmt::format("rejected a connection: {}", *failure));
   if (failure || !greeted) return failure.has_value();
   if (camera_) {
     std::unique_lock other(camera_->mutex);

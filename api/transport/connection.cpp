@@ -173,6 +173,7 @@ class TcpConnection final : public Connection {
   }
 
   uint64_t bytes_sent() const override { return sent_; }
+  uint64_t overhead_sent() const override { return overhead_sent_; }
   uint64_t bytes_received() const override { return received_; }
 
  private:
@@ -188,7 +189,7 @@ class TcpConnection final : public Connection {
       // Only a handshake with the key counts as resumed.
       if (!error && SSL_session_reused(tls_->native_handle()) == 1) return open();
       if (error && error.category() != asio::error::get_ssl_category())
-        fail("it left before it had proved its key; if it has none, give both ends the same --key");
+        fail("it left during the handshake; if it has no key, give both ends the same --key");
       fail("{}; give both ends the same --key", kWrongKey);
     });
   }
@@ -242,6 +243,7 @@ class TcpConnection final : public Connection {
       if (error) fail("the connection broke: {}", error.message());
       written_ += size;
       count(size, 0);
+      overhead_sent_ += overhead;
       if (window_) window_->note_sent(size + overhead);
       write();
     };
@@ -283,6 +285,7 @@ class TcpConnection final : public Connection {
   Clock::time_point last_written_;
   std::optional<Clock::time_point> closed_at_;
   std::atomic<uint64_t> sent_ = 0;
+  std::atomic<uint64_t> overhead_sent_ = 0;
   std::atomic<uint64_t> received_ = 0;
 };
 

@@ -60,6 +60,8 @@ class Connection {
   /// These count the payload of TCP, and so include what TLS adds.
   virtual uint64_t bytes_sent() const = 0;
   virtual uint64_t bytes_received() const = 0;
+  /// The part of bytes_sent() that TLS has added to the video, without its handshake.
+  virtual uint64_t overhead_sent() const { return 0; }
 };
 
 /// Where connections come from: a port that listens, or an address that is dialled.

@@ -29,6 +29,7 @@ LiveServer::LiveServer(std::unique_ptr<Connection> connection, EncoderSetup setu
     connection_->send({bytes, bytes + count});
   };
   extras.waits_for_terms = true;
+  extras.overhead_sent = [this] { return connection_->overhead_sent(); };
   extras.on_greeting = [this, own = setup.timeout](double timeout) {
     connection_->relax_ticks(std::min(own, timeout));
   };

@@ -79,7 +79,7 @@ class LiveJob {
   void check_dialling_time(Time start) const {
     if (dialler_ == nullptr || source_.is_pipe() || seconds_since(start) < job_.link.timeout)
       return;
-    fail("no decoder at {} has answered within {} s ({}); start wzdec --listen there",
+    fail("no decoder at {} has answered within {} s ({}); check that wzdec --listen runs there",
          job_.link.connect, job_.link.timeout,
          last_failure_.empty() ? "it is silent" : last_failure_);
   }

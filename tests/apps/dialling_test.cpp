@@ -32,6 +32,14 @@ TEST_F(Dialling, OnlyTheCameraWithTheKeyIsHeard) {
     wzdec in.wzb --save-stream stored.wzs; cmp live.wzs stored.wzs)sh");
 }
 
+TEST_F(Dialling, TheBitRateIncludesWhatEncryptionAdds) {
+  succeeds(decoder("--key right --round-trips 6 --effort fast --save-stream live.wzs") + R"sh(
+    wzenc scene: --size 64x48 --frames 450 --preset live --set entropy_below=0 --bitrate 40 \
+      --connect $port --key right 2>camera.log; ends_with 0 $decoder
+    grep -oP '[0-9.]+(?= kbit/s)' camera.log >rate)sh");
+  EXPECT_NEAR(std::stod(contents("rate")), 40, 5);
+}
+
 TEST_F(Dialling, AKeyNeverFallsBackToPlainText) {
   succeeds(decoder("-o out.y4m") + R"sh(
     wzenc in.y4m --connect $port --timeout 1 --key right & ends_with 1 $!
