@@ -70,7 +70,7 @@ Table Frontier::table() const {
   return table;
 }
 
-Plot Frontier::plot() const {
+Plot Frontier::plot(const Presentation& look) const {
   Plot plot("Bits against the encoder's work (in brackets: frames of delay)",
             {"Encoder CPU (ms a frame)", Scale::kLog}, "BD-rate against " + reference + " (%)");
   for (const FrontierPoint& point : points) {
@@ -82,12 +82,13 @@ Plot Frontier::plot() const {
     const std::string name = without(without(label, " zerolatency"), " + filter");
     // What the legend says need not stand at each point.
     const std::string family = (point.is_anchor ? "x264" : "wzvc") + label.substr(name.size());
+    const std::string shown = look.labels.contains(point.curve) ? look.label_of(point.curve) : name;
     const std::string delay =
         std::isnan(point.delay_frames) ? "" : fmt::format(" ({:.0f})", point.delay_frames);
     plot.series(family, Stroke::kMarkersOnly)
         .points.push_back({point.encoder_cpu,
                            {point.bd_rate, NAN, NAN},
-                           label.ends_with(" + filter") ? "" : name + delay});
+                           label.ends_with(" + filter") ? "" : shown + delay});
     if (std::isnan(point.unfiltered_bd_rate)) continue;
     plot.series("wzvc unfiltered", Stroke::kMarkersOnly)
         .add(point.encoder_cpu, point.unfiltered_bd_rate);

@@ -2,6 +2,7 @@
 
 #include "evaluation/output/plot.h"
 #include "evaluation/rd/comparison.h"
+#include "evaluation/rd/presentation.h"
 
 /// Compression against the encoder's work: each curve of a sweep as one point.
 namespace wzvc {
@@ -24,7 +25,7 @@ struct Frontier {
   std::vector<FrontierPoint> points;
 
   Table table() const;
-  Plot plot() const;
+  Plot plot(const Presentation& look) const;
 };
 
 Frontier frontier_of(const Comparison& comparison, BdMethod method);

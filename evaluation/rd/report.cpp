@@ -107,7 +107,7 @@ Table printed_points(const Sweep& sweep, const Comparison& comparison) {
 /// Also writes its files.
 std::string write_frontier(const Sweep& sweep, const Comparison& comparison) {
   const Frontier frontier = frontier_of(comparison, sweep.method);
-  const std::string svg = frontier.plot().svg();
+  const std::string svg = frontier.plot(sweep.presentation).svg();
   write_file(sweep.out / kFrontierCsv, frontier.table().csv());
   sweep.presentation.write_plot(sweep.out / kFrontierPlot, svg);
   if (frontier.points.size() < 2) return "";

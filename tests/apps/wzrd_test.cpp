@@ -90,6 +90,8 @@ TEST_F(Wzrd, GivesFiguresWithoutTheFilterAndTheFrontier) {
                                     rows[0]["bd_rate"].get<double>())));
   EXPECT_THAT(contents("a/frontier.svg"),
               AllOf(HasSubstr(">live (0)<"), HasSubstr(">ultrafast (0)<")));
+  succeeds(sweep + "--vary enhance=false --label 'wzvc live enhance=false=Plain' --out b");
+  EXPECT_THAT(contents("b/frontier.svg"), HasSubstr(">Plain (0)<"));
 }
 
 TEST_F(Wzrd, SensorAndLiveMeetX264sPresetsInColourButOlderPointsStillMerge) {
