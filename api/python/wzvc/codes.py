@@ -16,7 +16,8 @@ def code_names() -> list[str]:
 
 class DecodedWord(NamedTuple):
     bits: NDArray[np.uint8]  # The best estimate, if it is not decoded.
-    decoded: bool  # Whether the bits pass the checks. docs/reference/library.md says how often they err.
+    # Whether the bits pass the checks. docs/reference/library.md says how often they err.
+    decoded: bool
     syndrome_bits: int  # How many were used: the rate.
     requests: int
 
