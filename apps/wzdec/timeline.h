@@ -15,15 +15,12 @@ class Timeline {
   /// In microseconds, from the first picture that was noted.
   int64_t note(const FrameReport& report) {
     const int64_t own = source_time(report);
-    if (!offset_) {
-      offset_ = -own;
-      if (start_) *start_ += own / 1000;
-    }
+    if (!offset_) offset_ = -own;
     // A dropped frame has no time stamp.
     const bool follows = report.type == PictureType::kDropped && has_timestamps_;
     last_ = follows ? last_ + period() : own + *offset_;
     has_timestamps_ = has_timestamps_ || report.timestamp;
-    if (report.wall_clock) start_ = *report.wall_clock - last_ / 1000;
+    if (report.wall_clock) start_ = *report.wall_clock - last_source_time() / 1000;
     note_activity();
     return last_;
   }
@@ -46,21 +43,21 @@ class Timeline {
 
   /// The wall-clock time of the last picture, in milliseconds since 1970, if the video has told it.
   std::optional<int64_t> wall_clock() const {
-    return start_ ? std::optional(*start_ + last_ / 1000) : std::nullopt;
+    return start_ ? std::optional(*start_ + last_source_time() / 1000) : std::nullopt;
   }
 
  private:
   int64_t source_time(const FrameReport& report) const {
     return std::llround(1e6 * source_seconds(rate_, report.place, report.timestamp));
   }
+  int64_t last_source_time() const { return last_ - offset_.value_or(0); }
   int64_t period() const { return std::llround(1e6 / rate_.value()); }
 
   Ratio rate_;
   std::optional<int64_t> offset_;  // From the source's time to the output's.
   int64_t last_ = 0;
   bool has_timestamps_ = false;
-  // The wall-clock time of the output's time 0, or of the source's until a picture is noted.
-  std::optional<int64_t> start_;
+  std::optional<int64_t> start_;  // The wall-clock time of the source's time 0.
   Time last_seen_ = time_now();
 };
 
