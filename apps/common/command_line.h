@@ -1,12 +1,16 @@
 #pragma once
 
+#include <fmt/ranges.h>
+
 #include <CLI/CLI.hpp>
 #include <memory>
 #include <optional>
 #include <sstream>
 #include <string>
+#include <vector>
 
 #include "apps/common/program.h"
+#include "support/simd.h"
 
 namespace wzvc {
 
@@ -59,6 +63,20 @@ inline void set_up_help(CLI::App& app, const std::string& footer) {
 /// The help lists the options that are added from now on under this heading.
 inline void start_group(CLI::App& app, const std::string& heading) {
   app.option_defaults()->group(heading);
+}
+
+/// The description of an option whose value is one of `names`.
+inline std::string listed(const char* what, const std::vector<std::string>& names) {
+  return fmt::format("{}, which is one of: {}.", what, fmt::join(names, ", "));
+}
+
+/// .ci/simd-targets reads the list of targets from this description.
+inline void add_simd_option(CLI::App& app, std::string& target) {
+  app.add_option(
+         "--simd", target,
+         fmt::format("The processor instructions to use: auto, {}. They change only the speed.",
+                     fmt::join(simd_targets(), ", ")))
+      ->type_name("NAME");
 }
 
 /// Returns the exit code if the program is to stop here: after --help, or a wrong command line.

@@ -1,5 +1,3 @@
-#include <fmt/ranges.h>
-
 #include "apps/common/link_arguments.h"
 #include "apps/common/setting_options.h"
 #include "apps/wzdec/decode_job.h"
@@ -11,10 +9,6 @@
 
 namespace wzvc {
 namespace {
-
-std::string listed(const char* what, const std::vector<std::string>& names) {
-  return fmt::format("{}, which is one of: {}.", what, fmt::join(names, ", "));
-}
 
 void add_settings(SettingOptions& settings) {
   settings.option("--revision", "revision", "N",
@@ -157,11 +151,7 @@ int run(int argc, char** argv) {
       ->type_name("N")
       ->transform(decimal())
       ->check(CLI::Range(1, 1024).description(""));
-  app.add_option(
-         "--simd", simd,
-         fmt::format("The processor instructions to use: auto, {}. They change only the speed.",
-                     fmt::join(simd_targets(), ", ")))
-      ->type_name("NAME");
+  add_simd_option(app, simd);
   app.add_flag_callback(
       "--quiet", [] { set_quiet(true); }, "Print only warnings and errors.");
   if (const auto code = parse_command_line(app, argc, argv)) return *code;

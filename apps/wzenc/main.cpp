@@ -1,5 +1,3 @@
-#include <fmt/ranges.h>
-
 #include "apps/common/link_arguments.h"
 #include "apps/common/setting_options.h"
 #include "apps/wzenc/encode_job.h"
@@ -27,9 +25,7 @@ void add_settings(SettingOptions& settings) {
                   "The number of frames from one key frame to the next. With auto, the number "
                   "adapts to the video.");
   settings.flag("--luma-only", "luma_only", "true", "Leave out the colour.");
-  settings.option(
-      "--code", "code", "NAME",
-      fmt::format("The Slepian-Wolf code, which is one of: {}.", fmt::join(code_names(), ", ")));
+  settings.option("--code", "code", "NAME", listed("The Slepian-Wolf code", code_names()));
   settings.option("--domain", "domain", "transform|pixel",
                   "Quantise either DCT coefficients or pixels. The default is transform.");
   settings.flag("--no-feedback", "feedback", "false",
@@ -113,11 +109,7 @@ int run(int argc, char** argv) {
       ->type_name("N")
       ->transform(decimal())
       ->check(CLI::Range(1, 1024).description(""));
-  app.add_option(
-         "--simd", simd,
-         fmt::format("The processor instructions to use: auto, {}. They change only the speed.",
-                     fmt::join(simd_targets(), ", ")))
-      ->type_name("NAME");
+  add_simd_option(app, simd);
   app.add_flag_callback(
       "--quiet", [] { set_quiet(true); }, "Print only warnings and errors.");
   if (const auto code = parse_command_line(app, argc, argv)) return *code;
