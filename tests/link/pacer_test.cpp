@@ -58,6 +58,21 @@ TEST(LinkPacer, BoundsAFrameByItsDeadline) {
   EXPECT_EQ(Paced("sensor", 0.03, 0.02).decide(5).max_requests, 0);
 }
 
+TEST(LinkPacer, SkipsTheModelOnlyIfALatencyLeavesNoTimeForIt) {
+  const auto skips = [](double latency, double late) {
+    Paced paced("live", 0.03, 0.02, latency);
+    paced.record.entropy_coded = true;
+    FrameReport report;
+    report.seconds = 0.04;
+    paced.pacer.note(paced.record, report);
+    return paced.decide(late).skips_model;
+  };
+  // A frame has 260 ms after it arrives, and its work takes 40.
+  EXPECT_FALSE(skips(0.3, 0.15));
+  EXPECT_TRUE(skips(0.3, 0.23));
+  EXPECT_FALSE(skips(0, 5));
+}
+
 TEST(LinkPacer, AsksForMoreBitsInAdvanceTheLongerARoundTripTakes) {
   const auto instruction = [](double round_trip, double latency) {
     return Paced("live", 0.03, round_trip, latency).instruction;
