@@ -110,6 +110,7 @@ void Outputs::add_frame(const Frame& frame, FrameReport report) {
   if (report.arrival) delays_.add(seconds_since(*report.arrival));
   ++frames_;
   frame_bits_ += report.bits.total();
+  dequantised_frames_ += report.skips_model ? 1 : 0;
   dropped_frames_ += is_dropped ? 1 : 0;
   lost_frames_ += report.type == PictureType::kLost ? 1 : 0;
   wz_frames_ += report.type == PictureType::kWynerZiv ? 1 : 0;
@@ -167,6 +168,9 @@ std::string Outputs::summary(double seconds) const {
   if (delays_.count() > 0)
     text += "; " +
             describe_link(round_trips_, wz_frames_, dropped_frames_, delays_, "arrival to output");
+  if (dequantised_frames_ > 0)
+    text += fmt::format("; {} of the frames had no time for the model and were only dequantised",
+                        dequantised_frames_);
   return text;
 }
 

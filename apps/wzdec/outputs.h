@@ -94,6 +94,7 @@ class Outputs {
   int64_t references_read_ = 0;
   uint64_t frame_bits_ = 0;
   int64_t copied_frames_ = 0;
+  int64_t dequantised_frames_ = 0;
   int64_t dropped_frames_ = 0;
   int64_t frames_ = 0;
   int64_t lost_frames_ = 0;

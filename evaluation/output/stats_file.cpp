@@ -56,6 +56,7 @@ void StatsFile::add(const FrameReport& report, const std::optional<FrameQuality>
     frame["delay"] = seconds_since(*report.arrival);
     frame["waiting_seconds"] = report.waiting_seconds;
   }
+  if (report.skips_model) frame["only_dequantised"] = true;
   if (report.timestamp) frame["timestamp"] = static_cast<double>(*report.timestamp) / 1e6;
   if (report.wall_clock) frame["wall_clock"] = static_cast<double>(*report.wall_clock) / 1000;
   if (quality) {

@@ -49,6 +49,16 @@ TEST_F(Messages, TheRateOfAConcealedStreamCountsTheWholeFile) {
   fails("wzdec --save-stream s.wzs in.wzb", 3, "--conceal, without --save-stream,");
 }
 
+TEST_F(Messages, CountTheFramesThatWereOnlyDequantised) {
+  EXPECT_THAT(succeeds("wzdec --stats s.json " +
+                       shell_line({WZVC_SOURCE_DIR "/tests/golden/v3-r3/dequantised-8x8.wzs"})),
+              HasSubstr("2 of the frames had no time for the model"));
+  const auto frames = nlohmann::json::parse(contents("s.json"))["frames"];
+  EXPECT_FALSE(frames[1].contains("only_dequantised"));
+  EXPECT_EQ(frames[2]["only_dequantised"], true);
+  EXPECT_THAT(succeeds("wzdec in.wzb -o out.y4m"), Not(HasSubstr("dequantised")));
+}
+
 TEST_F(Messages, ALateDecoderGetsAdviceThatApplies) {
   const auto advice = [&](const std::string& options) {
     // The peer greets as a decoder, and acknowledges nothing.
