@@ -7,6 +7,7 @@
 #include <algorithm>
 #include <array>
 #include <cerrno>
+#include <iterator>
 #include <new>
 #include <sstream>
 
@@ -163,7 +164,8 @@ Bytes KeyEncoder::encode(const Frame& frame, int qp, Frame& decoded) {
   if (x264_encoder_encode(encoder_.get(), &units, &count, &input, &output) > 0) {
     for (const x264_nal_t& unit : std::span(units, count)) {
       if (unit.i_type != NAL_SLICE_IDR) continue;
-      if (!slices.empty()) slices.insert(slices.end(), {0, 0, 1});
+      constexpr std::array<uint8_t, 3> kStartCode = {0, 0, 1};
+      if (!slices.empty()) std::ranges::copy(kStartCode, std::back_inserter(slices));
       const Bytes slice = unit_bytes(unit);
       slices.insert(slices.end(), slice.begin(), slice.end());
     }
