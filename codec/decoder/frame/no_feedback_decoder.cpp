@@ -276,7 +276,9 @@ class NoFeedbackDecoder : public StageLoop {
         const size_t i = set.position(taken);
         const size_t place = k * set.taken() + taken;
         const int level = progress.levels[place];
-        const int known = known_bits[place / set.code_blocks[0][0].shape.length];
+        // A set without bit planes has no code blocks, and only one level.
+        const int known =
+            set.bits == 0 ? 0 : known_bits[place / set.code_blocks[0][0].shape.length];
         if (layout_.lowest_plane_first() && known > 0) {
           const int period = 1 << known;
           const int centre = std::clamp(side[i] + quantiser.bias, 0, (1 << set.bits) - 1);

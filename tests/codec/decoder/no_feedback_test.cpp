@@ -124,8 +124,8 @@ TEST(NoFeedback, EveryCodeDecodesMostOfItsCodeBlocks) {
 
 /// One Wyner-Ziv frame of `discover` between two flat grey key frames.
 struct FlatGop {
-  explicit FlatGop(const Frame& middle)
-      : header(make_header(load_preset("discover"), format_of({middle})).coding),
+  explicit FlatGop(const Frame& middle, const Assignments& changes = {})
+      : header(make_header(settings_of("discover", changes), format_of({middle})).coding),
         frames(3, middle),
         values(to_bands(middle, header.domain)),
         layout(header, record),
@@ -197,6 +197,22 @@ TEST(NoFeedback, AStageThatFailsItsCheckIsDropped) {
   const FrameReport report = gop.decode(syndrome_buffers);
   EXPECT_EQ(report.failed_code_blocks, 5);  // The planes of the DC band.
   EXPECT_GT(report.failed_checks, 0);
+}
+
+TEST(NoFeedback, AStageWithoutBitPlanesSurvivesAWrongCheck) {
+  // Flat blocks leave all indices of the AC bands at 0.
+  const FlatGop gop(with_bright_blocks(64), {"quantiser=dead-zone", "residual=none"});
+  const Stage& stage = gop.layout.stages().back();
+  ASSERT_FALSE(stage.has_code_blocks());
+  Bytes syndrome_buffers = encode_syndromes(gop.header, gop.layout, gop.indices, {});
+  const StoredFrame frame(syndrome_buffers);
+  const auto place_of_check = [&](const Stage& of) {
+    return frame.syndrome_buffer(of.check_buffer).data() - frame.bytes().data();
+  };
+  syndrome_buffers[place_of_check(stage)] ^= 1;
+  // Only a frame with a failed code block is concealed.
+  syndrome_buffers[place_of_check(gop.layout.stages()[0])] ^= 1;
+  EXPECT_EQ(gop.decode(syndrome_buffers).failed_code_blocks, gop.layout.stages()[0].sets[0].bits);
 }
 
 }  // namespace
