@@ -215,6 +215,19 @@ bool has_setting(Side side, std::string_view key) {
   return std::ranges::find(names, key) != names.end();
 }
 
+/// toml++ prints only single values here. Its layout of a list is undefined for a number below 1.
+std::string text_of(const toml::node& value) {
+  if (value.is_table()) return "a table";
+  if (const toml::array* list = value.as_array()) {
+    std::vector<std::string> items;
+    for (const toml::node& item : *list) items.push_back(text_of(item));
+    return fmt::format("[{}]", fmt::join(items, ", "));
+  }
+  std::ostringstream text;
+  value.visit([&](const auto& typed) { text << typed; });
+  return text.str();
+}
+
 void assign(Settings& settings, Side side, std::string_view key, const toml::node& value) {
   const Side other = side == Side::kEncoder ? Side::kDecoder : Side::kEncoder;
   if (has_setting(other, key)) {
@@ -226,9 +239,7 @@ void assign(Settings& settings, Side side, std::string_view key, const toml::nod
   if (field.assign(value)) return;
   // People put numbers, flags and lists in quotes too.
   if (value.is_string() && field.assign(*parse_loosely(**value.as_string()).get("value"))) return;
-  std::ostringstream shown;
-  value.visit([&](const auto& typed) { shown << typed; });
-  fail<UsageError>("{} must be {}, not {}", key, field.wanted, shown.str());
+  fail<UsageError>("{} must be {}, not {}", key, field.wanted, text_of(value));
 }
 
 /// Runs `step`, and puts the place of `node` in front of its error.

@@ -118,6 +118,8 @@ TEST(Settings, ErrorsNameTheLineTheCauseAndTheFix) {
   }
   EXPECT_THAT(error_of("[encoder]\nrounding = nan"), HasSubstr("from 0 to 0.5"));
   EXPECT_THAT(error_of("[encoder]\nstages = [0, 3, 3]"), HasSubstr("rising"));
+  EXPECT_THAT(error_of("[encoder]\nstages = [0.0625, [2], {a = 0.01}]"),
+              HasSubstr("not [0.0625, [2], a table]"));
   EXPECT_THAT(error_of("[encoder]\nenhance = true"), HasSubstr("put it under [decoder]"));
   EXPECT_THAT(error_of("gop = 4"), HasSubstr("under a line [encoder]"));
   EXPECT_THAT(error_of("[encodr]"), HasSubstr("nearest is 'encoder'"));
