@@ -70,6 +70,13 @@ inline std::string listed(const char* what, const std::vector<std::string>& name
   return fmt::format("{}, which is one of: {}.", what, fmt::join(names, ", "));
 }
 
+inline void add_threads_option(CLI::App& app, int& threads, const char* description) {
+  app.add_option("--threads", threads, description)
+      ->type_name("N")
+      ->transform(decimal())
+      ->check(CLI::Range(1, 1024).description(""));
+}
+
 /// .ci/simd-targets reads the list of targets from this description.
 inline void add_simd_option(CLI::App& app, std::string& target) {
   app.add_option(

@@ -146,11 +146,8 @@ int run(int argc, char** argv) {
       ->excludes("--connect")
       ->excludes("--listen");
   start_group(app, "Running");
-  app.add_option("--threads", job.setup.threads,
-                 "The number of threads. The default is one for each core.")
-      ->type_name("N")
-      ->transform(decimal())
-      ->check(CLI::Range(1, 1024).description(""));
+  add_threads_option(app, job.setup.threads,
+                     "The number of threads. The default is one for each core.");
   add_simd_option(app, simd);
   app.add_flag_callback(
       "--quiet", [] { set_quiet(true); }, "Print only warnings and errors.");

@@ -103,12 +103,9 @@ int run(int argc, char** argv) {
       ->transform(decimal())
       ->check(CLI::Range(1, kMaxFrameStep).description(""));
   start_group(app, "Running");
-  app.add_option(
-         "--threads", job.threads,
-         "The number of threads. The default is 1. More threads delay the output by one mini-GOP.")
-      ->type_name("N")
-      ->transform(decimal())
-      ->check(CLI::Range(1, 1024).description(""));
+  add_threads_option(
+      app, job.threads,
+      "The number of threads. The default is 1. More threads delay the output by one mini-GOP.");
   add_simd_option(app, simd);
   app.add_flag_callback(
       "--quiet", [] { set_quiet(true); }, "Print only warnings and errors.");

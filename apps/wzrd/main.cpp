@@ -76,11 +76,8 @@ int run(int argc, char** argv) {
   app.add_option("--sweep", sweep_file,
                  "Read the options above from this TOML file. The command line overrides the file.")
       ->type_name("FILE");
-  app.add_option("--threads", threads,
-                 "The number of points to measure at once. The default is one for each core.")
-      ->type_name("N")
-      ->transform(decimal())
-      ->check(CLI::Range(1, 1024).description(""));
+  add_threads_option(app, threads,
+                     "The number of points to measure at once. The default is one for each core.");
   auto* print =
       app.add_option(
              "--print-jobs", job_style,
